@@ -1,0 +1,56 @@
+"""The keeper: the member that kills, freezes and starts other processes when told to."""
+
+from collections.abc import Iterable
+from typing import Protocol
+
+from wayside.actor.member import Member
+from wayside.actor.messages import Boot
+from wayside.actor.reports import Command, Refusal, Report
+from wayside.district.model import BROKER, District
+
+PROCESS_FAULTS = ("kill", "freeze")
+
+
+class Processes(Protocol):
+    def put(self, name: str, state: str) -> None:
+        """Make the process `run`, `freeze` or `kill`. One that is dead runs by starting afresh."""
+
+
+class Keeper(Member):
+    fault_kinds = PROCESS_FAULTS
+
+    def __init__(
+        self, district: District, name: str, boot: Boot, kept: Iterable[str], processes: Processes
+    ) -> None:
+        super().__init__(district, name, boot)
+        self._states = dict.fromkeys(kept, "run")
+        self._processes = processes
+
+    def faults_changed(self, now: int) -> None:
+        states = dict.fromkeys(self._states, "run")
+        for fault, end in sorted(self.faults.items()):
+            if fault.kind in PROCESS_FAULTS:
+                self._check(fault.target)
+                if fault.target == BROKER and end is None:
+                    raise Refusal("no 'heal' could get through without a broker; add 'for 10s'")
+                states[fault.target] = fault.kind
+        for name, state in states.items():
+            if state != self._states[name]:
+                self._processes.put(name, state)
+        self._states = states
+
+    def obey(self, now: int, command: Command) -> None:
+        if command.verb != "restart":
+            return super().obey(now, command)
+        self._check(command.name)
+        self.faults = {f: end for f, end in self.faults.items() if f.target != command.name}
+        self._states[command.name] = "run"
+        self._processes.put(command.name, "kill")
+        return self._processes.put(command.name, "run")
+
+    def _check(self, name: str) -> None:
+        if name not in self._states:
+            raise Refusal(f"{self.name} did not start {name}")
+
+    def describe(self, now: int, report: Report) -> None:
+        report.keeps = {name: state == "run" for name, state in self._states.items()}

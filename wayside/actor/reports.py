@@ -1,0 +1,128 @@
+"""What a member of the district says about itself, and the commands that it takes."""
+
+from typing import Annotated, Any, Literal, TypeVar
+
+import msgspec
+from msgspec import Meta, Struct
+
+from wayside.line.frames import Rejected, decode, encode
+
+MAX_REPORT_BYTES = 1_000_000
+
+Number = Annotated[int, Meta(ge=0, lt=2**31)]
+Metres = Annotated[float, Meta(ge=-1e9, le=1e9)]
+Positive = Annotated[float, Meta(gt=0, le=1e5)]
+Way = Literal[1, -1]
+S = TypeVar("S", bound=Struct)
+
+
+class Refusal(Exception):
+    """A command that was understood and not carried out. The argument says why."""
+
+
+class Fault(Struct, frozen=True, order=True):
+    kind: str
+    target: str
+    detail: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.target} {self.detail}".strip()
+
+
+class TrainState(Struct, omit_defaults=True):
+    name: str
+    road: str
+    way: Way
+    head: Metres
+    length: Positive
+    top_speed: Positive
+    acceleration: Positive
+    braking: Positive
+    tonnage: bool = False
+    speed: Metres = 0.0
+    sidings: tuple[str, ...] = ()
+    """Those that some part of it is in."""
+    takes: tuple[str, ...] = ()
+    """Those that it has been told to take."""
+    limit: Metres | None = None
+    """The x to which the dispatcher lets it run. Without one it runs on signals alone."""
+    held: bool = False
+    wrecked: bool = False
+    doing: str = ""
+
+    @property
+    def tail(self) -> float:
+        return self.head - self.way * self.length
+
+
+class Ground(Struct, omit_defaults=True):
+    """The train mover's part of its report."""
+
+    trains: list[TrainState] = []
+    traffic: bool = False
+    serial: Number = 0
+    """Counts orders, so that one made from an old picture is refused."""
+    started: Number = 0
+    finished: Number = 0
+    incidents: list[str] = []
+    """The latest few."""
+    incident_count: Number = 0
+
+
+class Report(Struct, omit_defaults=True):
+    name: str
+    boot: Number
+    seq: Number
+    to: Number = 0
+    token: Number = 0
+    """With `to`, the beat that this answers. A report of a change answers none."""
+    own_token: Number = 0
+    readings: dict[str, str] = {}
+    moves: Number = 0
+    busy: bool = False
+    silent: list[str] = []
+    faults: list[Fault] = []
+    troubles: list[str] = []
+    rejected: dict[str, Number] = {}
+    digest: str = ""
+    speed: Positive = 1.0
+    process: str = ""
+    sent: dict[str, Any] = {}
+    heard: dict[str, Any] = {}
+    """With `sent`, the value on each of its wires. Only a console is told."""
+    answer: tuple[Number, Number, str] | None = None
+    """The boot and sequence number of a command, and the refusal if there was one."""
+    keeps: dict[str, bool] = {}
+    """For a keeper: whether each of its processes is meant to be running."""
+    ground: Ground | None = None
+
+
+class Command(Struct, omit_defaults=True):
+    boot: Number
+    seq: Number
+    to: Number
+    token: Number
+    """With `to`, a recent token of the member that is to act, so that no old command is obeyed."""
+    verb: str
+    names: tuple[str, ...] = ()
+    value: str = ""
+    ms: Number | None = None
+    fault: Fault | None = None
+    train: TrainState | None = None
+    limit: Metres | None = None
+    serial: Number | None = None
+
+    @property
+    def name(self) -> str:
+        return self.names[0] if self.names else ""
+
+
+def pack(struct: Struct) -> bytes:
+    return encode(**msgspec.to_builtins(struct))
+
+
+def unpack(payload: bytes, kind: type[S], limit: int = MAX_REPORT_BYTES) -> S:
+    try:
+        return msgspec.convert(decode(payload, {}, limit), kind)
+    except (msgspec.ValidationError, RecursionError):
+        raise Rejected("malformed") from None

@@ -1,0 +1,1 @@
+"""The circuit language, contact networks, relays and other devices."""

@@ -1,0 +1,92 @@
+"""Builds one location's circuits from its statements."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from wayside.circuit.checks import check_circuits
+from wayside.circuit.declarations import DECLARATIONS, TRACK_RELAY
+from wayside.circuit.model import Circuits, Contact, Load, Network, Source, track_relay
+from wayside.circuit.nodes import Joined
+from wayside.circuit.syntax import BUSES, parse_circuit
+from wayside.circuit.tokens import Cursor, Statement
+from wayside.circuit.wiring import Wiring
+from wayside.errors import InputError, Place, Problems, suggest
+
+MAX_LOADS = 64
+"""In one network, where the work of a solution grows as the cube."""
+
+
+def build_circuits(
+    circuits: Circuits, statements: Sequence[Statement], line_names: dict[str, str], place: Place
+) -> None:
+    """Fill in `circuits`, which arrives knowing only its location, tracks and switches."""
+    problems = Problems()
+    for keyword, declare in DECLARATIONS.items():
+        for statement in statements:
+            cursor = Cursor(statement.tokens)
+            if cursor.take(keyword):
+                with problems:
+                    declare(cursor, circuits)
+                    cursor.finish()
+        if keyword == "relay":
+            for name in map(track_relay, circuits.tracks):
+                circuits.relays.setdefault(name, replace(TRACK_RELAY, name=name, place=place))
+    problems.raise_any()
+
+    wiring = Wiring(circuits, line_names)
+    for statement in statements:
+        if statement.tokens[0].keyword not in DECLARATIONS:
+            with problems:
+                _refuse_misspelt_keyword(statement)
+                wiring.add(parse_circuit(Cursor(statement.tokens)))
+    problems.raise_any()
+
+    for tie, places in wiring.ties.items():
+        if len(places) == 1:
+            hint = suggest(tie, wiring.ties.keys() - {tie}, "name it in a second circuit")
+            problems.add(f"tie point {tie} leads nowhere{hint}", places[0])
+    problems.raise_any()
+    circuits.networks = [_track_circuit(track, place) for track in circuits.tracks]
+    circuits.networks += _networks(list(wiring.finish()), wiring.loads, circuits)
+    check_circuits(circuits)
+
+
+def _refuse_misspelt_keyword(statement: Statement) -> None:
+    first, *rest = statement.tokens
+    if first.is_word and rest and rest[0].is_word and all(token.text != "-" for token in rest):
+        keywords = (*DECLARATIONS, "parameter", "use", "if")
+        raise InputError(f"no statement '{first.text}'{suggest(first.text, keywords)}", first.place)
+
+
+def _track_circuit(track: str, place: Place) -> Network:
+    rails = (f"rail {track}", f"other rail {track}")
+    coil = Load(rails, f"relay {track_relay(track)}", "", place)
+    return Network((), (coil,), (Source(rails, f"track {track}"),), place)
+
+
+def _networks(contacts: list[Contact], loads: list[Load], circuits: Circuits) -> list[Network]:
+    sources = [Source(("B", "N"), "battery"), Source(("BX", "NX"), "power")]
+    sources += [Source((f"line {n}", f"return {n}"), f"line {n}") for n in circuits.lines_in]
+    edges: list[Contact | Load] = [*contacts, *loads]
+    joined = Joined()
+    for ends in [edge.ends for edge in edges] + [source.ends for source in sources]:
+        if ends[0] not in BUSES and ends[1] not in BUSES:
+            joined.join(*ends)
+    groups: dict[str, list[Contact | Load]] = defaultdict(list)
+    for edge in sorted(edges, key=lambda edge: edge.place):
+        groups[joined.root(next(end for end in edge.ends if end not in BUSES))].append(edge)
+
+    networks = []
+    for group in groups.values():
+        nodes = {end for edge in group for end in edge.ends}
+        network = Network(
+            tuple(edge for edge in group if isinstance(edge, Contact)),
+            tuple(edge for edge in group if isinstance(edge, Load)),
+            tuple(source for source in sources if nodes.intersection(source.ends)),
+            group[0].place,
+        )
+        if len(network.loads) > MAX_LOADS:
+            raise InputError(f"over {MAX_LOADS} loads are joined in one network", network.place)
+        networks.append(network)
+    return networks

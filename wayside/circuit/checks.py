@@ -1,0 +1,78 @@
+"""What can be seen to be wrong with a location's circuits before they are powered."""
+
+from wayside.circuit.model import Circuits, Load, Network, kind_of, name_of
+from wayside.circuit.paths import Search
+from wayside.errors import Problems
+
+
+def check_circuits(circuits: Circuits) -> None:
+    problems = Problems()
+    _each_load_once(circuits, problems)
+    for network in circuits.networks:
+        _no_short(network, problems)
+        _every_load_reachable(network, problems)
+    problems.raise_any()
+
+
+def _each_load_once(circuits: Circuits, problems: Problems) -> None:
+    first: dict[tuple[str, str], Load] = {}
+    for network in circuits.networks:
+        for load in network.loads:
+            earlier = first.setdefault((load.part, load.winding), load)
+            if earlier is load:
+                continue
+            if earlier.ends[0].startswith("rail "):
+                cause = "by its rails; drive a repeater from its front contact instead"
+            else:
+                cause = f"at {earlier.place}; join the two paths in one circuit with [ a | b ]"
+            problems.add(f"{load.part} is driven twice: it is also driven {cause}", load.place)
+    driven = {part for part, _ in first}
+    for kind, specs in (
+        ("relay", circuits.relays),
+        ("lamp", circuits.lamps),
+        ("arm", circuits.arms),
+    ):
+        for name, spec in specs.items():
+            if f"{kind} {name}" not in driven:
+                load_text = {"relay": name, "lamp": f"lamp {name}", "arm": f"arm {name} 90"}[kind]
+                problems.add(
+                    f"nothing drives {kind} {name} at location {circuits.location}; "
+                    f"add a circuit such as 'B - ... - ({load_text}) - N'",
+                    spec.place,
+                )
+
+
+def _no_short(network: Network, problems: Problems) -> None:
+    for source, path in Search(network, through_loads=False).paths():
+        closed = [edge.label for edge in path if edge.part and not isinstance(edge, Load)]
+        way = f"through {' - '.join(closed)}" if closed else "by a plain wire"
+        problems.add(
+            f"short circuit from {source.ends[0]} to {source.ends[1]} {way}; put a load in "
+            "that path, or a contact that is open whenever the others are closed",
+            next((edge.place for edge in path if edge.part), network.place),
+        )
+        return
+
+
+def _every_load_reachable(network: Network, problems: Problems) -> None:
+    unreached = set(network.loads)
+    search = Search(network, through_loads=True)
+    for _, path in search.paths():
+        unreached.difference_update(path)
+        if not unreached:
+            return
+    if search.cut_short:
+        return
+    lines = [name_of(s.part) for s in network.sources if kind_of(s.part) == "line"]
+    advice = (
+        f"a circuit that begins at 'line {lines[0]}' must end at 'return {lines[0]}'"
+        if lines
+        else "it needs a path from B to N (or BX to NX)"
+    )
+    for load in network.loads:
+        if load in unreached:
+            problems.add(
+                f"{load.part} can never get energy; {advice}, over contacts that can all be "
+                "closed at once",
+                load.place,
+            )

@@ -1,0 +1,191 @@
+"""Parses the statements that declare devices: `relay`, `lamp`, `signal` and the rest."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any
+
+from wayside.circuit import model
+from wayside.circuit.model import Circuits
+from wayside.circuit.syntax import BUSES
+from wayside.circuit.tokens import Cursor, Token
+from wayside.errors import InputError, Place, suggest
+from wayside.text import checked_name, one_of, spelling
+from wayside.units import TIME_MS, time_ms
+
+COLOURS = ("white", "red", "yellow", "green", "lunar")
+TRACK_RELAY = model.RelaySpec("", Place(""), frozenset({"track"}), pick_up_ms=300, release_ms=50)
+
+_RESERVED = (*BUSES, "line", "return", "wire", "lever", "switch", "arm", "selector", "lamp", "lock")
+_RELAY_KINDS = ("neutral", "track", "polar", "retained-neutral", "two-coil", "biased")
+_RELAY_TIMES = {
+    "pick-up": ("pick_up_ms",),
+    "release": ("release_ms",),
+    "transit": ("transit_ms",),
+    "slow-pick-up": ("pick_up_ms",),
+    "slow-release": ("release_ms",),
+    "time-element": ("pick_up_ms",),
+    "flasher": ("pick_up_ms", "release_ms"),
+}
+
+
+def find(token: Token, known: Iterable[str], kind: str, circuits: Circuits) -> str:
+    """The declared spelling of a name, or an error that suggests one."""
+    names = list(known)
+    found = spelling(token.text, names)
+    if found is None:
+        advice = f"declare it with '{kind} {token.text}'"
+        if kind == "switch":
+            advice = f'put it in the plan with at = "{circuits.location}"'
+        elif token.text.upper().endswith("TR"):
+            advice = "a track relay stands at the location that its track circuit is 'at'"
+        hint = suggest(token.text, names, advice)
+        if any(spelling(piece, [*names, *BUSES]) for piece in token.text.split("-")[:-1]):
+            hint = "; put a space on each side of a '-' that joins two things"
+        raise InputError(
+            f"no {kind} {token.text} at location {circuits.location}{hint}", token.place
+        )
+    return found
+
+
+def angle(token: Token, text: str) -> int:
+    if not (text.isdecimal() and len(text) < 3 and int(text) <= 90):
+        raise InputError(f"an arm's angle is 0 to 90, not {text}", token.place)
+    return int(text)
+
+
+def _new_name(cursor: Cursor, kind: str, declared: dict[str, Any]) -> Token:
+    token = cursor.word(f"the {kind}'s name")
+    checked_name(token.text, token.place)
+    if earlier := spelling(token.text, declared):
+        raise InputError(
+            f"{kind} {token.text} is declared twice, first at {declared[earlier].place}; "
+            "rename one (in a typical, begin the name with {signal})",
+            token.place,
+        )
+    return token
+
+
+def _time(cursor: Cursor) -> int:
+    token = cursor.word("a time, such as 1.5s")
+    unit = cursor.word("a unit").text if cursor.next.keyword in TIME_MS else ""
+    return time_ms(token.text + unit, token.place)
+
+
+def _option(cursor: Cursor, known: Iterable[str], what: str) -> str:
+    token = cursor.word(f"a {what}")
+    return one_of(token.text, known, what, token.place)
+
+
+def _relay(cursor: Cursor, circuits: Circuits) -> None:
+    name = _new_name(cursor, "relay", circuits.relays)
+    if spelling(name.text, _RESERVED):
+        raise InputError(f"{name.text} is a word of the language; rename the relay", name.place)
+    track = spelling(name.text, map(model.track_relay, circuits.tracks))
+    spec = replace(TRACK_RELAY, name=track) if track else model.RelaySpec(name.text, name.place)
+    kinds = set(spec.kinds)
+    times: dict[str, Any] = {}
+    while not cursor.done:
+        option = _option(cursor, (*_RELAY_KINDS, *_RELAY_TIMES), "relay option")
+        kinds.add(option)
+        if option in _RELAY_TIMES:
+            times |= dict.fromkeys(_RELAY_TIMES[option], _time(cursor))
+    if "track" in kinds and not track:
+        find(name, map(model.track_relay, circuits.tracks), "track relay", circuits)
+    if "retained-neutral" in kinds:
+        times.setdefault("release_ms", 500)
+    kinds -= {"neutral", "pick-up", "release", "transit"}
+    circuits.relays[spec.name] = replace(spec, place=name.place, kinds=frozenset(kinds), **times)
+
+
+def _lamp(cursor: Cursor, circuits: Circuits) -> None:
+    name = _new_name(cursor, "lamp", circuits.lamps)
+    colour = "white" if cursor.done else _option(cursor, COLOURS, "colour")
+    circuits.lamps[name.text] = model.LampSpec(name.text, name.place, colour)
+
+
+def _arm(cursor: Cursor, circuits: Circuits) -> None:
+    name = _new_name(cursor, "arm", circuits.arms)
+    times = {"rise": 4000, "fall": 2000}
+    while not cursor.done:
+        option = _option(cursor, times, "arm option")
+        times[option] = _time(cursor)
+    circuits.arms[name.text] = model.ArmSpec(name.text, name.place, times["rise"], times["fall"])
+
+
+def _lever(cursor: Cursor, circuits: Circuits) -> None:
+    name = _new_name(cursor, "lever", circuits.levers)
+    positions: tuple[str, ...] = ("normal", "reverse")
+    if not cursor.done:
+        _option(cursor, ["three-position"], "lever option")
+        positions = ("normal", "left", "right")
+    circuits.levers[name.text] = model.LeverSpec(name.text, name.place, positions)
+
+
+def _signal(cursor: Cursor, circuits: Circuits) -> None:
+    name = _new_name(cursor, "signal", circuits.signals)
+    arm = circuits.arms[find(name, circuits.arms, "arm", circuits)] if cursor.take("arm") else None
+    lamps: dict[frozenset[str], str] = {}
+    angles = {0: "stop"} if arm else {}
+    while True:
+        place = cursor.next.place
+        aspect = _option(cursor, model.ASPECTS[:-1], "aspect")
+        if arm:
+            token = cursor.word("the arm's angle")
+            angles[angle(token, token.text)] = aspect
+            arm.marks.update(angles)
+        else:
+            lit = {find(cursor.word("a lamp"), circuits.lamps, "lamp", circuits)}
+            while cursor.next.is_word:
+                lit.add(find(cursor.word("a lamp"), circuits.lamps, "lamp", circuits))
+            if lamps.setdefault(frozenset(lit), aspect) != aspect:
+                raise InputError("these lamps already stand for another aspect", place)
+        if not cursor.take(","):
+            break
+    circuits.signals[name.text] = model.SignalSpec(name.text, name.place, lamps, angles)
+
+
+def _marker(cursor: Cursor, circuits: Circuits) -> None:
+    signal = find(cursor.word("a signal"), circuits.signals, "signal", circuits)
+    kind = _option(cursor, ("grade", "call-on"), "kind of marker")
+    lamp = cursor.word("a lamp")
+    if f"{kind} {signal}" in circuits.markers:
+        raise InputError(f"signal {signal} has two {kind} markers; remove one", lamp.place)
+    circuits.markers[f"{kind} {signal}"] = find(lamp, circuits.lamps, "lamp", circuits)
+
+
+def _selector(cursor: Cursor, circuits: Circuits) -> None:
+    name = _new_name(cursor, "selector", circuits.selectors)
+    sides = []
+    for side in ("track", "line"):
+        cursor.need(side, f"'{side}' and the relay on that side")
+        sides.append(find(cursor.word("a relay"), circuits.relays, "relay", circuits))
+    circuits.selectors[name.text] = model.SelectorSpec(name.text, name.place, *sides)
+
+
+def _locking(cursor: Cursor, circuits: Circuits) -> None:
+    def lever_at() -> tuple[str, str]:
+        lever = find(cursor.word("a lever"), circuits.levers, "lever", circuits)
+        return lever, _option(cursor, circuits.levers[lever].positions, "lever position")
+
+    place = cursor.next.place
+    lever, position = lever_at()
+    if position == "normal":
+        raise InputError("levers start normal, so a normal lever cannot lock another", place)
+    cursor.need("locks")
+    while True:
+        circuits.lockings.append(model.Locking(lever, position, *lever_at()))
+        if not cursor.take(","):
+            break
+
+
+DECLARATIONS: dict[str, Callable[[Cursor, Circuits], None]] = {
+    "relay": _relay,
+    "lamp": _lamp,
+    "arm": _arm,
+    "lever": _lever,
+    "signal": _signal,
+    "marker": _marker,
+    "selector": _selector,
+    "locking": _locking,
+}
+"""In the order in which they are read: each may name those before it, wherever they are written."""

@@ -1,0 +1,103 @@
+"""The one shape that every device has, and the devices with no moving parts."""
+
+from collections.abc import Mapping
+
+from wayside.circuit.model import Readings, SignalSpec, arm_span
+
+GLOW_MS = 100
+"""A signal reads dark only after this long, as a filament outlasts a contact's travel."""
+
+
+class Device:
+    """Owns one part's reading.
+
+    `react` is told that something it depends on has changed, and may set `due`. Only `operate`,
+    called when that time comes, changes the reading. So no device sees another move halfway
+    through an instant, and the order in which they are written cannot matter.
+    """
+
+    mechanical = True
+    """Whether its moving counts as the location not being at rest."""
+
+    def __init__(self, part: str, reading: str, fed_as: str = "") -> None:
+        self.part = part
+        self.reading = reading
+        self.fed_as = fed_as or part
+        self.energy: dict[str, int] = {}
+        self.watches: tuple[str, ...] = ()
+        self.due: int | None = None
+
+    @property
+    def unsettled(self) -> bool:
+        """Whether what is due must be waited for before the location is at rest."""
+        return self.mechanical
+
+    def react(self, now: int, readings: Readings) -> None:
+        raise NotImplementedError
+
+    def operate(self, now: int) -> None:
+        raise NotImplementedError
+
+
+class Follower(Device):
+    """Takes up, after `delay_ms`, whatever reading `wanted` calls for."""
+
+    _next = ""
+
+    def wanted(self, readings: Readings) -> str:
+        raise NotImplementedError
+
+    def delay_ms(self, reading: str) -> int:
+        return 0
+
+    def react(self, now: int, readings: Readings) -> None:
+        wanted = self.wanted(readings)
+        if wanted == self.reading:
+            self.due = None
+        elif wanted != self._next or self.due is None:
+            self._next, self.due = wanted, now + self.delay_ms(wanted)
+
+    def operate(self, now: int) -> None:
+        self.reading, self.due = self._next, None
+
+
+class Outlet(Follower):
+    """A lamp, an outgoing line or a lever's lock: it shows the energy that it is given."""
+
+    mechanical = False
+
+    def __init__(self, part: str, dead: str, plus: str, minus: str) -> None:
+        super().__init__(part, dead)
+        self._by_sign = (dead, plus, minus)
+
+    def wanted(self, readings: Readings) -> str:
+        energy = self.energy.get("", 0)
+        return self._by_sign[(energy > 0) - (energy < 0)]
+
+
+class Head(Follower):
+    """Reads a signal's aspect from its lamps or arm. An imperfect display reads as stop."""
+
+    mechanical = False
+
+    def __init__(self, spec: SignalSpec, arm: str | None) -> None:
+        super().__init__(f"signal {spec.name}", "stop" if arm else "dark")
+        self._angles = spec.angles
+        self._aspects: Mapping[frozenset[str], str] = {
+            frozenset(f"lamp {lamp}" for lamp in lit): aspect for lit, aspect in spec.lamps.items()
+        }
+        self.watches = (f"arm {arm}",) if arm else tuple(frozenset().union(*self._aspects))
+
+    @property
+    def unsettled(self) -> bool:
+        return True
+
+    def wanted(self, readings: Readings) -> str:
+        if self._angles:
+            reached = arm_span(readings[self.watches[0]])[0]
+            return self._angles[max(angle for angle in self._angles if angle <= reached)]
+        lit = frozenset(lamp for lamp in self.watches if readings[lamp] == "lit")
+        return self._aspects.get(lit, "stop") if lit else "dark"
+
+    def delay_ms(self, reading: str) -> int:
+        return GLOW_MS if reading == "dark" else 0

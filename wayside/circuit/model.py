@@ -1,0 +1,174 @@
+"""The circuits of one location, as data.
+
+Everything that has a state is a *part*, known by its kind and name: `relay 3HR`, `line 1HD`,
+`lever 5`. Its state is a word, its *reading*. A contact is closed when its part has one of certain
+readings, so a location's readings are all it takes to solve, draw or explain its circuits.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from wayside.errors import Place
+
+Readings = Mapping[str, str]
+
+ASPECTS = ("stop", "restricting", "approach", "clear", "dark")
+POLARITY = {"plus": 1, "minus": -1, "dead": 0}
+MOVING = "moving"
+
+SOURCE_SIGN = {"plus": 1, "minus": -1, "good": 1, "weak": 1, "on": 1, "clear": 1}
+"""The readings in which a battery, a-c supply, line or track circuit gives energy."""
+
+FULL, WEAK = 2, 1
+"""A load's energy is one of these with a sign, or zero. Weak energy holds but cannot pick up."""
+
+
+def name_of(part: str) -> str:
+    return part.partition(" ")[2]
+
+
+def kind_of(part: str) -> str:
+    return part.partition(" ")[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Contact:
+    ends: tuple[str, str]
+    part: str
+    """Empty for a plain wire."""
+    closed_in: frozenset[str]
+    label: str
+    place: Place
+
+    def closed(self, readings: Readings) -> bool:
+        return not self.part or readings[self.part] in self.closed_in
+
+
+@dataclass(frozen=True, eq=False)
+class Load:
+    ends: tuple[str, str]
+    part: str
+    winding: str
+    place: Place
+
+
+@dataclass(frozen=True)
+class Source:
+    ends: tuple[str, str]
+    part: str
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Circuits that touch each other anywhere but at the buses. Each network has its own fuse."""
+
+    contacts: tuple[Contact, ...]
+    loads: tuple[Load, ...]
+    sources: tuple[Source, ...]
+    place: Place
+
+
+@dataclass(frozen=True)
+class RelaySpec:
+    name: str
+    place: Place
+    kinds: frozenset[str] = frozenset()
+    pick_up_ms: int = 200
+    release_ms: int = 100
+    transit_ms: int = 10
+
+    @property
+    def polar(self) -> bool:
+        return bool(self.kinds & {"polar", "retained-neutral", "two-coil"})
+
+
+@dataclass(frozen=True)
+class LampSpec:
+    name: str
+    place: Place
+    colour: str
+
+
+@dataclass(frozen=True)
+class SignalSpec:
+    name: str
+    place: Place
+    lamps: Mapping[frozenset[str], str]
+    """The aspect that each set of lit lamps stands for."""
+    angles: Mapping[int, str]
+    """For a semaphore, the aspect from each angle of its arm upward."""
+
+
+@dataclass
+class ArmSpec:
+    name: str
+    place: Place
+    rise_ms: int
+    fall_ms: int
+    marks: set[int] = field(default_factory=lambda: {0, 90})
+    """The angles at which a contact, a winding or an aspect begins or ends."""
+
+    def readings(self) -> list[str]:
+        """From the bottom up: at the first mark, between the first two, at the second..."""
+        marks = sorted(self.marks)
+        found = []
+        for low, high in pairwise(marks):
+            found += [str(low), f"{low}..{high}"]
+        return [*found, str(marks[-1])]
+
+
+def arm_span(reading: str) -> tuple[int, int]:
+    low, _, high = reading.partition("..")
+    return int(low), int(high or low)
+
+
+@dataclass(frozen=True)
+class LeverSpec:
+    name: str
+    place: Place
+    positions: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Locking:
+    """`lever` can be at `position` only while `other` is at `other_position`."""
+
+    lever: str
+    position: str
+    other: str
+    other_position: str
+
+
+@dataclass(frozen=True)
+class SelectorSpec:
+    name: str
+    place: Place
+    track_side: str
+    line_side: str
+
+
+@dataclass
+class Circuits:
+    location: str
+    tracks: tuple[str, ...] = ()
+    switches: tuple[str, ...] = ()
+    relays: dict[str, RelaySpec] = field(default_factory=dict)
+    lamps: dict[str, LampSpec] = field(default_factory=dict)
+    signals: dict[str, SignalSpec] = field(default_factory=dict)
+    markers: dict[str, str] = field(default_factory=dict)
+    """The lamp behind each marker: `grade 3` is lamp `3G`."""
+    arms: dict[str, ArmSpec] = field(default_factory=dict)
+    levers: dict[str, LeverSpec] = field(default_factory=dict)
+    lockings: list[Locking] = field(default_factory=list)
+    selectors: dict[str, SelectorSpec] = field(default_factory=dict)
+    lines_in: dict[str, Place] = field(default_factory=dict)
+    lines_out: dict[str, Place] = field(default_factory=dict)
+    networks: list[Network] = field(default_factory=list)
+
+    def loads_of(self, part: str) -> list[tuple[Network, Load]]:
+        return [(net, load) for net in self.networks for load in net.loads if load.part == part]
+
+
+def track_relay(track: str) -> str:
+    return track + ("R" if track[-1] in "Tt" else "TR")

@@ -1,0 +1,107 @@
+"""Splits a circuit file into statements, and statements into tokens."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+from wayside.errors import InputError, Place
+from wayside.text import plain
+
+# A hyphen inside a word belongs to it (2-4TR, slow-release); a series joint stands apart.
+_ATOM = r"(?:\w|\{[\w-]+\})"
+_TOKEN = re.compile(
+    rf"\s+|(?P<word>\.?{_ATOM}+(?:(?:-|\.\.?){_ATOM}+)*)|(?P<mark>[-\[\]|()/@,=])|(?P<other>.)"
+)
+_OPEN_ENDS = {"-", "|", "[", ","}
+_OPEN_STARTS = {"-", "|", "]"}
+
+
+class Token(NamedTuple):
+    text: str
+    place: Place
+    is_word: bool
+
+    @property
+    def keyword(self) -> str:
+        return self.text.lower()
+
+
+@dataclass(frozen=True)
+class Statement:
+    tokens: tuple[Token, ...]
+    purpose: str
+    """The comment that stands directly over it."""
+
+
+@lru_cache(maxsize=64)
+def statements(text: str, file: str) -> tuple[Statement, ...]:
+    found: list[tuple[list[Token], str]] = []
+    purpose = ""
+    for number, line in enumerate(plain(text).split("\n"), 1):
+        code, _, comment = line.partition("#")
+        tokens = _tokens(code, file, number)
+        if not tokens:
+            purpose = f"{purpose} {comment.strip()}".strip() if comment else ""
+            continue
+        if found and (found[-1][0][-1].text in _OPEN_ENDS or tokens[0].text in _OPEN_STARTS):
+            found[-1][0].extend(tokens)
+        else:
+            found.append((tokens, purpose))
+        purpose = ""
+    return tuple(Statement(tuple(tokens), purpose) for tokens, purpose in found)
+
+
+def _tokens(code: str, file: str, line: int) -> list[Token]:
+    tokens = []
+    for match in _TOKEN.finditer(code):
+        if match.lastgroup:
+            place = Place(file, line, match.start() + 1)
+            if match.lastgroup == "other":
+                raise InputError(f"{match[0]!r} has no meaning in a circuit file", place)
+            tokens.append(Token(match[0], place, match.lastgroup == "word"))
+    return tokens
+
+
+class Cursor:
+    """Reads one statement from left to right."""
+
+    def __init__(self, tokens: tuple[Token, ...]) -> None:
+        self._tokens = tokens
+        self._at = 0
+
+    @property
+    def done(self) -> bool:
+        return self._at == len(self._tokens)
+
+    @property
+    def next(self) -> Token:
+        if self.done:
+            last = self._tokens[-1]
+            end = Place(last.place.file, last.place.line, last.place.column + len(last.text))
+            return Token("", end, False)
+        return self._tokens[self._at]
+
+    def take(self, keyword: str) -> bool:
+        found = self.next.keyword == keyword
+        self._at += found
+        return found
+
+    def word(self, what: str) -> Token:
+        token = self.next
+        if not token.is_word:
+            raise self.expected(what)
+        self._at += 1
+        return token
+
+    def need(self, mark: str, what: str = "") -> None:
+        if not self.take(mark):
+            raise self.expected(what or f"'{mark}'")
+
+    def finish(self, what: str = "the end of the line") -> None:
+        if not self.done:
+            raise self.expected(what)
+
+    def expected(self, what: str) -> InputError:
+        found = "the end of the line" if self.done else f"'{self.next.text[:40]}'"
+        return InputError(f"expected {what}, found {found}", self.next.place)

@@ -1,0 +1,213 @@
+"""Installs a typical: fills in its parameters, and follows `if` and `use`.
+
+Values are put into tokens, never back into text, so a name cannot change a circuit's shape and
+every token keeps the line and column at which it was written.
+"""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from itertools import groupby
+
+from wayside.circuit.tokens import Cursor, Statement, Token, statements
+from wayside.errors import InputError, Place, suggest
+
+FORMAT = 1
+MAX_DEPTH = 8
+MAX_TOKENS = 50_000
+
+Value = str | tuple[str, ...]
+"""One word, or a list of them. An empty word is a parameter that has no value here."""
+Finder = Callable[[str, Place], tuple[str, str]]
+"""Gives the text and the file name of the typical with this name."""
+
+_PARAMETER = re.compile(r"\{([\w-]+)\}")
+
+
+class Installer:
+    """Gathers the statements of one location."""
+
+    def __init__(self, location: str, find: Finder) -> None:
+        self.statements: list[Statement] = []
+        self._location = location
+        self._find = find
+        self._tokens_read = 0
+
+    def install(
+        self,
+        name: str,
+        place: Place,
+        plan: Mapping[str, Value],
+        settings: Mapping[str, Value],
+        within: tuple[str, ...] = (),
+    ) -> None:
+        """`plan` holds what the track plan says of this spot; `settings`, what the user gave."""
+        if name in within or len(within) >= MAX_DEPTH:
+            chain = " uses ".join((*within, name))
+            raise InputError(f"typicals loop, or nest over {MAX_DEPTH} deep: {chain}", place)
+        written = statements(*self._find(name, place))
+        self._tokens_read += 1 + sum(len(statement.tokens) for statement in written)
+        if self._tokens_read > MAX_TOKENS:
+            raise self._too_large(place)
+        values = {**plan, **self._parameters(name, place, written, plan, settings)}
+        for statement in self._chosen(written, values):
+            first = statement.tokens[0].keyword
+            if first == "format":
+                _check_format(Cursor(statement.tokens[1:] or statement.tokens))
+            elif first == "use":
+                cursor = Cursor(statement.tokens)
+                cursor.take("use")
+                used = cursor.word("the name of a typical")
+                given = self._settings(cursor, values)
+                self.install(used.text, used.place, plan, given, (*within, name))
+            elif first != "parameter":
+                tokens = tuple(self._fill(statement.tokens, values))
+                self._tokens_read += len(tokens) - len(statement.tokens)
+                if self._tokens_read > MAX_TOKENS:
+                    raise self._too_large(place)
+                purpose = _PARAMETER.sub(
+                    lambda match: _shown(values.get(match[1].casefold(), match[0])),
+                    statement.purpose,
+                )
+                self.statements.append(Statement(tokens, purpose))
+
+    def declared(self, name: str, place: Place) -> set[str]:
+        """The parameters that a typical takes."""
+        return {
+            statement.tokens[1].text.casefold()
+            for statement in statements(*self._find(name, place))
+            if statement.tokens[0].keyword == "parameter" and len(statement.tokens) > 1
+        }
+
+    def _too_large(self, place: Place) -> InputError:
+        return InputError(
+            f"the circuits of location {self._location} expand past {MAX_TOKENS:,} words", place
+        )
+
+    def _parameters(
+        self,
+        name: str,
+        place: Place,
+        written: tuple[Statement, ...],
+        plan: Mapping[str, Value],
+        settings: Mapping[str, Value],
+    ) -> dict[str, Value]:
+        own: dict[str, Value] = {}
+        for statement in written:
+            cursor = Cursor(statement.tokens)
+            if cursor.take("parameter"):
+                key = cursor.word("the parameter's name").text.casefold()
+                own[key] = self._value(cursor, plan) if cursor.take("=") else ""
+                cursor.finish("'=' and a default, or the end of the line")
+        for key, value in settings.items():
+            if key not in own and key not in plan:
+                raise InputError(f"{name} has no parameter {key}{suggest(key, own)}", place)
+            own[key] = value
+        return own
+
+    def _settings(self, cursor: Cursor, values: Mapping[str, Value]) -> dict[str, Value]:
+        settings = {}
+        while not cursor.done:
+            key = cursor.word("a parameter's name").text.casefold()
+            cursor.need("=")
+            settings[key] = self._value(cursor, values)
+            if not cursor.done:
+                cursor.need(",")
+        return settings
+
+    def _value(self, cursor: Cursor, values: Mapping[str, Value]) -> Value:
+        token = cursor.word("a value")
+        if whole := _PARAMETER.fullmatch(token.text):
+            return self._look_up(whole[1], token.place, values)
+        word = self._word(token, values).text
+        if word[0] in "0123456789." and cursor.next.keyword in ("s", "ms", "min"):
+            word += cursor.word("a unit").text
+        return word
+
+    def _chosen(
+        self, written: tuple[Statement, ...], values: Mapping[str, Value]
+    ) -> Iterator[Statement]:
+        open_ifs: list[tuple[bool, Place]] = []
+        for statement in written:
+            cursor = Cursor(statement.tokens)
+            place = cursor.next.place
+            if cursor.take("if"):
+                negated = cursor.take("not")
+                key = cursor.word("a parameter's name")
+                value = self._look_up(key.text.strip("{}"), key.place, values)
+                open_ifs.append((bool(value) != negated, place))
+                if len(open_ifs) > MAX_DEPTH:
+                    raise InputError(f"'if' nests over {MAX_DEPTH} deep", place)
+            elif cursor.take("else") or cursor.take("end"):
+                if not open_ifs:
+                    raise InputError(f"'{statement.tokens[0].text}' has no 'if' before it", place)
+                holds, start = open_ifs.pop()
+                if statement.tokens[0].keyword == "else":
+                    open_ifs.append((not holds, start))
+            else:
+                if all(holds for holds, _ in open_ifs):
+                    yield statement
+                continue
+            cursor.finish()
+        if open_ifs:
+            raise InputError("this 'if' has no 'end'", open_ifs[-1][1])
+
+    def _fill(self, tokens: tuple[Token, ...], values: Mapping[str, Value]) -> Iterator[Token]:
+        """A contact that names a list stands for one contact of each member, in series."""
+        for is_term, run in groupby(tokens, lambda token: token.is_word or token.text == "/"):
+            term = list(run)
+            lists = [
+                (key.casefold(), value)
+                for token in (term if is_term else ())
+                for key in _PARAMETER.findall(token.text)
+                if isinstance(value := self._look_up(key, token.place, values), tuple)
+            ]
+            if not lists:
+                yield from (self._word(token, values) for token in term)
+                continue
+            key, members = lists[0]
+            if not members:
+                yield Token("wire", term[0].place, True)
+            for index, member in enumerate(members):
+                if index:
+                    yield Token("-", term[0].place, False)
+                yield from (self._word(token, {**values, key: member}) for token in term)
+
+    def _word(self, token: Token, values: Mapping[str, Value]) -> Token:
+        def one(match: re.Match[str]) -> str:
+            value = self._look_up(match[1], token.place, values)
+            if isinstance(value, tuple):
+                raise InputError(f"{match[0]} is a list, and cannot stand here", token.place)
+            if not value:
+                raise InputError(
+                    f"{match[0]} has no value at location {self._location}; give it one, or "
+                    f"put this line between 'if {match[1]}' and 'end'",
+                    token.place,
+                )
+            return value
+
+        if "{" not in token.text:
+            return token
+        text = _PARAMETER.sub(one, token.text)
+        if len(text) > 200:
+            raise InputError("this word expands past 200 characters", token.place)
+        return token._replace(text=text)
+
+    def _look_up(self, key: str, place: Place, values: Mapping[str, Value]) -> Value:
+        if key.casefold() not in values:
+            hint = suggest(key, values, f"declare it with 'parameter {key}'")
+            raise InputError(f"no parameter {key}{hint}", place)
+        return values[key.casefold()]
+
+
+def _shown(value: Value) -> str:
+    return value if isinstance(value, str) else " and ".join(value)
+
+
+def _check_format(cursor: Cursor) -> None:
+    version = cursor.word("the format's number")
+    if version.text != str(FORMAT):
+        raise InputError(
+            f"this Wayside reads circuit format {FORMAT}, not {version.text}; upgrade Wayside",
+            version.place,
+        )
+    cursor.finish()

@@ -1,0 +1,179 @@
+"""Turns written circuits into contacts and loads between nodes."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
+
+from wayside.circuit.declarations import angle, find
+from wayside.circuit.model import Circuits, Contact, Load, arm_span, name_of
+from wayside.circuit.syntax import Element, Parallel, Series, Term, Terminal
+from wayside.circuit.tokens import Token
+from wayside.errors import InputError, Place
+from wayside.text import checked_name, one_of
+
+_CONTACT_KINDS = ("lever", "switch", "arm", "selector")
+_LOAD_KINDS = ("lamp", "line", "arm", "lock")
+
+
+class Wiring:
+    def __init__(self, circuits: Circuits, line_names: dict[str, str]) -> None:
+        """`line_names` is shared by the district, so that all spell a line the same way."""
+        self.contacts: list[Contact] = []
+        self.loads: list[Load] = []
+        self.ties: dict[str, list[Place]] = {}
+        self._circuits = circuits
+        self._line_names = line_names
+        self._joints = count()
+        self._bands: dict[int, tuple[int, int]] = {}
+
+    def add(self, series: Series) -> None:
+        self._series(series, None, None)
+
+    def finish(self) -> Iterator[Contact]:
+        """The contacts. Arm bands are settled last, when every mark on each arm is known."""
+        for index, contact in enumerate(self.contacts):
+            if index in self._bands:
+                low, high = self._bands[index]
+                readings = self._circuits.arms[name_of(contact.part)].readings()
+                inside = (r for r in readings if low <= arm_span(r)[0] and arm_span(r)[1] <= high)
+                contact = replace(contact, closed_in=frozenset(inside))
+            yield contact
+
+    def _series(self, series: Series, left: str | None, right: str | None) -> None:
+        """An end that is None is open: the circuit itself must put a terminal there."""
+        nodes = [left, *(f"#{next(self._joints)}" for _ in series[1:]), right]
+        for index, element in enumerate(series):
+            self._element(element, nodes[index], nodes[index + 1])
+
+    def _element(self, element: Element, left: str | None, right: str | None) -> None:
+        if isinstance(element, Parallel):
+            for branch in element.branches:
+                self._series(branch, left, right)
+        elif isinstance(element, Terminal):
+            self._terminal(element, left, right)
+        elif left is None or right is None:
+            end = "begin" if left is None else "end"
+            raise InputError(
+                f"a circuit must {end} at B, N, BX, NX, 'line NAME', 'return NAME' or a @tie point",
+                element.place,
+            )
+        elif element.is_load:
+            self.loads.append(Load((left, right), *self._load(element), element.place))
+        else:
+            label = "/" * element.back + " ".join(word.text for word in element.words)
+            part, closed_in = self._contact(element)
+            self.contacts.append(
+                Contact((left, right), part, frozenset(closed_in), label, element.place)
+            )
+
+    def _terminal(self, terminal: Terminal, left: str | None, right: str | None) -> None:
+        if terminal.kind == "tie":
+            node = "@" + terminal.name.casefold()
+            self.ties.setdefault(node, []).append(terminal.place)
+        elif left is not None and right is not None:
+            raise InputError(
+                f"{terminal.name} is a supply, and belongs at an end of the circuit; "
+                "to join circuits in the middle, use a @tie point",
+                terminal.place,
+            )
+        elif terminal.kind == "bus":
+            node = terminal.name
+        else:
+            line = self._line(terminal.name, terminal.place)
+            self._circuits.lines_in.setdefault(line, terminal.place)
+            node = f"{terminal.kind} {line}"
+        if left is None and right is None:
+            raise InputError("this terminal is joined to nothing", terminal.place)
+        for end in (left, right):
+            if end is not None:
+                self.contacts.append(Contact((end, node), "", frozenset(), "", terminal.place))
+
+    def _line(self, name: str, place: Place) -> str:
+        return self._line_names.setdefault(name.casefold(), checked_name(name, place))
+
+    def _contact(self, term: Term) -> tuple[str, set[str]]:
+        circuits = self._circuits
+        if term.words[0].keyword == "wire" and len(term.words) == 1 and not term.back:
+            return "", set()
+        kind, name, detail = _split(term, _CONTACT_KINDS)
+        if kind == "relay":
+            relay = circuits.relays[find(name, circuits.relays, kind, circuits)]
+            if detail is None:
+                return f"relay {relay.name}", {"down" if term.back else "up"}
+            if detail.keyword not in ("normal", "reverse"):
+                raise InputError(f"expected ' - ' before {detail.text}", detail.place)
+            if not relay.polar:
+                raise InputError(
+                    f"{relay.name} has no polar contacts; declare it 'polar'", detail.place
+                )
+            kind, found, positions = "polar", relay.name, ("normal", "reverse")
+        if term.back:
+            raise InputError("only a relay's neutral contact has a back; drop the '/'", term.place)
+        if kind == "selector":
+            _no_more(detail)
+            return f"selector {find(name, circuits.selectors, kind, circuits)}", {"made"}
+        if kind == "arm":
+            arm = circuits.arms[find(name, circuits.arms, kind, circuits)]
+            band = _needed(detail, term, "the band in which it is closed, such as 40..90")
+            edges = sorted(angle(band, text) for text in band.text.split("..", 1))
+            arm.marks.update(edges)
+            self._bands[len(self.contacts)] = edges[0], edges[-1]
+            return f"arm {arm.name}", set()
+        choices: tuple[str, ...]
+        if kind == "lever":
+            found = find(name, circuits.levers, kind, circuits)
+            choices = circuits.levers[found].positions
+        elif kind == "switch":
+            found, choices = find(name, circuits.switches, kind, circuits), ("normal", "reverse")
+        else:
+            choices = positions
+        position = _needed(detail, term, f"its position: {' or '.join(choices)}")
+        return f"{kind} {found}", {one_of(position.text, choices, "position", position.place)}
+
+    def _load(self, term: Term) -> tuple[str, str]:
+        circuits = self._circuits
+        kind, name, detail = _split(term, _LOAD_KINDS)
+        if kind == "arm":
+            arm = circuits.arms[find(name, circuits.arms, kind, circuits)]
+            token = _needed(detail, term, "the angle to which it drives the arm, such as 45")
+            degrees = angle(token, token.text)
+            arm.marks.add(degrees)
+            return f"arm {arm.name}", str(degrees)
+        if kind == "relay":
+            found = find(name, circuits.relays, kind, circuits)
+            if "two-coil" in circuits.relays[found].kinds:
+                coil = _needed(detail, term, "which coil: a or b")
+                return f"relay {found}", one_of(coil.text, "ab", "coil", coil.place)
+        elif kind == "line":
+            found = self._line(name.text, name.place)
+            circuits.lines_out.setdefault(found, term.place)
+        elif kind == "lamp":
+            found = find(name, circuits.lamps, kind, circuits)
+        else:
+            found = find(name, circuits.levers, "lever", circuits)
+        _no_more(detail)
+        return f"{kind} {found}", ""
+
+
+def _split(term: Term, kinds: tuple[str, ...]) -> tuple[str, Token, Token | None]:
+    """A term is an optional kind (a relay if none), a name, and an optional detail."""
+    kind, words = "relay", term.words
+    if words[0].keyword in kinds:
+        kind, words = words[0].keyword, words[1:]
+        if not words:
+            raise InputError(f"expected the {kind}'s name after '{kind}'", term.place)
+    elif words[0].keyword in _LOAD_KINDS:
+        raise InputError(f"a {words[0].keyword} is a load; put it in parentheses", term.place)
+    _no_more(words[2] if len(words) > 2 else None)
+    return kind, words[0], words[1] if len(words) > 1 else None
+
+
+def _needed(detail: Token | None, term: Term, what: str) -> Token:
+    if detail is None:
+        raise InputError(f"after {term.words[-1].text}, give {what}", term.place)
+    return detail
+
+
+def _no_more(extra: Token | None) -> None:
+    if extra is not None:
+        raise InputError(f"{extra.text} is one word too many; is a ' - ' missing?", extra.place)

@@ -1,0 +1,54 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from wayside.live.address import DEFAULT_URL
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def together(*options: Callable[[F], F]) -> Callable[[F], F]:
+    def apply(command: F) -> F:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return apply
+
+
+def broker(default: str | None = DEFAULT_URL) -> Callable[[F], F]:
+    return together(
+        click.option(
+            "--broker",
+            metavar="URL",
+            envvar="WAYSIDE_BROKER",
+            default=default,
+            show_default=default or "start the embedded broker",
+            help="mqtt://[USER[:PASSWORD]@]HOST[:PORT], or mqtts:// for TLS.",
+        ),
+        click.option(
+            "--ca-file",
+            metavar="FILE",
+            envvar="WAYSIDE_CA_FILE",
+            help="The certificate authority to trust for mqtts://.",
+        ),
+    )
+
+
+speed = click.option(
+    "--speed", type=float, default=1.0, help="Run relays and trains this many times as fast."
+)
+no_traffic = click.option("--no-traffic", is_flag=True, help="Start no trains automatically.")
+panel_port = click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=8080,
+    show_default=True,
+    help="The panel's port; 0 picks a free one.",
+)
+running_district = click.option(
+    "--district", metavar="NAME", help="Which district, if the broker carries several."
+)

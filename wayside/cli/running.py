@@ -1,0 +1,129 @@
+"""Commands that run a district or one process of it."""
+
+import click
+
+from wayside.cli import options
+from wayside.district.load import load_district
+from wayside.district.model import KEEPER, OFFICE, TRAINS, District
+from wayside.launch.district import Setup, bring_up
+from wayside.launch.jobs import Job, PanelOptions
+from wayside.launch.roles import run_job
+from wayside.live.address import DEFAULT_PORT, DEFAULT_URL, Address, free_port, parse_address
+from wayside.live.connection import race, run, say
+from wayside.live.console import LiveConsole
+from wayside.live.member import told_to_stop
+from wayside.live.speed import check_speed
+from wayside.scenario.console import Failure
+from wayside.scenario.rest import await_members
+from wayside.scenario.statements import traffic_script
+from wayside.text import one_of
+
+
+def _panel(port: int) -> PanelOptions:
+    host = "127.0.0.1"
+    return PanelOptions(host, free_port(host, port, "panel", "choose another with --port"))
+
+
+@click.command()
+@click.argument("district", default="valley")
+@options.broker(default=None)
+@click.option(
+    "--broker-port",
+    type=click.IntRange(0, 65535),
+    default=DEFAULT_PORT,
+    show_default=True,
+    help="The embedded broker's port; 0 picks a free one.",
+)
+@options.panel_port
+@options.speed
+@options.no_traffic
+@click.option(
+    "--external",
+    metavar="LOCATION",
+    multiple=True,
+    help="Leave this one for something else to run.",
+)
+def up(
+    district: str,
+    broker: str | None,
+    ca_file: str | None,
+    broker_port: int,
+    port: int,
+    speed: float,
+    no_traffic: bool,
+    external: tuple[str, ...],
+) -> None:
+    """Run a district (valley by default): broker, locations, train mover and office."""
+    loaded = load_district(district)
+    traffic_script(loaded)
+    left_out = {one_of(name, loaded.members, "location", None) for name in external}
+    panel = _panel(port)
+    address = parse_address(broker, ca_file) if broker else None
+    setup = Setup(address, broker_port, speed, not no_traffic, panel, left_out)
+
+    async def announce(hand: LiveConsole, address: Address) -> None:
+        own = {*loaded.members, KEEPER} - left_out
+        if missing := await hand.play(await_members(hand.console, own)):
+            raise Failure(f"{', '.join(sorted(missing))} did not come up")
+        count = len(loaded.locations.keys() & own)
+        option = "" if str(address) == DEFAULT_URL else f" --broker {address}"
+        click.echo(f"{loaded.name} is up: {count} location{'s' * (count != 1)}, one process each")
+        click.echo(f"  panel   {panel.url}\n  broker  {address}")
+        for name in sorted(left_out):
+            click.echo(f"  {name} is left for another process to run")
+        click.echo(f"Try 'wayside status{option}' in another terminal. Ctrl-C stops everything.")
+
+    run(race(told_to_stop(), bring_up(loaded, setup, announce, stay=True)))
+
+
+def _run_one(district: District, job: Job) -> None:
+    check_speed(district, job.speed)
+    say(f"{job.name} of {district.name} is starting, with the broker at {job.broker}")
+    run(run_job(district, job))
+
+
+@click.command()
+@click.argument("district")
+@click.argument("location")
+@options.broker()
+@options.speed
+def node(district: str, location: str, broker: str, ca_file: str | None, speed: float) -> None:
+    """Run one location."""
+    loaded = load_district(district)
+    name = one_of(location, loaded.locations, "location", None)
+    _run_one(loaded, Job(name, parse_address(broker, ca_file), speed))
+
+
+@click.command()
+@click.argument("district")
+@options.broker()
+@options.speed
+@options.no_traffic
+@click.option("--state", metavar="FILE", help="Where to keep the trains across restarts.")
+def trains(
+    district: str,
+    broker: str,
+    ca_file: str | None,
+    speed: float,
+    no_traffic: bool,
+    state: str | None,
+) -> None:
+    """Run the train mover."""
+    job = Job(TRAINS, parse_address(broker, ca_file), speed, not no_traffic, state)
+    _run_one(load_district(district), job)
+
+
+@click.command()
+@click.argument("district")
+@options.broker()
+@options.speed
+@options.panel_port
+def office(district: str, broker: str, ca_file: str | None, speed: float, port: int) -> None:
+    """Run the office and its panel."""
+    loaded, panel = load_district(district), _panel(port)
+    traffic_script(loaded)
+    click.echo(f"  panel   {panel.url}")
+    _run_one(loaded, Job(OFFICE, parse_address(broker, ca_file), speed, panel=panel))
+
+
+COMMANDS = (up, node, trains, office)

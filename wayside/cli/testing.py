@@ -1,0 +1,108 @@
+"""`wayside test`: scenarios in virtual time or on real processes."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+
+from wayside.cli import options
+from wayside.errors import InputError, Place, Problems
+from wayside.launch.district import Setup, bring_up
+from wayside.live.address import Address, parse_address
+from wayside.live.connection import run
+from wayside.live.console import LiveConsole
+from wayside.scenario.console import Console, Failure
+from wayside.scenario.statements import Scenario, load_scenario, play_scenario
+from wayside.sim.simulation import Simulation, lease_for
+
+
+@click.command()
+@click.argument(
+    "files", metavar="FILE...", nargs=-1, required=True, type=click.Path(path_type=Path)
+)
+@click.option("--live", is_flag=True, help="Run on real processes over MQTT.")
+@options.broker(default=None)
+@options.speed
+@click.option("--seed", type=int, default=0, help="In virtual time, for traffic and faults.")
+@click.option("--vcd", type=click.Path(path_type=Path), help="Write every change to this file.")
+def test(
+    files: tuple[Path, ...],
+    live: bool,
+    broker: str | None,
+    ca_file: str | None,
+    speed: float,
+    seed: int,
+    vcd: Path | None,
+) -> None:
+    """Run scenarios. A folder stands for the .scenario files in it."""
+    given = click.get_current_context().get_parameter_source
+    if not live and click.core.ParameterSource.COMMANDLINE in (given("broker"), given("speed")):
+        raise InputError("--broker and --speed go with --live")
+    scenarios = _load(files)
+    if vcd and len(scenarios) > 1:
+        raise InputError("--vcd takes one scenario")
+    setup = Setup(parse_address(broker, ca_file) if live and broker else None, speed=speed)
+    failed = 0
+    for scenario in scenarios:
+        try:
+            if live:
+                _live(scenario, setup, vcd)
+            else:
+                simulation = Simulation(scenario.district, seed, lease=lease_for(scenario))
+                with _recording(simulation.console, vcd):
+                    simulation.play(play_scenario(simulation.console, scenario, click.echo))
+            click.echo(f"ok    {scenario.path}")
+        except Failure as failure:
+            failed += 1
+            click.echo(f"FAIL  {scenario.path}\n{failure}")
+    click.echo(f"{len(scenarios) - failed} passed, {failed} failed")
+    sys.exit(1 if failed else 0)
+
+
+def _load(files: tuple[Path, ...]) -> list[Scenario]:
+    problems, scenarios = Problems(), []
+    for given in files:
+        paths = sorted(given.glob("*.scenario")) if given.is_dir() else [given]
+        if not paths:
+            problems.add("there is no .scenario file in this folder", Place(str(given)))
+        for path in paths:
+            with problems:
+                scenarios.append(load_scenario(path))
+    problems.raise_any()
+    return scenarios
+
+
+def _live(scenario: Scenario, setup: Setup, vcd: Path | None) -> None:
+    async def play(hand: LiveConsole, address: Address) -> None:
+        with _recording(hand.console, vcd):
+            await hand.play(play_scenario(hand.console, scenario, click.echo))
+
+    run(bring_up(scenario.district, setup, play))
+
+
+@contextmanager
+def _recording(console: Console, path: Path | None) -> Iterator[None]:
+    if path is None:
+        yield
+        return
+    from wayside.scenario.vcd import Dump
+
+    if path.suffix.lower() in (".scenario", ".circuit", ".toml"):
+        raise InputError("--vcd would overwrite this; name a .vcd file", Place(str(path)))
+    try:
+        file = path.open("w", encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"cannot write it: {error.strerror}", Place(str(path))) from None
+    with file:
+        dump = Dump(file, console.district)
+        console.listeners.append(dump.note)
+        try:
+            yield
+        finally:
+            console.listeners.remove(dump.note)
+            dump.close(console.now)
+
+
+COMMANDS = (test,)

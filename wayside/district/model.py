@@ -1,0 +1,106 @@
+"""A whole district, loaded and checked."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from hashlib import sha256
+
+from wayside.circuit.model import Circuits
+from wayside.district.plan import Plan
+from wayside.errors import InputError, Place, suggest
+from wayside.line.lease import Lease
+from wayside.text import one_of
+
+TRAINS, OFFICE, KEEPER, BROKER, CONSOLE = "trains", "office", "keeper", "broker", "console"
+RESERVED = (TRAINS, OFFICE, KEEPER, BROKER, CONSOLE)
+
+
+@dataclass(frozen=True)
+class Line:
+    name: str
+    feeder: str
+    receiver: str
+
+
+@dataclass(frozen=True)
+class TrainKind:
+    name: str
+    length_m: float
+    speed_mps: float
+    acceleration: float
+    braking: float
+    tonnage: bool = False
+
+
+@dataclass(frozen=True)
+class Traffic:
+    every_ms: int
+    kinds: tuple[TrainKind, ...]
+    script: str
+    """A file of statements that the office plays over and over in place of dispatching."""
+
+
+@dataclass(frozen=True)
+class District:
+    name: str
+    title: str
+    plan: Plan
+    locations: Mapping[str, Circuits]
+    lines: Mapping[str, Line]
+    lease: Lease
+    traffic: Traffic
+    sighting_m: float
+    files: Mapping[str, str]
+    """The text of every file that it was built from, by file name."""
+    digest: str
+    """The same for two districts that differ only in comments, titles and layout."""
+
+    @property
+    def members(self) -> list[str]:
+        """The actors that make up the running district."""
+        return [*self.locations, TRAINS, OFFICE]
+
+    @cached_property
+    def plan_digest(self) -> str:
+        """The same for two districts on whose track the same trains stand in the same places."""
+        roads = [(r.name, r.pieces, [s.name for s in r.switches]) for r in self.plan.roads.values()]
+        return sha256(repr(roads).encode()).hexdigest()[:12]
+
+    @cached_property
+    def _parts(self) -> dict[str, dict[str, list[tuple[str, str]]]]:
+        parts: dict[str, dict[str, list[tuple[str, str]]]] = defaultdict(dict)
+        for location, circuits in self.locations.items():
+            for kind, names in (
+                ("relay", circuits.relays),
+                ("lamp", circuits.lamps),
+                ("signal", circuits.signals),
+                ("arm", circuits.arms),
+                ("lever", circuits.levers),
+                ("selector", circuits.selectors),
+                ("track", circuits.tracks),
+                ("switch", circuits.switches),
+                ("line", circuits.lines_in),
+            ):
+                for name in names:
+                    parts[kind].setdefault(name.casefold(), []).append((location, name))
+        return parts
+
+    def find(self, kind: str, word: str, place: Place | None = None) -> tuple[str, str]:
+        """The location and part that `3HR` or `C.3HR` names. A line is found at its receiver."""
+        prefix, _, name = word.rpartition(".")
+        found = self._parts[kind].get(name.casefold(), [])
+        if prefix:
+            location = one_of(prefix, self.locations, "location", place)
+            found = [pair for pair in found if pair[0] == location]
+        if not found:
+            names = {
+                f"{location}.{name}" if prefix else name
+                for pairs in self._parts[kind].values()
+                for location, name in pairs
+            }
+            raise InputError(f"no {kind} {word[:70]} in {self.name}{suggest(word, names)}", place)
+        if len(found) > 1:
+            choices = " or ".join(f"{location}.{name}" for location, name in found[:6])
+            raise InputError(f"several locations have a {kind} {name}; write {choices}", place)
+        return found[0][0], f"{kind} {found[0][1]}"

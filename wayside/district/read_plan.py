@@ -1,0 +1,259 @@
+"""Reads the [[road]] and [[siding]] tables into a track plan."""
+
+import re
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from wayside.circuit.typicals import Value
+from wayside.district.plan import CLEARANCE_M, WAYS, Piece, Plan, Road, Signal, Stand, Switch, Track
+from wayside.district.tables import Table
+from wayside.errors import InputError, Place, Problems, suggest
+from wayside.text import checked_name, one_of, plain
+from wayside.units import FOOT_M, length_m, speed_mps
+
+MAX_ROAD_M = 2e7
+
+_ITEM_KEYS = {
+    "location": ("location", "east", "west", "permissive", "typical", "with"),
+    "track": ("track", "length", "at", "floating"),
+    "switch": ("switch", "at"),
+    "diamond": ("diamond",),
+    "length": ("length",),
+}
+
+
+@dataclass
+class _Unowned:
+    """A track circuit or switch, before it is known which location it is at."""
+
+    road: Road
+    x: float
+    item: Table
+
+
+def read_settings(table: Table) -> dict[str, Value]:
+    """The `with` table: values for a typical's parameters."""
+    given = table.table("with")
+    settings: dict[str, Value] = {}
+    for key, value in given.data.items():
+        if isinstance(value, list):
+            settings[key.casefold()] = given.names(key)
+        elif isinstance(value, bool):
+            settings[key.casefold()] = "yes" if value else ""
+        else:
+            word = plain(str(value)).strip()
+            if re.fullmatch(r"[\d.]{1,12} ?[a-zA-Z]{1,7}", word):
+                settings[key.casefold()] = word.replace(" ", "")
+            else:
+                settings[key.casefold()] = given.name(key)
+    return settings
+
+
+def read_plan(document: Table, other_locations: list[str]) -> Plan:
+    reader = _Reader(other_locations)
+    for table in document.tables("road"):
+        with reader.problems:
+            reader.road(table)
+    reader.problems.raise_any()
+    if not reader.plan.roads:
+        raise InputError("a district needs a [[road]] with a plan", document.place())
+    for table in document.tables("siding"):
+        with reader.problems:
+            reader.siding(table)
+    reader.problems.raise_any()
+    return reader.finish()
+
+
+class _Reader:
+    def __init__(self, other_locations: list[str]) -> None:
+        self.plan = Plan()
+        self.problems = Problems()
+        self._spellings: dict[str, dict[str, str]] = defaultdict(dict)
+        self._spellings["location"] = {name.casefold(): name for name in other_locations}
+        self._tracks: dict[str, _Unowned] = {}
+        self._switches: dict[str, _Unowned] = {}
+        self._siding_at: dict[str, tuple[Road, int]] = {}
+        self._diamonds: dict[str, Place] = {}
+
+    def _name(self, kind: str, name: str) -> str:
+        return self._spellings[kind].setdefault(name.casefold(), name)
+
+    def _new_name(self, kind: str, name: str, place: Place) -> str:
+        if name.casefold() in self._spellings[kind]:
+            raise InputError(f"there is already a {kind} named {name}; rename one", place)
+        return self._name(kind, name)
+
+    def road(self, table: Table) -> None:
+        table.only(("name", "speed", "typical", "one-way", "plan"), "a road")
+        name = self._new_name("road", table.name("name", "main"), table.place("name"))
+        road = Road(name, name, table.quantity("speed", speed_mps, "50 mph"), 0, 0, table.place())
+        if "one-way" in table:
+            road.one_way = WAYS[one_of(table.text("one-way"), WAYS, "way", table.place("one-way"))]
+        self._lay(road, table)
+        if not road.pieces and not self.problems:
+            raise InputError(f"road {name} has no track in its plan", table.place("plan"))
+
+    def siding(self, table: Table) -> None:
+        table.only(("name", "west", "east", "length", "speed", "typical", "plan"), "a siding")
+        name = self._new_name("road", table.name("name"), table.place("name"))
+        ends = {
+            way: self._free_switch(table, key)
+            for key, way in (("west", 1), ("east", -1))
+            if key in table
+        }
+        if not ends:
+            raise InputError('a siding needs a switch: west = "11", east = "12"', table.place())
+        spots = [self._switches[switch] for switch in ends.values()]
+        if len(spots) == 2:
+            west, length = spots[0].x, spots[1].x - spots[0].x
+            if spots[0].road is not spots[1].road or length <= 0 or "length" in table:
+                raise InputError(
+                    "a siding between two switches takes its length from them: they must be on "
+                    "one road, the west one first, and the siding has no 'length'",
+                    table.place(),
+                )
+        else:
+            length = table.quantity("length", length_m)
+            west = spots[0].x - length * (-1 in ends)
+        if length < 3 * CLEARANCE_M:
+            raise InputError(f"a siding is at least {3 * CLEARANCE_M:.0f} m long", table.place())
+        speed = table.quantity("speed", speed_mps, "15 mph")
+        road = Road(name, spots[0].road.name, speed, west, west, table.place())
+        self._siding_at |= {switch: (road, way) for way, switch in ends.items()}
+        self._lay(road, table)
+        if road.pieces and abs(road.east - west - length) > 1:
+            raise InputError(
+                f"the plan of siding {name} adds up to {(road.east - west) / FOOT_M:,.0f} ft, "
+                f"but the siding is {length / FOOT_M:,.0f} ft long",
+                table.place("plan"),
+            )
+        road.east = west + length
+        road.pieces = road.pieces or [Piece(name, west, road.east, ())]
+
+    def _free_switch(self, table: Table, key: str) -> str:
+        name = one_of(table.name(key), self._switches, "switch", table.place(key))
+        if name in self._siding_at:
+            raise InputError(f"switch {name} already leads to a siding", table.place(key))
+        return name
+
+    def _lay(self, road: Road, table: Table) -> None:
+        self.plan.roads[road.name] = road
+        for item in table.tables("plan"):
+            with self.problems:
+                kind = next((kind for kind in _ITEM_KEYS if kind in item), "")
+                if kind in ("", "length"):
+                    item.only({key for keys in _ITEM_KEYS.values() for key in keys}, "a plan item")
+                if not kind:
+                    raise InputError(
+                        "a plan item is a location, track, switch or diamond", item.place()
+                    )
+                item.only(_ITEM_KEYS[kind], f"a {kind}" if kind != "length" else "dark track")
+                if kind == "location":
+                    self._stand(road, item, item if "typical" in item else table)
+                elif kind in ("track", "length"):
+                    self._piece(road, item)
+                elif road.is_siding:
+                    raise InputError(f"a {kind} stands in a road, not a siding", item.place())
+                elif kind == "switch":
+                    name = self._new_name("switch", item.name("switch"), item.place())
+                    self._switches[name] = _Unowned(road, road.east, item)
+                else:
+                    name = self._name("diamond", item.name("diamond"))
+                    self._diamonds[name] = item.place()
+                    self.plan.diamonds.setdefault(name, {})[road.name] = road.east
+
+    def _piece(self, road: Road, item: Table) -> None:
+        west, east = road.east, road.east + item.quantity("length", length_m)
+        if east > MAX_ROAD_M:
+            raise InputError(f"a road is at most {MAX_ROAD_M / 1000:,.0f} km long", item.place())
+        names = (
+            self._name("track", item.name(key)) for key in ("track", "floating") if key in item
+        )
+        piece = Piece(road.name, west, east, tuple(names))
+        for name in piece.tracks:
+            known = self._tracks.get(name)
+            if known is None or ("at" in item and "at" not in known.item):
+                self._tracks[name] = _Unowned(road, (west + east) / 2, item)
+            elif "at" in item and item.name("at").casefold() != known.item.name("at").casefold():
+                raise InputError(f"track {name} is already at another location", item.place())
+        road.pieces.append(piece)
+        road.east = east
+
+    def _stand(self, road: Road, item: Table, typical_from: Table) -> None:
+        location = self._name("location", item.name("location"))
+        signals = {way: item.names(key) for key, way in WAYS.items()}
+        typicals = _typicals(typical_from)
+        stand = Stand(
+            location, road.name, road.east, signals, typicals, read_settings(item), item.place()
+        )
+        own = [*signals[1], *signals[-1]]
+        if isinstance(item.raw("permissive"), bool):
+            permissive = own if item.flag("permissive") else []
+        else:
+            permissive = [
+                one_of(name, own, "signal here named", item.place())
+                for name in item.names("permissive")
+            ]
+        for way, names in signals.items():
+            for name in names:
+                self._new_name("signal", name, item.place())
+                self.plan.signals[name] = Signal(name, stand, way, name in permissive)
+        road.stands.append(stand)
+
+    def finish(self) -> Plan:
+        for name, spot in self._tracks.items():
+            with self.problems:
+                self.plan.tracks[name] = Track(name, self._owner(spot), spot.item.place())
+        for name, spot in self._switches.items():
+            with self.problems:
+                self._switch(name, spot)
+        for name, roads in self.plan.diamonds.items():
+            if len(roads) != 2:
+                self.problems.add(f"diamond {name} must lie on two roads", self._diamonds[name])
+        self.problems.raise_any()
+        return self.plan
+
+    def _switch(self, name: str, spot: _Unowned) -> None:
+        place = spot.item.place()
+        if name not in self._siding_at:
+            raise InputError(
+                f'switch {name} leads nowhere; add a [[siding]] with west or east = "{name}"', place
+            )
+        siding, way = self._siding_at[name]
+        switch = Switch(name, self._owner(spot), spot.road.name, spot.x, siding.name, way, place)
+        self.plan.switches[name] = switch
+        spot.road.switches.append(switch)
+        siding.switches.append(switch)
+
+    def _owner(self, spot: _Unowned) -> str:
+        """The location named by `at`, or else the nearest; of two as near, the western one."""
+        if "at" in spot.item:
+            name, locations = spot.item.name("at"), self._spellings["location"]
+            if name.casefold() not in locations:
+                hint = suggest(name, locations.values())
+                raise InputError(f"no location {name}{hint}", spot.item.place())
+            return locations[name.casefold()]
+        stands = spot.road.stands or self.plan.roads[spot.road.main].stands
+        if not stands:
+            raise InputError(
+                'no location stands on this road; add one, or say at = "NAME"', spot.item.place()
+            )
+        index = bisect_left(stands, spot.x, key=lambda stand: stand.x)
+        near = stands[max(0, index - 1) : index + 1]
+        return min(near, key=lambda stand: round(abs(stand.x - spot.x), 3)).location
+
+
+def _typicals(table: Table) -> Mapping[int, tuple[str, ...]]:
+    if not isinstance(table.raw("typical"), dict):
+        return dict.fromkeys(WAYS.values(), table.names("typical", ".circuit"))
+    each = table.table("typical")
+    each.only(WAYS, "typical")
+    return {way: each.names(key, ".circuit") for key, way in WAYS.items()}
+
+
+def location_names(document: Table) -> list[str]:
+    """The locations that have a [location.NAME] table."""
+    tables = document.table("location")
+    return [checked_name(name, tables.place(name)) for name in tables.data]

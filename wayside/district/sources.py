@@ -1,0 +1,71 @@
+"""Where a district's files come from: a folder, the library, or a bundle sent over MQTT."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from wayside.errors import InputError, Place, suggest
+from wayside.text import read_text, spelling
+
+DISTRICT_FILE = "district.toml"
+LIBRARY = Path(__file__).parent.parent / "library"
+
+
+def library_districts() -> dict[str, Path]:
+    folders = sorted((LIBRARY / "districts").glob(f"*/{DISTRICT_FILE}"))
+    return {path.parent.name: path for path in folders}
+
+
+def locate(reference: str, base: Path = Path(), place: Place | None = None) -> Path:
+    """The district file that a path or a library name stands for. A path comes first."""
+    path = base / reference
+    try:
+        for candidate in (path / DISTRICT_FILE, path):
+            if candidate.is_file():
+                return candidate
+        is_folder = path.is_dir()
+    except (OSError, ValueError):
+        is_folder = False
+    library = library_districts()
+    if name := spelling(reference, library):
+        return library[name]
+    if is_folder:
+        raise InputError(f"there is no {DISTRICT_FILE} in {path}", place)
+    hint = suggest(reference, library, "'wayside list' shows the library")
+    raise InputError(f"no district {reference[:200]}: no such file, folder or name{hint}", place)
+
+
+class Sources:
+    """Gives the text of a district's files, and remembers the ones that were used."""
+
+    def __init__(self, path: Path | None, bundle: Mapping[str, str] | None = None) -> None:
+        self.files = dict(bundle or {})
+        self._shown = {name: name for name in self.files}
+        self._folders: list[Path] = []
+        if path:
+            self._folders = [path.parent, LIBRARY / "typicals"]
+            self._read(DISTRICT_FILE, path)
+
+    def _read(self, name: str, path: Path) -> None:
+        self.files[name] = read_text(path)
+        shown = path.relative_to(LIBRARY.parent) if path.is_relative_to(LIBRARY) else path
+        self._shown[name] = str(shown)
+
+    def get(self, name: str, place: Place | None = None) -> tuple[str, str]:
+        """The text of a file, and its name for messages. The district's own folder comes first."""
+        name = spelling(name, self.files) or name
+        if name not in self.files:
+            stem, suffix = name.rsplit(".", 1)
+            paths = {
+                path.name.casefold(): path
+                for folder in reversed(self._folders)
+                for path in folder.glob("*.*")
+                if path.suffix.lower() == f".{suffix}"
+            }
+            if name.casefold() not in paths:
+                hint = suggest(stem, (path.stem for path in paths.values()), "write it")
+                raise InputError(f"no file {name} in the district or the library{hint}", place)
+            self._read(name, paths[name.casefold()])
+        return self.files[name], self._shown[name]
+
+    def circuit(self, name: str, place: Place) -> tuple[str, str]:
+        return self.get(f"{name}.circuit", place)

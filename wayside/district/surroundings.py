@@ -1,0 +1,75 @@
+"""What the plan tells a typical about the spot at which it stands, and the way that it faces."""
+
+from bisect import bisect_left, bisect_right
+
+from wayside.circuit.model import track_relay
+from wayside.circuit.typicals import Value
+from wayside.district.plan import WAY_NAMES, Plan, Road, Stand
+
+
+def surroundings(plan: Plan, road: Road, index: int, way: int) -> dict[str, Value]:
+    stand = road.stands[index]
+    signal = next(iter(stand.signals[way]), "")
+    ahead, behind = (_neighbour(road, index, side) for side in (way, -way))
+    trs_ahead, floating_ahead, switches_ahead = _own_between(plan, road, stand, ahead, way)
+    trs_behind, floating_behind, switches_behind = _own_between(plan, road, stand, behind, -way)
+    return {
+        "location": stand.location,
+        "way": WAY_NAMES[way],
+        "signal": signal,
+        "opposing": next(iter(stand.signals[-way]), ""),
+        "absolute": "yes" if signal and not plan.signals[signal].permissive else "",
+        "here": _line_stem(road, index, way),
+        "rear": "" if behind is None else _line_stem(road, behind, way),
+        "next": "" if ahead is None else road.stands[ahead].location,
+        "tr": next(iter(trs_ahead), ""),
+        "approach-tr": next(iter(trs_behind), ""),
+        "trs-ahead": trs_ahead,
+        "trs-behind": trs_behind,
+        "floating-ahead": floating_ahead,
+        "floating-behind": floating_behind,
+        "switches-ahead": switches_ahead,
+        "switches-behind": switches_behind,
+    }
+
+
+def _neighbour(road: Road, index: int, way: int) -> int | None:
+    """The nearest stand that belongs to another location."""
+    location = road.stands[index].location
+    while 0 <= index < len(road.stands):
+        if road.stands[index].location != location:
+            return index
+        index += way
+    return None
+
+
+def _line_stem(road: Road, index: int, way: int) -> str:
+    """A line is named for the signal that it controls: `3HD`, or on its way there, `D-3HD`."""
+    location = road.stands[index].location
+    while 0 <= index < len(road.stands):
+        stand = road.stands[index]
+        if stand.signals[way]:
+            signal = stand.signals[way][0]
+            return signal if stand.location == location else f"{location}-{signal}"
+        index -= way
+    return ""
+
+
+def _own_between(
+    plan: Plan, road: Road, stand: Stand, neighbour: int | None, way: int
+) -> list[tuple[str, ...]]:
+    """This location's track relays, floating ones and switches, from here to its neighbour."""
+    far = (road.east if way > 0 else road.west) if neighbour is None else road.stands[neighbour].x
+    west, east = sorted((stand.x, far))
+    first = bisect_right(road.pieces, west, key=lambda piece: piece.east)
+    last = bisect_left(road.pieces, east, key=lambda piece: piece.west)
+    pieces = road.pieces[first:last][::way]
+    found = []
+    for layer in (0, 1):
+        tracks = (plan.tracks[p.tracks[layer]] for p in pieces if len(p.tracks) > layer)
+        relays = (track_relay(track.name) for track in tracks if track.location == stand.location)
+        found.append(tuple(dict.fromkeys(relays)))
+    first = bisect_left(road.switches, west, key=lambda switch: switch.x)
+    last = bisect_right(road.switches, east, key=lambda switch: switch.x)
+    switches = (s.name for s in road.switches[first:last][::way] if s.location == stand.location)
+    return [*found, tuple(switches)]

@@ -1,0 +1,87 @@
+"""Finds the line on which each key and array item of a TOML file stands.
+
+No TOML parser reports this. The text has been parsed already, so it is known to be well formed.
+"""
+
+import re
+import tomllib
+
+Path = tuple[str | int, ...]
+
+_TOKEN = re.compile(
+    r'''"""(?:\\.|[^\\])*?"{3,5}|'{3}.*?'{3,5}|"(?:\\.|[^"\\])*"|'[^']*'|\#[^\n]*'''
+    r"""|[\[\]{}=,.\n]|[^\s\[\]{}=,.\#"']+""",
+    re.DOTALL,
+)
+
+
+def lines_of(text: str) -> dict[Path, int]:
+    return _Scanner(text).document()
+
+
+class _Scanner:
+    def __init__(self, text: str) -> None:
+        self._tokens: list[tuple[str, int]] = []
+        line = 1
+        for match in _TOKEN.finditer(text + "\n"):
+            if match[0][0] != "#":
+                self._tokens.append((match[0], line))
+            line += match[0].count("\n")
+        self._tokens.reverse()
+        self._lines: dict[Path, int] = {}
+        self._array_tables: dict[Path, int] = {}
+
+    def _take(self, *texts: str) -> bool:
+        found = bool(self._tokens) and self._tokens[-1][0] in texts
+        if found:
+            self._tokens.pop()
+        return found
+
+    def document(self) -> dict[Path, int]:
+        table: Path = ()
+        while self._tokens:
+            if self._take("["):
+                table = self._header()
+            elif not self._take("\n", "]"):
+                self._pair(table)
+        return self._lines
+
+    def _header(self) -> Path:
+        is_array, line = self._take("["), self._tokens[-1][1]
+        path = self._key(())
+        if is_array:
+            index = self._array_tables[path] = self._array_tables.get(path, -1) + 1
+            path = (*path, index)
+        self._lines[path] = line
+        return path
+
+    def _key(self, path: Path) -> Path:
+        while True:
+            text, line = self._tokens.pop()
+            path = (*path, tomllib.loads(f"k={text}")["k"] if text[0] in "\"'" else text)
+            self._lines.setdefault(path, line)
+            if not self._take("."):
+                return path
+            if path in self._array_tables:
+                path = (*path, self._array_tables[path])
+
+    def _pair(self, table: Path) -> None:
+        path = self._key(table)
+        self._take("=")
+        self._value(path)
+
+    def _value(self, path: Path) -> None:
+        self._lines.setdefault(path, self._tokens[-1][1])
+        if self._take("["):
+            index = 0
+            while not self._take("]"):
+                if not self._take("\n", ","):
+                    self._value((*path, index))
+                    index += 1
+        elif self._take("{"):
+            while not self._take("}"):
+                if not self._take("\n", ","):
+                    self._pair(path)
+        else:
+            while self._tokens[-1][0] not in ("\n", ",", "]", "}"):
+                self._tokens.pop()

@@ -1,0 +1,1 @@
+"""One wayside location: its relay case, line wires and rails."""

@@ -1,0 +1,118 @@
+"""One wayside location.
+
+Three kinds of leased wire join it to the world. `line/<name>` carries a line circuit's polarity to
+or from a neighbour. `rails/<location>` brings its track circuits and switch positions from the
+train mover. `view/<location>` takes back what a driver would see. A silent wire is a dead one.
+"""
+
+from collections.abc import Sequence
+
+from wayside.actor.member import Member
+from wayside.actor.messages import Boot, earliest
+from wayside.actor.reports import Command, Refusal, Report
+from wayside.circuit.engine import RelayCase
+from wayside.circuit.model import POLARITY, name_of
+from wayside.district.model import TRAINS, District
+from wayside.field.faults import LOCATION_FAULTS, Harm, harm_of
+from wayside.line.frames import Rejected, words
+
+INTERMITTENT_MS = {True: (300, 2000), False: (4000, 12_000)}
+"""How long an intermittent line stays open, and how long it stays whole."""
+
+
+def _polarity(value: object) -> None:
+    if not isinstance(value, str) or value not in POLARITY:
+        raise Rejected("malformed")
+
+
+class Location(Member):
+    fault_kinds = LOCATION_FAULTS
+
+    def __init__(self, district: District, name: str, boot: Boot) -> None:
+        super().__init__(district, name, boot)
+        self.circuits = district.locations[name]
+        self.case = RelayCase(self.circuits, boot.now)
+        self._harm = Harm()
+        self._gap = False
+        self._gap_changes: int | None = None
+        for line in self.circuits.lines_in:
+            self.add_receiver(f"line/{line}", _polarity)
+        for line in self.circuits.lines_out:
+            self.add_feeder(f"line/{line}", district.lines[line].receiver, "dead")
+        self.add_receiver(f"rails/{name}", words)
+        self.add_feeder(f"view/{name}", TRAINS, {})
+
+    def work_deadline(self) -> int | None:
+        return earliest(self.case.deadline, self._gap_changes)
+
+    def work(self, now: int) -> None:
+        self.case.advance(now)
+        if self._gap_changes is not None and self._gap_changes <= now:
+            self._gap = not self._gap
+            self._gap_changes = now + self.random.randint(*INTERMITTENT_MS[self._gap])
+        if self._harm.lines:
+            self.case.set_inputs(now, self._inputs())
+        self._show()
+
+    def wires_changed(self, now: int, topics: Sequence[str]) -> None:
+        self.case.set_inputs(now, self._inputs())
+        self._show()
+
+    def faults_changed(self, now: int) -> None:
+        self._harm = harm_of(self.circuits, self.faults, self.case.readings)
+        if "intermittent" not in self._harm.lines.values():
+            self._gap, self._gap_changes = False, None
+        elif self._gap_changes is None:
+            self._gap_changes = now
+        self.case.set_inputs(now, self._inputs())
+        self.case.set_damage(now, self._harm.damage, self._harm.stuck)
+        self._show()
+
+    def obey(self, now: int, command: Command) -> None:
+        if command.verb != "lever":
+            return super().obey(now, command)
+        if refusal := self.case.throw_lever(now, command.name, command.value, command.ms or 0):
+            raise Refusal(refusal)
+        return self._show()
+
+    def _inputs(self) -> dict[str, str]:
+        circuits = self.circuits
+        wires = {name: self.receivers[f"line/{name}"].value or "dead" for name in circuits.lines_in}
+        wires |= {name: self.case.readings[f"line {name}"] for name in circuits.lines_out}
+        inputs = {f"line {n}": self._harm.line(n, wires, self._gap) for n in circuits.lines_in}
+        rails = self.receivers[f"rails/{self.name}"].value or {}
+        for part in (f"track {name}" for name in circuits.tracks):
+            inputs[part] = "clear" if rails.get(part) == "clear" else "shunted"
+        for part in (f"switch {name}" for name in circuits.switches):
+            inputs[part] = rails[part] if rails.get(part) in ("normal", "reverse") else "open"
+        return inputs | self._harm.supplies
+
+    def _show(self) -> None:
+        readings = self.case.readings
+        for line in self.circuits.lines_out:
+            self.feed(f"line/{line}", readings[f"line {line}"])
+        view = {f"signal {name}": readings[f"signal {name}"] for name in self.circuits.signals}
+        view |= {marker: readings[f"lamp {lamp}"] for marker, lamp in self.circuits.markers.items()}
+        self.feed(f"view/{self.name}", view)
+        self.touched = True
+
+    def describe(self, now: int, report: Report) -> None:
+        case = self.case
+        report.readings, report.moves, report.busy = dict(case.readings), case.moves, case.busy
+        report.troubles = sorted(
+            f"{network.place}: short circuit at location {self.name}; this circuit is dead"
+            for network in case.shorts
+        )
+        if buzzing := dict.fromkeys(map(name_of, case.buzzing)):
+            report.troubles.append(buzz_message(self.district, [(self.name, n) for n in buzzing]))
+
+
+def buzz_message(district: District, relays: Sequence[tuple[str, str]]) -> str:
+    """`relays` are pairs of location and name."""
+    location, name = relays[0]
+    place = district.locations[location].loads_of(f"relay {name}")[0][1].place
+    names = ", ".join(f"{name} at {location}" for location, name in relays)
+    return (
+        f"{place}: this circuit buzzes and never comes to rest: relay {names}; "
+        f"if it is meant to flash, declare it as 'relay {name} flasher 0.5s'"
+    )

@@ -1,0 +1,52 @@
+"""Brings a whole district up on this machine, and hands over a console on it."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Collection
+from dataclasses import dataclass
+
+from wayside.district.model import BROKER, District
+from wayside.launch.jobs import Job, PanelOptions
+from wayside.launch.launcher import Launcher
+from wayside.live.address import Address, free_port
+from wayside.live.console import LiveConsole
+from wayside.live.speed import check_speed, measure_delay_ms
+
+
+@dataclass(frozen=True)
+class Setup:
+    broker: Address | None = None
+    """Without one, the embedded broker is started, on `broker_port`."""
+    broker_port: int = 0
+    speed: float = 1.0
+    traffic: bool = False
+    panel: PanelOptions | None = None
+    external: Collection[str] = ()
+    """Members that somebody else runs."""
+
+
+async def bring_up(
+    district: District,
+    setup: Setup,
+    work: Callable[[LiveConsole, Address], Awaitable[None]],
+    stay: bool = False,
+) -> None:
+    """With `stay`, the district runs on after the work, until this is cancelled."""
+    check_speed(district, setup.speed)
+    names = [name for name in district.members if name not in setup.external]
+    if address := setup.broker:
+        check_speed(district, setup.speed, await measure_delay_ms(address, district))
+    else:
+        advice = "choose another with --broker-port, or use the broker there with --broker"
+        address = Address("127.0.0.1", free_port("127.0.0.1", setup.broker_port, "broker", advice))
+        names.insert(0, BROKER)
+    jobs = [
+        Job(n, address, setup.speed, setup.traffic, panel=setup.panel, quiet=True) for n in names
+    ]
+    hand = LiveConsole(district, address, setup.speed, patient=True)
+
+    async def work_and_stay() -> None:
+        await hand.run(lambda: work(hand, address))
+        if stay:
+            await asyncio.Event().wait()
+
+    await Launcher(district, jobs).run(work_and_stay)

@@ -1,0 +1,33 @@
+"""What one process is to do."""
+
+from dataclasses import dataclass
+
+from wayside.live.address import Address
+
+FRESH = b"no trains yet\n"
+"""What a train mover's state file holds before its first start."""
+
+
+@dataclass(frozen=True)
+class PanelOptions:
+    host: str
+    port: int
+    token: str | None = None
+
+    @property
+    def url(self) -> str:
+        host = "127.0.0.1" if self.host in ("0.0.0.0", "::") else self.host
+        return f"http://{f'[{host}]' if ':' in host else host}:{self.port}/"
+
+
+@dataclass(frozen=True)
+class Job:
+    name: str
+    """A location's name, or `trains`, `office` or `broker`."""
+    broker: Address
+    speed: float = 1.0
+    traffic: bool = True
+    state_file: str | None = None
+    panel: PanelOptions | None = None
+    quiet: bool = False
+    """Whether to say nothing while the broker is away; a launcher speaks for its processes."""

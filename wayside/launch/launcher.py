@@ -1,0 +1,99 @@
+"""Starts a district's processes, keeps them running, and ends them."""
+
+import asyncio
+import pickle
+import subprocess
+import sys
+from collections.abc import Callable, Coroutine, Sequence
+from contextlib import suppress
+from typing import Any
+
+from wayside.actor.keeper import Keeper
+from wayside.district.model import BROKER, KEEPER, OFFICE, TRAINS, District
+from wayside.errors import InputError
+from wayside.launch.jobs import Job
+from wayside.live.address import Address
+from wayside.live.connection import race, say
+from wayside.live.driver import new_boot
+from wayside.live.member import LiveMember
+
+POLL_S = 0.2
+RESTART_S = 5.0
+"""A process that dies stays dead for this long, so that the railroad can be seen to fail safe."""
+
+
+class Launcher:
+    def __init__(self, district: District, jobs: Sequence[Job], keeper: str = KEEPER) -> None:
+        self._district, self._jobs, self._keeper = district, list(jobs), keeper
+        self._restarts: dict[str, asyncio.TimerHandle] = {}
+        self._starter = subprocess.Popen(
+            [sys.executable, "-P", "-m", "wayside.launch.starter"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+        )
+
+    def put(self, name: str, state: str) -> None:
+        if restart := self._restarts.pop(name, None):
+            restart.cancel()
+        self._ask((name, state))
+
+    def _ask(self, request: object) -> None:
+        assert self._starter.stdin
+        with suppress(BrokenPipeError, ValueError):
+            self._starter.stdin.write(pickle.dumps(request))
+            self._starter.stdin.flush()
+
+    async def run(self, work: Callable[[], Coroutine[Any, Any, None]]) -> None:
+        """Start everything, do the work once the broker listens, and end everything."""
+        first = self._jobs[0]
+        names = [job.name for job in self._jobs]
+
+        async def kept_work() -> None:
+            for name in names:
+                self.put(name, "run")
+            if BROKER in names:
+                await _listening(first.broker)
+            boot = new_boot(self._district, first.speed)
+            keeper = Keeper(self._district, self._keeper, boot, names, self)
+            introduces = OFFICE in names or TRAINS in names
+            await LiveMember(keeper, first.broker, introduces=introduces).run(work())
+
+        try:
+            self._ask((self._district, self._jobs))
+            await race(self._watch(), kept_work())
+        finally:
+            for restart in self._restarts.values():
+                restart.cancel()
+            assert self._starter.stdin and self._starter.stdout
+            with suppress(BrokenPipeError):
+                self._starter.stdin.close()
+            self._starter.wait()
+            self._starter.stdout.close()
+
+    async def _watch(self) -> None:
+        assert self._starter.stdout
+        while True:
+            self._ask(None)
+            try:
+                ended = await asyncio.to_thread(pickle.load, self._starter.stdout)
+            except (EOFError, pickle.UnpicklingError):
+                raise InputError("the process that starts the others has died") from None
+            for name, code in ended.items():
+                if code == 2:
+                    raise InputError(f"stopped, because {name} cannot run")
+                how = f"was killed by signal {-code}" if code < 0 else f"ended with code {code}"
+                say(f"{name} {how}; starting it again in {RESTART_S:g} s")
+                loop = asyncio.get_running_loop()
+                self._restarts[name] = loop.call_later(RESTART_S, self.put, name, "run")
+            await asyncio.sleep(POLL_S)
+
+
+async def _listening(address: Address) -> None:
+    while True:
+        try:
+            _, writer = await asyncio.open_connection(address.host, address.port)
+        except OSError:
+            await asyncio.sleep(0.02)
+        else:
+            writer.close()
+            return

@@ -1,0 +1,41 @@
+"""The office's process: the office itself, its panel, and the district's traffic script."""
+
+import asyncio
+
+from wayside.district.model import District
+from wayside.launch.jobs import Job
+from wayside.live.connection import say
+from wayside.live.console import LiveConsole
+from wayside.live.driver import new_boot
+from wayside.live.member import LiveMember, told_to_stop
+from wayside.office.office import Office
+from wayside.scenario.traffic import play_traffic
+
+
+async def run_office(district: District, job: Job) -> None:
+    office = Office(district, new_boot(district, job.speed))
+    live = LiveMember(office, job.broker, introduces=True, quiet=job.quiet)
+
+    async def flag_mismatches() -> None:
+        said: list[str] = []
+        while True:
+            await asyncio.sleep(0.5)
+            before, said = said, office.picture.mismatches(job.speed)
+            for text in set(said) - set(before):
+                say(f"office: {text}")
+
+    async def play_script() -> None:
+        await live.started.wait()
+        hand = LiveConsole(district, job.broker, job.speed, patient=True)
+        await hand.run(lambda: hand.play(play_traffic(hand.console, say)))
+
+    beside = [told_to_stop(), flag_mismatches()]
+    if district.traffic.script:
+        beside.append(play_script())
+    if job.panel:
+        from wayside.panel.server import Panel
+
+        panel = Panel(live.driver, job.panel.host, job.panel.port)
+        await panel.open()
+        beside.append(panel.serve())
+    await live.run(*beside)

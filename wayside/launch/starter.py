@@ -1,0 +1,112 @@
+"""The parent of a launcher's processes.
+
+It is a small process with no threads and no event loop, so that it can fork safely, and its
+children share the memory of what it has loaded. It reads pickled requests from its standard input.
+When that closes, because the launcher has ended in whatever way, it ends every child.
+"""
+
+import ctypes
+import gc
+import multiprocessing
+import os
+import pickle
+import signal
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from multiprocessing.process import BaseProcess
+from pathlib import Path
+from typing import Any
+
+from setproctitle import setproctitle
+
+from wayside.district.model import TRAINS, District
+from wayside.errors import InputError
+from wayside.launch.jobs import FRESH, Job
+from wayside.launch.roles import run_job, title
+from wayside.live.connection import run, say
+
+GRACE_S = 1.0
+_PR_SET_PDEATHSIG = 1
+
+
+def _child(district: District, job: Job, parent: int) -> None:
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        if os.getppid() != parent:
+            return
+    os.dup2(2, 1)
+    setproctitle(title(district, job))
+    try:
+        run(run_job(district, job))
+    except InputError as error:
+        say(str(error))
+        sys.exit(2)
+
+
+class Starter:
+    def __init__(self, district: District, jobs: list[Job]) -> None:
+        self._district = district
+        self._jobs = {job.name: job for job in jobs}
+        self._children: dict[str, BaseProcess] = {}
+        self._context: Any = multiprocessing.get_context("fork" if hasattr(os, "fork") else "spawn")
+
+    def put(self, name: str, state: str) -> None:
+        child = self._children.get(name)
+        if child and state == "kill":
+            child.kill()
+            self._children.pop(name).join()
+        elif child and child.pid and hasattr(signal, "SIGSTOP"):
+            os.kill(child.pid, signal.SIGSTOP if state == "freeze" else signal.SIGCONT)
+        elif not child and state == "run":
+            arguments = self._district, self._jobs[name], os.getpid()
+            self._children[name] = self._context.Process(target=_child, args=arguments)
+            self._children[name].start()
+
+    def ended(self) -> dict[str, int]:
+        """The exit code of each child that has ended by itself since it was last asked."""
+        codes = {n: code for n, c in self._children.items() if (code := c.exitcode) is not None}
+        for name in codes:
+            del self._children[name]
+        return codes
+
+    def end_all(self) -> None:
+        for child in reversed(self._children.values()):
+            child.terminate()
+        gives_up = time.monotonic() + GRACE_S
+        for name, child in list(self._children.items()):
+            child.join(max(0, gives_up - time.monotonic()))
+            self.put(name, "kill")
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), lambda *_: sys.exit(0))
+    requests, replies = sys.stdin.buffer, sys.stdout.buffer
+    district, jobs = pickle.load(requests)
+    setproctitle(f"wayside starter {district.name}")
+    with tempfile.TemporaryDirectory(prefix="wayside-") as folder:
+        state_file = Path(folder, "trains")
+        state_file.write_bytes(FRESH)
+        fresh = {"state_file": str(state_file)}
+        jobs = [replace(j, **fresh) if j.name == TRAINS and not j.state_file else j for j in jobs]
+        starter = Starter(district, jobs)
+        gc.freeze()
+        try:
+            while True:
+                if request := pickle.load(requests):
+                    starter.put(*request)
+                else:
+                    replies.write(pickle.dumps(starter.ended()))
+                    replies.flush()
+        except (EOFError, BrokenPipeError):
+            pass
+        finally:
+            starter.end_all()
+
+
+if __name__ == "__main__":
+    main()

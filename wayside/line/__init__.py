@@ -1,0 +1,1 @@
+"""Frames, and the lease that makes a topic behave as a wire."""

@@ -1,0 +1,118 @@
+"""The lease that makes an MQTT topic behave as a wire: no fresh frame, no energy.
+
+    receiver                                  feeder
+    Tokens.issue  --- beat(boot, token) --->  Echo.hear
+    Receiver      <-- frame(to, token) -----  Feeder.frame     on each beat and on each change
+
+The receiver knows when it sent each token. A frame that echoes a token was made after that
+moment, so its energy may be believed until that moment plus the lease, whatever the network did
+to the frame in between. No clock is shared, and the time of arrival is never used.
+
+Frames are put in order by token, and within one token by the feeder's sequence number. A feeder
+that has restarted has a new boot id, and is believed from the next token on.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from wayside.line.frames import Frame, Rejected, encode, following, newer
+
+BEAT = {"boot": int, "token": int}
+WIRE = {"name": str, "boot": int, "seq": int, "to": int, "token": int}
+
+
+@dataclass(frozen=True)
+class Lease:
+    refresh_ms: int = 500
+    lease_ms: int = 2000
+
+    def scaled(self, speed: float) -> "Lease":
+        """Actors live in railroad time. This keeps the lease the same in wall time."""
+        return Lease(round(self.refresh_ms * speed), round(self.lease_ms * speed))
+
+
+class Tokens:
+    """The tokens that a receiver has sent, for as long as they are worth anything."""
+
+    def __init__(self, boot: int, lease_ms: int, first: int = 0) -> None:
+        self.boot = boot
+        self.latest = first
+        self._lease_ms = lease_ms
+        self._expiry: dict[int, int] = {}
+
+    def issue(self, now: int) -> bytes:
+        """A beat."""
+        while self._expiry and self._expiry[oldest := next(iter(self._expiry))] <= now:
+            del self._expiry[oldest]
+        self.latest = following(self.latest)
+        self._expiry[self.latest] = now + self._lease_ms
+        return encode(boot=self.boot, token=self.latest)
+
+    def expiry(self, now: int, frame: Frame) -> int:
+        """Until when a frame that echoes one of these tokens may be believed."""
+        expiry = self._expiry.get(frame["token"], now) if frame["to"] == self.boot else now
+        if expiry <= now:
+            raise Rejected("stale")
+        return expiry
+
+
+class Echo:
+    """The newest token that a feeder has heard from one receiver."""
+
+    def __init__(self, lease_ms: int) -> None:
+        self.beat: tuple[int, int] | None = None
+        self._lease_ms = lease_ms
+        self._heard_at = 0
+
+    def hear(self, now: int, beat: Frame) -> None:
+        # A token is held against older ones for a lease only, so that a stray beat from the far
+        # future cannot shut the true ones out for good.
+        if (
+            self.beat is not None
+            and beat["boot"] == self.beat[0]
+            and not newer(beat["token"], self.beat[1])
+            and now < self._heard_at + self._lease_ms
+        ):
+            raise Rejected("replayed")
+        self.beat, self._heard_at = (beat["boot"], beat["token"]), now
+
+
+class Feeder:
+    def __init__(self, name: str, boot: int, echo: Echo, value: Any, seq: int = 0) -> None:
+        self.value = value
+        self._name, self._boot, self._echo, self._seq = name, boot, echo, seq
+
+    def frame(self) -> bytes | None:
+        """Nothing can be sent until the receiver has been heard."""
+        if self._echo.beat is None:
+            return None
+        self._seq = following(self._seq)
+        to, token = self._echo.beat
+        return encode(
+            name=self._name, boot=self._boot, seq=self._seq, to=to, token=token, value=self.value
+        )
+
+
+class Receiver:
+    def __init__(self, name: str, tokens: Tokens) -> None:
+        self.value: Any = None
+        """None while the wire is silent."""
+        self.expires: int | None = None
+        self._name, self._tokens = name, tokens
+        self._last = (0, 0, 0)
+
+    def hear(self, now: int, frame: Frame) -> None:
+        if frame["name"] != self._name:
+            raise Rejected("foreign")
+        expires = self._tokens.expiry(now, frame)
+        if self.expires is not None and now < self.expires:
+            token, boot, seq = self._last
+            follows = frame["token"] == token and frame["boot"] == boot and newer(frame["seq"], seq)
+            if not (follows or newer(frame["token"], token)):
+                raise Rejected("replayed")
+        self._last = frame["token"], frame["boot"], frame["seq"]
+        self.value, self.expires = frame["value"], expires
+
+    def lapse(self, now: int) -> None:
+        if self.expires is not None and self.expires <= now:
+            self.value = self.expires = None

@@ -1,0 +1,1 @@
+"""One actor on MQTT, in wall time."""

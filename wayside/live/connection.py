@@ -1,0 +1,104 @@
+"""A connection to the broker that is made again, with its subscriptions, whenever it is lost."""
+
+import asyncio
+import sys
+from collections.abc import Callable, Coroutine, Sequence
+from typing import Any, TypeVar
+
+import aiomqtt
+
+from wayside.actor.messages import Message
+from wayside.errors import InputError
+from wayside.live.address import MAX_BACKLOG, Address
+
+T = TypeVar("T")
+RETRY_S = 0.25
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def run(main: Coroutine[Any, Any, T]) -> T:
+    """aiomqtt needs the selector event loop, which is not the default on Windows."""
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        return runner.run(main)
+
+
+async def race(*jobs: Coroutine[Any, Any, T]) -> T:
+    """Run these until one ends, however it ends, and stop the others."""
+    tasks = [asyncio.create_task(job) for job in jobs]
+    try:
+        done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        return done.pop().result()
+    finally:
+        # Python 3.11's wait_for can swallow a cancellation, so ask until it takes.
+        while pending := [task for task in tasks if not task.done()]:
+            for task in pending:
+                task.cancel()
+            await asyncio.wait(pending, timeout=0.5)
+        for task in tasks:
+            _ = task.cancelled() or task.exception()
+
+
+class Connection:
+    def __init__(
+        self,
+        address: Address,
+        name: str,
+        topics: Sequence[str],
+        deliver: Callable[[Message], None],
+        patient: bool,
+        quiet: bool = True,
+    ) -> None:
+        """If not `patient`, a failure of the first attempt is an error."""
+        self.connected = asyncio.Event()
+        self.connections = 0
+        self.topics = list(topics)
+        self._address, self._name = address, name
+        self._deliver, self._patient, self._quiet = deliver, patient, quiet
+        self._outbox: asyncio.Queue[Message] = asyncio.Queue()
+
+    def publish(self, message: Message) -> None:
+        """With no broker a message is dropped: an old frame is of no use to anybody."""
+        if self.connected.is_set() and self._outbox.qsize() < MAX_BACKLOG:
+            self._outbox.put_nowait(message)
+
+    async def flush(self) -> None:
+        await race(self._outbox.join(), asyncio.sleep(0.3))
+
+    async def keep_up(self) -> None:
+        said = ""
+        while True:
+            try:
+                async with self._address.client(self._name) as client:
+                    await client.subscribe([(topic, 0) for topic in self.topics])
+                    if said:
+                        say(f"{self._name}: connected to {self._address}")
+                    said, self._outbox = "", asyncio.Queue()
+                    self.connections += 1
+                    self.connected.set()
+                    await race(self._receive(client), self._send(client))
+            except aiomqtt.MqttError as error:
+                text, passing = self._address.explain(error)
+                if not self.connections and not (self._patient and passing):
+                    raise InputError(text) from None
+                if not self._quiet and not said:
+                    said = (
+                        f"lost the broker at {self._address}" if self.connected.is_set() else text
+                    )
+                    say(f"{self._name}: {said}; trying again until it answers")
+            finally:
+                self.connected.clear()
+            await asyncio.sleep(RETRY_S)
+
+    async def _receive(self, client: aiomqtt.Client) -> None:
+        async for message in client.messages:
+            if isinstance(message.payload, bytes):
+                self._deliver(Message(message.topic.value, message.payload, message.retain))
+
+    async def _send(self, client: aiomqtt.Client) -> None:
+        while True:
+            message = await self._outbox.get()
+            await client.publish(message.topic, message.payload, retain=message.retained)
+            self._outbox.task_done()

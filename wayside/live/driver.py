@@ -1,0 +1,111 @@
+"""Runs one actor from asyncio and MQTT."""
+
+import asyncio
+import os
+import socket
+from collections.abc import Callable, Sequence
+from typing import Generic, TypeVar
+
+from wayside.actor.messages import Actor, Boot, Message
+from wayside.district.model import District
+from wayside.line.frames import MODULUS
+from wayside.live.address import Address
+from wayside.live.connection import Connection, race
+
+A = TypeVar("A", bound=Actor)
+
+
+def new_boot(district: District, speed: float) -> Boot:
+    boot_id = 1 + int.from_bytes(os.urandom(4)) % (MODULUS - 1)
+    process = f"pid {os.getpid()} on {socket.gethostname()}"
+    return Boot(boot_id, district.lease.scaled(speed), 0, speed, process)
+
+
+class Driver(Generic[A]):
+    """The actor's clock runs from `start` on, with a broker or without."""
+
+    def __init__(
+        self,
+        district: District,
+        name: str,
+        actor: A,
+        address: Address,
+        speed: float,
+        *,
+        patient: bool,
+        quiet: bool,
+    ) -> None:
+        self.actor = actor
+        self.prefix = f"wayside/{district.name}/"
+        self.after_step: Callable[[], None] = lambda: None
+        """Called before the step's messages are published."""
+        topics = [self.prefix + topic for topic in actor.topics]
+        self.connection = Connection(address, name, topics, self._deliver, patient, quiet)
+        self._listeners: dict[str, Callable[[Message], None]] = {}
+        self._ms_per_s = 1000 * speed
+        self._loop = asyncio.get_running_loop()
+        self._epoch: float | None = None
+        self._now = 0
+        self._timer: asyncio.TimerHandle | None = None
+        self._timer_ms = 0
+        self._crashed: asyncio.Future[None] = self._loop.create_future()
+
+    @property
+    def now(self) -> int:
+        if self._epoch is not None:
+            self._now = max(self._now, int((self._loop.time() - self._epoch) * self._ms_per_s))
+        return self._now
+
+    def listen(self, topic: str, listener: Callable[[Message], None]) -> None:
+        """Before it runs: take a topic, by its whole name, that is no business of the actor's."""
+        self._listeners[topic] = listener
+        self.connection.topics.append(topic)
+
+    def start(self) -> None:
+        self._epoch = self._loop.time()
+        self.step()
+
+    async def run(self) -> None:
+        async def watch() -> None:
+            await self._crashed
+
+        try:
+            await race(self.connection.keep_up(), watch())
+        finally:
+            self.halt()
+
+    def halt(self) -> None:
+        self._epoch = None
+        if self._timer:
+            self._timer.cancel()
+
+    def publish(self, messages: Sequence[Message]) -> None:
+        for message in messages:
+            self.connection.publish(Message(self.prefix + message.topic, message.payload))
+
+    def step(self, message: Message | None = None) -> None:
+        if self._epoch is None:
+            return
+        messages = self.actor.step(self.now, message)
+        self.after_step()
+        self.publish(messages)
+        due = self.actor.deadline
+        if due is not None and (self._timer is None or due < self._timer_ms):
+            if self._timer:
+                self._timer.cancel()
+            self._timer_ms = due
+            self._timer = self._loop.call_at(self._epoch + due / self._ms_per_s, self._ring)
+
+    def _ring(self) -> None:
+        self._timer, self._now = None, max(self._now, self._timer_ms)
+        try:
+            self.step()
+        except Exception as error:  # A process whose clock has stopped must not linger.
+            self.halt()
+            self._crashed.set_exception(error)
+
+    def _deliver(self, message: Message) -> None:
+        if listener := self._listeners.get(message.topic):
+            listener(message)
+        else:
+            self.step(message._replace(topic=message.topic.removeprefix(self.prefix)))

@@ -1,0 +1,75 @@
+"""Runs one member of a district: claim its name, then drive it until it is told to stop."""
+
+import asyncio
+import signal
+import time
+from collections.abc import Callable, Coroutine
+from contextlib import suppress
+from typing import Any, Generic, TypeVar
+
+from wayside.actor.member import Member
+from wayside.actor.messages import Message
+from wayside.live.address import Address
+from wayside.live.claim import Claim
+from wayside.live.connection import race
+from wayside.live.discovery import WHO, introduction
+from wayside.live.driver import Driver
+
+M = TypeVar("M", bound=Member)
+INTRODUCE_EVERY_S = 0.1
+
+
+async def told_to_stop() -> None:
+    """Ends at SIGTERM, and at Ctrl-C unless that is ignored."""
+    stop, loop = asyncio.Event(), asyncio.get_running_loop()
+    with suppress(NotImplementedError):  # On Windows, Ctrl-C cancels the main task instead.
+        loop.add_signal_handler(signal.SIGTERM, stop.set)
+        if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
+            loop.add_signal_handler(signal.SIGINT, stop.set)
+    await stop.wait()
+
+
+class LiveMember(Generic[M]):
+    def __init__(
+        self, member: M, address: Address, *, introduces: bool = False, quiet: bool = False
+    ) -> None:
+        district, name = member.district, member.name
+        self.started = asyncio.Event()
+        self.before_start: Callable[[], None] = lambda: None
+        self._introduced = 0.0
+        claim_topic = f"wayside/{district.name}/claim/{name}"
+        self.driver = Driver(
+            district, name, member, address, member.boot.speed, patient=True, quiet=quiet
+        )
+        title = f"{'location ' * (name in district.locations)}{name} of {district.name}"
+        self._claim = Claim(title, claim_topic, member.boot, self.driver.connection.publish)
+        self.driver.listen(claim_topic, self._claim.hear)
+        if introduces:
+            self.driver.listen(WHO, self._introduce)
+
+    def _introduce(self, message: Message) -> None:
+        if self.started.is_set() and time.monotonic() - self._introduced > INTRODUCE_EVERY_S:
+            self._introduced = time.monotonic()
+            member = self.driver.actor
+            self.driver.connection.publish(
+                introduction(member.district, member.name, member.boot.speed)
+            )
+
+    async def run(self, *beside: Coroutine[Any, Any, None]) -> None:
+        """Until one of the jobs `beside` it ends."""
+
+        async def live() -> None:
+            await self.driver.connection.connected.wait()
+            await self._claim.stake()
+            self.before_start()
+            self.driver.start()
+            self.started.set()
+            await self._claim.defend()
+
+        async def wind_down() -> None:
+            await race(*beside)
+            self.driver.halt()
+            self.driver.publish(self.driver.actor.stop())
+            await self.driver.connection.flush()
+
+        await race(self.driver.run(), live(), wind_down())

@@ -1,0 +1,1 @@
+"""The office: its picture of the field, and the dispatcher."""

@@ -1,0 +1,176 @@
+"""Decides how far each train may go, so that meets fall at sidings and nothing deadlocks.
+
+A road is a row of stations (passing sidings) with single-track sections between. A train's claim
+runs from its tail to its limit. A limit is only ever put at a station, or beyond the plan, and is
+extended only when
+
+1. no opposing train claims any of the single track on the way;
+2. at each station on the way there is a track that no opposing train claims, and all trains of
+   one direction use the same one; and
+3. every train ahead already has authority to go beyond the new limit.
+
+By 1 and 2, whoever is on single track has a station track to go to. By 3 and 2, the foremost train
+of each direction always finds its track free at the next station. So some train can always move.
+
+Everything is worked out from the train mover's report, so a restarted office loses nothing.
+"""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from wayside.actor.reports import TrainState
+from wayside.district.plan import Plan, Road
+from wayside.trains.driver import FOULING_STAND_OFF_M
+
+BEYOND_M = 1e8
+ASK_WITHIN_M = 2000.0
+SPARE_M = 15.0
+
+
+@dataclass(frozen=True)
+class Station:
+    siding: str
+    west: float
+    east: float
+    """With `west`, the stretch in which trains on its two tracks clear each other."""
+
+    def near(self, way: int) -> float:
+        return self.west if way > 0 else self.east
+
+    def limit(self, way: int) -> float:
+        return self.near(-way) - way * FOULING_STAND_OFF_M
+
+    def holds(self, train: TrainState) -> bool:
+        return train.length + SPARE_M <= self.east - self.west
+
+
+@dataclass(frozen=True)
+class Order:
+    train: str
+    limit: float
+    takes: tuple[str, ...]
+
+
+def claim(train: TrainState) -> tuple[float, float]:
+    limit = train.way * BEYOND_M if train.limit is None else train.limit
+    ends = train.tail, train.head, limit
+    return min(ends), max(ends)
+
+
+def _meets(one: tuple[float, float], other: tuple[float, float]) -> bool:
+    return one[0] < other[1] and other[0] < one[1]
+
+
+class Territory:
+    """One road, as its dispatcher sees it."""
+
+    def __init__(self, plan: Plan, road: Road) -> None:
+        self.road = road
+        self.stations: list[Station] = []
+        east = road.west
+        for siding in plan.sidings_of(road.name):
+            if len(siding.switches) == 2 and siding.west >= east:
+                self.stations.append(Station(siding.name, *siding.clear_of_main()))
+                east = siding.east
+
+    def _stations_from(self, x: float, way: int) -> Iterator[tuple[float, Station | None]]:
+        """Each station not yet entered, and where the single track before it begins."""
+        stations = self.stations
+        index = bisect_left(stations, x, key=lambda station: station.near(way)) - (way < 0)
+        while True:
+            start = self.road.west if way > 0 else self.road.east
+            if 0 <= index - way < len(stations):
+                start = stations[index - way].near(-way)
+            yield start, stations[index] if 0 <= index < len(stations) else None
+            index += way
+
+    def wants_more(self, train: TrainState) -> bool:
+        """A train asks once it is on the last single track of its authority, or near its limit."""
+        if train.limit is None or abs(train.limit) >= BEYOND_M or train.wrecked:
+            return False
+        way = train.way
+        start, station = next(self._stations_from(train.head, way))
+        on_last = station is not None and abs(station.limit(way) - train.limit) < 1
+        near = way * (train.limit - train.head) < ASK_WITHIN_M
+        return near or (on_last and way * (train.head - start) > 0)
+
+    def next_order(
+        self, asking: Sequence[TrainState], trains: Sequence[TrainState]
+    ) -> Order | None:
+        """`asking` is in order of waiting. The single track that one waits for is kept for it."""
+        kept: list[tuple[int, tuple[float, float]]] = []
+        for train in asking:
+            found = self._extension(train, [other for other in trains if other is not train])
+            if found is None:
+                continue
+            order, sections = found
+            opposing = [claim(other) for other in trains if other.way != train.way]
+            if any(_meets(section, span) for section in sections for span in opposing):
+                if not train.held:
+                    kept += [(train.way, section) for section in sections]
+            elif not any(
+                way != train.way and _meets(section, span)
+                for section in sections
+                for way, span in kept
+            ) or self._on_single_track(train):
+                return order
+        return None
+
+    def _on_single_track(self, train: TrainState) -> bool:
+        west, east = claim(train)
+        inside = any(s.west <= west and east <= s.east for s in self.stations)
+        limit = train.limit or 0
+        at_station = any(s.west <= limit <= s.east for s in self.stations)
+        return not (inside or at_station) and _meets((west, east), (self.road.west, self.road.east))
+
+    def _extension(
+        self, train: TrainState, others: Sequence[TrainState]
+    ) -> tuple[Order, list[tuple[float, float]]] | None:
+        """The next order for this train and the single track it needs, if rules 2 and 3 allow."""
+        way, sections, takes = train.way, [], []
+        limit = way * BEYOND_M
+        for start, station in self._stations_from(train.limit or 0, way):
+            end = station.near(way) if station else (self.road.east if way > 0 else self.road.west)
+            start = way * max(way * start, way * train.tail)
+            sections.append((min(start, end), max(start, end)))
+            if station is None:
+                break
+            in_siding = _track_at(station, train, others)
+            if in_siding is None:
+                return None
+            takes += [station.siding] * in_siding
+            if station.holds(train):
+                limit = station.limit(way)
+                break
+        for other in others:
+            ahead = other.way == way and way * (other.head - train.head) > 0
+            if ahead and not self._abreast(train, other):
+                reach = max(way * x for x in claim(other))
+                if reach < min(way * limit + 1, BEYOND_M):
+                    return None
+        return Order(train.name, limit, tuple(takes)), sections
+
+    def _abreast(self, train: TrainState, other: TrainState) -> bool:
+        """Whether the other train waits on the other track of a station that this one is at."""
+        west, east = claim(other)
+        return any(
+            s.west <= west
+            and east <= s.east
+            and s.west <= (train.limit or 0) <= s.east
+            and _in_siding(s, train) != _in_siding(s, other)
+            for s in self.stations
+        )
+
+
+def _in_siding(station: Station, train: TrainState) -> bool:
+    return station.siding in train.sidings + train.takes
+
+
+def _track_at(station: Station, train: TrainState, others: Sequence[TrainState]) -> bool | None:
+    """Whether the train is to take the siding; None if neither track can be had."""
+    there = [other for other in others if _meets(claim(other), (station.west, station.east))]
+    opposed = {_in_siding(station, other) for other in there if other.way != train.way}
+    followed = [_in_siding(station, other) for other in there if other.way == train.way]
+    choices = [True] if _in_siding(station, train) else followed or [False, True]
+    return next((choice for choice in choices if choice not in opposed), None)

@@ -1,0 +1,77 @@
+"""A picture of the district, as plain data for `wayside status` and the panel."""
+
+from typing import Any
+
+from wayside.actor.keeper import PROCESS_FAULTS
+from wayside.actor.picture import Picture
+from wayside.circuit.model import kind_of, name_of
+from wayside.district.model import TRAINS
+from wayside.district.plan import WAY_NAMES
+from wayside.units import MILE_M, MPH
+
+
+def status(picture: Picture, speed: float) -> dict[str, Any]:
+    district, ground = picture.district, picture.ground
+    troubles = [text for report in picture.live.values() for text in report.troubles]
+    return {
+        "district": district.name,
+        "speed": speed,
+        "processes": {name: _process(picture, name) for name in district.members},
+        "signals": {
+            name: picture.reading(signal.stand.location, f"signal {name}")
+            for name, signal in district.plan.signals.items()
+        },
+        "lines": {
+            name: _line(picture, name, line.receiver) for name, line in district.lines.items()
+        },
+        "tracks": {
+            name: _track(picture, name, t.location) for name, t in district.plan.tracks.items()
+        },
+        "switches": {
+            name: picture.reading(switch.location, f"switch {name}")
+            for name, switch in district.plan.switches.items()
+        },
+        "trains": [
+            {
+                "name": train.name,
+                "road": train.road,
+                "direction": WAY_NAMES[train.way],
+                "milepost": round(train.head / MILE_M, 3),
+                "mph": round(train.speed / MPH, 1),
+                "sidings": list(train.sidings),
+                "doing": train.doing,
+            }
+            for train in (ground.trains if ground else ())
+        ],
+        "traffic": ground.traffic if ground else None,
+        "faults": list(dict.fromkeys(str(fault) for _, fault in picture.faults())),
+        "troubles": list(dict.fromkeys([*picture.mismatches(speed), *troubles])),
+        "incidents": ground.incidents if ground else [],
+    }
+
+
+def _process(picture: Picture, name: str) -> dict[str, Any]:
+    report = picture.live.get(name)
+    if report is None:
+        kinds = [
+            f.kind for _, f in picture.faults() if f.target == name and f.kind in PROCESS_FAULTS
+        ]
+        return {"state": "killed" if "kill" in kinds else "frozen" if kinds else "silent"}
+    relays = {name_of(p): state for p, state in report.readings.items() if kind_of(p) == "relay"}
+    return {"state": "up", "process": report.process, "rejected": report.rejected, "relays": relays}
+
+
+def _line(picture: Picture, name: str, receiver: str) -> str:
+    """`silent` is a line with no fresh frames; `dead`, one whose feeder has opened it."""
+    if receiver in picture.live and f"line/{name}" in picture.live[receiver].silent:
+        return "silent"
+    return picture.reading(receiver, f"line {name}")
+
+
+def _track(picture: Picture, name: str, location: str) -> dict[str, str]:
+    """What the track relay's location reads, and what is really there."""
+    silent = location in picture.live and f"rails/{location}" in picture.live[location].silent
+    return {
+        "state": "silent" if silent else picture.reading(location, f"track {name}"),
+        "by": picture.readings(TRAINS).get(f"track {name}", "").replace("occupied", "hand"),
+    }

@@ -1,0 +1,1 @@
+"""The statement vocabulary, and the console that carries statements out."""

@@ -1,0 +1,181 @@
+"""The console: the actor that carries out statements, in virtual time or live.
+
+Its work is written as generators that yield what they are waiting for, so the very same scenario
+code runs under both drivers.
+"""
+
+from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple, TypeVar
+
+from wayside.actor.messages import Boot, Message, earliest
+from wayside.actor.picture import Picture
+from wayside.actor.reports import Command, Refusal, Report, pack
+from wayside.circuit.model import Readings
+from wayside.district.model import CONSOLE, District
+from wayside.line.frames import Rejected, following
+from wayside.line.lease import Lease, Tokens
+
+T = TypeVar("T")
+
+
+class Wait(NamedTuple):
+    """Until the condition holds or the time is up. The script is told which."""
+
+    ms: int | None
+    until: Callable[[], object] = bool
+
+
+Script = Generator[Wait, bool, T]
+
+
+class Change(NamedTuple):
+    now: int
+    member: str
+    part: str
+    old: str | None
+    new: str | None
+    """None while the member is silent."""
+
+
+class Failure(Exception):
+    """An expectation that did not hold, or an action that could not be done."""
+
+
+class Job:
+    """A script under way."""
+
+    def __init__(self, script: Script[Any]) -> None:
+        self.done = False
+        self.result: Any = None
+        self.error: Failure | Refusal | None = None
+        self.ends: int | None = None
+        self._script = script
+        self._wait: Wait | None = None
+
+    def resume(self, now: int) -> None:
+        try:
+            while not self.done:
+                if self._wait is None:
+                    self._wait = next(self._script)
+                elif (met := bool(self._wait.until())) or (
+                    self.ends is not None and self.ends <= now
+                ):
+                    self._wait = self._script.send(met)
+                else:
+                    return
+                self.ends = None if self._wait.ms is None else now + self._wait.ms
+        except StopIteration as stop:
+            self.done, self.result = True, stop.value
+        except (Failure, Refusal) as error:
+            self.done, self.error = True, error
+
+
+class Console:
+    topics: Sequence[str] = ("state/+", "probe/+")
+
+    def __init__(self, district: District, boot: Boot) -> None:
+        self.district, self.boot = district, boot
+        self.now = boot.now
+        self.lease: Lease = district.lease.scaled(boot.speed)
+        """How long the district takes to notice a silence, and to get over it."""
+        self._tokens = Tokens(boot.id, boot.lease.lease_ms)
+        self.picture = Picture(district, self._tokens)
+        self.listeners: list[Callable[[Change], None]] = []
+        self.answers: dict[str, Report] = {}
+        """Each member's answer to the latest roll call."""
+        self.seen: dict[tuple[str, str, str | None], Picture | None] = {}
+        """The readings that have come or gone since the last action began. For each that came,
+        the picture at that moment, from which to say why."""
+        self._jobs: list[Job] = []
+        self._readings: dict[str, Readings] = {}
+        self._roll_call = 0
+        self._next_beat = boot.now
+        self._seq = 0
+        self._in_hand: dict[str, tuple[int, str | None]] = {}
+        self._out: list[Message] = []
+
+    def start(self, script: Script[Any]) -> Job:
+        """It begins at the next step."""
+        self._jobs.append(job := Job(script))
+        job.ends = self.now
+        return job
+
+    def cancel(self, job: Job) -> None:
+        job.done = True
+
+    @property
+    def deadline(self) -> int | None:
+        return earliest(self._next_beat, self.picture.next_lapse, *(j.ends for j in self._jobs))
+
+    def step(self, now: int, message: Message | None = None) -> list[Message]:
+        self.now = now
+        for member in self.picture.lapse(now):
+            self._note(member, {})
+        if self._next_beat <= now:
+            self._beat()
+        if message is not None:
+            with suppress(Rejected):
+                self._hear(self.picture.hear(now, message))
+        for job in list(self._jobs):
+            job.resume(now)
+        self._jobs = [job for job in self._jobs if not job.done]
+        out, self._out = self._out, []
+        return out
+
+    def _beat(self) -> None:
+        self._next_beat = self.now + self.boot.lease.refresh_ms
+        self._out.append(Message(f"beat/{CONSOLE}", self._tokens.issue(self.now)))
+
+    def _hear(self, report: Report | None) -> None:
+        if report is None:
+            return
+        if report.to == self.boot.id and report.token >= self._roll_call:
+            self.answers[report.name] = report
+        in_hand = self._in_hand.get(report.name)
+        if report.answer and in_hand and report.answer[:2] == (self.boot.id, in_hand[0]):
+            self._in_hand[report.name] = in_hand[0], report.answer[2]
+        self._note(report.name, report.readings)
+
+    def _note(self, member: str, readings: Readings) -> None:
+        before, self._readings[member] = self._readings.get(member, {}), readings
+        if before != readings:
+            moment = self.picture.snapshot()
+            for part in {**before, **readings}:
+                old, new = before.get(part), readings.get(part)
+                if old != new:
+                    self.seen.setdefault((member, part, old), None)
+                    self.seen.setdefault((member, part, new), moment)
+                    for listener in self.listeners:
+                        listener(Change(self.now, member, part, old, new))
+
+    def roll_call(self, members: Callable[[], set[str]]) -> Script[bool]:
+        """Ask everyone for a report, and wait for these. Says whether they all answered."""
+        self._beat()
+        self._roll_call, self.answers = self._tokens.latest, {}
+
+        def all_answered() -> bool:
+            return len(self.answers) >= len(wanted := members()) and wanted <= self.answers.keys()
+
+        return (yield Wait(self.lease.refresh_ms * 2, all_answered))
+
+    def command(self, member: str, verb: str, **fields: Any) -> Script[None]:
+        """Repeat a command until it is answered. The member carries it out once at most."""
+        yield Wait(None, lambda: member not in self._in_hand)
+        self._seq = following(self._seq)
+        self._in_hand[member] = seq, _ = self._seq, None
+        gives_up = self.now + 2 * self.lease.lease_ms
+        try:
+            while self._in_hand[member][1] is None and self.now < gives_up:
+                if report := self.picture.live.get(member):
+                    command = Command(
+                        self.boot.id, seq, report.boot, report.own_token, verb, **fields
+                    )
+                    self._out.append(Message(f"do/{member}", pack(command)))
+                yield Wait(self.lease.refresh_ms, lambda: self._in_hand[member][1] is not None)
+        finally:
+            refusal = self._in_hand.pop(member)[1]
+        if refusal is None:
+            raise Failure(f"{member} does not answer; 'wayside status' shows what is running")
+        if refusal:
+            raise Refusal(refusal)

@@ -1,0 +1,195 @@
+"""The statements that look and do not touch: `expect`, `wait` and `why`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from wayside import units
+from wayside.actor.picture import UNKNOWN, Picture
+from wayside.circuit.model import ASPECTS, POLARITY, kind_of
+from wayside.district.model import TRAINS
+from wayside.errors import InputError
+from wayside.scenario.console import Console, Failure, Script, Wait
+from wayside.scenario.why import why
+from wayside.scenario.words import Step, Words
+from wayside.text import checked_name, spelling
+
+WAIT_UNTIL_MS = 3_600_000
+
+READINGS = {
+    "signal": ASPECTS,
+    "relay": ("up", "down"),
+    "lamp": ("lit", "dark"),
+    "line": tuple(POLARITY),
+    "track": ("clear", "shunted"),
+    "switch": ("normal", "reverse", "open"),
+    "lever": ("normal", "reverse", "left", "right"),
+    "selector": ("made", "insulated", "lifted"),
+}
+_KINDS = (*READINGS, "train", "location")
+
+
+@dataclass(frozen=True)
+class Claim:
+    """That a part, a train or a location is in some state."""
+
+    member: str
+    part: str
+    wanted: str
+
+    def found(self, picture: Picture) -> str:
+        kind, _, name = self.part.partition(" ")
+        if kind == "location":
+            return "up" if self.member in picture.live else "silent"
+        if kind != "train":
+            return picture.reading(self.member, self.part)
+        if picture.ground is None:
+            return UNKNOWN
+        trains = {train.name: train for train in picture.ground.trains}
+        train = trains.get(spelling(name, trains) or "")
+        if train is None:
+            return "gone"
+        if self.wanted.startswith("in "):
+            tracks = picture.readings(TRAINS).items()
+            places = [p.partition(" ")[2] for p, by in tracks if train.name in by.split()[1:]]
+            places += train.sidings
+            return (
+                self.wanted
+                if self.wanted[3:] in places
+                else f"in {' '.join(places) or 'no track circuit'}"
+            )
+        return (
+            "wrecked"
+            if train.wrecked
+            else "stopped"
+            if train.doing.startswith("stopped")
+            else "moving"
+        )
+
+    def holds(self, picture: Picture) -> bool:
+        return self.found(picture) == self.wanted
+
+    def failure(self, picture: Picture) -> str:
+        lines = [f"expected {self.part} {self.wanted}, found {self.found(picture)}"]
+        if kind_of(self.part) in READINGS:
+            lines += [f"  {reason}" for reason in why(picture, self.member, self.part, self.wanted)]
+        elif picture.ground and kind_of(self.part) == "train":
+            lines += [f"  train {train.name} is {train.doing}" for train in picture.ground.trains]
+        return "\n".join(lines)
+
+
+def _claims(words: Words, kinds: tuple[str, ...] = _KINDS) -> list[Claim]:
+    kind = words.choice(kinds, "kind of thing")
+    claims = [_claim(words, kind)]
+    while words.take(","):
+        if words.next.lower() in kinds:
+            kind = words.choice(kinds, "kind of thing")
+        claims.append(_claim(words, kind))
+    return claims
+
+
+def _claim(words: Words, kind: str) -> Claim:
+    if kind == "location":
+        name = words.choice(words.district.members, "location or process")
+        return Claim(name, f"location {name}", words.choice(("up", "silent"), "state"))
+    if kind != "train":
+        return Claim(*words.part(kind), words.choice(READINGS[kind], f"{kind} state"))
+    name = checked_name(words.word("the train's name"), words.place)
+    state = words.choice(("moving", "stopped", "wrecked", "gone", "in"), "train state")
+    if state == "in":
+        plan = words.district.plan
+        sidings = (road.name for road in plan.roads.values() if road.is_siding)
+        state += " " + words.choice([*plan.tracks, *sidings], "track or siding")
+    return Claim(TRAINS, f"train {name}", state)
+
+
+def _check(console: Console, claims: list[Claim]) -> None:
+    if failed := [claim for claim in claims if not claim.holds(console.picture)]:
+        raise Failure("\n".join(claim.failure(console.picture) for claim in failed))
+
+
+def expect(words: Words) -> Step:
+    if words.take("never"):
+        return _never(_claims(words, tuple(READINGS)))
+    if words.take("no"):
+        words.choice(("incident", "incidents"), "thing not to expect")
+        return _incident(None)
+    if words.take("incident"):
+        return _incident(words.choice(("collision", "derailment", "passed", "overran"), "incident"))
+    claims = _claims(words)
+
+    def check(console: Console) -> Script[None]:
+        yield Wait(0)
+        _check(console, claims)
+
+    return check
+
+
+def _never(claims: list[Claim]) -> Step:
+    def check(console: Console) -> Script[None]:
+        yield Wait(0)
+        lines = []
+        for claim in claims:
+            key = claim.member, claim.part, claim.wanted
+            silent = (claim.member, claim.part, None) in console.seen
+            if claim.holds(console.picture):
+                lines.append(f"expected never {claim.part} {claim.wanted}, found it so now")
+                lines += [
+                    f"  {reason}" for reason in why(console.picture, claim.member, claim.part)
+                ]
+            elif key in console.seen or (silent and claim.wanted == "dark"):
+                lines.append(
+                    f"expected never {claim.part} {claim.wanted}, found it in the last action"
+                )
+                if moment := console.seen.get(key):
+                    lines += [f"  {reason}" for reason in why(moment, claim.member, claim.part)]
+        if lines:
+            raise Failure("\n".join(lines))
+
+    return check
+
+
+def _incident(word: str | None) -> Step:
+    def check(console: Console) -> Script[None]:
+        yield Wait(0)
+        if console.picture.ground is None:
+            raise Failure("the train mover is silent, so its incidents are unknown")
+        incidents = console.picture.ground.incidents
+        if incidents if word is None else not any(word in text for text in incidents):
+            wanted = "no incident" if word is None else f"an incident '{word}'"
+            raise Failure(f"expected {wanted}, found: {'; '.join(incidents) or 'none'}")
+
+    return check
+
+
+def wait(words: Words) -> Step:
+    if not words.take("until"):
+        ms = words.quantity(units.time_ms, "a time, or 'until'")
+
+        def pause(console: Console) -> Script[None]:
+            yield Wait(ms)
+
+        return pause
+    claims = _claims(words)
+    within_ms = words.quantity(units.time_ms, "a time") if words.take("within") else WAIT_UNTIL_MS
+
+    def watch(console: Console) -> Script[None]:
+        yield Wait(within_ms, lambda: all(claim.holds(console.picture) for claim in claims))
+        _check(console, claims)
+
+    return watch
+
+
+def ask_why(words: Words) -> Step:
+    kind = words.choice((*READINGS, "arm"), "kind of thing")
+    location, part = words.part(kind)
+    if not words.done:
+        raise InputError("why takes one thing, such as: why signal 3", words.place)
+
+    def tell(console: Console) -> Script[str]:
+        yield Wait(0)
+        return "\n".join(map(str, why(console.picture, location, part)))
+
+    return tell
+
+
+LOOKS: dict[str, Callable[[Words], Step]] = {"expect": expect, "why": ask_why}

@@ -1,0 +1,161 @@
+"""Parses statements and scenario files, and plays them on a console."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from wayside.actor.reports import Refusal
+from wayside.district.load import load_district
+from wayside.district.model import KEEPER, District
+from wayside.errors import InputError, Place, Problems
+from wayside.scenario.actions import ACTIONS
+from wayside.scenario.console import Console, Failure, Script
+from wayside.scenario.expectations import LOOKS, wait
+from wayside.scenario.faults import FAULT_ACTIONS
+from wayside.scenario.rest import await_members, come_to_rest
+from wayside.scenario.words import Step, Words
+from wayside.text import plain, read_text
+
+FORMAT = 1
+MAX_STATEMENT_CHARS = 4000
+MAX_STATEMENTS = 20_000
+
+_ACTIONS = {**ACTIONS, **FAULT_ACTIONS, "wait": wait}
+
+
+@dataclass(frozen=True)
+class Statement:
+    place: Place
+    text: str
+    step: Step
+    verb: str
+    is_action: bool
+
+
+@dataclass(frozen=True)
+class Scenario:
+    path: Path
+    district: District
+    statements: tuple[Statement, ...]
+
+
+def parse_statement(text: str, place: Place, district: District) -> Statement:
+    if len(text) > MAX_STATEMENT_CHARS:
+        raise InputError(f"a statement is at most {MAX_STATEMENT_CHARS:,} characters", place)
+    code = plain(text).partition("#")[0]
+    words = Words(code, place, district)
+    if words.take("district"):
+        raise InputError("'district' belongs only at the start of a scenario", place)
+    verb = words.choice([*_ACTIONS, *LOOKS], "statement")
+    refused = verb == "expect" and words.take("refused")
+    if refused:
+        step = _refused(ACTIONS[words.choice(ACTIONS, "action")](words))
+    else:
+        step = {**_ACTIONS, **LOOKS}[verb](words)
+    words.finish()
+    return Statement(place, code.strip(), step, verb, refused or verb in _ACTIONS)
+
+
+def _refused(action: Step) -> Step:
+    def attempt(console: Console) -> Script[None]:
+        try:
+            yield from action(console)
+        except Refusal:
+            return
+        raise Failure("expected a refusal, but it was carried out")
+
+    return attempt
+
+
+def _lines(text: str, file: str) -> Iterator[tuple[Place, str]]:
+    for number, line in enumerate(text.split("\n"), 1):
+        if line.partition("#")[0].strip():
+            yield Place(file, number), line
+
+
+def _parse_lines(lines: list[tuple[Place, str]], district: District) -> tuple[Statement, ...]:
+    if len(lines) > MAX_STATEMENTS:
+        raise InputError(f"a scenario has at most {MAX_STATEMENTS:,} statements", lines[0][0])
+    problems, statements = Problems(), []
+    for place, line in lines:
+        with problems:
+            statements.append(parse_statement(line, place, district))
+        if len(problems) >= 20:
+            break
+    problems.raise_any()
+    return tuple(statements)
+
+
+def _header(lines: list[tuple[Place, str]], keyword: str) -> tuple[Place, str] | None:
+    """Take the first line off if it begins with this keyword, and give the rest of it."""
+    said = lines[0][1].partition("#")[0].split(None, 1) if lines else []
+    if len(said) == 2 and said[0].lower() == keyword:
+        return lines.pop(0)[0], said[1].strip().strip("\"'\u201c\u201d")
+    return None
+
+
+def _check_format(lines: list[tuple[Place, str]]) -> None:
+    if (version := _header(lines, "format")) and version[1] != str(FORMAT):
+        raise InputError(
+            f"this Wayside reads scenario format {FORMAT}, not {version[1][:20]}; upgrade Wayside",
+            version[0],
+        )
+
+
+def load_scenario(path: Path, district: District | None = None) -> Scenario:
+    """With `district`, the scenario is played on that instead of the one that it names."""
+    lines = list(_lines(read_text(path), str(path)))
+    header = _header(lines, "district")
+    if header is None:
+        place = lines[0][0] if lines else Place(str(path))
+        raise InputError("a scenario begins with 'district NAME-OR-PATH'", place)
+    _check_format(lines)
+    place, reference = header
+    if district is None:
+        exact = (path.parent / reference[:200]).exists() if "\0" not in reference else False
+        tidied = reference if exact else plain(reference).replace("\\", "/")
+        district = load_district(tidied, path.parent, place)
+    return Scenario(path, district, _parse_lines(lines, district))
+
+
+def traffic_script(district: District) -> tuple[Statement, ...]:
+    """The statements that the office plays as this district's traffic, if it has any."""
+    name = district.traffic.script
+    lines = list(_lines(district.files.get(name, ""), name))
+    _header(lines, "district")
+    _check_format(lines)
+    return _parse_lines(lines, district)
+
+
+def power_up(console: Console, members: Iterable[str]) -> Script[None]:
+    if missing := (yield from await_members(console, set(members))):
+        raise Failure(f"{', '.join(sorted(missing))} did not come up")
+    yield from come_to_rest(console)
+
+
+def play(
+    console: Console, statements: Iterable[Statement], say: Callable[[str], None]
+) -> Script[None]:
+    """Ends with a Failure that names the statement, at the first one that fails."""
+    for statement in statements:
+        try:
+            if statement.is_action:
+                console.seen.clear()
+            if text := (yield from statement.step(console)):
+                say(text)
+            if statement.is_action:
+                yield from come_to_rest(console)
+        except (Failure, Refusal) as error:
+            where = f"{statement.place}: " if statement.place.file else ""
+            cause = f"refused: {error}" if isinstance(error, Refusal) else str(error)
+            detail = "".join(f"\n  {line}" for line in cause.split("\n"))
+            raise Failure(f"{where}{statement.text}{detail}") from None
+
+
+def play_scenario(console: Console, scenario: Scenario, say: Callable[[str], None]) -> Script[None]:
+    yield from power_up(console, [*scenario.district.members, KEEPER])
+    console.seen.clear()
+    yield from play(console, scenario.statements, say)
+    troubles = (text for report in console.picture.live.values() for text in report.troubles)
+    for text in troubles:
+        say(text)

@@ -1,0 +1,74 @@
+"""Reads the words of one statement."""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+from wayside.circuit.model import name_of
+from wayside.district.model import District
+from wayside.errors import InputError, Place
+from wayside.scenario.console import Console, Script
+from wayside.text import one_of
+
+T = TypeVar("T")
+Step = Callable[[Console], Script[str | None]]
+"""A statement, ready to be carried out. It may give something to print."""
+
+_WORD = re.compile(r"\d{1,3}(?:,\d{3})+(?=\s?(?:ft|feet|m)\b)\w*|[^\s,]+|,")
+_NUMBER = re.compile(r"[\d.,]+")
+
+
+class Words:
+    def __init__(self, text: str, place: Place, district: District) -> None:
+        self.district = district
+        self._place = place
+        self._words = [(match[0], match.start() + 1) for match in _WORD.finditer(text)][::-1]
+        self._column = 1
+
+    @property
+    def done(self) -> bool:
+        return not self._words
+
+    @property
+    def next(self) -> str:
+        return self._words[-1][0] if self._words else ""
+
+    @property
+    def place(self) -> Place:
+        """Of the word last read."""
+        return Place(self._place.file, self._place.line, self._column * bool(self._place.line))
+
+    def word(self, what: str) -> str:
+        if self.done or self.next == ",":
+            raise InputError(f"expected {what} here", self.place)
+        word, self._column = self._words.pop()
+        return word
+
+    def take(self, keyword: str) -> bool:
+        found = self.next.lower() == keyword
+        if found:
+            self._column = self._words.pop()[1]
+        return found
+
+    def choice(self, known: Iterable[str], what: str) -> str:
+        choices = list(known)
+        listed = f" ({', '.join(choices)})" if len(choices) < 13 else ""
+        return one_of(self.word(f"a {what}{listed}"), choices, what, self.place)
+
+    def part(self, kind: str) -> tuple[str, str]:
+        """Its location, and the part."""
+        return self.district.find(kind, self.word(f"the name of a {kind}"), self.place)
+
+    def name(self, kind: str) -> str:
+        return name_of(self.part(kind)[1])
+
+    def quantity(self, parse: Callable[[str, Place], T], what: str) -> T:
+        text = self.word(what)
+        if _NUMBER.fullmatch(text) and self.next not in ("", ",", "for"):
+            text += self.word("a unit")
+        return parse(text, self.place)
+
+    def finish(self) -> None:
+        if not self.done:
+            word, self._column = self._words.pop()
+            raise InputError(f"did not expect '{word[:40]}' here", self.place)

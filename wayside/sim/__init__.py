@@ -1,0 +1,1 @@
+"""All actors in one process, in virtual time."""

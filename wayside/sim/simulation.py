@@ -1,0 +1,92 @@
+"""A whole district in virtual time: the same actors as a live one, and a seed in place of luck."""
+
+from random import Random
+from typing import TypeVar
+
+from wayside.actor.keeper import Keeper
+from wayside.actor.messages import Actor, Boot
+from wayside.district.model import BROKER, CONSOLE, KEEPER, OFFICE, TRAINS, District
+from wayside.field.location import Location
+from wayside.line.frames import MODULUS
+from wayside.line.lease import Lease
+from wayside.office.office import Office
+from wayside.scenario.console import Console, Script
+from wayside.scenario.faults import FAULT_ACTIONS
+from wayside.scenario.statements import Scenario
+from wayside.sim.driver import Driver
+from wayside.trains.mover import TrainMover
+
+T = TypeVar("T")
+
+NO_REFRESH = Lease(2**50, 2**51)
+"""A lease that never runs out, so that frames are sent only for changes. While no process or
+network fails, refreshes change nothing, and a run without them is many times faster."""
+
+
+class Simulation:
+    def __init__(
+        self, district: District, seed: int = 0, traffic: bool = False, lease: Lease | None = None
+    ) -> None:
+        self.district = district
+        self.driver = Driver()
+        self.memory: bytes | None = None
+        """What the train mover had stored when it was last killed."""
+        self._random = Random(seed)
+        self._traffic = traffic
+        self._lease = lease or district.lease
+        for name in district.members:
+            self.put(name, "run")
+        kept = [*district.members, BROKER]
+        self.driver.start(KEEPER, Keeper(district, KEEPER, self._boot(), kept, self))
+        self.console = self.add_console(CONSOLE)
+
+    def add_console(self, name: str) -> Console:
+        console = Console(self.district, self._boot())
+        self.driver.start(name, console)
+        return console
+
+    def _boot(self) -> Boot:
+        return Boot(self._random.randrange(1, MODULUS), self._lease, self.driver.now)
+
+    def _new(self, name: str) -> Actor:
+        if name == TRAINS:
+            mover = TrainMover(self.district, self._boot(), self._traffic)
+            if self.memory is not None:
+                mover.recall(self.memory)
+            return mover
+        if name == OFFICE:
+            return Office(self.district, self._boot())
+        return Location(self.district, name, self._boot())
+
+    def put(self, name: str, state: str) -> None:
+        """The keeper's hand on a process."""
+        driver = self.driver
+        actor = driver.actor(name)
+        if name == BROKER:
+            driver.broker_up = state == "run"
+        elif state == "kill":
+            if isinstance(actor, TrainMover):
+                self.memory = actor.memory
+            driver.kill(name)
+        elif state == "freeze":
+            driver.freeze(name)
+        elif actor is None:
+            driver.start(name, self._new(name))
+        else:
+            driver.wake(name)
+
+    def play(self, script: Script[T]) -> T:
+        """Run until a script for `console` ends. Raises its Failure or Refusal."""
+        job = self.console.start(script)
+        self.driver.wake(CONSOLE)
+        self.driver.run(done=lambda: job.done)
+        if job.error:
+            raise job.error
+        result: T = job.result
+        return result
+
+
+def lease_for(scenario: Scenario) -> Lease:
+    """The district's own lease if the scenario could make one run out."""
+    faulty = any(statement.verb in FAULT_ACTIONS for statement in scenario.statements)
+    return scenario.district.lease if faulty else NO_REFRESH

@@ -1,0 +1,41 @@
+"""Powers a district up and works each track, switch and lever once, to find circuits that buzz."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from wayside.actor.reports import Refusal
+from wayside.district.model import District
+from wayside.errors import InputError, Place
+from wayside.scenario.console import Failure
+from wayside.scenario.rest import come_to_rest
+from wayside.scenario.statements import parse_statement, power_up
+from wayside.sim.simulation import NO_REFRESH, Simulation
+
+WORK = 20_000
+"""Moves times locations. Only the first moves are tried on a very large district."""
+
+
+def _moves(district: District) -> Iterator[str]:
+    for location, circuits in district.locations.items():
+        for lever in circuits.levers.values():
+            for position in lever.positions[1:]:
+                yield from (f"lever {location}.{lever.name} {p}" for p in (position, "normal"))
+        for track in circuits.tracks:
+            yield from (f"occupy {track}", f"vacate {track}")
+        for switch in circuits.switches:
+            yield from (f"switch {switch} reverse", f"switch {switch} normal")
+
+
+def trial_run(district: District) -> None:
+    simulation = Simulation(district, lease=NO_REFRESH)
+    console, move = simulation.console, "power-up"
+    try:
+        simulation.play(power_up(console, district.members))
+        for move in islice(_moves(district), WORK // len(district.locations)):
+            try:
+                simulation.play(parse_statement(move, Place(""), district).step(console))
+            except Refusal:
+                continue
+            simulation.play(come_to_rest(console))
+    except Failure as failure:
+        raise InputError(f"{failure} (after {move})") from None

@@ -1,0 +1,1 @@
+"""The train mover: motion, drivers, switches and occupancy."""

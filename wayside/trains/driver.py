@@ -1,0 +1,210 @@
+"""The driver of one train.
+
+A driver knows the road, the orders that the train holds, and the last signal passed. Of everything
+else (aspects, switches, other trains) only what is within sighting distance counts.
+"""
+
+from collections.abc import Iterator, Mapping
+from math import inf, sqrt
+from typing import Protocol
+
+from wayside.actor.reports import TrainState
+from wayside.district.plan import CLEARANCE_M, Switch
+from wayside.trains.motion import Motion, Target, choose
+from wayside.trains.route import Mast, Route, Stretch
+from wayside.trains.switches import Points
+from wayside.units import MPH
+
+MEDIUM_MPS = 30 * MPH
+RESTRICTED_MPS = 15 * MPH
+STAND_OFF_M = 10.0
+"""How far short of a signal, facing switch or bumper a train stops."""
+FOULING_STAND_OFF_M = 5.0
+TRAIN_STAND_OFF_M = 30.0
+PAUSE_MS = 5000
+"""The stop of a stop-and-proceed."""
+OVERRUN_PAUSE_MS = 60_000
+LOOK_AGAIN_MS = 2000
+
+
+class Lookout(Protocol):
+    """What can be seen from the cab."""
+
+    @property
+    def view(self) -> Mapping[str, str]: ...
+
+    @property
+    def points(self) -> Mapping[str, Points]: ...
+
+    def obstacle(self, train: TrainState, path: list[Stretch]) -> tuple[float, TrainState] | None:
+        """The nearest other train on this path, and the distance to it."""
+
+    def ask_for(self, now: int, switch: Switch, position: str, train: TrainState) -> None:
+        """Have the crew throw a switch, if no train is on it or bearing down on it."""
+
+
+class Driver:
+    def __init__(self, train: TrainState, route: Route, lookout: Lookout, last: str) -> None:
+        self.train, self.route = train, route
+        self.last = last
+        """The indication of the last signal passed."""
+        self.look_again: int | None = None
+        self.gap_m = inf
+        """To a train in sight on the track ahead."""
+        self._lookout = lookout
+        self._restricted = min(RESTRICTED_MPS, sqrt(train.braking * route.sighting_m))
+        self._stopped_at: tuple[Mast, int] | None = None
+        self._overran = False
+        self._waits_until = 0
+
+    def indication(self, mast: Mast) -> str:
+        """The best that any head or marker on the mast gives this train. Dark is stop."""
+        view = self._lookout.view
+        shown = {view.get(f"signal {name}") for name in mast.signals}
+        markers = ("call-on", "grade") if self.train.tonnage else ("call-on",)
+        if any(view.get(f"{kind} {name}") == "lit" for kind in markers for name in mast.signals):
+            shown.add("restricting")
+        return next(
+            (best for best in ("clear", "approach", "restricting") if best in shown), "stop"
+        )
+
+    def pass_signal(self, now: int, mast: Mast) -> str:
+        """Take the indication of a signal as the engine passes it. Gives the incident, if any."""
+        shown, excused = self.indication(mast), self._excused(now, mast)
+        self.last = "restricting" if shown == "stop" else shown
+        self._stopped_at = None
+        if shown != "stop" or excused:
+            return ""
+        self._overran = True
+        if mast.permissive:
+            return f"overran permissive signal {mast.signals[0]}"
+        return f"passed absolute signal {mast.signals[0]} at stop"
+
+    def _excused(self, now: int, mast: Mast) -> bool:
+        stop = self._stopped_at
+        return stop is not None and stop[0] is mast and now >= stop[1] + PAUSE_MS
+
+    def decide(self, now: int) -> Motion:
+        train = self.train
+        self.look_again = None
+        if self._overran and train.speed == 0:
+            self._overran, self._waits_until = False, now + OVERRUN_PAUSE_MS
+        if now < self._waits_until:
+            self.look_again = self._waits_until
+        sidings = self._sidings_ahead()
+        targets = [
+            *self._orders(now),
+            *self._signal(now, sidings),
+            *self._switches(now, sidings),
+            *self._trains(sidings),
+        ]
+        limits = [train.top_speed, self.route.road.speed_mps]
+        limits += [self.route.sidings[name].speed_mps for name in train.sidings]
+        if self.last != "clear":
+            limits.append(MEDIUM_MPS if self.last == "approach" else self._restricted)
+        return choose(train, min(limits), targets)
+
+    def _to(self, x: float) -> float:
+        return self.train.way * (x - self.train.head)
+
+    def _orders(self, now: int) -> Iterator[Target]:
+        train = self.train
+        if train.held:
+            yield Target(train.speed**2 / (2 * train.braking), 0, "orders to stop")
+        if self._overran or now < self._waits_until:
+            yield Target(0, 0, "overrunning a signal")
+        if train.limit is not None:
+            yield Target(self._to(train.limit), 0, "the dispatcher")
+
+    def _switches_in_sight(self) -> list[Switch]:
+        train = self.train
+        far = train.head + train.way * self.route.sighting_m
+        return self.route.switches_between(train.head, far, train.way)
+
+    def _sidings_ahead(self) -> list[str]:
+        """Those it is in or will take. Without a dispatcher, it goes where the points lie."""
+        train, points = self.train, self._lookout.points
+        sidings = [*train.sidings, *train.takes]
+        if train.limit is None:
+            facing = (s for s in self._switches_in_sight() if s.way == train.way)
+            sidings += [s.siding for s in facing if points[s.name].lies == "reverse"]
+        return list(dict.fromkeys(sidings))
+
+    def _next_mast(self, x: float, sidings: list[str]) -> Mast | None:
+        return next(self.route.masts_ahead(x, self.train.way, sidings), None)
+
+    def _signal(self, now: int, sidings: list[str]) -> Iterator[Target]:
+        mast = self._next_mast(self.train.head, sidings)
+        if mast is None:
+            return
+        distance, reason = self._to(mast.x), f"signal {mast.signals[0]}"
+        if distance > self.route.sighting_m:
+            if self.last != "clear":
+                yield Target(distance - STAND_OFF_M, 0, reason)
+            return
+        shown = self.indication(mast)
+        if shown == "stop" and mast.permissive:
+            if self._stopped_at is None and self.train.speed == 0 and distance < 2 * STAND_OFF_M:
+                self._stopped_at = mast, now
+            if self._excused(now, mast):
+                shown = "restricting"
+            elif self._stopped_at:
+                self.look_again = self._stopped_at[1] + PAUSE_MS
+        if shown == "stop":
+            yield Target(distance - STAND_OFF_M, 0, reason)
+        elif shown == "restricting":
+            yield Target(distance, self._restricted, reason)
+        if shown != "clear" and (after := self._next_mast(mast.x + self.train.way, sidings)):
+            yield Target(self._to(after.x) - STAND_OFF_M, 0, f"signal {after.signals[0]}")
+
+    def _switches(self, now: int, sidings: list[str]) -> Iterator[Target]:
+        train, route = self.train, self.route
+        in_sight = self._switches_in_sight()
+        for siding in (route.sidings[name] for name in sidings):
+            near, far = (siding.west, siding.east)[:: train.way]
+            if self._to(near) > 0:
+                unseen = self._to(near) > route.sighting_m
+                speed = 0 if unseen else siding.speed_mps
+                yield Target(self._to(near) - STAND_OFF_M * unseen, speed, f"siding {siding.name}")
+            if all(switch.way == train.way for switch in siding.switches):
+                yield Target(self._to(far) - STAND_OFF_M, 0, f"the end of {siding.name}")
+        for switch in in_sight:
+            beside = (route.sidings[name] for name in sidings if name != switch.siding)
+            if any(siding.west < switch.x < siding.east for siding in beside):
+                continue
+            wanted = "reverse" if switch.siding in sidings else "normal"
+            if self._lookout.points[switch.name].lies != wanted:
+                facing = switch.way == train.way
+                short = STAND_OFF_M if facing else CLEARANCE_M + FOULING_STAND_OFF_M
+                distance = self._to(switch.x) - short
+                if train.speed == 0 and distance < STAND_OFF_M:
+                    self._line_switch(now, switch, wanted, sidings)
+                yield Target(distance, 0, f"switch {switch.name}")
+                return
+
+    def _line_switch(self, now: int, switch: Switch, wanted: str, sidings: list[str]) -> None:
+        """The crew opens the main track only for a move that can be made at once."""
+        train = self.train
+        if train.held or (train.limit is not None and self._to(train.limit) <= self._to(switch.x)):
+            return
+        mast = self._next_mast(train.head, sidings)
+        leaving = wanted == "reverse" and switch.way != train.way
+        if leaving and mast and not mast.permissive:
+            in_sight = self._to(mast.x) <= self.route.sighting_m
+            if in_sight and self.indication(mast) == "stop":
+                return
+        self.look_again = now + LOOK_AGAIN_MS
+        self._lookout.ask_for(now, switch, wanted, train)
+
+    def _trains(self, sidings: list[str]) -> Iterator[Target]:
+        train = self.train
+        far = train.head + train.way * self.route.sighting_m
+        found = self._lookout.obstacle(
+            train, self.route.stretches(train.head, far, train.way, sidings)
+        )
+        self.gap_m = found[0] if found else inf
+        if found:
+            distance, other = found
+            if other.road == train.road and other.way != train.way and other.speed > 0:
+                distance /= 2
+            yield Target(distance - TRAIN_STAND_OFF_M, 0, f"train {other.name}")

@@ -1,0 +1,25 @@
+"""Switch points. They belong to the ground, so they stay put when a location restarts."""
+
+from dataclasses import dataclass
+
+from wayside.district.plan import Switch
+
+CREW_MS = 12_000
+"""To walk to a hand-throw switch, unlock it and throw it."""
+
+
+@dataclass
+class Points:
+    switch: Switch
+    position: str = "normal"
+    """Where they lie, or where they are bound for while `due` is set."""
+    due: int | None = None
+    opened_for: str = ""
+    """The train whose crew will close the switch behind it."""
+
+    @property
+    def lies(self) -> str:
+        return self.position if self.due is None else "open"
+
+    def throw(self, position: str, due: int | None, opened_for: str = "") -> None:
+        self.position, self.due, self.opened_for = position, due, opened_for

@@ -1,0 +1,77 @@
+"""Quantities as people write them: `1.5 s`, `1500ms`, `2 mi`, `40 mph`."""
+
+import re
+
+from wayside.errors import InputError, Place
+
+FOOT_M = 0.3048
+MILE_M = 1609.344
+MPH = MILE_M / 3600
+
+
+def _units(table: dict[str, float]) -> dict[str, float]:
+    return {name: size for names, size in table.items() for name in names.split()}
+
+
+TIME_MS = _units(
+    {"ms": 1, "s sec second seconds": 1e3, "min minute minutes": 6e4, "h hour hours": 3.6e6}
+)
+LENGTH_M = _units(
+    {
+        "ft foot feet": FOOT_M,
+        "mi mile miles": MILE_M,
+        "m metre metres meter meters": 1,
+        "km": 1000,
+    }
+)
+SPEED_MPS = _units({"mph": MPH, "km/h kph": 1 / 3.6, "m/s": 1})
+RATE_MPS2 = _units({"mph/s": MPH, "km/h/s": 1 / 3.6, "m/s2": 1})
+SHARE = _units({"%": 0.01})
+
+MAX_TIME_MS = 20 * 24 * 3_600_000  # still a 32-bit integer in a frame
+
+_QUANTITY = re.compile(r"([1-9]\d{0,2}(?:,\d{3}){1,3}|\d{1,12}(?:\.\d{0,9})?|\.\d{1,9})\s*(\S*)")
+
+
+def quantity(text: str, units: dict[str, float], example: str, place: Place | None) -> float:
+    match = _QUANTITY.fullmatch(text.strip())
+    if not match or match[2].lower() not in units:
+        raise InputError(
+            f"cannot read {text[:40]!r}; write a number and its unit, such as {example}", place
+        )
+    return float(match[1].replace(",", "")) * units[match[2].lower()]
+
+
+def time_ms(text: str, place: Place | None = None) -> int:
+    value = round(quantity(text, TIME_MS, "1.5s, 200ms or 10min", place))
+    if value > MAX_TIME_MS:
+        raise InputError(f"{text} is over the limit of 20 days", place)
+    return value
+
+
+def length_m(text: str, place: Place | None = None) -> float:
+    return _positive(quantity(text, LENGTH_M, "800 ft, 1.5 mi or 500 m", place), text, place)
+
+
+def speed_mps(text: str, place: Place | None = None) -> float:
+    speed = _positive(quantity(text, SPEED_MPS, "40 mph or 60 km/h", place), text, place)
+    if not 0.2 <= speed <= 150:
+        raise InputError(f"{text} is no speed for a train; use 0.5 to 300 mph", place)
+    return speed
+
+
+def rate_mps2(text: str, place: Place | None = None) -> float:
+    rate = _positive(quantity(text, RATE_MPS2, "0.5 mph/s or 0.3 m/s2", place), text, place)
+    if rate > 10:
+        raise InputError(f"{text} is over the limit of 10 m/s2", place)
+    return rate
+
+
+def _positive(value: float, text: str, place: Place | None) -> float:
+    if value < 0.01:
+        raise InputError(f"{text} is too small; it must be more than zero", place)
+    return value
+
+
+def show_time(ms: float) -> str:
+    return f"{ms / 1000:.10g}s"
