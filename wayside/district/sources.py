@@ -62,7 +62,8 @@ class Sources:
                 if path.suffix.lower() == f".{suffix}"
             }
             if name.casefold() not in paths:
-                hint = suggest(stem, (path.stem for path in paths.values()), "write it")
+                known = (Path(file).stem for file in (*paths.values(), *self.files))
+                hint = suggest(stem, known, "write it")
                 raise InputError(f"no file {name} in the district or the library{hint}", place)
             self._read(name, paths[name.casefold()])
         return self.files[name], self._shown[name]

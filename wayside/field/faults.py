@@ -90,5 +90,9 @@ def _details(circuits: Circuits, fault: Fault) -> list[str]:
         return ["open", "bridged"]
     if fault.kind == "battery":
         return ["weak", "dead"]
-    targets: dict[str, Container[str]] = {"lamp": circuits.lamps, "arm": circuits.arms, "power": [circuits.location]}
+    targets: dict[str, Container[str]] = {
+        "lamp": circuits.lamps,
+        "arm": circuits.arms,
+        "power": [circuits.location],
+    }
     return [""] if fault.target in targets.get(fault.kind, ()) else []

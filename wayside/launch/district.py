@@ -40,7 +40,10 @@ async def bring_up(
         address = Address("127.0.0.1", free_port("127.0.0.1", setup.broker_port, "broker", advice))
         names.insert(0, BROKER)
     jobs = [
-        Job(n, address, setup.speed, setup.traffic, panel=setup.panel, quiet=True) for n in names
+        Job(
+            n, address, setup.speed, setup.traffic, state_lasts=False, panel=setup.panel, quiet=True
+        )
+        for n in names
     ]
     hand = LiveConsole(district, address, setup.speed, patient=True)
 

@@ -28,6 +28,8 @@ class Job:
     speed: float = 1.0
     traffic: bool = True
     state_file: str | None = None
+    state_lasts: bool = True
+    """Whether the state file is meant to outlive this run of the district."""
     panel: PanelOptions | None = None
     quiet: bool = False
     """Whether to say nothing while the broker is away; a launcher speaks for its processes."""

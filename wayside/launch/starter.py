@@ -21,7 +21,7 @@ from typing import Any
 
 from setproctitle import setproctitle
 
-from wayside.district.model import TRAINS, District
+from wayside.district.model import District
 from wayside.errors import InputError
 from wayside.launch.jobs import FRESH, Job
 from wayside.launch.roles import run_job, title
@@ -91,8 +91,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory(prefix="wayside-") as folder:
         state_file = Path(folder, "trains")
         state_file.write_bytes(FRESH)
-        fresh = {"state_file": str(state_file)}
-        jobs = [replace(j, **fresh) if j.name == TRAINS and not j.state_file else j for j in jobs]
+        jobs = [
+            job if job.state_lasts else replace(job, state_file=str(state_file)) for job in jobs
+        ]
         starter = Starter(district, jobs)
         gc.freeze()
         try:

@@ -49,7 +49,7 @@ async def run_trains(district: District, job: Job) -> None:
         if mover.memory is not stored:
             stored = mover.memory
             _write(path, stored)
-        if marked != (marked := (connection.connections, mover.in_use)):
+        if job.state_lasts and marked != (marked := (connection.connections, mover.in_use)):
             connection.publish(Message(mark_topic, b"out" * mover.in_use, retained=True))
 
     live.driver.listen(mark_topic, hear_mark)

@@ -22,7 +22,15 @@ def say(text: str) -> None:
 def run(main: Coroutine[Any, Any, T]) -> T:
     """aiomqtt needs the selector event loop, which is not the default on Windows."""
     with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        runner.get_loop().set_exception_handler(_unless_socket_closed)
         return runner.run(main)
+
+
+def _unless_socket_closed(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """aiomqtt watches its socket one turn of the loop late, by when it may have been closed."""
+    late = "add_writer" in context["message"] or "add_reader" in context["message"]
+    if not (late and isinstance(context.get("exception"), OSError)):
+        loop.default_exception_handler(context)
 
 
 async def race(*jobs: Coroutine[Any, Any, T]) -> T:

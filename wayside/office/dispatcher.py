@@ -19,7 +19,7 @@ class Dispatcher:
         self._territories = [Territory(district.plan, road) for road in district.plan.mains]
         self._asked: dict[str, int] = {}
         self._starts = {
-            (road.name, way): now
+            (road.name, way): now + (way < 0) * district.traffic.every_ms // 6
             for road in district.plan.mains
             for way in _WAYS
             if road.one_way in (0, way) and not district.traffic.script
@@ -59,7 +59,7 @@ class Dispatcher:
             if start > now or not ground.traffic or _waiting(ground, road_name, way, entrance):
                 continue
             # The second train from each end comes close behind the first, to show a following move.
-            share = 0.1 if (road_name, way) in self._fresh else self._random.uniform(0.2, 1.8)
+            share = 0.05 if (road_name, way) in self._fresh else self._random.uniform(0.2, 1.8)
             self._fresh.discard((road_name, way))
             self._starts[road_name, way] = now + round(traffic.every_ms * share)
             name = f"{'E' if way > 0 else 'W'}{ground.started + 1}"

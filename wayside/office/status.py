@@ -11,11 +11,9 @@ from wayside.units import MILE_M, MPH
 
 
 def status(picture: Picture, speed: float) -> dict[str, Any]:
-    district, ground = picture.district, picture.ground
-    troubles = [text for report in picture.live.values() for text in report.troubles]
+    district = picture.district
     return {
-        "district": district.name,
-        "speed": speed,
+        **overview(picture, speed),
         "processes": {name: _process(picture, name) for name in district.members},
         "signals": {
             name: picture.reading(signal.stand.location, f"signal {name}")
@@ -31,6 +29,16 @@ def status(picture: Picture, speed: float) -> dict[str, Any]:
             name: picture.reading(switch.location, f"switch {name}")
             for name, switch in district.plan.switches.items()
         },
+    }
+
+
+def overview(picture: Picture, speed: float) -> dict[str, Any]:
+    """The part of the status that does not grow with the district."""
+    ground = picture.ground
+    troubles = [text for report in picture.live.values() for text in report.troubles]
+    return {
+        "district": picture.district.name,
+        "speed": speed,
         "trains": [
             {
                 "name": train.name,
@@ -50,13 +58,17 @@ def status(picture: Picture, speed: float) -> dict[str, Any]:
     }
 
 
+def process_state(picture: Picture, name: str) -> str:
+    if name in picture.live:
+        return "up"
+    kinds = [f.kind for _, f in picture.faults() if f.target == name and f.kind in PROCESS_FAULTS]
+    return "killed" if "kill" in kinds else "frozen" if kinds else "silent"
+
+
 def _process(picture: Picture, name: str) -> dict[str, Any]:
     report = picture.live.get(name)
     if report is None:
-        kinds = [
-            f.kind for _, f in picture.faults() if f.target == name and f.kind in PROCESS_FAULTS
-        ]
-        return {"state": "killed" if "kill" in kinds else "frozen" if kinds else "silent"}
+        return {"state": process_state(picture, name)}
     relays = {name_of(p): state for p, state in report.readings.items() if kind_of(p) == "relay"}
     return {"state": "up", "process": report.process, "rejected": report.rejected, "relays": relays}
 

@@ -220,7 +220,7 @@ class _Tracer:
         depth, location = said.depth + 1, said.location
         readings = self._picture.readings(location)
         if not way.open and way.source_ok:
-            path = " - ".join([way.source.ends[0], *(c.label for c in way.contacts)])
+            path = " - ".join([way.source.ends[0], *dict.fromkeys(c.label for c in way.contacts)])
             if kind_of(way.source.part) == "track":
                 yield said._replace(text=f"{said.text}: {way.source.part} is clear")
                 return
@@ -228,6 +228,11 @@ class _Tracer:
             if kind_of(way.source.part) == "line":
                 yield from self.part(depth, location, way.source.part, None)
             return
+        # A polar armature that has no energy lies as it was left, and explains nothing.
+        dropped = {f"polar {name_of(c.part)}" for c in way.open if c.closed_in == {"up"}}
+        way = way._replace(
+            open=list({c.label: c for c in way.open if c.part not in dropped}.values())
+        )
         if way.open:
             labels = [c.label + " (a fault)" * c.closed(readings) for c in way.open]
             cause = (

@@ -1,5 +1,6 @@
 """A whole district in virtual time: the same actors as a live one, and a seed in place of luck."""
 
+from functools import cached_property
 from random import Random
 from typing import TypeVar
 
@@ -38,7 +39,10 @@ class Simulation:
             self.put(name, "run")
         kept = [*district.members, BROKER]
         self.driver.start(KEEPER, Keeper(district, KEEPER, self._boot(), kept, self))
-        self.console = self.add_console(CONSOLE)
+
+    @cached_property
+    def console(self) -> Console:
+        return self.add_console(CONSOLE)
 
     def add_console(self, name: str) -> Console:
         console = Console(self.district, self._boot())

@@ -54,7 +54,8 @@ class Driver:
         self._lookout = lookout
         self._restricted = min(RESTRICTED_MPS, sqrt(train.braking * route.sighting_m))
         self._stopped_at: tuple[Mast, int] | None = None
-        self._overran = False
+        self._overran_pause = 0
+        """Set while it is braking after passing a signal at stop."""
         self._waits_until = 0
 
     def indication(self, mast: Mast) -> str:
@@ -75,9 +76,9 @@ class Driver:
         self._stopped_at = None
         if shown != "stop" or excused:
             return ""
-        self._overran = True
+        self._overran_pause = PAUSE_MS if mast.permissive else OVERRUN_PAUSE_MS
         if mast.permissive:
-            return f"overran permissive signal {mast.signals[0]}"
+            return f"overran permissive signal {mast.signals[0]}, being too near it to stop"
         return f"passed absolute signal {mast.signals[0]} at stop"
 
     def _excused(self, now: int, mast: Mast) -> bool:
@@ -87,8 +88,8 @@ class Driver:
     def decide(self, now: int) -> Motion:
         train = self.train
         self.look_again = None
-        if self._overran and train.speed == 0:
-            self._overran, self._waits_until = False, now + OVERRUN_PAUSE_MS
+        if self._overran_pause and train.speed == 0:
+            self._overran_pause, self._waits_until = 0, now + self._overran_pause
         if now < self._waits_until:
             self.look_again = self._waits_until
         sidings = self._sidings_ahead()
@@ -111,7 +112,7 @@ class Driver:
         train = self.train
         if train.held:
             yield Target(train.speed**2 / (2 * train.braking), 0, "orders to stop")
-        if self._overran or now < self._waits_until:
+        if self._overran_pause or now < self._waits_until:
             yield Target(0, 0, "overrunning a signal")
         if train.limit is not None:
             yield Target(self._to(train.limit), 0, "the dispatcher")

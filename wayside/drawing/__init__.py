@@ -1,0 +1,1 @@
+"""Track diagrams and circuit plans, as SVG."""

@@ -1,0 +1,277 @@
+"""Where things go on the track diagram.
+
+The diagram is schematic. Each road is stretched along a ribbon so that whatever stands on it has
+room, and long track is drawn only a little longer than short. The ribbon is then cut into rows,
+as music is into staves, at places where no siding or location is cut through.
+"""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from math import ceil, log2
+
+from wayside.actor.reports import TrainState
+from wayside.district.model import District, Line
+from wayside.district.plan import Road, Stand
+from wayside.drawing.svg import Point, text_width
+
+ROW_WIDTH = 1400
+MARGIN = 60
+LEAD = 44
+"""The ribbon beyond each end of the plan, on which trains come and go."""
+SIDING_RISE = 54
+RAMP = 26
+HEAD_PITCH = 18
+WIRES_DROP = 88
+LANE_PITCH = 19
+
+
+def box_width(location: str) -> float:
+    return max(34, text_width(location, 13) + 16)
+
+
+def wire_width(line: Line) -> float:
+    return text_width(line.name, 11) + 44
+
+
+@dataclass(frozen=True)
+class Wire:
+    line: Line
+    start: float
+    end: float
+    lane: int
+    note: str = ""
+
+
+class Ribbon:
+    """One road and its sidings. `p` is a distance along the ribbon, in pixels."""
+
+    def __init__(self, district: District, road: Road, guests: list[str]) -> None:
+        """`guests` are locations with no place on any road, to be shown before this one begins."""
+        self.road = road
+        self.sidings = district.plan.sidings_of(road.name)
+        self.roads = [road, *self.sidings]
+        self.levels = {road.name: 0}
+        self._district = district
+        ends: list[float] = []
+        for siding in self.sidings:
+            level = next((i for i, end in enumerate(ends) if end <= siding.west), len(ends))
+            ends[level : level + 1] = [siding.east]
+            self.levels[siding.name] = level + 1
+
+        self.boxes: dict[str, float] = {}
+        start = 0.0
+        for name in guests:
+            self.boxes[name] = start + box_width(name) / 2
+            start += box_width(name) + 90
+        self._spans: dict[str, tuple[float, float]] = {}
+        for stand in (stand for each in self.roads for stand in each.stands):
+            low, high = self._spans.get(stand.location, (stand.x, stand.x))
+            self._spans[stand.location] = min(low, stand.x), max(high, stand.x)
+        self._xs, self._ps = self._stretch(start)
+        for name, (low, high) in self._spans.items():
+            self.boxes[name] = (self.p(low) + self.p(high)) / 2
+        self._part_boxes()
+        self.length = max(self._ps[-1], *self.boxes.values(), 0)
+        self.cuts = self._cut()
+        self.wires: list[Wire] = []
+        self.baselines: list[float] = []
+
+    def mast_length(self, stand: Stand, way: int) -> float:
+        markers = self._district.locations[stand.location].markers
+        names = stand.signals[way]
+        heads = len(names) + sum(marker.partition(" ")[2] in names for marker in markers)
+        return 10 + HEAD_PITCH * heads if names else 0
+
+    def _stretch(self, start: float) -> tuple[list[float], list[float]]:
+        plan = self._district.plan
+        room: dict[tuple[float, int], float] = defaultdict(float)
+
+        def need(x: float, side: int, pixels: float) -> None:
+            room[round(x, 3), side] = max(room[round(x, 3), side], pixels)
+
+        apart: list[tuple[float, float, float]] = []
+        for road in self.roads:
+            for piece in road.pieces:
+                need(piece.west, 1, 4)
+                need(piece.east, -1, 4)
+            for track, west, east in track_labels(road):
+                apart.append((west, east, text_width(track, 11) + 10))
+            for stand in road.stands:
+                for way, names in stand.signals.items():
+                    need(stand.x, way, self.mast_length(stand, way))
+                    need(stand.x, -way, text_width(" ".join(names)) + 6 if names else 0)
+        for siding in self.sidings:
+            apart.append((siding.west, siding.east, text_width(siding.name, 13) + 4 * RAMP))
+        for switch in self.road.switches:
+            need(
+                switch.x,
+                switch.way,
+                max(RAMP * self.levels[switch.siding], text_width(switch.name, 11)) + 8,
+            )
+            need(switch.x, -switch.way, 6)
+        for crossed in (at for at in plan.diamonds.values() if self.road.name in at):
+            for side in (1, -1):
+                need(
+                    crossed[self.road.name],
+                    side,
+                    max(text_width(name, 11) / 2 for name in crossed) + 8,
+                )
+        order = sorted(self._spans, key=lambda name: sum(self._spans[name]))
+        widest: dict[frozenset[str], float] = defaultdict(float)
+        for line in self._district.lines.values():
+            pair = frozenset((line.feeder, line.receiver))
+            widest[pair] = max(widest[pair], wire_width(line))
+        for one, other in pairwise(order):
+            pixels = max(
+                (box_width(one) + box_width(other)) / 2 + 8, widest[frozenset((one, other))]
+            )
+            apart.append((self._spans[one][1], self._spans[other][0], pixels))
+
+        xs = sorted({x for x, _ in room})
+        behind: dict[float, list[tuple[float, float]]] = defaultdict(list)
+        for west, east, pixels in apart:
+            if round(west, 3) < round(east, 3):
+                behind[round(east, 3)].append((round(west, 3), pixels))
+        ps = {xs[0]: start + max(LEAD, room[xs[0], -1])}
+        for west, east in pairwise(xs):
+            natural = 12 * log2(1 + (east - west) / 20)
+            step = max(natural, room[west, 1] + room[east, -1])
+            ps[east] = max([ps[west] + step, *(ps[x] + pixels for x, pixels in behind[east])])
+        sight = self._district.sighting_m * 1.2
+        last = ps[xs[-1]] + max(LEAD, room[xs[-1], 1])
+        return [xs[0] - sight, *xs, xs[-1] + sight], [start, *ps.values(), last]
+
+    def _part_boxes(self) -> None:
+        """Push apart the boxes of locations that stand at the same spot."""
+        for one, other in pairwise(sorted(self.boxes, key=self.boxes.__getitem__)):
+            least = self.boxes[one] + (box_width(one) + box_width(other)) / 2 + 4
+            self.boxes[other] = max(self.boxes[other], least)
+
+    def _cut(self) -> list[float]:
+        whole = [(self.p(s.west) - 10, self.p(s.east) + 10) for s in self.sidings]
+        whole += [(self.p(low) - 40, self.p(high) + 40) for low, high in self._spans.values()]
+        choices = [p for pair in pairwise(self._ps[1:-1]) for p in (pair[0], sum(pair) / 2)]
+        choices = [p for p in choices if not any(low < p < high for low, high in whole)]
+        rows, cuts = ceil(self.length / ROW_WIDTH), [0.0]
+        for row in range(1, rows if choices else 0):
+            cut = min(choices, key=lambda p: abs(p - row * self.length / rows))
+            cuts += [cut] * (cut > cuts[-1])
+        return [*cuts, self.length]
+
+    def p(self, x: float) -> float:
+        xs, ps = self._xs, self._ps
+        index = min(max(bisect_right(xs, x), 1), len(xs) - 1)
+        share = (x - xs[index - 1]) / (xs[index] - xs[index - 1])
+        return ps[index - 1] + min(1, max(0, share)) * (ps[index] - ps[index - 1])
+
+    def row(self, p: float) -> int:
+        return min(max(bisect_right(self.cuts, p), 1), len(self.cuts) - 1) - 1
+
+    def at(self, p: float, dy: float = 0, row: int | None = None) -> Point:
+        row = self.row(p) if row is None else row
+        return MARGIN + p - self.cuts[row], self.baselines[row] + dy
+
+    def rise(self, road: Road, p: float) -> float:
+        """How far above the main track this road is drawn."""
+        level = self.levels[road.name]
+        ramps = (switch.way * (p - self.p(switch.x)) / RAMP for switch in road.switches)
+        return SIDING_RISE * max(0, min([level, *ramps])) if level else 0
+
+    def split(self, start: float, end: float) -> Iterator[tuple[int, float, float]]:
+        """The part of a stretch of ribbon that lies in each row."""
+        for row in range(self.row(start), self.row(end) + 1):
+            low, high = max(start, self.cuts[row]), min(end, self.cuts[row + 1])
+            if low < high:
+                yield row, low, high
+
+    def trace(self, roads: list[Road], start: float, end: float) -> Iterator[list[Point]]:
+        """The line of the track between two points, by way of these sidings."""
+        bends = [
+            self.p(switch.x) + switch.way * RAMP * self.levels[road.name] * ramp
+            for road in roads
+            if road.is_siding
+            for switch in road.switches
+            for ramp in (0, 1)
+        ]
+        for row, low, high in self.split(start, end):
+            ps = sorted({low, high, *(p for p in bends if low < p < high)})
+            yield [self.at(p, -max([0, *(self.rise(r, p) for r in roads)]), row) for p in ps]
+
+    def add_wire(self, line: Line, start: float, end: float, note: str = "") -> None:
+        low, high = sorted((start, end))
+        taken = {
+            wire.lane
+            for wire in self.wires
+            if min(wire.start, wire.end) < high and low < max(wire.start, wire.end)
+        }
+        lane = next(lane for lane in range(len(taken) + 1) if lane not in taken)
+        self.wires.append(Wire(line, start, end, lane, note))
+
+    def lanes(self, row: int) -> int:
+        spans = ((wire.lane, sorted((wire.start, wire.end))) for wire in self.wires)
+        cuts = self.cuts
+        return max(
+            (n + 1 for n, (low, high) in spans if low < cuts[row + 1] and cuts[row] < high),
+            default=0,
+        )
+
+    def stack(self, top: float) -> float:
+        """Put the rows one under another. Gives the bottom of the last."""
+        for row in range(len(self.cuts) - 1):
+            levels = [self.levels[s.name] for s in self.sidings if self.row(self.p(s.west)) == row]
+            top += 48 + SIDING_RISE * max(levels, default=0)
+            self.baselines.append(top)
+            top += WIRES_DROP + LANE_PITCH * self.lanes(row) - 4
+        return top
+
+
+def track_labels(road: Road) -> Iterator[tuple[str, float, float]]:
+    """Each track circuit's name goes over its longest piece; a floating one's, over its own."""
+    longest: dict[str, tuple[float, float]] = {}
+    for piece in road.pieces:
+        if piece.tracks:
+            west, east = longest.get(piece.tracks[-1], (0, 0))
+            if piece.east - piece.west > east - west:
+                longest[piece.tracks[-1]] = piece.west, piece.east
+    return ((track, *span) for track, span in longest.items())
+
+
+class Layout:
+    def __init__(self, district: District) -> None:
+        plan = district.plan
+        standing = {stand.location for road in plan.roads.values() for stand in road.stands}
+        guests = [name for name in district.locations if name not in standing]
+        self.ribbons = {
+            road.name: Ribbon(district, road, [] if index else guests)
+            for index, road in enumerate(plan.mains)
+        }
+        for line in district.lines.values():
+            homes = [r for r in self.ribbons.values() if line.receiver in r.boxes]
+            ribbon = next((r for r in homes if line.feeder in r.boxes), homes[0])
+            end = ribbon.boxes[line.receiver]
+            if line.feeder in ribbon.boxes:
+                ribbon.add_wire(line, ribbon.boxes[line.feeder], end)
+            else:
+                note = f" from {line.feeder}"
+                reach = wire_width(line) + text_width(note, 11)
+                ribbon.add_wire(line, end + reach * (1 if end < reach else -1), end, note)
+        self.height = 0.0
+        for ribbon in self.ribbons.values():
+            self.height = ribbon.stack(self.height)
+        self.width = 2 * MARGIN + max(
+            high - low for ribbon in self.ribbons.values() for low, high in pairwise(ribbon.cuts)
+        )
+
+    def train(self, train: TrainState) -> list[list[Point]]:
+        """The train's line in each row, from tail to head."""
+        ribbon = self.ribbons.get(train.road)
+        if ribbon is None:
+            return []
+        head, tail = ribbon.p(train.head), ribbon.p(train.tail)
+        tail = min(ribbon.length, max(0, head - train.way * max(8, abs(head - tail))))
+        roads = [road for road in ribbon.sidings if road.name in train.sidings]
+        lines = list(ribbon.trace(roads, min(head, tail), max(head, tail)))
+        return [line[:: train.way] for line in lines[:: train.way]]

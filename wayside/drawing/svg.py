@@ -1,0 +1,58 @@
+"""Builds SVG as a tree, so that users' text is always escaped."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+STYLE = Path(__file__).with_name("drawing.css")
+
+Point = tuple[float, float]
+
+
+def text_width(text: str, size: float = 12) -> float:
+    """Drawings use a monospaced font, so this is known without one at hand."""
+    return len(text) * size * 0.61
+
+
+def _value(value: str | float) -> str:
+    return value if isinstance(value, str) else f"{round(value, 1):g}"
+
+
+def add(parent: Element, tag: str, kind: str = "", **attributes: str | float) -> Element:
+    named = {key.replace("_", "-"): _value(value) for key, value in attributes.items()}
+    return SubElement(parent, tag, ({"class": kind} if kind else {}) | named)
+
+
+def path_data(points: Iterable[Point]) -> str:
+    return "M" + "L".join(f"{_value(x)} {_value(y)}" for x, y in points)
+
+
+def path(parent: Element, kind: str, *points: Point) -> Element:
+    return add(parent, "path", kind, d=path_data(points))
+
+
+def label(parent: Element, text: str, at: Point, kind: str = "", anchor: str = "middle") -> Element:
+    """`at` is on the text's middle line."""
+    element = add(parent, "text", kind, x=at[0], y=at[1] + 4, text_anchor=anchor)
+    element.text = text
+    return element
+
+
+def part(parent: Element, kind: str, location: str, name: str, title: str = "") -> Element:
+    """A group that is styled by the reading of one part at one location."""
+    group = add(parent, "g", kind, data_at=location, data_part=name, data_reading="unknown")
+    add(group, "title").text = title or name
+    return group
+
+
+def sheet(kind: str) -> Element:
+    return Element("svg", {"xmlns": "http://www.w3.org/2000/svg", "class": f"drawing {kind}"})
+
+
+def finish(root: Element, width: float, height: float) -> Element:
+    root.set("viewBox", f"0 0 {width:.0f} {height:.0f}")
+    return root
+
+
+def markup(root: Element) -> str:
+    return tostring(root, encoding="unicode")

@@ -1,0 +1,39 @@
+// Keeps a drawing in step with the field: each part's reading, and the trains.
+
+import { svg } from "./dom.js";
+
+export function reading(member, location, part) {
+  if (!member) return "unknown";
+  if (part === "location") return member.state;
+  const [kind, name] = part.split(" ");
+  const wire = { line: `line/${name}`, track: `rails/${location}` }[kind];
+  return member.silent.includes(wire) ? "silent" : (member.readings[part] ?? "unknown");
+}
+
+export function showReadings(root, members) {
+  for (const element of root.querySelectorAll("[data-part]")) {
+    const { at, part } = element.dataset;
+    if (members.has(at)) {
+      const now = reading(members.get(at), at, part);
+      if (element.dataset.reading !== now) element.dataset.reading = now;
+    }
+  }
+}
+
+function trainShape({ name, wrecked, lines }) {
+  const [[x0], [x, y]] = lines.at(-1).slice(-2);
+  const way = x > x0 ? 1 : -1;
+  return svg(
+    "g",
+    { class: wrecked ? "train wrecked" : "train", "data-train": name },
+    ...lines.map((line) => svg("path", { class: "body", d: `M${line.join("L")}` })),
+    svg("path", { class: "nose", d: `M${x - way / 2},${y - 6.5}l${7 * way},6.5l${-7 * way},6.5z` }),
+    svg("text", { x: x - 2 * way, y: y + 4, "text-anchor": way > 0 ? "end" : "start" }, name),
+  );
+}
+
+export function showTrains(root, shapes) {
+  root.querySelector(".trains").replaceChildren(
+    ...shapes.filter((shape) => shape.lines.length).map(trainShape),
+  );
+}
