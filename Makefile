@@ -8,7 +8,8 @@ run: .venv/installed
 	$(BIN)/wayside up valley --speed 5
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n 3 --dist worksteal $(TESTS)
+	$(BIN)/pytest -n 3 --dist worksteal -m "not alone"
+	$(BIN)/pytest -m alone
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -17,6 +17,7 @@ _TYPOGRAPHY = str.maketrans(
     | dict.fromkeys("\u201c\u201d\u201e", '"')
     | dict.fromkeys("\u2018\u2019", "'")
     | dict.fromkeys("\u00a0\u202f\u2009", " ")
+    | dict.fromkeys("\u200b\u200c\u200d\u2060\ufeff\u00ad", "")
 )
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -54,7 +55,7 @@ def read_text(path: Path) -> str:
 
 
 def plain(text: str) -> str:
-    """Undo a word processor's dashes, quotes and spaces."""
+    """Undo a word processor's dashes, quotes, spaces and invisible marks."""
     return text.translate(_TYPOGRAPHY)
 
 

@@ -160,3 +160,15 @@ def test_a_flasher_flashes_and_is_at_rest():
     bench.run(120_000)
     assert len(bench.history("lamp L")) > 200
     assert (bench.case.busy, bench.case.buzzing) == (False, [])
+
+
+def test_a_flashing_lamp_is_not_a_dark_signal():
+    bench = Bench("""
+        relay F flasher 0.5s
+        lamp Y
+        signal 1 approach Y
+        B - /F - (F) - N
+        B - 1TR - F - (lamp Y) - N
+    """)
+    bench.set("track 1T", "clear").run().set("track 1T", "shunted").run()
+    assert [reading for _, reading in bench.history("signal 1")] == ["approach", "dark"]

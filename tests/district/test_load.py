@@ -107,7 +107,7 @@ def test_three_more_lines_make_an_intermediate_signal():
 def test_the_digest_follows_circuits_and_not_comments():
     digest = library("apb-walker").digest
     assert (
-        altered("apb-walker", "walker.circuit", "Directional", "A", TOML, "(Walker", "(").digest
+        altered("apb-walker", "walker.circuit", "Absolute", "A", TOML, "(Walker", "(").digest
         == digest
     )
     assert altered("apb-walker", "walker.circuit", "= 1s", "= 2s").digest != digest
@@ -146,3 +146,18 @@ def test_lines_are_found_in_every_form_of_toml():
     )
     assert lines["b.c",] == 4
     assert (lines["t", 1], lines["t", 1, "k", 1, "p"], lines["t", 1, "u", "v", "w"]) == (6, 9, 12)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"3T"', '"2T"', "track circuit 2T has already ended"),
+        ('"6T"', '"1T"', "track circuit 1T has already ended"),
+        ('"6T"', '"5"', "tracks 5T and 5 would share relay 5TR"),
+        ('"3T", length', '"3T", at = "D", length', "at location C, this typical needs the first track circuit"),
+        ("[[road]]", "[location.Bee]\n[[road]]", "location Bee is not in the plan"),
+    ],
+)  # fmt: skip
+def test_a_plan_that_would_mislead_the_circuits_is_refused(old, new, message):
+    with pytest.raises(InputError, match=f"^district.toml:\\d+: {message}"):
+        altered("apb-walker", TOML, old, new)

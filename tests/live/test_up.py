@@ -11,6 +11,7 @@ from tests.support.virtual import library
 ALL_CLEAR = "wait until signal 1 clear, 2 clear, 3 clear, 4 clear, 5 clear, 6 clear within 1min"
 
 
+@pytest.mark.alone
 def test_valley_runs_as_one_process_a_location_with_its_lines_on_mqtt(processes):
     district = library("valley")
     running = processes.up("valley", "--speed", 5)

@@ -1,42 +1,7 @@
-from itertools import combinations
-
 import pytest
 
-from tests.support.virtual import altered, library
-from wayside.office.authority import Territory
-from wayside.sim.simulation import NO_REFRESH, Simulation
-
-STEP_MS = 20_000
-
-
-def run_traffic(district, hours, seed):
-    """Gives the train mover's railroad, and what was seen on it. No train may be left standing."""
-    simulation = Simulation(district, seed, traffic=True, lease=NO_REFRESH)
-    railroad = simulation.driver.actor("trains").railroad
-    stations = Territory(district.plan, district.plan.mains[0]).stations
-    moved, seen, incidents = {}, set(), set()
-    for now in range(STEP_MS, round(hours * 3_600_000) + 1, STEP_MS):
-        simulation.driver.run(now)
-        trains = railroad.trains(now)
-        incidents.update(railroad.incidents)
-        for train in trains:
-            if train.speed or train.name not in moved:
-                moved[train.name] = now
-            assert now - moved[train.name] < 3_600_000, f"deadlock: {trains}"
-        for one, other in combinations((t for t in trains if t.road == "main"), 2):
-            west, east = sorted((one.head, other.head))
-            if one.way != other.way and any(s.west < west and east < s.east for s in stations):
-                seen.add("meet")
-            between = stations and stations[0].east < west and east < stations[-1].west
-            if (
-                one.way == other.way
-                and between
-                and not any(s.west < east and west < s.east for s in stations)
-            ):
-                seen.add("following")
-    # Two trains that come to a meet together can drop a permissive signal in each other's face.
-    assert [text for text in incidents if "overran permissive" not in text] == []
-    return railroad, seen
+from tests.support.traffic import run_traffic
+from tests.support.virtual import Railroad, altered, library
 
 
 def test_a_day_on_valley_has_no_collision_no_absolute_signal_passed_and_no_deadlock():
@@ -65,3 +30,13 @@ def test_more_traffic_than_the_line_can_carry_with_trains_too_long_for_a_siding(
     railroad, seen = run_traffic(altered("apb-spray", "district.toml", "[[road]]", kinds), 3, seed)
     assert railroad.finished > 12
     assert "meet" in seen
+
+
+def test_trains_put_nose_to_nose_by_hand_are_reported():
+    railroad = Railroad("apb-walker")
+    railroad.do(
+        "train E start east in 2T\ntrain W start west in 5T\nwait 20min\nexpect train E stopped, W stopped"
+    )
+    assert railroad.driver.actor("office").troubles() == [
+        "trains E and W face each other on single track; reverse or remove one"
+    ]

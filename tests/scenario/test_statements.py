@@ -41,8 +41,8 @@ def test_a_relay_that_is_up_shows_the_path_that_holds_it():
 @pytest.mark.parametrize(
     ("fault", "cause"),
     [
-        ("kill D", "the line is silent, for location D is not heard: fault kill D"),
-        ("kill trains", "the train mover is not heard: fault kill trains"),
+        ("kill D", "the line is silent, because location D is not heard (fault kill D)"),
+        ("kill trains", "the train mover is not heard (fault kill trains)"),
         ("line 3HD open", "line 3HD at C is dead: fault line 3HD open"),
         ("rail 4T", "track 4T at D is shunted: fault rail 4T"),
         ("battery D dead", "battery at D is dead: fault battery D dead"),
@@ -108,3 +108,9 @@ def test_a_loop_that_buzzes_across_two_locations_is_named():
     said = failure(load_bundle(files), "occupy 1T")
     assert "near.circuit:2:13: this circuit buzzes and never comes to rest: relay P at A" in said
     assert "Q at C" in said
+
+
+def test_why_follows_the_home_relay_and_not_a_stick_that_was_never_up():
+    said = Railroad("valley").do("occupy 5T\nwhy signal 3")
+    assert "track 5T at Mill is shunted by hand" in said
+    assert "nor is it fed by way of 5SR" in said

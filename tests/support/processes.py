@@ -71,7 +71,7 @@ class Started(subprocess.Popen):
                 stdin=subprocess.DEVNULL,
                 stdout=file,
                 stderr=subprocess.STDOUT,
-                start_new_session=True,
+                process_group=0,
                 # A shell's background job inherits an ignored SIGINT; a terminal's does not.
                 preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
             )

@@ -22,7 +22,7 @@ def scenarios():
 
 def circuits(text, tracks=("1T", "2T", "3T"), **typicals):
     files = {"c": text, **typicals}
-    installer = Installer("C", lambda name, place: (dedent(files[name]), f"{name}.circuit"))
+    installer = Installer("C", lambda name, place: (dedent(files[name]), f"{name}.circuit"), {})
     installer.install("c", Place("district.toml", 1), {}, {})
     built = Circuits("C", tracks=tracks, switches=("5",))
     build_circuits(built, installer.statements, {}, Place("district.toml", 1))

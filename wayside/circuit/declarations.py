@@ -38,7 +38,9 @@ def find(token: Token, known: Iterable[str], kind: str, circuits: Circuits) -> s
             advice = f'put it in the plan with at = "{circuits.location}"'
         elif token.text.upper().endswith("TR"):
             advice = "a track relay stands at the location that its track circuit is 'at'"
-        hint = suggest(token.text, names, advice)
+        hint = suggest(
+            token.text, names if circuits.tracks or "track" not in advice else (), advice
+        )
         if any(spelling(piece, [*names, *BUSES]) for piece in token.text.split("-")[:-1]):
             hint = "; put a space on each side of a '-' that joins two things"
         raise InputError(
@@ -57,6 +59,13 @@ def _new_name(cursor: Cursor, kind: str, declared: dict[str, Any]) -> Token:
     token = cursor.word(f"the {kind}'s name")
     checked_name(token.text, token.place)
     if earlier := spelling(token.text, declared):
+        if declared[earlier].place == token.place:
+            raise InputError(
+                f"{kind} {token.text} is declared twice, because a typical is installed once for "
+                "each direction; begin the name with {signal}, or install the file once with "
+                "'circuit =' in a [location.NAME] table",
+                token.place,
+            )
         raise InputError(
             f"{kind} {token.text} is declared twice, first at {declared[earlier].place}; "
             "rename one (in a typical, begin the name with {signal})",

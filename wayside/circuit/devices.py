@@ -80,9 +80,10 @@ class Head(Follower):
 
     mechanical = False
 
-    def __init__(self, spec: SignalSpec, arm: str | None) -> None:
+    def __init__(self, spec: SignalSpec, arm: str | None, flash_ms: int) -> None:
+        """`flash_ms` is how long a flasher may keep its lamps out."""
         super().__init__(f"signal {spec.name}", "stop" if arm else "dark")
-        self._angles = spec.angles
+        self._angles, self._glow_ms = spec.angles, GLOW_MS + flash_ms
         self._aspects: Mapping[frozenset[str], str] = {
             frozenset(f"lamp {lamp}" for lamp in lit): aspect for lit, aspect in spec.lamps.items()
         }
@@ -90,7 +91,7 @@ class Head(Follower):
 
     @property
     def unsettled(self) -> bool:
-        return True
+        return self._glow_ms == GLOW_MS
 
     def wanted(self, readings: Readings) -> str:
         if self._angles:
@@ -100,4 +101,4 @@ class Head(Follower):
         return self._aspects.get(lit, "stop") if lit else "dark"
 
     def delay_ms(self, reading: str) -> int:
-        return GLOW_MS if reading == "dark" else 0
+        return self._glow_ms if reading == "dark" else 0

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 
 from wayside.circuit.devices import Device, Head, Outlet
 from wayside.circuit.mechanisms import Arm, Lever
-from wayside.circuit.model import Circuits, Network, kind_of
+from wayside.circuit.model import Circuits, Network, SignalSpec, kind_of
 from wayside.circuit.relays import Armature, NeutralArmature, PolarArmature, Selector
 from wayside.circuit.solve import SOUND, Damage, solve
 from wayside.text import spelling
@@ -199,4 +199,16 @@ def _devices(circuits: Circuits) -> Iterator[Device]:
             if kind_of(load.part) in outlets:
                 yield Outlet(load.part, *outlets[kind_of(load.part)])
     for signal in circuits.signals.values():
-        yield Head(signal, spelling(signal.name, circuits.arms) if signal.angles else None)
+        own_arm = spelling(signal.name, circuits.arms) if signal.angles else None
+        yield Head(signal, own_arm, _flash_ms(circuits, signal))
+
+
+def _flash_ms(circuits: Circuits, signal: SignalSpec) -> int:
+    flashers = {
+        f"relay {relay.name}": max(relay.pick_up_ms, relay.release_ms)
+        for relay in circuits.relays.values()
+        if "flasher" in relay.kinds
+    }
+    lamps = frozenset().union(*signal.lamps) if flashers else ()
+    networks = (network for lamp in lamps for network, _ in circuits.loads_of(f"lamp {lamp}"))
+    return max((flashers.get(c.part, 0) for n in networks for c in n.contacts), default=0)

@@ -13,6 +13,8 @@ _ATOM = r"(?:\w|\{[\w-]+\})"
 _TOKEN = re.compile(
     rf"\s+|(?P<word>\.?{_ATOM}+(?:(?:-|\.\.?){_ATOM}+)*)|(?P<mark>[-\[\]|()/@,=])|(?P<other>.)"
 )
+NO_MEMBERS = "(empty list)"
+"""What a contact that names an empty list becomes: a plain wire, that nobody can type."""
 _OPEN_ENDS = {"-", "|", "[", ","}
 _OPEN_STARTS = {"-", "|", "]"}
 

@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from itertools import groupby
 
-from wayside.circuit.tokens import Cursor, Statement, Token, statements
+from wayside.circuit.tokens import NO_MEMBERS, Cursor, Statement, Token, statements
 from wayside.errors import InputError, Place, suggest
 
 FORMAT = 1
@@ -26,7 +26,9 @@ _PARAMETER = re.compile(r"\{([\w-]+)\}")
 class Installer:
     """Gathers the statements of one location."""
 
-    def __init__(self, location: str, find: Finder) -> None:
+    def __init__(self, location: str, find: Finder, needs: Mapping[str, str]) -> None:
+        """`needs` says what the plan must have for each of its parameters to have a value."""
+        self._needs, self._installed_at = needs, Place("")
         self.statements: list[Statement] = []
         self._location = location
         self._find = find
@@ -44,6 +46,7 @@ class Installer:
         if name in within or len(within) >= MAX_DEPTH:
             chain = " uses ".join((*within, name))
             raise InputError(f"typicals loop, or nest over {MAX_DEPTH} deep: {chain}", place)
+        self._installed_at = self._installed_at if within else place
         written = statements(*self._find(name, place))
         self._tokens_read += 1 + sum(len(statement.tokens) for statement in written)
         if self._tokens_read > MAX_TOKENS:
@@ -56,7 +59,7 @@ class Installer:
             elif first == "use":
                 cursor = Cursor(statement.tokens)
                 cursor.take("use")
-                used = cursor.word("the name of a typical")
+                used = self._word(cursor.word("the name of a typical"), values)
                 given = self._settings(cursor, values)
                 self.install(used.text, used.place, plan, given, (*within, name))
             elif first != "parameter":
@@ -96,12 +99,12 @@ class Installer:
             cursor = Cursor(statement.tokens)
             if cursor.take("parameter"):
                 key = cursor.word("the parameter's name").text.casefold()
-                own[key] = self._value(cursor, plan) if cursor.take("=") else ""
+                default = self._value(cursor, {**plan, **own}) if cursor.take("=") else ""
+                own[key] = settings.get(key, default)
                 cursor.finish("'=' and a default, or the end of the line")
-        for key, value in settings.items():
-            if key not in own and key not in plan:
+        for key in settings:
+            if key not in own:
                 raise InputError(f"{name} has no parameter {key}{suggest(key, own)}", place)
-            own[key] = value
         return own
 
     def _settings(self, cursor: Cursor, values: Mapping[str, Value]) -> dict[str, Value]:
@@ -127,6 +130,7 @@ class Installer:
         self, written: tuple[Statement, ...], values: Mapping[str, Value]
     ) -> Iterator[Statement]:
         open_ifs: list[tuple[bool, Place]] = []
+        with_else: set[Place] = set()
         for statement in written:
             cursor = Cursor(statement.tokens)
             place = cursor.next.place
@@ -142,7 +146,12 @@ class Installer:
                     raise InputError(f"'{statement.tokens[0].text}' has no 'if' before it", place)
                 holds, start = open_ifs.pop()
                 if statement.tokens[0].keyword == "else":
+                    if start in with_else:
+                        raise InputError("this 'if' already has an 'else'", place)
+                    with_else.add(start)
                     open_ifs.append((not holds, start))
+            elif open_ifs and cursor.take("parameter"):
+                raise InputError("declare a parameter outside any 'if'", place)
             else:
                 if all(holds for holds, _ in open_ifs):
                     yield statement
@@ -166,7 +175,7 @@ class Installer:
                 continue
             key, members = lists[0]
             if not members:
-                yield Token("wire", term[0].place, True)
+                yield Token(NO_MEMBERS, term[0].place, True)
             for index, member in enumerate(members):
                 if index:
                     yield Token("-", term[0].place, False)
@@ -177,6 +186,12 @@ class Installer:
             value = self._look_up(match[1], token.place, values)
             if isinstance(value, tuple):
                 raise InputError(f"{match[0]} is a list, and cannot stand here", token.place)
+            if not value and (need := self._needs.get(match[1].casefold())):
+                raise InputError(
+                    f"at location {self._location}, this typical needs {need} "
+                    f"({match[0]} in {token.place})",
+                    self._installed_at,
+                )
             if not value:
                 raise InputError(
                     f"{match[0]} has no value at location {self._location}; give it one, or "

@@ -7,7 +7,7 @@ from itertools import count
 from wayside.circuit.declarations import angle, find
 from wayside.circuit.model import Circuits, Contact, Load, arm_span, name_of
 from wayside.circuit.syntax import Element, Parallel, Series, Term, Terminal
-from wayside.circuit.tokens import Token
+from wayside.circuit.tokens import NO_MEMBERS, Token
 from wayside.errors import InputError, Place
 from wayside.text import checked_name, one_of
 
@@ -48,13 +48,21 @@ class Wiring:
     def _element(self, element: Element, left: str | None, right: str | None) -> None:
         if isinstance(element, Parallel):
             for branch in element.branches:
+                if all(isinstance(e, Term) and e.words[0].text == NO_MEMBERS for e in branch):
+                    raise InputError(
+                        f"this list is empty at location {self._circuits.location}, so the branch "
+                        "would be a plain wire; put the circuit between 'if' and 'end'",
+                        branch[0].place,
+                    )
                 self._series(branch, left, right)
         elif isinstance(element, Terminal):
             self._terminal(element, left, right)
         elif left is None or right is None:
             end = "begin" if left is None else "end"
+            hint = "; put a space on each side of a '-'" * ("-" in element.words[0].text)
             raise InputError(
-                f"a circuit must {end} at B, N, BX, NX, 'line NAME', 'return NAME' or a @tie point",
+                f"a circuit must {end} at B, N, BX, NX, 'line NAME', 'return NAME' or a "
+                f"@tie point{hint}",
                 element.place,
             )
         elif element.is_load:
@@ -93,7 +101,7 @@ class Wiring:
 
     def _contact(self, term: Term) -> tuple[str, set[str]]:
         circuits = self._circuits
-        if term.words[0].keyword == "wire" and len(term.words) == 1 and not term.back:
+        if term.words[0].keyword in ("wire", NO_MEMBERS) and len(term.words) == 1 and not term.back:
             return "", set()
         kind, name, detail = _split(term, _CONTACT_KINDS)
         if kind == "relay":

@@ -97,7 +97,7 @@ def _table(console: Console, found: dict[str, Any]) -> Iterator[str]:
         "Tracks not clear": [
             f"{name} {track['state']}" + f" ({track['by']})" * bool(track["by"])
             for name, track in found["tracks"].items()
-            if track["state"] != "clear" or track["by"]
+            if track["state"] not in ("clear", "unknown") or track["by"]
         ],
         "Silent lines": [
             f"{name} from {console.district.lines[name].feeder}"

@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 
 from wayside.cli import options
+from wayside.district.sources import library_districts
 from wayside.errors import InputError, Place, Problems
 from wayside.launch.district import Setup, bring_up
 from wayside.live.address import Address, parse_address
@@ -16,6 +17,7 @@ from wayside.live.console import LiveConsole
 from wayside.scenario.console import Console, Failure
 from wayside.scenario.statements import Scenario, load_scenario, play_scenario
 from wayside.sim.simulation import Simulation, lease_for
+from wayside.text import spelling
 
 
 @click.command()
@@ -36,7 +38,7 @@ def test(
     seed: int,
     vcd: Path | None,
 ) -> None:
-    """Run scenarios. A folder stands for the .scenario files in it."""
+    """Run scenarios. A folder, or a library district's name, stands for its .scenario files."""
     given = click.get_current_context().get_parameter_source
     if not live and click.core.ParameterSource.COMMANDLINE in (given("broker"), given("speed")):
         raise InputError("--broker and --speed go with --live")
@@ -64,6 +66,8 @@ def test(
 def _load(files: tuple[Path, ...]) -> list[Scenario]:
     problems, scenarios = Problems(), []
     for given in files:
+        if not given.exists() and (name := spelling(str(given), library_districts())):
+            given = library_districts()[name].parent
         paths = sorted(given.glob("*.scenario")) if given.is_dir() else [given]
         if not paths:
             problems.add("there is no .scenario file in this folder", Place(str(given)))

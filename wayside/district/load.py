@@ -15,7 +15,7 @@ from wayside.district.model import RESERVED, District, Traffic, TrainKind
 from wayside.district.plan import Plan
 from wayside.district.read_plan import location_names, read_plan, read_settings
 from wayside.district.sources import DISTRICT_FILE, Sources, locate
-from wayside.district.surroundings import surroundings
+from wayside.district.surroundings import NEEDS, surroundings
 from wayside.district.tables import Table, parse_toml
 from wayside.errors import InputError, Place, Problems, suggest
 from wayside.line.lease import Lease
@@ -103,7 +103,12 @@ def _traffic(document: Table, sources: Sources) -> Traffic:
     script = "".join(f"{name}.scenario" for name in table.names("script", ".scenario")[:1])
     if script:
         sources.get(script, table.place("script"))
-    return Traffic(every_ms, tuple(map(_kind, document.tables("train"))) or _USUAL_TRAINS, script)
+    kinds: dict[str, TrainKind] = {}
+    for train in document.tables("train"):
+        kind = _kind(train)
+        if kinds.setdefault(kind.name.casefold(), kind) is not kind:
+            raise InputError(f"there is already a kind of train named {kind.name}", train.place())
+    return Traffic(every_ms, tuple(kinds.values()) or _USUAL_TRAINS, script)
 
 
 def _kind(table: Table) -> TrainKind:
@@ -137,6 +142,9 @@ def _locations(
     for name in location_names(document):
         table = document.table("location").table(name)
         table.only(("circuit", "with"), "a [location]")
+        if name not in jobs and not table.names("circuit", ".circuit"):
+            hint = suggest(name, jobs, "give it a circuit")
+            raise InputError(f"location {name} is not in the plan{hint}", table.place())
         own: dict[str, Value] = {"location": name}
         typicals = [(circuit, own) for circuit in table.names("circuit", ".circuit")]
         jobs[name].append((table.place("circuit"), typicals, read_settings(table)))
@@ -155,7 +163,7 @@ def _locations(
         with problems:
             if name.casefold() in RESERVED:
                 raise InputError(f"{name} is the name of a process; rename the location", place)
-            installer = Installer(name, sources.circuit)
+            installer = Installer(name, sources.circuit, NEEDS)
             for job in jobs[name]:
                 _install(installer, *job)
             build_circuits(circuits, installer.statements, line_names, place)

@@ -73,6 +73,7 @@ class District:
         for location, circuits in self.locations.items():
             for kind, names in (
                 ("relay", circuits.relays),
+                ("polar", [name for name, relay in circuits.relays.items() if relay.polar]),
                 ("lamp", circuits.lamps),
                 ("signal", circuits.signals),
                 ("arm", circuits.arms),

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from wayside.circuit.model import track_relay
 from wayside.circuit.typicals import Value
 from wayside.district.plan import CLEARANCE_M, WAYS, Piece, Plan, Road, Signal, Stand, Switch, Track
 from wayside.district.tables import Table
@@ -75,6 +76,7 @@ class _Reader:
         self._tracks: dict[str, _Unowned] = {}
         self._switches: dict[str, _Unowned] = {}
         self._siding_at: dict[str, tuple[Road, int]] = {}
+        self._laid: set[tuple[str, str]] = set()
         self._diamonds: dict[str, Place] = {}
 
     def _name(self, kind: str, name: str) -> str:
@@ -173,6 +175,7 @@ class _Reader:
         )
         piece = Piece(road.name, west, east, tuple(names))
         for name in piece.tracks:
+            self._check_continues(road, name, item)
             known = self._tracks.get(name)
             if known is None or ("at" in item and "at" not in known.item):
                 self._tracks[name] = _Unowned(road, (west + east) / 2, item)
@@ -180,6 +183,28 @@ class _Reader:
                 raise InputError(f"track {name} is already at another location", item.place())
         road.pieces.append(piece)
         road.east = east
+
+    def _check_continues(self, road: Road, track: str, item: Table) -> None:
+        """Pieces with one name are one track circuit, and no signal can stand within one."""
+        if (road.name, track) in self._laid:
+            signal_here = (
+                road.stands
+                and road.stands[-1].x == road.east
+                and any(road.stands[-1].signals.values())
+            )
+            if signal_here or track not in road.pieces[-1].tracks:
+                raise InputError(
+                    f"track circuit {track} has already ended, at a signal or another track "
+                    "circuit; give this one its own name",
+                    item.place(),
+                )
+        self._laid.add((road.name, track))
+        twin = self._spellings["track relay"].setdefault(track_relay(track).casefold(), track)
+        if twin != track:
+            raise InputError(
+                f"tracks {twin} and {track} would share relay {track_relay(track)}; rename one",
+                item.place(),
+            )
 
     def _stand(self, road: Road, item: Table, typical_from: Table) -> None:
         location = self._name("location", item.name("location"))

@@ -62,7 +62,7 @@ class Sources:
                 if path.suffix.lower() == f".{suffix}"
             }
             if name.casefold() not in paths:
-                known = (Path(file).stem for file in (*paths.values(), *self.files))
+                known = (Path(file).stem for file in (*map(str, paths.values()), *self.files))
                 hint = suggest(stem, known, "write it")
                 raise InputError(f"no file {name} in the district or the library{hint}", place)
             self._read(name, paths[name.casefold()])

@@ -6,6 +6,17 @@ from wayside.circuit.model import track_relay
 from wayside.circuit.typicals import Value
 from wayside.district.plan import WAY_NAMES, Plan, Road, Stand
 
+NEEDS = {
+    "signal": "a signal facing each way for which it is installed",
+    "opposing": "an opposing signal at the same spot",
+    "rear": "a signal in the rear",
+    "next": "another location ahead",
+    "tr": "the first track circuit beyond the signal to be at this location; split the block "
+    "into two track circuits, or give it 'at'",
+    "approach-tr": "the last track circuit before the signal to be at this location; split the "
+    "block into two track circuits",
+}
+
 
 def surroundings(plan: Plan, road: Road, index: int, way: int) -> dict[str, Value]:
     stand = road.stands[index]
@@ -13,6 +24,8 @@ def surroundings(plan: Plan, road: Road, index: int, way: int) -> dict[str, Valu
     ahead, behind = (_neighbour(road, index, side) for side in (way, -way))
     trs_ahead, floating_ahead, switches_ahead = _own_between(plan, road, stand, ahead, way)
     trs_behind, floating_behind, switches_behind = _own_between(plan, road, stand, behind, -way)
+    first = _first_relay(plan, road, stand.x, way, stand.location)
+    rear = None if behind is None else road.stands[behind]
     return {
         "location": stand.location,
         "way": WAY_NAMES[way],
@@ -22,8 +35,12 @@ def surroundings(plan: Plan, road: Road, index: int, way: int) -> dict[str, Valu
         "here": _line_stem(road, index, way),
         "rear": "" if behind is None else _line_stem(road, behind, way),
         "next": "" if ahead is None else road.stands[ahead].location,
-        "tr": next(iter(trs_ahead), ""),
-        "approach-tr": next(iter(trs_behind), ""),
+        "tr": first,
+        "first-track": first or (signal and f"{signal}TP"),
+        "approach-tr": _first_relay(plan, road, stand.x, -way, stand.location),
+        "rear-tr": _first_relay(plan, road, rear.x, way, stand.location)
+        if rear and rear.signals[way]
+        else "",
         "trs-ahead": trs_ahead,
         "trs-behind": trs_behind,
         "floating-ahead": floating_ahead,
@@ -41,6 +58,13 @@ def _neighbour(road: Road, index: int, way: int) -> int | None:
             return index
         index += way
     return None
+
+
+def _first_relay(plan: Plan, road: Road, x: float, way: int, location: str) -> str:
+    """The relay of the track circuit that begins at x, if that is at this location."""
+    index = bisect_right(road.pieces, x, key=lambda piece: piece.east) - (way < 0)
+    tracks = road.pieces[index].tracks if 0 <= index < len(road.pieces) else ()
+    return track_relay(tracks[0]) if tracks and plan.tracks[tracks[0]].location == location else ""
 
 
 def _line_stem(road: Road, index: int, way: int) -> str:

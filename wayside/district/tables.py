@@ -89,7 +89,7 @@ class Table:
         value = self.raw(key)
         if value is None:
             if default is None:
-                raise InputError(f"{key} is missing here; it is {what}", self.place())
+                raise InputError(f"{key} is missing here", self.place())
             return default
         if type(value) is not kind:
             raise InputError(f"{key} must be {what}", self.place(key))

@@ -16,7 +16,6 @@ async def serve_broker(address: Address) -> None:
     broker = Broker(
         {
             "listeners": {"default": {"type": "tcp", "bind": f"{address.host}:{address.port}"}},
-            "session_expiry_interval": 5,
             "plugins": {
                 "amqtt.plugins.authentication.AnonymousAuthPlugin": {"allow_anonymous": True}
             },

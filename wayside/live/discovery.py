@@ -17,6 +17,7 @@ from wayside.errors import InputError, suggest
 from wayside.line.frames import Rejected
 from wayside.live.address import Address
 from wayside.live.connection import Connection, race
+from wayside.text import spelling
 
 WHO = "wayside/who"
 MAX_BUNDLE_BYTES = 8_000_000
@@ -51,7 +52,7 @@ async def discover(address: Address, wanted: str | None) -> tuple[District, floa
     async def ask() -> None:
         await connection.connected.wait()
         for attempt in range(round(PATIENCE_S / OTHERS_S)):
-            heard = wanted in bundles if wanted else bool(bundles)
+            heard = spelling(wanted, bundles) if wanted else bundles
             if heard and attempt > 1:
                 return
             if attempt % 4 == 0:
@@ -71,7 +72,8 @@ async def discover(address: Address, wanted: str | None) -> tuple[District, floa
         raise InputError(f"no office or train mover answers on {address}; start with 'wayside up'")
     if wanted is None and len(bundles) > 1:
         raise InputError(f"{address} carries {', '.join(sorted(bundles))}; choose with --district")
-    if wanted is not None and wanted not in bundles:
+    wanted = wanted and (spelling(wanted, bundles) or wanted)
+    if wanted and wanted not in bundles:
         raise InputError(f"no district {wanted} runs on {address}{suggest(wanted, bundles)}")
     bundle = bundles[wanted or next(iter(bundles))]
     return load_bundle(bundle.files), bundle.speed

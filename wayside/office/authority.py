@@ -18,6 +18,7 @@ Everything is worked out from the train mover's report, so a restarted office lo
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from wayside.actor.reports import TrainState
 from wayside.district.plan import Plan, Road
@@ -116,6 +117,17 @@ class Territory:
             ) or self._on_single_track(train):
                 return order
         return None
+
+    def standoffs(self, trains: Sequence[TrainState]) -> Iterator[tuple[TrainState, TrainState]]:
+        """Trains put face to face by hand, with no station between them."""
+        standing = [t for t in trains if t.road == self.road.name and t.doing.startswith("stopped")]
+        standing = [
+            t for t in standing if self.road.west < t.head < self.road.east and not t.sidings
+        ]
+        for east, west in pairwise(sorted(standing, key=lambda train: train.head)):
+            between = any(east.head <= s.east and s.west <= west.head for s in self.stations)
+            if east.way > west.way and not between:
+                yield east, west
 
     def _on_single_track(self, train: TrainState) -> bool:
         west, east = claim(train)

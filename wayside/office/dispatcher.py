@@ -33,6 +33,14 @@ class Dispatcher:
         """The fields of the next command for the train mover, if one is called for."""
         return next(self._orders(now, ground), None) or next(self._new_trains(now, ground), None)
 
+    def standoffs(self, ground: Ground) -> list[str]:
+        return [
+            f"trains {east.name} and {west.name} face each other on single track; "
+            "reverse or remove one"
+            for territory in self._territories
+            for east, west in territory.standoffs(ground.trains)
+        ]
+
     def _orders(self, now: int, ground: Ground) -> Iterator[dict[str, Any]]:
         on_road = [
             (territory, [train for train in ground.trains if train.road == territory.road.name])

@@ -57,4 +57,9 @@ class Office(Member):
         self._next_start = self._dispatcher.deadline(now)
 
     def describe(self, now: int, report: Report) -> None:
-        report.troubles = self.picture.mismatches(self.boot.speed)
+        report.troubles = self.troubles()
+
+    def troubles(self) -> list[str]:
+        ground = self.picture.ground
+        standoffs = self._dispatcher.standoffs(ground) if ground else []
+        return self.picture.mismatches(self.boot.speed) + standoffs

@@ -13,7 +13,7 @@ from wayside.units import MILE_M, MPH
 def status(picture: Picture, speed: float) -> dict[str, Any]:
     district = picture.district
     return {
-        **overview(picture, speed),
+        **overview(picture, speed, picture.mismatches(speed)),
         "processes": {name: _process(picture, name) for name in district.members},
         "signals": {
             name: picture.reading(signal.stand.location, f"signal {name}")
@@ -32,7 +32,7 @@ def status(picture: Picture, speed: float) -> dict[str, Any]:
     }
 
 
-def overview(picture: Picture, speed: float) -> dict[str, Any]:
+def overview(picture: Picture, speed: float, own_troubles: list[str]) -> dict[str, Any]:
     """The part of the status that does not grow with the district."""
     ground = picture.ground
     troubles = [text for report in picture.live.values() for text in report.troubles]
@@ -53,7 +53,7 @@ def overview(picture: Picture, speed: float) -> dict[str, Any]:
         ],
         "traffic": ground.traffic if ground else None,
         "faults": list(dict.fromkeys(str(fault) for _, fault in picture.faults())),
-        "troubles": list(dict.fromkeys([*picture.mismatches(speed), *troubles])),
+        "troubles": list(dict.fromkeys([*own_troubles, *troubles])),
         "incidents": ground.incidents if ground else [],
     }
 

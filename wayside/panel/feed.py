@@ -34,5 +34,5 @@ class Feed:
                 {"name": train.name, "wrecked": train.wrecked, "lines": self._layout.train(train)}
                 for train in (ground.trains if ground else ())
             ],
-            **overview(picture, self._office.boot.speed),
+            **overview(picture, self._office.boot.speed, self._office.troubles()),
         }

@@ -23,6 +23,8 @@ READINGS = {
     "track": ("clear", "shunted"),
     "switch": ("normal", "reverse", "open"),
     "lever": ("normal", "reverse", "left", "right"),
+    "polar": ("normal", "reverse"),
+    "arm": tuple(map(str, range(91))),
     "selector": ("made", "insulated", "lifted"),
 }
 _KINDS = (*READINGS, "train", "location")
@@ -78,11 +80,11 @@ class Claim:
 
 
 def _claims(words: Words, kinds: tuple[str, ...] = _KINDS) -> list[Claim]:
-    kind = words.choice(kinds, "kind of thing")
+    kind = words.choice(kinds, "subject")
     claims = [_claim(words, kind)]
     while words.take(","):
         if words.next.lower() in kinds:
-            kind = words.choice(kinds, "kind of thing")
+            kind = words.choice(kinds, "subject")
         claims.append(_claim(words, kind))
     return claims
 
@@ -180,7 +182,7 @@ def wait(words: Words) -> Step:
 
 
 def ask_why(words: Words) -> Step:
-    kind = words.choice((*READINGS, "arm"), "kind of thing")
+    kind = words.choice(READINGS, "subject")
     location, part = words.part(kind)
     if not words.done:
         raise InputError("why takes one thing, such as: why signal 3", words.place)

@@ -12,7 +12,7 @@ from wayside.actor.link import NETWORK_FAULTS, longest_delay_ms
 from wayside.actor.reports import Report
 from wayside.circuit.engine import BUZZ_MOVES
 from wayside.circuit.model import kind_of, name_of
-from wayside.district.model import BROKER
+from wayside.district.model import BROKER, District
 from wayside.errors import InputError
 from wayside.field.location import buzz_message
 from wayside.scenario.console import Change, Console, Failure, Script, Wait
@@ -72,7 +72,8 @@ def come_to_rest(console: Console) -> Script[None]:
             if state != last or not complete or not calm():
                 still_since = console.now
             elif console.now - still_since >= _settling_ms(console) or (
-                _wires_agree(answers) and not any(f.kind in NETWORK_FAULTS for f in faults)
+                _wires_agree(console.district, answers)
+                and not any(f.kind in NETWORK_FAULTS for f in faults)
             ):
                 return
             erratic = any(f.kind in NETWORK_FAULTS or f.detail == "intermittent" for f in faults)
@@ -98,10 +99,14 @@ def _settling_ms(console: Console) -> int:
     return lease.lease_ms + lease.refresh_ms + late_ms
 
 
-def _wires_agree(answers: Mapping[str, Report]) -> bool:
+def _wires_agree(district: District, answers: Mapping[str, Report]) -> bool:
+    """A node of somebody else's need not say what it sends; its wires have only to be heard."""
+    opaque = {name for name, report in answers.items() if not report.sent}
+    trusted = {f"line/{name}" for name, line in district.lines.items() if line.feeder in opaque}
+    trusted |= {f"view/{name}" for name in opaque}
     sent = {topic: value for report in answers.values() for topic, value in report.sent.items()}
     return all(
-        value == sent.get(topic)
+        value is not None if topic in trusted else value == sent.get(topic)
         for report in answers.values()
         for topic, value in report.heard.items()
     )
@@ -118,4 +123,8 @@ def _check_for_buzzing(console: Console, moves: Counter[tuple[str, str]], too_lo
     if restless:
         raise Failure(buzz_message(console.district, restless))
     if too_long:
-        raise Failure(f"the district has not come to rest in {RESTLESS_MS // 60_000} minutes")
+        busy = ", ".join(name for name, report in console.picture.live.items() if report.busy)
+        raise Failure(
+            f"{busy or 'the district'} has not come to rest in {RESTLESS_MS // 60_000} minutes; "
+            "a relay as slow as that should be a time-element relay"
+        )

@@ -12,12 +12,13 @@ from wayside.circuit.model import (
     Contact,
     Load,
     Network,
+    Readings,
     Source,
     kind_of,
     name_of,
 )
 from wayside.circuit.paths import Search, forward
-from wayside.circuit.solve import solve
+from wayside.circuit.solve import Damage, solve
 from wayside.district.model import TRAINS
 from wayside.errors import Place
 from wayside.field.faults import damage_of
@@ -52,6 +53,25 @@ class _Way(NamedTuple):
     source_sign: int
     """The sign that the source must have; 0 if either will do."""
     source_ok: bool
+
+    @property
+    def cost(self) -> int:
+        return len({contact.part for contact in self.open}) + (not self.source_ok)
+
+
+def _ways(
+    network: Network, load: Load, sign: int, readings: Readings, damage: Damage
+) -> Iterator[_Way]:
+    """The paths that could feed a load with this sign. A relay's own stick cannot pick it up."""
+    for source, path in Search(network, through_loads=True).paths():
+        if load in path:
+            contacts = [edge for edge in path if isinstance(edge, Contact) and edge.part]
+            opened = [c for c in contacts if not damage.conducts(c, readings)]
+            needed = sign * (1 if forward(load, source, path) else -1)
+            has = SOURCE_SIGN.get(readings[source.part], 0)
+            sticks = any(c.part == load.part and c.closed_in == {"up"} for c in opened)
+            if not sticks and (needed >= 0 or kind_of(source.part) == "line"):
+                yield _Way(source, contacts, opened, needed, bool(has) and needed * has >= 0)
 
 
 class _Tracer:
@@ -103,7 +123,7 @@ class _Tracer:
         title = "the train mover" if member == TRAINS else f"location {member}"
         faults = [str(fault) for _, fault in self._picture.faults() if fault.target in (member, "")]
         if faults:
-            return f"{title} is not heard: fault {', '.join(dict.fromkeys(faults))}"
+            return f"{title} is not heard (fault {', '.join(dict.fromkeys(faults))})"
         if member in self._picture.live:
             return f"{title} is running, but its frames do not arrive in time"
         return f"{title} is silent: its process is dead, frozen or cut off"
@@ -145,14 +165,14 @@ class _Tracer:
         feeder = self._district.lines[name].feeder
         if f"line/{name}" in self._picture.live[said.location].silent:
             cause = self._unheard(said.location, feeder)
-            yield said._replace(text=f"{said.text}: the line is silent, for {cause}")
+            yield said._replace(text=f"{said.text}: the line is silent, because {cause}")
         else:
             yield said._replace(text=f"{said.text}; it is fed from {feeder}")
             yield from self.part(said.depth + 1, feeder, said.part, wanted)
 
     def _ground(self, location: str, part: str) -> str:
         if f"rails/{location}" in self._picture.live[location].silent:
-            return f": the rails are silent, for {self._unheard(location, TRAINS)}"
+            return f": the rails are silent, because {self._unheard(location, TRAINS)}"
         kinds = ("switch",) if kind_of(part) == "switch" else ("rail", "shunt")
         for _, fault in self._picture.faults():
             if fault.kind in kinds and fault.target == name_of(part):
@@ -197,24 +217,21 @@ class _Tracer:
             return
         if energy and reading in _DEAD:
             said = said._replace(text=f"{said.text}, but has energy and is still timing")
-        ways = []
-        for source, path in Search(network, through_loads=True).paths():
-            if load in path:
-                contacts = [edge for edge in path if isinstance(edge, Contact) and edge.part]
-                opened = [c for c in contacts if not damage.conducts(c, report.readings)]
-                needed = sign * (1 if forward(load, source, path) else -1)
-                has = SOURCE_SIGN.get(report.readings[source.part], 0)
-                if needed >= 0 or kind_of(source.part) == "line":
-                    ways.append(
-                        _Way(source, contacts, opened, needed, bool(has) and needed * has >= 0)
-                    )
+        ways = list(_ways(network, load, sign if energy else 0, report.readings, damage))
         if not ways:
             yield said._replace(
                 text=f"{said.text}; no path could make it otherwise", place=load.place
             )
             return
-        way = min(ways, key=lambda way: len(way.open) + (not way.source_ok))
-        yield from self._way(said, load, way)
+        least = min(way.cost for way in ways)
+        best = {frozenset(c.part for c in w.open): w for w in reversed(ways) if w.cost == least}
+        first, *others = sorted(best.values(), key=ways.index)
+        yield from self._way(said, load, first)
+        for way in others[:1]:
+            if way.open:
+                labels = " - ".join(dict.fromkeys(contact.label for contact in way.open))
+                text = f"nor is it fed by way of {labels}"
+                yield Reason(said.depth + 1, location, said.part, text, way.open[0].place)
 
     def _way(self, said: Reason, load: Load, way: _Way) -> Iterator[Reason]:
         depth, location = said.depth + 1, said.location

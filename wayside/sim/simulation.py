@@ -4,7 +4,8 @@ from functools import cached_property
 from random import Random
 from typing import TypeVar
 
-from wayside.actor.keeper import Keeper
+from wayside.actor.keeper import PROCESS_FAULTS, Keeper
+from wayside.actor.link import NETWORK_FAULTS
 from wayside.actor.messages import Actor, Boot
 from wayside.district.model import BROKER, CONSOLE, KEEPER, OFFICE, TRAINS, District
 from wayside.field.location import Location
@@ -14,6 +15,7 @@ from wayside.office.office import Office
 from wayside.scenario.console import Console, Script
 from wayside.scenario.faults import FAULT_ACTIONS
 from wayside.scenario.statements import Scenario
+from wayside.scenario.traffic import play_traffic
 from wayside.sim.driver import Driver
 from wayside.trains.mover import TrainMover
 
@@ -39,6 +41,11 @@ class Simulation:
             self.put(name, "run")
         kept = [*district.members, BROKER]
         self.driver.start(KEEPER, Keeper(district, KEEPER, self._boot(), kept, self))
+        self.notices: list[str] = []
+        """What the district's traffic script has had to say."""
+        if district.traffic.script:
+            leverman = self.add_console("traffic")
+            leverman.start(play_traffic(leverman, self.notices.append))
 
     @cached_property
     def console(self) -> Console:
@@ -92,5 +99,10 @@ class Simulation:
 
 def lease_for(scenario: Scenario) -> Lease:
     """The district's own lease if the scenario could make one run out."""
-    faulty = any(statement.verb in FAULT_ACTIONS for statement in scenario.statements)
+    silences = {"restart", *PROCESS_FAULTS, *NETWORK_FAULTS}
+    faulty = any(
+        statement.verb in FAULT_ACTIONS
+        and silences.intersection(statement.text.lower().split()[:2])
+        for statement in scenario.statements
+    )
     return scenario.district.lease if faulty else NO_REFRESH

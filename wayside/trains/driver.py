@@ -111,7 +111,7 @@ class Driver:
     def _orders(self, now: int) -> Iterator[Target]:
         train = self.train
         if train.held:
-            yield Target(train.speed**2 / (2 * train.braking), 0, "orders to stop")
+            yield Target(train.speed**2 / (2 * train.braking), 0, "orders")
         if self._overran_pause or now < self._waits_until:
             yield Target(0, 0, "overrunning a signal")
         if train.limit is not None:
