@@ -1,17 +1,19 @@
 """Each scheme's behaviour comes from the part that its author says it does."""
 
 import ast
+import re
 from pathlib import Path
 
 import pytest
 
 import wayside
 from tests.support.traffic import run_traffic
-from tests.support.virtual import Railroad, altered, library
+from tests.support.virtual import Railroad, altered, library, scenarios
 from wayside.district.load import load_bundle
 from wayside.district.sources import library_districts
 from wayside.scenario.console import Failure
 
+PAGES = Path(__file__).parents[2] / "docs" / "schemes"
 TRAIN_IN_BLOCK = "lever 1 reverse\noccupy 4T\nmove 4T 1T"
 PULL_AGAIN = f"{TRAIN_IN_BLOCK}\nlever 1 normal\nlever 1 reverse"
 OPPOSED = "occupy 1T 6T\nmove 1T 2T\nmove 6T 5T 4T"
@@ -35,6 +37,7 @@ DEFINING_PARTS = [
     ("callon-draftsman", "call-on.circuit", "- /1K -", "-", "lever 1 reverse", "signal 1A stop", "signal 1A restricting"),
     ("callon-foreman", "call-on.circuit", " | CR ] - (CR)", " ] - (CR)", PULL_AGAIN, "signal 1A restricting", "signal 1A stop"),
     ("callon-ewr", "call-on.circuit", "[ 1HR | S ]", "1HR", TRAIN_IN_BLOCK, "signal 1A stop", "signal 1A restricting"),
+    ("callon-ewr", "call-on.circuit", "[ /S | HS ]", "wire", f"{TRAIN_IN_BLOCK}\nvacate 1T", "signal 1 stop", "signal 1 clear"),
     ("crossing-polar", "plant.circuit", "[ XR normal - @Achosen | XR reverse - @Bchosen ]", "[ @Achosen | @Bchosen ]", "wait 10s\noccupy 1AT 3AT", "signal 3 clear", "signal 1 stop, 3 stop"),
     ("crossing-stick", "crossing-signal.circuit", "/XTR - {opposing}HR | ", "", "wait 10s\noccupy 1AT\nmove 1AT XT 2AT\nwait 10s", "signal 2 stop", "signal 2 clear"),
     ("crossing-stick", "crossing-preference.circuit", " | {road}PS | {road}DH ]", " ]", "wait 10s\noccupy 1AT\noccupy 3AT", "signal 1 clear", "signal 1 stop"),
@@ -203,3 +206,14 @@ def test_a_call_on_is_taken_at_restricted_speed():
     assert railroad.train("T").speed == pytest.approx(6.7, abs=0.1)
     railroad.do("wait until train T in 1T\nwait 30s\nexpect no incident")
     assert railroad.train("T").speed == pytest.approx(6.7, abs=0.1)
+
+
+@pytest.mark.parametrize("name", sorted(library_districts().keys() - {"valley"}))
+def test_a_page_quotes_its_circuit_and_lists_its_scenarios(name):
+    page = (PAGES / f"{name}.md").read_text()
+    file, quoted = re.search(r"\[`(\S+\.circuit)`\].*?```text\n(.*?)\n```", page, re.S).groups()
+    for line in quoted.split("\n"):
+        assert line.strip() in library(name).files[file]
+    listed = re.findall(r"`([^`]+)`", page.split("#running-a-scheme):")[1].split("\n\n")[0])
+    assert set(listed) == {p.stem for p in scenarios() if p.parent.name == name} - {"traffic"}
+    assert f"]({name}.md)" in (PAGES / "README.md").read_text()
