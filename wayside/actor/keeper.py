@@ -25,6 +25,20 @@ class Keeper(Member):
         super().__init__(district, name, boot)
         self._states = dict.fromkeys(kept, "run")
         self._processes = processes
+        self._later: list[tuple[int, str]] = []
+
+    def _put(self, now: int, name: str, state: str) -> None:
+        """The broker is left a moment in which to carry the answer to the command."""
+        if name == BROKER:
+            self._later.append((now + self.boot.lease.refresh_ms // 2, state))
+        else:
+            self._processes.put(name, state)
+
+    def work_deadline(self) -> int | None:
+        return self._later[0][0] if self._later else None
+
+    def work(self, now: int) -> None:
+        self._processes.put(BROKER, self._later.pop(0)[1])
 
     def faults_changed(self, now: int) -> None:
         states = dict.fromkeys(self._states, "run")
@@ -36,7 +50,7 @@ class Keeper(Member):
                 states[fault.target] = fault.kind
         for name, state in states.items():
             if state != self._states[name]:
-                self._processes.put(name, state)
+                self._put(now, name, state)
         self._states = states
 
     def obey(self, now: int, command: Command) -> None:
@@ -45,8 +59,8 @@ class Keeper(Member):
         self._check(command.name)
         self.faults = {f: end for f, end in self.faults.items() if f.target != command.name}
         self._states[command.name] = "run"
-        self._processes.put(command.name, "kill")
-        return self._processes.put(command.name, "run")
+        self._put(now, command.name, "kill")
+        return self._put(now, command.name, "run")
 
     def _check(self, name: str) -> None:
         if name not in self._states:

@@ -42,6 +42,23 @@ speed = click.option(
     "--speed", type=float, default=1.0, help="Run relays and trains this many times as fast."
 )
 no_traffic = click.option("--no-traffic", is_flag=True, help="Start no trains automatically.")
+external = click.option(
+    "--external",
+    metavar="LOCATION",
+    multiple=True,
+    help="Leave this one for something else to run.",
+)
+keep = click.option(
+    "--keep",
+    is_flag=True,
+    help="Run it under a keeper, so that 'fault kill', 'fault freeze' and 'restart' can reach it.",
+)
+panel_host = click.option(
+    "--host",
+    default="127.0.0.1",
+    show_default=True,
+    help="The panel's address. Beyond loopback it takes a token: WAYSIDE_TOKEN, or a new one.",
+)
 panel_port = click.option(
     "--port",
     type=click.IntRange(0, 65535),

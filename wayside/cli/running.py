@@ -1,27 +1,48 @@
 """Commands that run a district or one process of it."""
 
+import os
+import re
+import secrets
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
 import click
 
 from wayside.cli import options
 from wayside.district.load import load_district
-from wayside.district.model import KEEPER, OFFICE, TRAINS, District
+from wayside.district.model import BROKER, KEEPER, OFFICE, TRAINS, District
+from wayside.errors import InputError
 from wayside.launch.district import Setup, bring_up
 from wayside.launch.jobs import Job, PanelOptions
+from wayside.launch.launcher import Launcher
 from wayside.launch.roles import run_job
-from wayside.live.address import DEFAULT_PORT, DEFAULT_URL, Address, free_port, parse_address
-from wayside.live.connection import race, run, say
+from wayside.live.address import (
+    DEFAULT_PORT,
+    DEFAULT_URL,
+    LOOPBACK_NAMES,
+    Address,
+    free_port,
+    parse_address,
+)
+from wayside.live.connection import for_ever, race, run, say
 from wayside.live.console import LiveConsole
 from wayside.live.member import told_to_stop
 from wayside.live.speed import check_speed
 from wayside.scenario.console import Failure
 from wayside.scenario.rest import await_members
 from wayside.scenario.statements import traffic_script
-from wayside.text import one_of
+from wayside.text import one_of, read_text
 
 
-def _panel(port: int) -> PanelOptions:
-    host = "127.0.0.1"
-    return PanelOptions(host, free_port(host, port, "panel", "choose another with --port"))
+def _panel(host: str, port: int, published_on_loopback: bool = False) -> PanelOptions:
+    port = free_port(host, port, "panel", "choose another with --port")
+    token = os.environ.get("WAYSIDE_TOKEN")
+    if token and not re.fullmatch(r"[A-Za-z0-9_-]{16,200}", token):
+        raise InputError("WAYSIDE_TOKEN is 16 to 200 letters, digits, hyphens and underscores")
+    if not (token or host in LOOPBACK_NAMES or published_on_loopback):
+        token = secrets.token_hex(16)
+    return PanelOptions(host, port, token or None)
 
 
 @click.command()
@@ -34,20 +55,17 @@ def _panel(port: int) -> PanelOptions:
     show_default=True,
     help="The embedded broker's port; 0 picks a free one.",
 )
+@options.panel_host
 @options.panel_port
 @options.speed
 @options.no_traffic
-@click.option(
-    "--external",
-    metavar="LOCATION",
-    multiple=True,
-    help="Leave this one for something else to run.",
-)
+@options.external
 def up(
     district: str,
     broker: str | None,
     ca_file: str | None,
     broker_port: int,
+    host: str,
     port: int,
     speed: float,
     no_traffic: bool,
@@ -57,7 +75,7 @@ def up(
     loaded = load_district(district)
     traffic_script(loaded)
     left_out = {one_of(name, loaded.members, "location", None) for name in external}
-    panel = _panel(port)
+    panel = _panel(host, port)
     address = parse_address(broker, ca_file) if broker else None
     setup = Setup(address, broker_port, speed, not no_traffic, panel, left_out)
 
@@ -76,10 +94,15 @@ def up(
     run(race(told_to_stop(), bring_up(loaded, setup, announce, stay=True)))
 
 
-def _run_one(district: District, job: Job) -> None:
+def _run_one(district: District, job: Job, keep: bool) -> None:
     check_speed(district, job.speed)
     say(f"{job.name} of {district.name} is starting, with the broker at {job.broker}")
-    run(run_job(district, job))
+    job = replace(job, health_file=os.environ.get("WAYSIDE_HEALTH_FILE"))
+    if keep:
+        launcher = Launcher(district, [job], f"{KEEPER}.{job.name}")
+        run(race(told_to_stop(), launcher.run(for_ever)))
+    else:
+        run(run_job(district, job))
 
 
 @click.command()
@@ -87,11 +110,14 @@ def _run_one(district: District, job: Job) -> None:
 @click.argument("location")
 @options.broker()
 @options.speed
-def node(district: str, location: str, broker: str, ca_file: str | None, speed: float) -> None:
+@options.keep
+def node(
+    district: str, location: str, broker: str, ca_file: str | None, speed: float, keep: bool
+) -> None:
     """Run one location."""
     loaded = load_district(district)
     name = one_of(location, loaded.locations, "location", None)
-    _run_one(loaded, Job(name, parse_address(broker, ca_file), speed))
+    _run_one(loaded, Job(name, parse_address(broker, ca_file), speed), keep)
 
 
 @click.command()
@@ -99,6 +125,7 @@ def node(district: str, location: str, broker: str, ca_file: str | None, speed: 
 @options.broker()
 @options.speed
 @options.no_traffic
+@options.keep
 @click.option("--state", metavar="FILE", help="Where to keep the trains across restarts.")
 def trains(
     district: str,
@@ -106,24 +133,56 @@ def trains(
     ca_file: str | None,
     speed: float,
     no_traffic: bool,
+    keep: bool,
     state: str | None,
 ) -> None:
     """Run the train mover."""
     job = Job(TRAINS, parse_address(broker, ca_file), speed, not no_traffic, state)
-    _run_one(load_district(district), job)
+    _run_one(load_district(district), job, keep)
 
 
 @click.command()
 @click.argument("district")
 @options.broker()
 @options.speed
+@options.panel_host
 @options.panel_port
-def office(district: str, broker: str, ca_file: str | None, speed: float, port: int) -> None:
+@options.keep
+@click.option(
+    "--published-on-loopback",
+    is_flag=True,
+    help="In a container whose port is published on loopback only: take no token.",
+)
+def office(
+    district: str,
+    broker: str,
+    ca_file: str | None,
+    speed: float,
+    host: str,
+    port: int,
+    keep: bool,
+    published_on_loopback: bool,
+) -> None:
     """Run the office and its panel."""
-    loaded, panel = load_district(district), _panel(port)
+    loaded, panel = load_district(district), _panel(host, port, published_on_loopback)
     traffic_script(loaded)
     click.echo(f"  panel   {panel.url}")
-    _run_one(loaded, Job(OFFICE, parse_address(broker, ca_file), speed, panel=panel))
+    _run_one(loaded, Job(OFFICE, parse_address(broker, ca_file), speed, panel=panel), keep)
 
 
-COMMANDS = (up, node, trains, office)
+@click.command("broker")
+@click.argument("district")
+@click.option("--config", metavar="FILE", required=True, help="Mosquitto's configuration.")
+@options.broker()
+@options.speed
+def keep_broker(district: str, config: str, broker: str, ca_file: str | None, speed: float) -> None:
+    """Run Mosquitto under a keeper, so that 'fault kill broker' can reach it."""
+    program = shutil.which("mosquitto") or shutil.which("mosquitto", path="/usr/sbin")
+    if program is None:
+        raise InputError("mosquitto is not installed; on Debian: apt install mosquitto")
+    read_text(Path(config))
+    job = Job(BROKER, parse_address(broker, ca_file), speed, program=(program, "-c", config))
+    _run_one(load_district(district), job, keep=True)
+
+
+COMMANDS = (up, node, trains, office, keep_broker)

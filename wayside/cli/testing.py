@@ -11,9 +11,10 @@ from wayside.cli import options
 from wayside.district.sources import library_districts
 from wayside.errors import InputError, Place, Problems
 from wayside.launch.district import Setup, bring_up
-from wayside.live.address import Address, parse_address
+from wayside.live.address import DEFAULT_URL, Address, parse_address
 from wayside.live.connection import run
 from wayside.live.console import LiveConsole
+from wayside.live.discovery import discover
 from wayside.scenario.console import Console, Failure
 from wayside.scenario.statements import Scenario, load_scenario, play_scenario
 from wayside.sim.simulation import Simulation, lease_for
@@ -25,6 +26,9 @@ from wayside.text import spelling
     "files", metavar="FILE...", nargs=-1, required=True, type=click.Path(path_type=Path)
 )
 @click.option("--live", is_flag=True, help="Run on real processes over MQTT.")
+@click.option(
+    "--attach", is_flag=True, help="Run on the district that is already up, as it stands."
+)
 @options.broker(default=None)
 @options.speed
 @click.option("--seed", type=int, default=0, help="In virtual time, for traffic and faults.")
@@ -32,6 +36,7 @@ from wayside.text import spelling
 def test(
     files: tuple[Path, ...],
     live: bool,
+    attach: bool,
     broker: str | None,
     ca_file: str | None,
     speed: float,
@@ -40,7 +45,10 @@ def test(
 ) -> None:
     """Run scenarios. A folder, or a library district's name, stands for its .scenario files."""
     given = click.get_current_context().get_parameter_source
-    if not live and click.core.ParameterSource.COMMANDLINE in (given("broker"), given("speed")):
+    if not (live or attach) and click.core.ParameterSource.COMMANDLINE in (
+        given("broker"),
+        given("speed"),
+    ):
         raise InputError("--broker and --speed go with --live")
     scenarios = _load(files)
     if vcd and len(scenarios) > 1:
@@ -49,7 +57,9 @@ def test(
     failed = 0
     for scenario in scenarios:
         try:
-            if live:
+            if attach:
+                run(_attached(scenario, parse_address(broker or DEFAULT_URL, ca_file), vcd))
+            elif live:
                 _live(scenario, setup, vcd)
             else:
                 simulation = Simulation(scenario.district, seed, lease=lease_for(scenario))
@@ -84,6 +94,18 @@ def _live(scenario: Scenario, setup: Setup, vcd: Path | None) -> None:
             await hand.play(play_scenario(hand.console, scenario, click.echo))
 
     run(bring_up(scenario.district, setup, play))
+
+
+async def _attached(scenario: Scenario, address: Address, vcd: Path | None) -> None:
+    district, speed = await discover(address, scenario.district.name)
+    if district.digest != scenario.district.digest:
+        raise InputError(
+            f"the {district.name} on {address} is not the one that this names",
+            Place(str(scenario.path)),
+        )
+    hand = LiveConsole(district, address, speed)
+    with _recording(hand.console, vcd):
+        await hand.run(lambda: hand.play(play_scenario(hand.console, scenario, click.echo, ())))
 
 
 @contextmanager

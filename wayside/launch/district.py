@@ -1,6 +1,5 @@
 """Brings a whole district up on this machine, and hands over a console on it."""
 
-import asyncio
 from collections.abc import Awaitable, Callable, Collection
 from dataclasses import dataclass
 
@@ -8,6 +7,7 @@ from wayside.district.model import BROKER, District
 from wayside.launch.jobs import Job, PanelOptions
 from wayside.launch.launcher import Launcher
 from wayside.live.address import Address, free_port
+from wayside.live.connection import for_ever
 from wayside.live.console import LiveConsole
 from wayside.live.speed import check_speed, measure_delay_ms
 
@@ -50,6 +50,6 @@ async def bring_up(
     async def work_and_stay() -> None:
         await hand.run(lambda: work(hand, address))
         if stay:
-            await asyncio.Event().wait()
+            await for_ever()
 
     await Launcher(district, jobs).run(work_and_stay)

@@ -17,7 +17,9 @@ class PanelOptions:
     @property
     def url(self) -> str:
         host = "127.0.0.1" if self.host in ("0.0.0.0", "::") else self.host
-        return f"http://{f'[{host}]' if ':' in host else host}:{self.port}/"
+        return f"http://{f'[{host}]' if ':' in host else host}:{self.port}/" + (
+            f"?token={self.token}" if self.token else ""
+        )
 
 
 @dataclass(frozen=True)
@@ -31,5 +33,9 @@ class Job:
     state_lasts: bool = True
     """Whether the state file is meant to outlive this run of the district."""
     panel: PanelOptions | None = None
+    program: tuple[str, ...] = ()
+    """Another program to run in its place, with its arguments."""
+    health_file: str | None = None
+    """Touched every second for as long as it runs and has its broker."""
     quiet: bool = False
     """Whether to say nothing while the broker is away; a launcher speaks for its processes."""

@@ -56,7 +56,14 @@ class Launcher:
             boot = new_boot(self._district, first.speed)
             keeper = Keeper(self._district, self._keeper, boot, names, self)
             introduces = OFFICE in names or TRAINS in names
-            await LiveMember(keeper, first.broker, introduces=introduces).run(work())
+            live = LiveMember(
+                keeper,
+                first.broker,
+                introduces=introduces,
+                quiet=not first.quiet,
+                health_file=first.health_file if first.program else None,
+            )
+            await live.run(work())
 
         try:
             self._ask((self._district, self._jobs))
@@ -79,7 +86,7 @@ class Launcher:
             except (EOFError, pickle.UnpicklingError):
                 raise InputError("the process that starts the others has died") from None
             for name, code in ended.items():
-                if code == 2:
+                if code == 2 or (code > 0 and self._jobs[0].program):
                     raise InputError(f"stopped, because {name} cannot run")
                 how = f"was killed by signal {-code}" if code < 0 else f"ended with code {code}"
                 say(f"{name} {how}; starting it again in {RESTART_S:g} s")

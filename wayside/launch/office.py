@@ -14,7 +14,9 @@ from wayside.scenario.traffic import play_traffic
 
 async def run_office(district: District, job: Job) -> None:
     office = Office(district, new_boot(district, job.speed))
-    live = LiveMember(office, job.broker, introduces=True, quiet=job.quiet)
+    live = LiveMember(
+        office, job.broker, introduces=True, quiet=job.quiet, health_file=job.health_file
+    )
 
     async def flag_mismatches() -> None:
         said: list[str] = []
@@ -35,7 +37,7 @@ async def run_office(district: District, job: Job) -> None:
     if job.panel:
         from wayside.panel.server import Panel
 
-        panel = Panel(live.driver, job.panel.host, job.panel.port)
+        panel = Panel(live.driver, job.panel.host, job.panel.port, job.panel.token)
         await panel.open()
         beside.append(panel.serve())
     await live.run(*beside)

@@ -37,6 +37,8 @@ def _child(district: District, job: Job, parent: int) -> None:
         if os.getppid() != parent:
             return
     os.dup2(2, 1)
+    if job.program:
+        os.execv(job.program[0], job.program)
     setproctitle(title(district, job))
     try:
         run(run_job(district, job))

@@ -23,7 +23,9 @@ async def run_trains(district: District, job: Job) -> None:
     """A retained mark on the broker says that trains are out, in case the file goes missing."""
     path = Path(job.state_file) if job.state_file else default_state_file(district, job)
     mover = TrainMover(district, new_boot(district, job.speed), job.traffic)
-    live = LiveMember(mover, job.broker, introduces=True, quiet=job.quiet)
+    live = LiveMember(
+        mover, job.broker, introduces=True, quiet=job.quiet, health_file=job.health_file
+    )
     connection, mark_topic = live.driver.connection, f"{live.driver.prefix}trains-out"
     were_out = False
     stored, marked = b"", (0, False)
@@ -46,7 +48,7 @@ async def run_trains(district: District, job: Job) -> None:
 
     def store() -> None:
         nonlocal stored, marked
-        if mover.memory is not stored:
+        if mover.memory != stored:
             stored = mover.memory
             _write(path, stored)
         if job.state_lasts and marked != (marked := (connection.connections, mover.in_use)):

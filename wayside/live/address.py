@@ -13,6 +13,7 @@ from wayside.errors import InputError
 
 DEFAULT_PORT = 1883
 DEFAULT_URL = f"mqtt://127.0.0.1:{DEFAULT_PORT}"
+LOOPBACK_NAMES = ("127.0.0.1", "localhost", "::1")
 KEEPALIVE_S = 5
 TIMEOUT_S = 5
 MAX_BACKLOG = 10_000

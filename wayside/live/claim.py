@@ -33,17 +33,18 @@ class Claim:
         self._beaten = asyncio.Event()
 
     def hear(self, message: Message) -> None:
-        with suppress(Rejected):
-            frame = decode(message.payload, _CLAIM)
-            if message.retained or frame["boot"] == self._boot.id:
-                return
-            if not frame["answer"]:
-                self._send(frame["nonce"], answer=True)
-            elif frame["nonce"] == self._nonce:
-                mine = self._starting, self._since, self._boot.id
-                if (frame["starting"], frame["since"], frame["boot"]) < mine:
-                    self._rival = "".join(filter(str.isprintable, frame["process"][:100]))
-                    self._beaten.set()
+        if message.retained:
+            raise Rejected("retained")
+        frame = decode(message.payload, _CLAIM)
+        if frame["boot"] == self._boot.id:
+            return
+        if not frame["answer"]:
+            self._send(frame["nonce"], answer=True)
+        elif frame["nonce"] == self._nonce:
+            mine = self._starting, self._since, self._boot.id
+            if (frame["starting"], frame["since"], frame["boot"]) < mine:
+                self._rival = "".join(filter(str.isprintable, frame["process"][:100]))
+                self._beaten.set()
 
     def _send(self, nonce: int, answer: bool) -> None:
         payload = encode(

@@ -33,6 +33,10 @@ def _unless_socket_closed(loop: asyncio.AbstractEventLoop, context: dict[str, An
         loop.default_exception_handler(context)
 
 
+async def for_ever() -> None:
+    await asyncio.Event().wait()
+
+
 async def race(*jobs: Coroutine[Any, Any, T]) -> T:
     """Run these until one ends, however it ends, and stop the others."""
     tasks = [asyncio.create_task(job) for job in jobs]

@@ -46,6 +46,8 @@ class Driver(Generic[A]):
         self._loop = asyncio.get_running_loop()
         self._epoch: float | None = None
         self._now = 0
+        self._retained: dict[str, Message] = {}
+        """What the broker had kept, for the actor to count once it starts."""
         self._timer: asyncio.TimerHandle | None = None
         self._timer_ms = 0
         self._crashed: asyncio.Future[None] = self._loop.create_future()
@@ -64,6 +66,8 @@ class Driver(Generic[A]):
     def start(self) -> None:
         self._epoch = self._loop.time()
         self.step()
+        while self._retained:
+            self._deliver(self._retained.popitem()[1])
 
     async def run(self) -> None:
         async def watch() -> None:
@@ -107,5 +111,7 @@ class Driver(Generic[A]):
     def _deliver(self, message: Message) -> None:
         if listener := self._listeners.get(message.topic):
             listener(message)
+        elif message.retained and self._epoch is None:
+            self._retained[message.topic] = message
         else:
             self.step(message._replace(topic=message.topic.removeprefix(self.prefix)))

@@ -5,13 +5,15 @@ import signal
 import time
 from collections.abc import Callable, Coroutine
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from wayside.actor.member import Member
 from wayside.actor.messages import Message
+from wayside.line.frames import Rejected
 from wayside.live.address import Address
 from wayside.live.claim import Claim
-from wayside.live.connection import race
+from wayside.live.connection import for_ever, race
 from wayside.live.discovery import WHO, introduction
 from wayside.live.driver import Driver
 
@@ -31,19 +33,26 @@ async def told_to_stop() -> None:
 
 class LiveMember(Generic[M]):
     def __init__(
-        self, member: M, address: Address, *, introduces: bool = False, quiet: bool = False
+        self,
+        member: M,
+        address: Address,
+        *,
+        introduces: bool = False,
+        quiet: bool = False,
+        health_file: str | None = None,
     ) -> None:
         district, name = member.district, member.name
         self.started = asyncio.Event()
         self.before_start: Callable[[], None] = lambda: None
         self._introduced = 0.0
+        self._health_file = health_file
         claim_topic = f"wayside/{district.name}/claim/{name}"
         self.driver = Driver(
             district, name, member, address, member.boot.speed, patient=True, quiet=quiet
         )
         title = f"{'location ' * (name in district.locations)}{name} of {district.name}"
         self._claim = Claim(title, claim_topic, member.boot, self.driver.connection.publish)
-        self.driver.listen(claim_topic, self._claim.hear)
+        self.driver.listen(claim_topic, self._hear_claim)
         if introduces:
             self.driver.listen(WHO, self._introduce)
 
@@ -55,6 +64,20 @@ class LiveMember(Generic[M]):
                 introduction(member.district, member.name, member.boot.speed)
             )
 
+    async def _show_health(self) -> None:
+        while self._health_file:
+            if self.driver.connection.connected.is_set():
+                with suppress(OSError):  # Whoever checks the file will find it old.
+                    Path(self._health_file).touch()
+            await asyncio.sleep(1)
+        await for_ever()
+
+    def _hear_claim(self, message: Message) -> None:
+        try:
+            self._claim.hear(message)
+        except Rejected as rejection:
+            self.driver.actor.rejected[rejection.args[0]] += 1
+
     async def run(self, *beside: Coroutine[Any, Any, None]) -> None:
         """Until one of the jobs `beside` it ends."""
 
@@ -64,7 +87,7 @@ class LiveMember(Generic[M]):
             self.before_start()
             self.driver.start()
             self.started.set()
-            await self._claim.defend()
+            await race(self._claim.defend(), self._show_health())
 
         async def wind_down() -> None:
             await race(*beside)

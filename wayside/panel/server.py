@@ -5,7 +5,6 @@ from contextlib import suppress
 from pathlib import Path
 
 from aiohttp import web
-from aiohttp.typedefs import Handler
 
 from wayside.drawing import svg
 from wayside.drawing.diagram import track_diagram
@@ -14,18 +13,18 @@ from wayside.errors import InputError
 from wayside.live.driver import Driver
 from wayside.office.office import Office
 from wayside.panel.feed import Feed
+from wayside.panel.guard import guard
 
 STATIC = Path(__file__).with_name("static")
 UPDATE_S = 0.2
-LOOPBACK_NAMES = ("127.0.0.1", "localhost", "::1")
 
 
 class Panel:
-    def __init__(self, driver: Driver[Office], host: str, port: int) -> None:
+    def __init__(self, driver: Driver[Office], host: str, port: int, token: str | None) -> None:
         self._driver, self._host, self._port = driver, host, port
         self._office = driver.actor
         self._layout = Layout(self._office.district)
-        app = web.Application(middlewares=[self._guard])
+        app = web.Application(middlewares=[guard(token)])
         app.router.add_get("/", self._page)
         app.router.add_get("/live", self._live)
         app.router.add_get("/drawing.css", self._style)
@@ -46,13 +45,6 @@ class Panel:
             await asyncio.Event().wait()
         finally:
             await self._runner.cleanup()
-
-    @web.middleware
-    async def _guard(self, request: web.Request, handler: Handler) -> web.StreamResponse:
-        origin = request.headers.get("Origin")
-        if request.url.host not in LOOPBACK_NAMES or origin not in (None, f"http://{request.host}"):
-            raise web.HTTPForbidden(text="the panel answers only its own pages\n")
-        return await handler(request)
 
     async def _page(self, request: web.Request) -> web.FileResponse:
         return web.FileResponse(STATIC / "index.html")

@@ -135,7 +135,9 @@ _FAULTS: dict[str, Callable[[Words, str], Placed]] = {
 def _keeper(console: Console, name: str) -> str:
     keeper = console.picture.keeper_of(name)
     if keeper is None:
-        instead = "'fault broker' cuts everyone off from it" if name == BROKER else "use kill"
+        instead = (
+            "'fault broker' cuts everyone off from it" if name == BROKER else "use the kill command"
+        )
         raise Refusal(f"{name} was not started by 'wayside up' or with --keep; {instead}")
     return keeper
 
@@ -161,7 +163,7 @@ def _fault(words: Words) -> Step:
             for carrier in _carriers(console, member, fault):
                 yield from console.command(carrier, "fault", fault=fault, ms=lasts_ms)
         if lasts_ms is not None:
-            yield Wait(lasts_ms)
+            yield Wait(lasts_ms + console.lease.refresh_ms * (placed[0][1].target == BROKER))
             if kind in PROCESS_FAULTS:
                 yield from await_members(console, present)
 

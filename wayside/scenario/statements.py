@@ -152,8 +152,13 @@ def play(
             raise Failure(f"{where}{statement.text}{detail}") from None
 
 
-def play_scenario(console: Console, scenario: Scenario, say: Callable[[str], None]) -> Script[None]:
-    yield from power_up(console, [*scenario.district.members, KEEPER])
+def play_scenario(
+    console: Console,
+    scenario: Scenario,
+    say: Callable[[str], None],
+    keepers: Iterable[str] = (KEEPER,),
+) -> Script[None]:
+    yield from power_up(console, [*scenario.district.members, *keepers])
     console.seen.clear()
     yield from play(console, scenario.statements, say)
     troubles = (text for report in console.picture.live.values() for text in report.troubles)

@@ -45,7 +45,7 @@ class TrainMover(Member):
         self.lost = False
         self._moves = 0
         self._rails: dict[str, dict[str, str]] = {name: {} for name in district.locations}
-        self._stepped = boot.now
+        self._stepped = self._remembered = boot.now
         for name in district.locations:
             self.add_feeder(f"rails/{name}", name, {})
             self.add_receiver(f"view/{name}", words)
@@ -68,9 +68,16 @@ class TrainMover(Member):
     def step(self, now: int, message: Message | None = None) -> list[Message]:
         if now - self._stepped > self.boot.lease.lease_ms:
             # It was frozen, and no location saw the trains move; so they did not.
-            self.railroad.halt()
+            self.railroad.advance(self._stepped)
+            self.railroad.halt(now)
         self._stepped = now
-        return super().step(now, message)
+        messages = super().step(now, message)
+        if self.railroad.running and now - self._remembered >= self.boot.lease.refresh_ms:
+            self._remember(now)
+        return messages
+
+    def _remember(self, now: int) -> None:
+        self.memory, self._remembered = pack(self._memory(now)), now
 
     def work_deadline(self) -> int | None:
         return self.railroad.deadline
@@ -214,7 +221,7 @@ class TrainMover(Member):
             self.feed(f"rails/{location}", dict(sorted(self._rails[location].items())))
         railroad.changed.clear()
         railroad.news, self.touched = False, True
-        self.memory = pack(self._memory(now))
+        self._remember(now)
 
     def _ground_now(self, now: int) -> Ground:
         railroad, ground = self.railroad, self._ground
@@ -264,7 +271,7 @@ class TrainMover(Member):
             railroad.set_switch(name, position, train=opened_for)
         for train in memory.ground.trains:
             railroad.restore(train)
-        railroad.halt()
+        railroad.halt(self.boot.now)
 
     def describe(self, now: int, report: Report) -> None:
         report.ground, report.moves = self._ground_now(now), self._moves

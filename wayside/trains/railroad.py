@@ -63,6 +63,7 @@ class Railroad:
 
     def advance(self, now: int) -> None:
         """Bring everything up to `now`, which must not be past the deadline."""
+        now = max(now, self._now)
         seconds, self._now = (now - self._now) / 1000, now
         moved = [r for r in self.running.values() if seconds and (r.train.speed or r.rate)]
         for running in moved:
@@ -113,8 +114,9 @@ class Railroad:
         self.news = True
         self.alert()
 
-    def halt(self) -> None:
-        """Stand every train where it is, to go on at restricted speed, with no time gone by."""
+    def halt(self, until: int) -> None:
+        """Stand every train where it is until then, and have it go on at restricted speed."""
+        self._now = until
         for running in self.running.values():
             running.train.speed = running.rate = 0.0
             running.driver.last = "restricting"

@@ -1,0 +1,4 @@
+# The valley district. See docs/compose.md.
+name: wayside-valley
+include:
+  - deploy/compose.yaml
