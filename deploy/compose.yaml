@@ -47,6 +47,12 @@ services:
     depends_on: [broker]
     command: ["node", "valley", "Mill", "--keep"]
     environment: {"WAYSIDE_BROKER": "mqtt://broker", "WAYSIDE_HEALTH_FILE": "/tmp/healthy"}
+  "diamond":
+    <<: *wayside
+    pull_policy: never
+    depends_on: [broker]
+    command: ["node", "valley", "Diamond", "--keep"]
+    environment: {"WAYSIDE_BROKER": "mqtt://broker", "WAYSIDE_HEALTH_FILE": "/tmp/healthy"}
   "ford":
     <<: *wayside
     pull_policy: never
@@ -88,6 +94,66 @@ services:
     pull_policy: never
     depends_on: [broker]
     command: ["node", "valley", "Cedar-E", "--keep"]
+    environment: {"WAYSIDE_BROKER": "mqtt://broker", "WAYSIDE_HEALTH_FILE": "/tmp/healthy"}
+  "glen":
+    <<: *wayside
+    pull_policy: never
+    depends_on: [broker]
+    command: ["node", "valley", "Glen", "--keep"]
+    environment: {"WAYSIDE_BROKER": "mqtt://broker", "WAYSIDE_HEALTH_FILE": "/tmp/healthy"}
+  "hollow":
+    <<: *wayside
+    pull_policy: never
+    depends_on: [broker]
+    command: ["node", "valley", "Hollow", "--keep"]
+    environment: {"WAYSIDE_BROKER": "mqtt://broker", "WAYSIDE_HEALTH_FILE": "/tmp/healthy"}
+  "dale-w":
+    <<: *wayside
+    pull_policy: never
+    depends_on: [broker]
+    command: ["node", "valley", "Dale-W", "--keep"]
+    environment: {"WAYSIDE_BROKER": "mqtt://broker", "WAYSIDE_HEALTH_FILE": "/tmp/healthy"}
+  "dale-e":
+    <<: *wayside
+    pull_policy: never
+    depends_on: [broker]
+    command: ["node", "valley", "Dale-E", "--keep"]
+    environment: {"WAYSIDE_BROKER": "mqtt://broker", "WAYSIDE_HEALTH_FILE": "/tmp/healthy"}
+  "fork":
+    <<: *wayside
+    pull_policy: never
+    depends_on: [broker]
+    command: ["node", "valley", "Fork", "--keep"]
+    environment: {"WAYSIDE_BROKER": "mqtt://broker", "WAYSIDE_HEALTH_FILE": "/tmp/healthy"}
+  "gorge":
+    <<: *wayside
+    pull_policy: never
+    depends_on: [broker]
+    command: ["node", "valley", "Gorge", "--keep"]
+    environment: {"WAYSIDE_BROKER": "mqtt://broker", "WAYSIDE_HEALTH_FILE": "/tmp/healthy"}
+  "elm-w":
+    <<: *wayside
+    pull_policy: never
+    depends_on: [broker]
+    command: ["node", "valley", "Elm-W", "--keep"]
+    environment: {"WAYSIDE_BROKER": "mqtt://broker", "WAYSIDE_HEALTH_FILE": "/tmp/healthy"}
+  "elm-e":
+    <<: *wayside
+    pull_policy: never
+    depends_on: [broker]
+    command: ["node", "valley", "Elm-E", "--keep"]
+    environment: {"WAYSIDE_BROKER": "mqtt://broker", "WAYSIDE_HEALTH_FILE": "/tmp/healthy"}
+  "north":
+    <<: *wayside
+    pull_policy: never
+    depends_on: [broker]
+    command: ["node", "valley", "North", "--keep"]
+    environment: {"WAYSIDE_BROKER": "mqtt://broker", "WAYSIDE_HEALTH_FILE": "/tmp/healthy"}
+  "south":
+    <<: *wayside
+    pull_policy: never
+    depends_on: [broker]
+    command: ["node", "valley", "South", "--keep"]
     environment: {"WAYSIDE_BROKER": "mqtt://broker", "WAYSIDE_HEALTH_FILE": "/tmp/healthy"}
   "trains":
     <<: *wayside

@@ -51,6 +51,7 @@ class Member:
         self._answers: dict[int, tuple[int, str]] = {}
         self._last_report: Report | None = None
         self._seq = 0
+        self._watched_until = 0
         self._out: list[Message] = []
         self._now = boot.now
 
@@ -77,6 +78,10 @@ class Member:
 
     def describe(self, now: int, report: Report) -> None:
         """Fill in its own part of a report, with nothing that will change afterwards."""
+
+    def worth_reporting(self) -> bool:
+        """Whether the office should hear of a change now. A console is told of every one."""
+        return True
 
     def add_feeder(self, topic: str, receiver: str, value: Any) -> None:
         echo = self._echoes.setdefault(receiver, Echo(self.boot.lease.lease_ms))
@@ -194,6 +199,7 @@ class Member:
         elif sender in (OFFICE, CONSOLE) and sender != self.name:
             report = replace(self._describe(now), to=beat["boot"], token=beat["token"])
             if sender == CONSOLE:
+                self._watched_until = now + self.boot.lease.lease_ms
                 report.sent = {topic: wire.value for topic, wire in self._feeders.items()}
                 report.heard = {topic: wire.value for topic, wire in self.receivers.items()}
             self._publish(report)
@@ -259,7 +265,7 @@ class Member:
         return report
 
     def _report_change(self, now: int) -> None:
-        if self.touched:
+        if self.touched and (now < self._watched_until or self.worth_reporting()):
             self.touched = False
             report = self._describe(now)
             if report != self._last_report:

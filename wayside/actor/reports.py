@@ -60,6 +60,8 @@ class Ground(Struct, omit_defaults=True):
 
     trains: list[TrainState] = []
     traffic: bool = False
+    by_hand: bool = False
+    """Whether the CTC machine is left to a person."""
     serial: Number = 0
     """Counts orders, so that one made from an old picture is refused."""
     started: Number = 0
@@ -92,6 +94,8 @@ class Report(Struct, omit_defaults=True):
     """With `sent`, the value on each of its wires. Only a console is told."""
     answer: tuple[Number, Number, str] | None = None
     """The boot and sequence number of a command, and the refusal if there was one."""
+    held: dict[str, str] = {}
+    """For the office: what kept the field from carrying out the last code of each lever."""
     keeps: dict[str, bool] = {}
     """For a keeper: whether each of its processes is meant to be running."""
     ground: Ground | None = None
@@ -107,6 +111,7 @@ class Command(Struct, omit_defaults=True):
     names: tuple[str, ...] = ()
     value: str = ""
     ms: Number | None = None
+    codes: dict[str, str] = {}
     fault: Fault | None = None
     train: TrainState | None = None
     limit: Metres | None = None

@@ -15,7 +15,19 @@ from wayside.units import TIME_MS, time_ms
 COLOURS = ("white", "red", "yellow", "green", "lunar")
 TRACK_RELAY = model.RelaySpec("", Place(""), frozenset({"track"}), pick_up_ms=300, release_ms=50)
 
-_RESERVED = (*BUSES, "line", "return", "wire", "lever", "switch", "arm", "selector", "lamp", "lock")
+_RESERVED = (
+    *BUSES,
+    "line",
+    "return",
+    "wire",
+    "lever",
+    "switch",
+    "arm",
+    "selector",
+    "lamp",
+    "lock",
+    "code",
+)
 _RELAY_KINDS = ("neutral", "track", "polar", "retained-neutral", "two-coil", "biased")
 _RELAY_TIMES = {
     "pick-up": ("pick_up_ms",),
@@ -187,6 +199,23 @@ def _locking(cursor: Cursor, circuits: Circuits) -> None:
             break
 
 
+def _code(cursor: Cursor, circuits: Circuits) -> None:
+    name = _new_name(cursor, "code", circuits.codes)
+    kind = _option(cursor, model.CODE_POSITIONS, "kind of code")
+    if kind == "switch":
+        name = name._replace(text=find(name, circuits.switches, kind, circuits))
+    answers = {}
+    while not cursor.done:
+        position = _option(cursor, model.CODE_POSITIONS[kind], "position")
+        relays: list[str] = []
+        while not relays or cursor.next.is_word:
+            relays.append(find(cursor.word("a relay"), circuits.relays, "relay", circuits))
+        answers[position] = tuple(relays)
+        if not cursor.take(","):
+            break
+    circuits.codes[name.text] = model.CodeSpec(name.text, name.place, kind, answers)
+
+
 DECLARATIONS: dict[str, Callable[[Cursor, Circuits], None]] = {
     "relay": _relay,
     "lamp": _lamp,
@@ -196,5 +225,6 @@ DECLARATIONS: dict[str, Callable[[Cursor, Circuits], None]] = {
     "marker": _marker,
     "selector": _selector,
     "locking": _locking,
+    "code": _code,
 }
 """In the order in which they are read: each may name those before it, wherever they are written."""

@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
 from wayside.circuit.devices import Device, Head, Outlet
-from wayside.circuit.mechanisms import Arm, Lever
+from wayside.circuit.mechanisms import Arm, Code, Lever, Motor
 from wayside.circuit.model import Circuits, Network, SignalSpec, kind_of
 from wayside.circuit.relays import Armature, NeutralArmature, PolarArmature, Selector
 from wayside.circuit.solve import SOUND, Damage, solve
@@ -101,6 +101,14 @@ class RelayCase:
             self.advance(now)
         return refusal
 
+    def receive_codes(self, now: int, positions: Mapping[str, str]) -> None:
+        for name, position in positions.items():
+            code = self.devices[f"code {name}"]
+            assert isinstance(code, Code)
+            code.receive(now, position)
+            self._schedule(code, now)
+        self.advance(now)
+
     def set_damage(self, now: int, damage: Damage, stuck: Mapping[str, str]) -> None:
         """Replace the faults in the case. A stuck part keeps its reading whatever drives it."""
         self._damage, self._stuck = damage, stuck
@@ -189,6 +197,8 @@ def _devices(circuits: Circuits) -> Iterator[Device]:
         yield Arm(arm, [load.winding for _, load in circuits.loads_of(f"arm {arm.name}")])
     yield from map(Lever, circuits.levers.values())
     yield from map(Selector, circuits.selectors.values())
+    yield from map(Motor, circuits.motors)
+    yield from map(Code, circuits.codes)
     outlets = {
         "lamp": ("dark", "lit", "lit"),
         "line": ("dead", "plus", "minus"),

@@ -1,10 +1,13 @@
-"""Devices that take time to travel: semaphore arms and levers."""
+"""Devices that take time to travel: semaphore arms, levers, switch motors and codes."""
 
 from collections.abc import Iterable
 from math import ceil
 
-from wayside.circuit.devices import Device
+from wayside.circuit.devices import Device, Follower
 from wayside.circuit.model import FULL, MOVING, ArmSpec, LeverSpec, Locking, Readings, arm_span
+
+CODE_MS = 1000
+"""How long a code from the office keeps its contacts closed."""
 
 
 class Arm(Device):
@@ -91,3 +94,34 @@ class Lever(Device):
             self.reading, self.due = self._bound_for, None
         else:
             self.reading, self.due = MOVING, now + self._travel_ms
+
+
+class Motor(Follower):
+    """What a switch machine is being told. The points themselves belong to the train mover."""
+
+    mechanical = False
+
+    def __init__(self, switch: str) -> None:
+        super().__init__(f"motor {switch}", "off")
+
+    def wanted(self, readings: Readings) -> str:
+        driven = [way for way, energy in self.energy.items() if abs(energy) >= FULL]
+        return driven[0] if len(driven) == 1 else "off"
+
+
+class Code(Device):
+    """Closes the contacts of one position for a moment. It remembers nothing."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(f"code {name}", "none")
+        self._next = "none"
+
+    def receive(self, now: int, position: str) -> None:
+        self._next, self.due = position, now
+
+    def react(self, now: int, readings: Readings) -> None:
+        """Only the code line moves it."""
+
+    def operate(self, now: int) -> None:
+        self.reading, self._next = self._next, "none"
+        self.due = None if self.reading == "none" else now + CODE_MS

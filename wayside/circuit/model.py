@@ -148,6 +148,29 @@ class SelectorSpec:
     line_side: str
 
 
+CODE_POSITIONS = {
+    "switch": ("normal", "reverse"),
+    "signal": ("left", "normal", "right"),
+    "fleet": ("off", "on"),
+    "call-on": ("off", "on"),
+}
+
+
+@dataclass(frozen=True)
+class CodeSpec:
+    """A control that the office can send: one lever or toggle of the CTC machine."""
+
+    name: str
+    place: Place
+    kind: str
+    answers: Mapping[str, tuple[str, ...]]
+    """For each position, the relays that pick up in turn as the field carries it out."""
+
+    @property
+    def positions(self) -> tuple[str, ...]:
+        return CODE_POSITIONS[self.kind]
+
+
 @dataclass
 class Circuits:
     location: str
@@ -162,6 +185,9 @@ class Circuits:
     levers: dict[str, LeverSpec] = field(default_factory=dict)
     lockings: list[Locking] = field(default_factory=list)
     selectors: dict[str, SelectorSpec] = field(default_factory=dict)
+    codes: dict[str, CodeSpec] = field(default_factory=dict)
+    motors: dict[str, Place] = field(default_factory=dict)
+    """The switches that it drives."""
     lines_in: dict[str, Place] = field(default_factory=dict)
     lines_out: dict[str, Place] = field(default_factory=dict)
     networks: list[Network] = field(default_factory=list)

@@ -99,7 +99,17 @@ class Installer:
             cursor = Cursor(statement.tokens)
             if cursor.take("parameter"):
                 key = cursor.word("the parameter's name").text.casefold()
-                default = self._value(cursor, {**plan, **own}) if cursor.take("=") else ""
+                values = {**plan, **own}
+                # A default that is built on a missing value is itself missing.
+                lacking = any(
+                    values.get(k.casefold()) == ""
+                    for t in statement.tokens
+                    for k in _PARAMETER.findall(t.text)
+                )
+                if lacking:
+                    own[key] = settings.get(key, "")
+                    continue
+                default = self._value(cursor, values) if cursor.take("=") else ""
                 own[key] = settings.get(key, default)
                 cursor.finish("'=' and a default, or the end of the line")
         for key in settings:

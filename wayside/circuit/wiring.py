@@ -11,8 +11,8 @@ from wayside.circuit.tokens import NO_MEMBERS, Token
 from wayside.errors import InputError, Place
 from wayside.text import checked_name, one_of
 
-_CONTACT_KINDS = ("lever", "switch", "arm", "selector")
-_LOAD_KINDS = ("lamp", "line", "arm", "lock")
+_CONTACT_KINDS = ("lever", "switch", "arm", "selector", "code")
+_LOAD_KINDS = ("lamp", "line", "arm", "lock", "switch")
 
 
 class Wiring:
@@ -131,6 +131,9 @@ class Wiring:
         if kind == "lever":
             found = find(name, circuits.levers, kind, circuits)
             choices = circuits.levers[found].positions
+        elif kind == "code":
+            found = find(name, circuits.codes, kind, circuits)
+            choices = circuits.codes[found].positions
         elif kind == "switch":
             found, choices = find(name, circuits.switches, kind, circuits), ("normal", "reverse")
         else:
@@ -147,6 +150,11 @@ class Wiring:
             degrees = angle(token, token.text)
             arm.marks.add(degrees)
             return f"arm {arm.name}", str(degrees)
+        if kind == "switch":
+            found = find(name, circuits.switches, kind, circuits)
+            circuits.motors.setdefault(found, term.place)
+            way = _needed(detail, term, "the position to which the motor drives it")
+            return f"motor {found}", one_of(way.text, ("normal", "reverse"), "position", way.place)
         if kind == "relay":
             found = find(name, circuits.relays, kind, circuits)
             if "two-coil" in circuits.relays[found].kinds:

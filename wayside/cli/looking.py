@@ -104,6 +104,9 @@ def _table(console: Console, found: dict[str, Any]) -> Iterator[str]:
             for name, state in found["lines"].items()
             if state == "silent"
         ],
+        "Codes held": [
+            f"{n}: {cause}".replace("\n", "\n    ") for n, cause in found["held"].items()
+        ],
         "Faults": found["faults"],
         "Troubles": found["troubles"],
         "Incidents": found["incidents"],

@@ -27,6 +27,21 @@ def check_signals(plan: Plan, locations: Mapping[str, Circuits], problems: Probl
                 )
 
 
+def check_motors(plan: Plan, locations: Mapping[str, Circuits], problems: Problems) -> None:
+    for name, switch in plan.switches.items():
+        motor = locations[switch.location].motors.get(name)
+        if switch.power and not motor:
+            problems.add(
+                f"nothing at location {switch.location} drives power switch {name}; "
+                f"add a circuit such as 'B - ... - (switch {name} reverse) - N'",
+                switch.place,
+            )
+        if motor and not switch.power:
+            problems.add(
+                f"switch {name} is thrown by hand; give it power = true in the plan", motor
+            )
+
+
 def join_lines(locations: Mapping[str, Circuits], problems: Problems) -> dict[str, Line]:
     feeders = _ends({n: c.lines_out for n, c in locations.items()}, "fed", problems)
     receivers = _ends({n: c.lines_in for n, c in locations.items()}, "received", problems)

@@ -10,7 +10,7 @@ from wayside import units
 from wayside.circuit.build import build_circuits
 from wayside.circuit.model import Circuits
 from wayside.circuit.typicals import Installer, Value
-from wayside.district.checks import check_signals, join_lines
+from wayside.district.checks import check_motors, check_signals, join_lines
 from wayside.district.model import RESERVED, District, Traffic, TrainKind
 from wayside.district.plan import Plan
 from wayside.district.read_plan import location_names, read_plan, read_settings
@@ -61,6 +61,7 @@ def _load(sources: Sources) -> District:
     locations, written = _locations(document, plan, sources, problems)
     problems.raise_any()
     check_signals(plan, locations, problems)
+    check_motors(plan, locations, problems)
     lines = join_lines(locations, problems)
     problems.raise_any()
 

@@ -78,6 +78,7 @@ class District:
                 ("signal", circuits.signals),
                 ("arm", circuits.arms),
                 ("lever", circuits.levers),
+                ("code", circuits.codes),
                 ("selector", circuits.selectors),
                 ("track", circuits.tracks),
                 ("switch", circuits.switches),

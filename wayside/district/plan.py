@@ -57,6 +57,7 @@ class Switch:
     siding: str
     way: int
     """The way in which a train must be going to be turned into the siding."""
+    power: bool
     place: Place
 
 

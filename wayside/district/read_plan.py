@@ -19,7 +19,7 @@ MAX_ROAD_M = 2e7
 _ITEM_KEYS = {
     "location": ("location", "east", "west", "permissive", "typical", "with"),
     "track": ("track", "length", "at", "floating"),
-    "switch": ("switch", "at"),
+    "switch": ("switch", "at", "power"),
     "diamond": ("diamond",),
     "length": ("length",),
 }
@@ -247,7 +247,16 @@ class _Reader:
                 f'switch {name} leads nowhere; add a [[siding]] with west or east = "{name}"', place
             )
         siding, way = self._siding_at[name]
-        switch = Switch(name, self._owner(spot), spot.road.name, spot.x, siding.name, way, place)
+        switch = Switch(
+            name,
+            self._owner(spot),
+            spot.road.name,
+            spot.x,
+            siding.name,
+            way,
+            spot.item.flag("power"),
+            place,
+        )
         self.plan.switches[name] = switch
         spot.road.switches.append(switch)
         siding.switches.append(switch)

@@ -29,8 +29,9 @@ def surroundings(plan: Plan, road: Road, index: int, way: int) -> dict[str, Valu
     return {
         "location": stand.location,
         "way": WAY_NAMES[way],
+        "eastward": "yes" if way > 0 else "",
         "signal": signal,
-        "opposing": next(iter(stand.signals[-way]), ""),
+        "opposing": _opposing(road, index, way),
         "absolute": "yes" if signal and not plan.signals[signal].permissive else "",
         "here": _line_stem(road, index, way),
         "rear": "" if behind is None else _line_stem(road, behind, way),
@@ -58,6 +59,16 @@ def _neighbour(road: Road, index: int, way: int) -> int | None:
             return index
         index += way
     return None
+
+
+def _opposing(road: Road, index: int, way: int) -> str:
+    """The location's signal that faces the other way, here or at its next spot ahead."""
+    location = road.stands[index].location
+    while 0 <= index < len(road.stands) and road.stands[index].location == location:
+        if names := road.stands[index].signals[-way]:
+            return names[0]
+        index += way
+    return ""
 
 
 def _first_relay(plan: Plan, road: Road, x: float, way: int, location: str) -> str:

@@ -2,7 +2,8 @@
 
 Three kinds of leased wire join it to the world. `line/<name>` carries a line circuit's polarity to
 or from a neighbour. `rails/<location>` brings its track circuits and switch positions from the
-train mover. `view/<location>` takes back what a driver would see. A silent wire is a dead one.
+train mover. `view/<location>` takes back what a driver would see, and the energy on
+its switch motors. A silent wire is a dead one.
 """
 
 from collections.abc import Sequence
@@ -69,11 +70,17 @@ class Location(Member):
         self._show()
 
     def obey(self, now: int, command: Command) -> None:
-        if command.verb != "lever":
-            return super().obey(now, command)
-        if refusal := self.case.throw_lever(now, command.name, command.value, command.ms or 0):
-            raise Refusal(refusal)
-        return self._show()
+        if command.verb == "lever":
+            if refusal := self.case.throw_lever(now, command.name, command.value, command.ms or 0):
+                raise Refusal(refusal)
+        elif command.verb == "code":
+            codes = self.circuits.codes
+            if any(n not in codes or p not in codes[n].positions for n, p in command.codes.items()):
+                raise Refusal(f"location {self.name} has no such code")
+            self.case.receive_codes(now, command.codes)
+        else:
+            super().obey(now, command)
+        self._show()
 
     def _inputs(self) -> dict[str, str]:
         circuits = self.circuits
@@ -93,8 +100,16 @@ class Location(Member):
             self.feed(f"line/{line}", readings[f"line {line}"])
         view = {f"signal {name}": readings[f"signal {name}"] for name in self.circuits.signals}
         view |= {marker: readings[f"lamp {lamp}"] for marker, lamp in self.circuits.markers.items()}
+        view |= {f"motor {name}": readings[f"motor {name}"] for name in self.circuits.motors}
         self.feed(f"view/{self.name}", view)
         self.touched = True
+
+    def worth_reporting(self) -> bool:
+        """The office needs states of rest, and to see each code while it is being received."""
+        readings = self.case.readings
+        return not self.case.busy or any(
+            readings[f"code {n}"] != "none" for n in self.circuits.codes
+        )
 
     def describe(self, now: int, report: Report) -> None:
         case = self.case

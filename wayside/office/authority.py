@@ -35,6 +35,8 @@ class Station:
     west: float
     east: float
     """With `west`, the stretch in which trains on its two tracks clear each other."""
+    controlled: bool
+    """Whether its switches are worked from the office."""
 
     def near(self, way: int) -> float:
         return self.west if way > 0 else self.east
@@ -72,7 +74,11 @@ class Territory:
         east = road.west
         for siding in plan.sidings_of(road.name):
             if len(siding.switches) == 2 and siding.west >= east:
-                self.stations.append(Station(siding.name, *siding.clear_of_main()))
+                low, high = siding.clear_of_main()
+                low = max([low, *(stand.x for stand in siding.stands[:1] if stand.signals[-1])])
+                high = min([high, *(stand.x for stand in siding.stands[-1:] if stand.signals[1])])
+                controlled = all(switch.power for switch in siding.switches)
+                self.stations.append(Station(siding.name, low, high, controlled))
                 east = siding.east
 
     def _stations_from(self, x: float, way: int) -> Iterator[tuple[float, Station | None]]:
@@ -117,6 +123,16 @@ class Territory:
             ) or self._on_single_track(train):
                 return order
         return None
+
+    def onward_under_ctc(self, train: TrainState) -> Order | None:
+        """The next order, if the way there is under CTC from end to end and so needs no rules."""
+        limit = train.limit or 0
+        _, beyond = next(self._stations_from(limit, train.way))
+        at = next((s for s in self.stations if s.west <= limit <= s.east), None)
+        ends = [station for station in (at, beyond) if station]
+        if not ends or not all(station.controlled for station in ends):
+            return None
+        return Order(train.name, beyond.limit(train.way) if beyond else train.way * BEYOND_M, ())
 
     def standoffs(self, trains: Sequence[TrainState]) -> Iterator[tuple[TrainState, TrainState]]:
         """Trains put face to face by hand, with no station between them."""

@@ -8,14 +8,15 @@ from wayside.actor.messages import earliest
 from wayside.actor.reports import Ground, TrainState, Way
 from wayside.district.model import District
 from wayside.office.authority import Territory
+from wayside.office.routing import Routing
 from wayside.trains.placing import new_train
 
 _WAYS: tuple[Way, Way] = (1, -1)
 
 
 class Dispatcher:
-    def __init__(self, district: District, random: Random, now: int) -> None:
-        self._district, self._random = district, random
+    def __init__(self, district: District, routing: Routing, random: Random, now: int) -> None:
+        self._district, self._routing, self._random = district, routing, random
         self._territories = [Territory(district.plan, road) for road in district.plan.mains]
         self._asked: dict[str, int] = {}
         self._starts = {
@@ -55,7 +56,14 @@ class Dispatcher:
         for territory, trains in on_road:
             asking = [train for train in trains if train.name in self._asked]
             asking.sort(key=lambda train: self._asked[train.name])
-            if order := territory.next_order(asking, trains):
+            order = None
+            if ground.by_hand:
+                # A person has the levers, so under CTC a train's authority follows its signal.
+                onward = {train.name: territory.onward_under_ctc(train) for train in asking}
+                cleared = (t for t in asking if onward[t.name] and self._routing.cleared_beyond(t))
+                order = next((onward[train.name] for train in cleared), None)
+                asking = [train for train in asking if not onward[train.name]]
+            if order := order or territory.next_order(asking, trains):
                 del self._asked[order.train]
                 yield {"value": "order", "names": (order.train, *order.takes), "limit": order.limit}
 

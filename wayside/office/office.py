@@ -1,6 +1,7 @@
-"""The office: it gathers every member's report, and sends the dispatcher's orders."""
+"""The office: it gathers every member's report, and sends codes and the dispatcher's orders."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from wayside.actor.member import Member
 from wayside.actor.messages import Boot, Message, earliest
@@ -9,14 +10,18 @@ from wayside.actor.reports import Command, Report, pack
 from wayside.district.model import CONSOLE, OFFICE, TRAINS, District
 from wayside.line.frames import following
 from wayside.office.dispatcher import Dispatcher
+from wayside.office.machine import Machine
+from wayside.office.routing import Routing
 
 
 class Office(Member):
     def __init__(self, district: District, boot: Boot) -> None:
         super().__init__(district, OFFICE, boot)
         self.picture = Picture(district, self.tokens)
-        self._dispatcher = Dispatcher(district, self.random, boot.now)
-        self._next_start: int | None = None
+        self.machine = Machine(self.picture, boot.lease.lease_ms)
+        self._routing = Routing(self.picture)
+        self._dispatcher = Dispatcher(district, self._routing, self.random, boot.now)
+        self._next_look: int | None = None
         self._commands = 0
         self._sent: tuple[int, int] | None = None
         """The serial against which the last order was made, and when to give up on it."""
@@ -26,7 +31,7 @@ class Office(Member):
         return ["state/+", f"beat/{CONSOLE}", f"do/{OFFICE}"]
 
     def work_deadline(self) -> int | None:
-        return earliest(self.picture.next_lapse, self._next_start)
+        return earliest(self.picture.next_lapse, self._next_look)
 
     def work(self, now: int) -> None:
         self.picture.lapse(now)
@@ -34,30 +39,47 @@ class Office(Member):
 
     def hear(self, now: int, message: Message) -> None:
         report = self.picture.hear(now, message)
-        if report and report.name == TRAINS:
+        if report is None:
+            return
+        self.touched |= self.machine.watch(now, report.name)
+        ground = self.picture.ground
+        if report.name == TRAINS or (ground and self._routing.concerns(report.name)):
             self._dispatch(now)
 
+    def obey(self, now: int, command: Command) -> None:
+        if command.verb == "code":
+            self._code(now, command.codes)
+        else:
+            super().obey(now, command)
+
+    def _code(self, now: int, positions: Mapping[str, str]) -> None:
+        """A code is sent once. One that is lost or late is never carried out."""
+        for location, codes in self.machine.code(now, positions).items():
+            self._command(location, "code", codes=codes)
+        self.touched = True
+
+    def _command(self, member: str, verb: str, **fields: Any) -> None:
+        report = self.picture.live[member]
+        self._commands = following(self._commands)
+        command = Command(
+            self.boot.id, self._commands, report.boot, report.own_token, verb, **fields
+        )
+        self.send(f"code/{member}", pack(command))
+
     def _dispatch(self, now: int) -> None:
-        ground = self.picture.ground
-        waiting = ground and self._sent and self._sent[0] == ground.serial and now < self._sent[1]
-        if ground and not waiting and (fields := self._dispatcher.decide(now, ground)):
-            mover = self.picture.live[TRAINS]
-            self._commands = following(self._commands)
+        ground, self._next_look = self.picture.ground, None
+        if ground is None:
+            return
+        waiting = self._sent and self._sent[0] == ground.serial and now < self._sent[1]
+        if not waiting and (fields := self._dispatcher.decide(now, ground)):
             self._sent = ground.serial, now + self.boot.lease.lease_ms
-            command = Command(
-                self.boot.id,
-                self._commands,
-                mover.boot,
-                mover.own_token,
-                "train",
-                serial=ground.serial,
-                **fields,
-            )
-            self.send(f"code/{TRAINS}", pack(command))
-        self._next_start = self._dispatcher.deadline(now)
+            self._command(TRAINS, "train", serial=ground.serial, **fields)
+        if positions := self._routing.decide(now, ground):
+            self._code(now, positions)
+        self._next_look = earliest(self._dispatcher.deadline(now), self._routing.deadline)
 
     def describe(self, now: int, report: Report) -> None:
-        report.troubles = self.troubles()
+        report.troubles, report.held = self.troubles(), dict(self.machine.held)
 
     def troubles(self) -> list[str]:
         ground = self.picture.ground

@@ -5,7 +5,7 @@ from typing import Any
 from wayside.actor.keeper import PROCESS_FAULTS
 from wayside.actor.picture import Picture
 from wayside.circuit.model import kind_of, name_of
-from wayside.district.model import TRAINS
+from wayside.district.model import OFFICE, TRAINS
 from wayside.district.plan import WAY_NAMES
 from wayside.units import MILE_M, MPH
 
@@ -14,6 +14,7 @@ def status(picture: Picture, speed: float) -> dict[str, Any]:
     district = picture.district
     return {
         **overview(picture, speed, picture.mismatches(speed)),
+        "held": picture.live[OFFICE].held if OFFICE in picture.live else {},
         "processes": {name: _process(picture, name) for name in district.members},
         "signals": {
             name: picture.reading(signal.stand.location, f"signal {name}")
@@ -52,6 +53,7 @@ def overview(picture: Picture, speed: float, own_troubles: list[str]) -> dict[st
             for train in (ground.trains if ground else ())
         ],
         "traffic": ground.traffic if ground else None,
+        "dispatcher": not ground.by_hand if ground else None,
         "faults": list(dict.fromkeys(str(fault) for _, fault in picture.faults())),
         "troubles": list(dict.fromkeys([*own_troubles, *troubles])),
         "incidents": ground.incidents if ground else [],

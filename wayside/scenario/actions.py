@@ -1,4 +1,4 @@
-"""Statements that work the railroad by hand: tracks, levers, switches and trains."""
+"""Statements that work the railroad by hand: tracks, levers, codes, switches and trains."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,7 +11,7 @@ from wayside import units
 from wayside.actor.reports import TrainState, Way
 from wayside.circuit.model import name_of
 from wayside.district.load import MAX_TRAIN_M
-from wayside.district.model import TRAINS
+from wayside.district.model import OFFICE, TRAINS
 from wayside.district.plan import WAYS, Road
 from wayside.errors import InputError
 from wayside.scenario.console import Console, Script
@@ -118,6 +118,15 @@ def _new_train(words: Words, name: str) -> TrainState:
     return replace_fields(train, takes=tuple(takes))
 
 
+def _code(words: Words) -> Step:
+    codes: dict[str, str] = {}
+    while not codes or words.take(","):
+        location, part = words.part("code")
+        spec = words.district.locations[location].codes[name_of(part)]
+        codes[f"{location}.{spec.name}"] = words.choice(spec.positions, "position")
+    return order(OFFICE, "code", codes=codes)
+
+
 def _reset(words: Words) -> Step:
     words.choice(["trains"], "thing to reset")
     return order(TRAINS, "reset")
@@ -131,5 +140,9 @@ ACTIONS: dict[str, Callable[[Words], Step]] = {
     "switch": _switch,
     "train": _train,
     "traffic": lambda words: order(TRAINS, "traffic", value=words.choice(("on", "off"), "setting")),
+    "dispatcher": lambda words: order(
+        TRAINS, "dispatcher", value=words.choice(("on", "off"), "setting")
+    ),
+    "code": _code,
     "reset": _reset,
 }

@@ -1,15 +1,16 @@
 """The statements that look and do not touch: `expect`, `wait` and `why`."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from wayside import units
 from wayside.actor.picture import UNKNOWN, Picture
-from wayside.circuit.model import ASPECTS, POLARITY, kind_of
-from wayside.district.model import TRAINS
+from wayside.circuit.model import ASPECTS, POLARITY, kind_of, name_of
+from wayside.district.model import OFFICE, TRAINS
 from wayside.errors import InputError
+from wayside.office.why import why
 from wayside.scenario.console import Console, Failure, Script, Wait
-from wayside.scenario.why import why
 from wayside.scenario.words import Step, Words
 from wayside.text import checked_name, spelling
 
@@ -112,6 +113,8 @@ def _check(console: Console, claims: list[Claim]) -> None:
 def expect(words: Words) -> Step:
     if words.take("never"):
         return _never(_claims(words, tuple(READINGS)))
+    if words.take("held"):
+        return _held(words)
     if words.take("no"):
         words.choice(("incident", "incidents"), "thing not to expect")
         return _incident(None)
@@ -146,6 +149,26 @@ def _never(claims: list[Claim]) -> Step:
                     lines += [f"  {reason}" for reason in why(moment, claim.member, claim.part)]
         if lines:
             raise Failure("\n".join(lines))
+
+    return check
+
+
+def _held(words: Words) -> Step:
+    location, part = words.part("code")
+    lever = f"{location}.{name_of(part)}"
+    blamed = words.word("a relay, track or line") if words.take("by") else ""
+
+    def check(console: Console) -> Script[None]:
+        yield Wait(0)
+        office = console.picture.live.get(OFFICE)
+        cause = office.held.get(lever, "") if office else ""
+        if not cause or (
+            blamed and blamed.casefold() not in re.findall(r"[\w-]+", cause.casefold())
+        ):
+            raise Failure(
+                f"expected {part} held{' by ' * bool(blamed)}{blamed}, "
+                f"found {cause or 'it not held'}"
+            )
 
     return check
 

@@ -123,12 +123,15 @@ class Driver:
         return self.route.switches_between(train.head, far, train.way)
 
     def _sidings_ahead(self) -> list[str]:
-        """Those it is in or will take. Without a dispatcher, it goes where the points lie."""
+        """Those it is in or will take. At a power switch or undispatched, as the points lie."""
         train, points = self.train, self._lookout.points
         sidings = [*train.sidings, *train.takes]
-        if train.limit is None:
-            facing = (s for s in self._switches_in_sight() if s.way == train.way)
-            sidings += [s.siding for s in facing if points[s.name].lies == "reverse"]
+        for switch in self._switches_in_sight():
+            if switch.way == train.way and (switch.power or train.limit is None):
+                if points[switch.name].lies == "reverse":
+                    sidings.append(switch.siding)
+                elif switch.power and switch.siding in train.takes:
+                    sidings.remove(switch.siding)
         return list(dict.fromkeys(sidings))
 
     def _next_mast(self, x: float, sidings: list[str]) -> Mast | None:
@@ -164,7 +167,8 @@ class Driver:
         for siding in (route.sidings[name] for name in sidings):
             near, far = (siding.west, siding.east)[:: train.way]
             if self._to(near) > 0:
-                unseen = self._to(near) > route.sighting_m
+                by_hand = not any(s.power for s in siding.switches if s.way == train.way)
+                unseen = by_hand and self._to(near) > route.sighting_m
                 speed = 0 if unseen else siding.speed_mps
                 yield Target(self._to(near) - STAND_OFF_M * unseen, speed, f"siding {siding.name}")
             if all(switch.way == train.way for switch in siding.switches):
@@ -178,7 +182,7 @@ class Driver:
                 facing = switch.way == train.way
                 short = STAND_OFF_M if facing else CLEARANCE_M + FOULING_STAND_OFF_M
                 distance = self._to(switch.x) - short
-                if train.speed == 0 and distance < STAND_OFF_M:
+                if train.speed == 0 and distance < STAND_OFF_M and not switch.power:
                     self._line_switch(now, switch, wanted, sidings)
                 yield Target(distance, 0, f"switch {switch.name}")
                 return

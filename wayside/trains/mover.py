@@ -91,6 +91,9 @@ class TrainMover(Member):
         for topic in topics:
             circuits = self.district.locations[topic.partition("/")[2]]
             shown = self.receivers[topic].value or {}
+            for name in circuits.motors:
+                if shown.get(f"motor {name}") in ("normal", "reverse"):
+                    self.railroad.drive_switch(name, shown[f"motor {name}"])
             for part in (*(f"signal {name}" for name in circuits.signals), *circuits.markers):
                 if view.get(part) != shown.get(part, "dark"):
                     view[part] = shown.get(part, "dark")
@@ -119,6 +122,8 @@ class TrainMover(Member):
             self._throw(command.name, command.value)
         elif verb == "traffic":
             self._ground.traffic = command.value == "on"
+        elif verb == "dispatcher":
+            self._ground.by_hand = command.value == "off"
         elif verb == "reset":
             for name in list(self.railroad.running):
                 self.railroad.remove(name)
@@ -228,6 +233,7 @@ class TrainMover(Member):
         return Ground(
             railroad.trains(now),
             ground.traffic,
+            ground.by_hand,
             ground.serial,
             ground.started,
             railroad.finished,

@@ -14,7 +14,7 @@ from wayside.district.plan import Switch
 from wayside.trains.driver import LOOK_AGAIN_MS, TRAIN_STAND_OFF_M, Driver
 from wayside.trains.motion import seconds_to_cover, travel
 from wayside.trains.route import Route, Stretch, fouling, overlap
-from wayside.trains.switches import CREW_MS, Points
+from wayside.trains.switches import CREW_MS, MOTOR_MS, Points
 
 MAX_TRAINS = 1000
 WATCH_S = 1.0
@@ -129,6 +129,13 @@ class Railroad:
         self.changed.add(f"switch {name}")
         self.news = True
         self.alert(points.switch.road, points.switch.x)
+
+    def drive_switch(self, name: str, position: str) -> None:
+        points = self.points[name]
+        if position != points.position:
+            if train := self.train_on(points.switch):
+                self._wreck(f"derailment: switch {name} moved under train {train.name}", train)
+            self.set_switch(name, position, self._now + MOTOR_MS)
 
     def train_on(self, switch: Switch) -> TrainState | None:
         zone = [Stretch(switch.road, *fouling(switch))]

@@ -67,6 +67,9 @@ class Route:
                 distance = min(distance, marks[index] - train.way * x)
         return distance
 
+    def masts(self, way: int) -> list[Mast]:
+        return self._masts[way]
+
     def masts_ahead(self, x: float, way: int, sidings: Iterable[str]) -> Iterator[Mast]:
         """Those that govern a train that goes by way of these sidings, nearest first."""
         masts, taken = self._masts[way], [self.sidings[name] for name in sidings]

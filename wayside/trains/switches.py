@@ -6,6 +6,8 @@ from wayside.district.plan import Switch
 
 CREW_MS = 12_000
 """To walk to a hand-throw switch, unlock it and throw it."""
+MOTOR_MS = 4000
+"""A power switch's stroke. Once begun, it is finished."""
 
 
 @dataclass

@@ -105,6 +105,8 @@ class _Tracer:
             yield from self._line(said, name, wanted)
         elif kind in ("track", "switch"):
             yield said._replace(text=said.text + self._ground(location, part))
+        elif kind == "code":
+            yield said._replace(text=f"no code for lever {name} is being received")
         elif kind == "selector":
             yield said
             for side in (circuits.selectors[name].line_side, circuits.selectors[name].track_side):
