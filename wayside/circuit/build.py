@@ -39,7 +39,7 @@ def build_circuits(
         if statement.tokens[0].keyword not in DECLARATIONS:
             with problems:
                 _refuse_misspelt_keyword(statement)
-                wiring.add(parse_circuit(Cursor(statement.tokens)))
+                wiring.add(parse_circuit(Cursor(statement.tokens)), statement.purpose)
     problems.raise_any()
 
     for tie, places in wiring.ties.items():
@@ -47,8 +47,10 @@ def build_circuits(
             hint = suggest(tie, wiring.ties.keys() - {tie}, "name it in a second circuit")
             problems.add(f"tie point {tie} leads nowhere{hint}", places[0])
     problems.raise_any()
+    wiring.finish()
+    circuits.written = wiring.written
     circuits.networks = [_track_circuit(track, place) for track in circuits.tracks]
-    circuits.networks += _networks(list(wiring.finish()), wiring.loads, circuits)
+    circuits.networks += _networks(wiring.contacts, wiring.loads, circuits)
     check_circuits(circuits)
 
 

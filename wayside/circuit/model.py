@@ -53,6 +53,35 @@ class Load:
     place: Place
 
 
+@dataclass(frozen=True, eq=False)
+class Post:
+    """A terminal as written, with the plain wire that joins each side of the circuit to it."""
+
+    kind: str
+    name: str
+    left: Contact | None
+    right: Contact | None
+
+
+@dataclass(frozen=True, eq=False)
+class Fork:
+    branches: tuple["Run", ...]
+
+
+Item = Contact | Load | Post | Fork
+Run = tuple[Item, ...]
+"""Things in series, from left to right."""
+
+
+@dataclass(frozen=True)
+class Written:
+    """One circuit in the shape in which it was written, for drawing."""
+
+    run: Run
+    purpose: str
+    place: Place
+
+
 @dataclass(frozen=True)
 class Source:
     ends: tuple[str, str]
@@ -191,6 +220,7 @@ class Circuits:
     lines_in: dict[str, Place] = field(default_factory=dict)
     lines_out: dict[str, Place] = field(default_factory=dict)
     networks: list[Network] = field(default_factory=list)
+    written: list[Written] = field(default_factory=list)
 
     def loads_of(self, part: str) -> list[tuple[Network, Load]]:
         return [(net, load) for net in self.networks for load in net.loads if load.part == part]

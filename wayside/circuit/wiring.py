@@ -1,11 +1,21 @@
 """Turns written circuits into contacts and loads between nodes."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 
 from wayside.circuit.declarations import angle, find
-from wayside.circuit.model import Circuits, Contact, Load, arm_span, name_of
+from wayside.circuit.model import (
+    Circuits,
+    Contact,
+    Fork,
+    Item,
+    Load,
+    Post,
+    Run,
+    Written,
+    arm_span,
+    name_of,
+)
 from wayside.circuit.syntax import Element, Parallel, Series, Term, Terminal
 from wayside.circuit.tokens import NO_MEMBERS, Token
 from wayside.errors import InputError, Place
@@ -20,32 +30,33 @@ class Wiring:
         """`line_names` is shared by the district, so that all spell a line the same way."""
         self.contacts: list[Contact] = []
         self.loads: list[Load] = []
+        self.written: list[Written] = []
         self.ties: dict[str, list[Place]] = {}
         self._circuits = circuits
         self._line_names = line_names
         self._joints = count()
         self._bands: dict[int, tuple[int, int]] = {}
 
-    def add(self, series: Series) -> None:
-        self._series(series, None, None)
+    def add(self, series: Series, purpose: str) -> None:
+        self.written.append(Written(self._series(series, None, None), purpose, series[0].place))
 
-    def finish(self) -> Iterator[Contact]:
-        """The contacts. Arm bands are settled last, when every mark on each arm is known."""
-        for index, contact in enumerate(self.contacts):
-            if index in self._bands:
-                low, high = self._bands[index]
-                readings = self._circuits.arms[name_of(contact.part)].readings()
-                inside = (r for r in readings if low <= arm_span(r)[0] and arm_span(r)[1] <= high)
-                contact = replace(contact, closed_in=frozenset(inside))
-            yield contact
+    def finish(self) -> None:
+        """Settle the arm bands, now that every mark on each arm is known."""
+        settled: dict[Item, Item] = {}
+        for index, (low, high) in self._bands.items():
+            contact = self.contacts[index]
+            readings = self._circuits.arms[name_of(contact.part)].readings()
+            inside = (r for r in readings if low <= arm_span(r)[0] and arm_span(r)[1] <= high)
+            settled[contact] = self.contacts[index] = replace(contact, closed_in=frozenset(inside))
+        if settled:
+            self.written = [replace(w, run=_swapped(w.run, settled)) for w in self.written]
 
-    def _series(self, series: Series, left: str | None, right: str | None) -> None:
+    def _series(self, series: Series, left: str | None, right: str | None) -> Run:
         """An end that is None is open: the circuit itself must put a terminal there."""
         nodes = [left, *(f"#{next(self._joints)}" for _ in series[1:]), right]
-        for index, element in enumerate(series):
-            self._element(element, nodes[index], nodes[index + 1])
+        return tuple(map(self._element, series, nodes, nodes[1:]))
 
-    def _element(self, element: Element, left: str | None, right: str | None) -> None:
+    def _element(self, element: Element, left: str | None, right: str | None) -> Item:
         if isinstance(element, Parallel):
             for branch in element.branches:
                 if all(isinstance(e, Term) and e.words[0].text == NO_MEMBERS for e in branch):
@@ -54,10 +65,10 @@ class Wiring:
                         "would be a plain wire; put the circuit between 'if' and 'end'",
                         branch[0].place,
                     )
-                self._series(branch, left, right)
-        elif isinstance(element, Terminal):
-            self._terminal(element, left, right)
-        elif left is None or right is None:
+            return Fork(tuple(self._series(branch, left, right) for branch in element.branches))
+        if isinstance(element, Terminal):
+            return self._terminal(element, left, right)
+        if left is None or right is None:
             end = "begin" if left is None else "end"
             hint = "; put a space on each side of a '-'" * ("-" in element.words[0].text)
             raise InputError(
@@ -65,16 +76,17 @@ class Wiring:
                 f"@tie point{hint}",
                 element.place,
             )
-        elif element.is_load:
+        if element.is_load:
             self.loads.append(Load((left, right), *self._load(element), element.place))
-        else:
-            label = "/" * element.back + " ".join(word.text for word in element.words)
-            part, closed_in = self._contact(element)
-            self.contacts.append(
-                Contact((left, right), part, frozenset(closed_in), label, element.place)
-            )
+            return self.loads[-1]
+        label = "/" * element.back + " ".join(word.text for word in element.words)
+        part, closed_in = self._contact(element)
+        contact = Contact((left, right), part, frozenset(closed_in), label, element.place)
+        self.contacts.append(contact)
+        return contact
 
-    def _terminal(self, terminal: Terminal, left: str | None, right: str | None) -> None:
+    def _terminal(self, terminal: Terminal, left: str | None, right: str | None) -> Post:
+        name = terminal.name
         if terminal.kind == "tie":
             node = "@" + terminal.name.casefold()
             self.ties.setdefault(node, []).append(terminal.place)
@@ -87,14 +99,17 @@ class Wiring:
         elif terminal.kind == "bus":
             node = terminal.name
         else:
-            line = self._line(terminal.name, terminal.place)
-            self._circuits.lines_in.setdefault(line, terminal.place)
-            node = f"{terminal.kind} {line}"
+            name = self._line(terminal.name, terminal.place)
+            self._circuits.lines_in.setdefault(name, terminal.place)
+            node = f"{terminal.kind} {name}"
         if left is None and right is None:
             raise InputError("this terminal is joined to nothing", terminal.place)
-        for end in (left, right):
-            if end is not None:
-                self.contacts.append(Contact((end, node), "", frozenset(), "", terminal.place))
+        wires = [
+            None if end is None else Contact((end, node), "", frozenset(), "", terminal.place)
+            for end in (left, right)
+        ]
+        self.contacts += filter(None, wires)
+        return Post(terminal.kind, name, *wires)
 
     def _line(self, name: str, place: Place) -> str:
         return self._line_names.setdefault(name.casefold(), checked_name(name, place))
@@ -169,6 +184,15 @@ class Wiring:
             found = find(name, circuits.levers, "lever", circuits)
         _no_more(detail)
         return f"{kind} {found}", ""
+
+
+def _swapped(run: Run, new: dict[Item, Item]) -> Run:
+    return tuple(
+        Fork(tuple(_swapped(branch, new) for branch in item.branches))
+        if isinstance(item, Fork)
+        else new.get(item, item)
+        for item in run
+    )
 
 
 def _split(term: Term, kinds: tuple[str, ...]) -> tuple[str, Token, Token | None]:

@@ -1,5 +1,6 @@
 """Builds SVG as a tree, so that users' text is always escaped."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, tostring
@@ -14,8 +15,13 @@ def text_width(text: str, size: float = 12) -> float:
     return len(text) * size * 0.61
 
 
+def printable(text: str) -> str:
+    """A comment may hold control characters, which XML has no way to write."""
+    return re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", text)
+
+
 def _value(value: str | float) -> str:
-    return value if isinstance(value, str) else f"{round(value, 1):g}"
+    return value if isinstance(value, str) else f"{round(value, 1):.10g}"
 
 
 def add(parent: Element, tag: str, kind: str = "", **attributes: str | float) -> Element:
@@ -34,7 +40,7 @@ def path(parent: Element, kind: str, *points: Point) -> Element:
 def label(parent: Element, text: str, at: Point, kind: str = "", anchor: str = "middle") -> Element:
     """`at` is on the text's middle line."""
     element = add(parent, "text", kind, x=at[0], y=at[1] + 4, text_anchor=anchor)
-    element.text = text
+    element.text = printable(text)
     return element
 
 
@@ -45,12 +51,24 @@ def part(parent: Element, kind: str, location: str, name: str, title: str = "") 
     return group
 
 
+def group(parent: Element, at: Point, kind: str = "") -> Element:
+    """A group whose origin is `at`."""
+    return add(parent, "g", kind, transform=f"translate({_value(at[0])} {_value(at[1])})")
+
+
 def sheet(kind: str) -> Element:
     return Element("svg", {"xmlns": "http://www.w3.org/2000/svg", "class": f"drawing {kind}"})
 
 
 def finish(root: Element, width: float, height: float) -> Element:
     root.set("viewBox", f"0 0 {width:.0f} {height:.0f}")
+    return root
+
+
+def sized(root: Element) -> Element:
+    """Give a finished drawing its natural size, at one pixel to the unit."""
+    _, _, width, height = root.attrib["viewBox"].split()
+    root.attrib |= {"width": width, "height": height}
     return root
 
 

@@ -1,0 +1,63 @@
+"""Finds the current in each contact of a network, so that a plan lights only what carries some.
+
+The engine joins closed contacts into one node, and so cannot tell a feed from a dead end. Here each
+has a small resistance. Which loads have energy is still for the engine's solver to say.
+"""
+
+from collections import defaultdict
+
+from wayside.circuit.model import SOURCE_SIGN, Contact, Load, Network, Readings
+from wayside.circuit.solve import Damage, solve
+
+CONDUCTANCE = 1e3
+"""Of a closed contact or a source, where that of a load is 1."""
+NOISE = 1e-7
+
+Currents = dict[Contact | Load, float]
+
+
+def currents(network: Network, readings: Readings, damage: Damage) -> Currents | None:
+    """The current from each edge's first end to its second, or None if there is a short circuit."""
+    energies = solve(network, readings, damage)
+    if energies is None:
+        return None
+    fed = {load: energy for load, energy in zip(network.loads, energies, strict=True) if energy}
+    if not fed:
+        return {}
+    closed = [contact for contact in network.contacts if damage.conducts(contact, readings)]
+    links = [(*load.ends, 1.0) for load in fed] + [(*c.ends, CONDUCTANCE) for c in closed]
+    driven: dict[str, float] = defaultdict(float)
+    for source in network.sources:
+        if sign := SOURCE_SIGN.get(readings[source.part]):
+            links.append((*source.ends, CONDUCTANCE))
+            driven[source.ends[0]] += sign * CONDUCTANCE
+            driven[source.ends[1]] -= sign * CONDUCTANCE
+    volts = _potentials(links, driven)
+    found: Currents = {c: (volts[c.ends[0]] - volts[c.ends[1]]) * CONDUCTANCE for c in closed}
+    found.update((load, volts[load.ends[0]] - volts[load.ends[1]]) for load in fed)
+    return found
+
+
+def _potentials(links: list[tuple[str, str, float]], driven: dict[str, float]) -> dict[str, float]:
+    """Takes out one node at a time by the star-mesh rule, and then puts them back in reverse."""
+    mesh: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for one, other, conductance in links:
+        mesh[one][other] += conductance
+        mesh[other][one] += conductance
+    stars = []
+    for node in sorted(mesh, key=lambda node: len(mesh[node])):
+        star = mesh.pop(node)
+        star.pop(node, None)
+        total = sum(star.values())
+        for one, conductance in star.items():
+            del mesh[one][node]
+            driven[one] += driven[node] * conductance / total
+            for other in star:
+                if other != one:
+                    mesh[one][other] += conductance * star[other] / total
+        stars.append((node, star, total))
+    volts: dict[str, float] = {}
+    for node, star, total in reversed(stars):
+        pull = sum(conductance * volts[other] for other, conductance in star.items())
+        volts[node] = (driven[node] + pull) / total if star else 0.0
+    return volts
