@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test lint pictures
 
 run: .venv/installed
 	$(BIN)/wayside up valley --speed 5
@@ -16,6 +16,15 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/biome check --error-on-warnings
+
+pictures: .venv/installed
+	mkdir -p docs/images
+	for name in $$($(BIN)/wayside list | cut -d' ' -f1); do \
+	    $(BIN)/wayside draw $$name -o docs/images/$$name.svg || exit; \
+	done
+	$(BIN)/wayside draw apb-walker C -o docs/images/apb-walker-C.svg
+	$(BIN)/wayside draw callon-foreman Tower -o docs/images/callon-foreman-Tower.svg
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -7,21 +7,24 @@ from wayside.district.model import District
 from wayside.district.plan import Road, Stand
 from wayside.drawing import svg
 from wayside.drawing.layout import (
+    BARE_RISE,
     HEAD_PITCH,
     LANE_PITCH,
+    MARGIN,
     RAMP,
     WIRES_DROP,
     Layout,
     Ribbon,
     Wire,
     box_width,
+    name_start,
     track_labels,
     wire_width,
 )
 
 MAST_DROP = 19
-LABEL_DROP = 37
-BOX_DROP = 60
+LABEL_DROP = 36
+BOX_DROP = 56
 BLADES = {"stop": (6, 0), "approach": (4.3, -4.3), "clear": (0, 6), "restricting": (4.3, 4.3)}
 """Each aspect has its own blade across the lamp, so that colour is never the only sign."""
 
@@ -30,7 +33,8 @@ def track_diagram(district: District, layout: Layout) -> Element:
     root = svg.sheet("diagram")
     for ribbon in layout.ribbons.values():
         if len(layout.ribbons) > 1:
-            svg.label(root, ribbon.road.name, (8, ribbon.baselines[0] - 38), "road", "start")
+            x, y = ribbon.at(0, 12 - ribbon.headroom(0))
+            svg.label(root, ribbon.road.name, (x - MARGIN + 8, y), "road", "start")
         _leads(root, ribbon)
         for road in ribbon.roads:
             _track(root, district, ribbon, road)
@@ -79,16 +83,22 @@ def _track(root: Element, district: District, ribbon: Ribbon, road: Road) -> Non
                 "rail" if piece.tracks else "dark-rail",
                 *line,
             )
+            if piece.tracks:
+                svg.target(group(piece.tracks[0]), 18, *line)
             for floating in piece.tracks[1:]:
                 svg.path(group(floating), "floating", *((x, y + 7) for x, y in line))
+                svg.target(group(floating), 8, *((x, y + 8) for x, y in line))
     for track, west, east in track_labels(road):
         p = (ribbon.p(west) + ribbon.p(east)) / 2
         dy = -ribbon.rise(road, p) - LABEL_DROP if road.is_siding else LABEL_DROP
         if not (road.is_siding and any(track in piece.tracks for piece in ribbon.road.pieces)):
             svg.label(group(track), track, ribbon.at(p, dy), "small")
     if road.is_siding:
-        p = (ribbon.p(road.west) + ribbon.p(road.east)) / 2
-        svg.label(root, road.name, ribbon.at(p, -ribbon.rise(road, p) - MAST_DROP), "siding")
+        west, taken = name_start(road)
+        p = (ribbon.p(west) + taken + ribbon.p(road.east) - RAMP) / 2
+        height = ribbon.heights[road.name]
+        above = 14 if height == BARE_RISE else MAST_DROP
+        svg.label(root, road.name, ribbon.at(p, -height - above), "siding")
         for way, x in ((1, road.west), (-1, road.east)):
             if all(switch.way != way for switch in road.switches):
                 px, py = ribbon.at(ribbon.p(x), -ribbon.rise(road, ribbon.p(x)))
@@ -106,6 +116,7 @@ def _switches(root: Element, district: District, ribbon: Ribbon) -> None:
             group, "gap reverse-leg", *(ribbon.at(q, -ribbon.rise(siding, q)) for q in (near, far))
         )
         svg.path(group, "gap normal-leg", (x + switch.way * 6, y), (x + switch.way * 20, y))
+        svg.target(group, 20, (x - switch.way * 8, y), (x + switch.way * 14, y))
         svg.add(group, "circle", "pivot", cx=x, cy=y, r=4)
         svg.label(group, switch.name, (x, y + 16), "small", "start" if switch.way > 0 else "end")
 
@@ -157,9 +168,9 @@ def _locations(root: Element, ribbon: Ribbon) -> None:
         if lanes[name] >= 0:
             svg.path(group, "pole", (x, y), ribbon.at(p, WIRES_DROP + LANE_PITCH * lanes[name]))
         width = box_width(name)
-        svg.add(group, "rect", x=x - width / 2, y=y - 11, width=width, height=22, rx=3)
+        svg.add(group, "rect", x=x - width / 2, y=y - 10, width=width, height=20, rx=3)
         svg.label(group, name, (x, y), "name")
-        svg.path(group, "struck", (x - width / 2, y + 11), (x + width / 2, y - 11))
+        svg.path(group, "struck", (x - width / 2, y + 10), (x + width / 2, y - 10))
 
 
 def _wire(root: Element, ribbon: Ribbon, wire: Wire) -> None:
@@ -169,19 +180,21 @@ def _wire(root: Element, ribbon: Ribbon, wire: Wire) -> None:
     way = 1 if wire.end > wire.start else -1
     pieces = list(ribbon.split(min(wire.start, wire.end), max(wire.start, wire.end)))
     for row, low, high in pieces:
-        svg.path(group, "conductor", ribbon.at(low, dy, row), ribbon.at(high, dy, row))
+        ends = ribbon.at(low, dy, row), ribbon.at(high, dy, row)
+        svg.path(group, "conductor", *ends)
+        svg.target(group, LANE_PITCH, *ends)
     x, y = ribbon.at(wire.end, dy)
     svg.path(group, "arrow", (x - way * 9, y - 4), (x - way, y), (x - way * 9, y + 4))
     for row, low, high in sorted(pieces, key=lambda piece: piece[1] - piece[2])[:1]:
         # The name goes between two poles, so that none runs through it.
         stops = sorted({low, high, *(p for p in ribbon.boxes.values() if low < p < high)})
         low, high = max(pairwise(stops), key=lambda pair: pair[1] - pair[0])
-        half = (wire_width(line) + svg.text_width(wire.note, 11)) / 2 - 14
+        half = (wire_width(line) + svg.text_width(wire.note, 11)) / 2 - 17
         middle = (low + high) / 2
         if high - low < 2 * half + 24 and len(pieces) > 1:
             middle = low + half + 12 if high == ribbon.cuts[row + 1] else high - half - 12
         x, y = ribbon.at(middle, dy, row)
-        svg.add(group, "rect", "tag", x=x - half, y=y - 7, width=2 * half, height=14)
+        svg.add(group, "rect", "tag", x=x - half, y=y - 6, width=2 * half, height=12)
         svg.label(group, line.name + wire.note, (x - half + 2, y), "small", "start")
         for reading, sign in (("plus", "+"), ("minus", "\u2212"), ("dead", "0"), ("query", "?")):
             svg.label(group, sign, (x + half - 6, y), f"sign {reading}")

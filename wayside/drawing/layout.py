@@ -17,15 +17,20 @@ from wayside.district.model import District, Line
 from wayside.district.plan import Road, Stand
 from wayside.drawing.svg import Point, text_width
 
+SCREEN = (1400, 640)
+"""What a laptop has for the diagram."""
 ROW_WIDTH = 1400
-MARGIN = 60
+MARGIN = 44
 LEAD = 44
 """The ribbon beyond each end of the plan, on which trains come and go."""
+HEADROOM = 48
 SIDING_RISE = 54
+BARE_RISE = 36
+"""For a siding with no signals or track circuits of its own."""
 RAMP = 26
 HEAD_PITCH = 18
-WIRES_DROP = 88
-LANE_PITCH = 19
+WIRES_DROP = 79
+LANE_PITCH = 14
 
 
 def box_width(location: str) -> float:
@@ -33,7 +38,7 @@ def box_width(location: str) -> float:
 
 
 def wire_width(line: Line) -> float:
-    return text_width(line.name, 11) + 44
+    return text_width(line.name, 11) + 50
 
 
 @dataclass(frozen=True)
@@ -60,6 +65,7 @@ class Ribbon:
             level = next((i for i, end in enumerate(ends) if end <= siding.west), len(ends))
             ends[level : level + 1] = [siding.east]
             self.levels[siding.name] = level + 1
+        self.heights = {siding.name: self._height(siding) for siding in self.sidings}
 
         self.boxes: dict[str, float] = {}
         start = 0.0
@@ -77,7 +83,15 @@ class Ribbon:
         self.length = max(self._ps[-1], *self.boxes.values(), 0)
         self.cuts = self._cut()
         self.wires: list[Wire] = []
-        self.baselines: list[float] = []
+        self.origins: dict[int, Point] = {}
+        """Where the main track of each row begins."""
+
+    def _height(self, siding: Road) -> float:
+        diamonds = (at.get(self.road.name) for at in self._district.plan.diamonds.values())
+        crossed = any(x is not None and siding.west <= x <= siding.east for x in diamonds)
+        fitted = siding.stands or any(piece.tracks for piece in siding.pieces)
+        level = self.levels[siding.name]
+        return SIDING_RISE * level if fitted or crossed or level > 1 else BARE_RISE
 
     def mast_length(self, stand: Stand, way: int) -> float:
         markers = self._district.locations[stand.location].markers
@@ -104,7 +118,8 @@ class Ribbon:
                     need(stand.x, way, self.mast_length(stand, way))
                     need(stand.x, -way, text_width(" ".join(names)) + 6 if names else 0)
         for siding in self.sidings:
-            apart.append((siding.west, siding.east, text_width(siding.name, 13) + 4 * RAMP))
+            west, taken = name_start(siding)
+            apart.append((west, siding.east, taken + text_width(siding.name, 13) + RAMP + 24))
         for switch in self.road.switches:
             need(
                 switch.x,
@@ -172,13 +187,14 @@ class Ribbon:
 
     def at(self, p: float, dy: float = 0, row: int | None = None) -> Point:
         row = self.row(p) if row is None else row
-        return MARGIN + p - self.cuts[row], self.baselines[row] + dy
+        left, baseline = self.origins[row]
+        return left + p - self.cuts[row], baseline + dy
 
     def rise(self, road: Road, p: float) -> float:
         """How far above the main track this road is drawn."""
         level = self.levels[road.name]
         ramps = (switch.way * (p - self.p(switch.x)) / RAMP for switch in road.switches)
-        return SIDING_RISE * max(0, min([level, *ramps])) if level else 0
+        return self.heights[road.name] * max(0, min([level, *ramps])) / level if level else 0
 
     def split(self, start: float, end: float) -> Iterator[tuple[int, float, float]]:
         """The part of a stretch of ribbon that lies in each row."""
@@ -218,14 +234,63 @@ class Ribbon:
             default=0,
         )
 
-    def stack(self, top: float) -> float:
-        """Put the rows one under another. Gives the bottom of the last."""
-        for row in range(len(self.cuts) - 1):
-            levels = [self.levels[s.name] for s in self.sidings if self.row(self.p(s.west)) == row]
-            top += 48 + SIDING_RISE * max(levels, default=0)
-            self.baselines.append(top)
-            top += WIRES_DROP + LANE_PITCH * self.lanes(row) - 4
-        return top
+    def headroom(self, row: int) -> float:
+        """How far a row reaches above its main track."""
+        tops = [
+            self.heights[s.name] + (25 if self.heights[s.name] == BARE_RISE else HEADROOM)
+            for s in self.sidings
+            if self.row(self.p(s.west)) == row
+        ]
+        long_name = row == 0 and text_width(self.road.name, 13) > MARGIN + LEAD - 16
+        return max([HEADROOM, *tops]) + 18 * long_name
+
+    def footroom(self, row: int) -> float:
+        return WIRES_DROP + LANE_PITCH * self.lanes(row)
+
+    def row_width(self, row: int) -> float:
+        return 2 * MARGIN + self.cuts[row + 1] - self.cuts[row]
+
+
+Shelf = list[tuple[Ribbon, int]]
+"""Rows that stand side by side, with their main tracks level."""
+
+
+def _shelve(shelves: list[Shelf]) -> Point:
+    """Give each row its origin. Gives the width and height of the whole."""
+    width = top = 0.0
+    for shelf in shelves:
+        left, baseline = 0.0, top + max(ribbon.headroom(row) for ribbon, row in shelf)
+        for ribbon, row in shelf:
+            ribbon.origins[row] = left + MARGIN, baseline
+            left += ribbon.row_width(row)
+        width = max(width, left)
+        top = baseline + max(ribbon.footroom(row) for ribbon, row in shelf)
+    return width, top
+
+
+def _shrinkage(shelves: list[Shelf]) -> float:
+    width, height = _shelve(shelves)
+    return max(1, width / SCREEN[0], height / SCREEN[1])
+
+
+def _arrange(ribbons: list[Ribbon]) -> Point:
+    """A road of one row goes beside an earlier row, if the whole then fits a screen better."""
+    shelves: list[Shelf] = []
+    for ribbon in ribbons:
+        rows = [[(ribbon, row)] for row in range(len(ribbon.cuts) - 1)]
+        choices = [shelves + rows]
+        for index, shelf in enumerate(shelves if len(rows) == 1 else ()):
+            choices.append([*shelves[:index], shelf + rows[0], *shelves[index + 1 :]])
+        shelves = min(choices, key=_shrinkage)
+    return _shelve(shelves)
+
+
+def name_start(siding: Road) -> tuple[float, float]:
+    """A siding's name goes over it, clear of its signals: past this x and so many pixels more."""
+    labels = (
+        (s.x, text_width(" ".join(s.signals[-1])) + 6) for s in siding.stands if s.signals[-1]
+    )
+    return max(labels, default=(siding.west, RAMP))
 
 
 def track_labels(road: Road) -> Iterator[tuple[str, float, float]]:
@@ -258,12 +323,7 @@ class Layout:
                 note = f" from {line.feeder}"
                 reach = wire_width(line) + text_width(note, 11)
                 ribbon.add_wire(line, end + reach * (1 if end < reach else -1), end, note)
-        self.height = 0.0
-        for ribbon in self.ribbons.values():
-            self.height = ribbon.stack(self.height)
-        self.width = 2 * MARGIN + max(
-            high - low for ribbon in self.ribbons.values() for low, high in pairwise(ribbon.cuts)
-        )
+        self.width, self.height = _arrange(list(self.ribbons.values()))
 
     def train(self, train: TrainState) -> list[list[Point]]:
         """The train's line in each row, from tail to head."""

@@ -37,6 +37,12 @@ def path(parent: Element, kind: str, *points: Point) -> Element:
     return add(parent, "path", kind, d=path_data(points))
 
 
+def target(parent: Element, width: float, *points: Point) -> None:
+    """An unseen band along a thin line, to take the clicks."""
+    listed = " ".join(f"{_value(x)},{_value(y)}" for x, y in points)
+    add(parent, "polyline", "target", points=listed, stroke_width=width)
+
+
 def label(parent: Element, text: str, at: Point, kind: str = "", anchor: str = "middle") -> Element:
     """`at` is on the text's middle line."""
     element = add(parent, "text", kind, x=at[0], y=at[1] + 4, text_anchor=anchor)

@@ -41,7 +41,7 @@ def name(item: Contact | Load | Post) -> str:
 def size(item: Contact | Load | Post) -> Size:
     text = svg.text_width(name(item))
     if not isinstance(item, Post):
-        return Size(max(2 * REACH + 18, text + 14), REACH) if item.part else Size(24, 0)
+        return Size(max(2 * REACH + 22, text + 14), REACH) if item.part else Size(8, 0)
     if item.left and item.right:
         return Size(text + 14, 0)
     return Size(text + 30, (text + 30) / 2 - 6)
@@ -96,7 +96,7 @@ def _contact(group: Element, contact: Contact) -> None:
         _stroke(group, "", f"M8 {8 * side}H{REACH - 1}V0h1")
         _stroke(group, shape, f"M8 {side}l-4 {7 * side}h8z")
         if kind == "polar":
-            svg.label(group, position[0].upper(), (-10, 11), "tiny")
+            svg.label(group, position[0].upper(), (-9, 9 if back else -8), "tiny")
     else:
         _controller(group, kind, position)
     heel = svg.group(group, (-REACH + 2, 0))
@@ -151,9 +151,9 @@ def _load(group: Element, load: Load, circuits: Circuits) -> None:
 
 def _coil(group: Element, relay: RelaySpec) -> None:
     svg.add(group, "rect", "body", x=-REACH, y=-10, width=2 * REACH, height=20)
-    if relay.release_ms > RelaySpec.release_ms:
+    if "slow-release" in relay.kinds:
         svg.add(group, "rect", "slug", x=-REACH, y=6, width=2 * REACH, height=4)
-    if relay.pick_up_ms > RelaySpec.pick_up_ms and not relay.kinds & {"time-element", "track"}:
+    if "slow-pick-up" in relay.kinds:
         svg.add(group, "rect", "slug", x=-REACH, y=-10, width=2 * REACH, height=4)
     marks = {"time-element": "TE", "flasher": "F", "biased": "B"}
     letters = "P" * relay.polar + "".join(marks.get(kind, "") for kind in sorted(relay.kinds))
