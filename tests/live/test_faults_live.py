@@ -167,3 +167,10 @@ def test_with_acls_one_locations_login_cannot_feed_anothers_line(processes, lan)
                 frame |= {"to": beat["boot"], "token": beat["token"]}
                 client.publish("wayside/apb-walker/line/5HD", msgpack.packb(frame))
         assert check.returncode == 0, check.output
+
+
+def test_the_train_mover_will_not_write_over_another_file(mosquitto, tmp_path):
+    notes = tmp_path / "notes.txt"
+    notes.write_text("my notes")
+    said = wayside("trains", "apb-walker", "--broker", mosquitto.url, "--state", notes, code=2)
+    assert ("it holds something else" in said, notes.read_text()) == (True, "my notes")

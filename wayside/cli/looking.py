@@ -3,12 +3,14 @@
 import json
 import time
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
 import click
 
 from wayside.circuit.model import MOVING, kind_of
 from wayside.cli import options
+from wayside.cli.recording import recording, vcd_option
 from wayside.district.model import TRAINS
 from wayside.errors import InputError, Place
 from wayside.live.address import parse_address
@@ -27,12 +29,14 @@ def _attach(
     ca_file: str | None,
     district: str | None,
     script: Callable[[Console], Script[None]],
+    vcd: Path | None = None,
 ) -> None:
     async def attach() -> None:
         address = parse_address(broker, ca_file)
         loaded, speed = await discover(address, district)
         hand = LiveConsole(loaded, address, speed)
-        await hand.run(lambda: hand.play(script(hand.console)))
+        with recording(hand.console, vcd):
+            await hand.run(lambda: hand.play(script(hand.console)))
 
     run(race(told_to_stop(), attach()))
 
@@ -124,9 +128,12 @@ def _table(console: Console, found: dict[str, Any]) -> Iterator[str]:
 
 @click.command()
 @click.option("--all", "everything", is_flag=True, help="Relays, lamps and lines too.")
+@vcd_option
 @options.broker()
 @options.running_district
-def watch(everything: bool, broker: str, ca_file: str | None, district: str | None) -> None:
+def watch(
+    everything: bool, vcd: Path | None, broker: str, ca_file: str | None, district: str | None
+) -> None:
     """Print each change of a signal, track, switch, train, fault or process, until Ctrl-C."""
 
     def tell(text: str) -> None:
@@ -167,7 +174,7 @@ def watch(everything: bool, broker: str, ca_file: str | None, district: str | No
                 lost = "is gone" if picture.ground else "is lost from view"
                 tell(f"{subject} {fact or ('ends' if subject.startswith('fault') else lost)}")
 
-    _attach(broker, ca_file, district, script)
+    _attach(broker, ca_file, district, script, vcd)
 
 
 COMMANDS = (do, status, watch)

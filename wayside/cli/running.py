@@ -35,7 +35,7 @@ from wayside.scenario.statements import traffic_script
 from wayside.text import one_of, read_text
 
 
-def _panel(host: str, port: int, published_on_loopback: bool = False) -> PanelOptions:
+def panel_options(host: str, port: int, published_on_loopback: bool = False) -> PanelOptions:
     port = free_port(host, port, "panel", "choose another with --port")
     token = os.environ.get("WAYSIDE_TOKEN")
     if token and not re.fullmatch(r"[A-Za-z0-9_-]{16,200}", token):
@@ -75,7 +75,7 @@ def up(
     loaded = load_district(district)
     traffic_script(loaded)
     left_out = {one_of(name, loaded.members, "location", None) for name in external}
-    panel = _panel(host, port)
+    panel = panel_options(host, port)
     address = parse_address(broker, ca_file) if broker else None
     setup = Setup(address, broker_port, speed, not no_traffic, panel, left_out)
 
@@ -164,7 +164,7 @@ def office(
     published_on_loopback: bool,
 ) -> None:
     """Run the office and its panel."""
-    loaded, panel = load_district(district), _panel(host, port, published_on_loopback)
+    loaded, panel = load_district(district), panel_options(host, port, published_on_loopback)
     traffic_script(loaded)
     click.echo(f"  panel   {panel.url}")
     _run_one(loaded, Job(OFFICE, parse_address(broker, ca_file), speed, panel=panel), keep)

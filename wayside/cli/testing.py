@@ -1,13 +1,12 @@
 """`wayside test`: scenarios in virtual time or on real processes."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import click
 
 from wayside.cli import options
+from wayside.cli.recording import recording, vcd_option
 from wayside.district.sources import library_districts
 from wayside.errors import InputError, Place, Problems
 from wayside.launch.district import Setup, bring_up
@@ -15,7 +14,7 @@ from wayside.live.address import DEFAULT_URL, Address, parse_address
 from wayside.live.connection import run
 from wayside.live.console import LiveConsole
 from wayside.live.discovery import discover
-from wayside.scenario.console import Console, Failure
+from wayside.scenario.console import Failure
 from wayside.scenario.statements import Scenario, load_scenario, play_scenario
 from wayside.sim.simulation import Simulation, lease_for
 from wayside.text import spelling
@@ -32,7 +31,7 @@ from wayside.text import spelling
 @options.broker(default=None)
 @options.speed
 @click.option("--seed", type=int, default=0, help="In virtual time, for traffic and faults.")
-@click.option("--vcd", type=click.Path(path_type=Path), help="Write every change to this file.")
+@vcd_option
 def test(
     files: tuple[Path, ...],
     live: bool,
@@ -63,7 +62,7 @@ def test(
                 _live(scenario, setup, vcd)
             else:
                 simulation = Simulation(scenario.district, seed, lease=lease_for(scenario))
-                with _recording(simulation.console, vcd):
+                with recording(simulation.console, vcd):
                     simulation.play(play_scenario(simulation.console, scenario, click.echo))
             click.echo(f"ok    {scenario.path}")
         except Failure as failure:
@@ -90,7 +89,7 @@ def _load(files: tuple[Path, ...]) -> list[Scenario]:
 
 def _live(scenario: Scenario, setup: Setup, vcd: Path | None) -> None:
     async def play(hand: LiveConsole, address: Address) -> None:
-        with _recording(hand.console, vcd):
+        with recording(hand.console, vcd):
             await hand.play(play_scenario(hand.console, scenario, click.echo))
 
     run(bring_up(scenario.district, setup, play))
@@ -104,31 +103,8 @@ async def _attached(scenario: Scenario, address: Address, vcd: Path | None) -> N
             Place(str(scenario.path)),
         )
     hand = LiveConsole(district, address, speed)
-    with _recording(hand.console, vcd):
+    with recording(hand.console, vcd):
         await hand.run(lambda: hand.play(play_scenario(hand.console, scenario, click.echo, ())))
-
-
-@contextmanager
-def _recording(console: Console, path: Path | None) -> Iterator[None]:
-    if path is None:
-        yield
-        return
-    from wayside.scenario.vcd import Dump
-
-    if path.suffix.lower() in (".scenario", ".circuit", ".toml"):
-        raise InputError("--vcd would overwrite this; name a .vcd file", Place(str(path)))
-    try:
-        file = path.open("w", encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"cannot write it: {error.strerror}", Place(str(path))) from None
-    with file:
-        dump = Dump(file, console.district)
-        console.listeners.append(dump.note)
-        try:
-            yield
-        finally:
-            console.listeners.remove(dump.note)
-            dump.close(console.now)
 
 
 COMMANDS = (test,)

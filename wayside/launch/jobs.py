@@ -4,9 +4,6 @@ from dataclasses import dataclass
 
 from wayside.live.address import Address
 
-FRESH = b"no trains yet\n"
-"""What a train mover's state file holds before its first start."""
-
 
 @dataclass(frozen=True)
 class PanelOptions:

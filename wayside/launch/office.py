@@ -9,6 +9,8 @@ from wayside.live.console import LiveConsole
 from wayside.live.driver import new_boot
 from wayside.live.member import LiveMember, told_to_stop
 from wayside.office.office import Office
+from wayside.panel.hand import Hand
+from wayside.panel.server import Panel
 from wayside.scenario.traffic import play_traffic
 
 
@@ -35,9 +37,7 @@ async def run_office(district: District, job: Job) -> None:
     if district.traffic.script:
         beside.append(play_script())
     if job.panel:
-        from wayside.panel.server import Panel
-
-        panel = Panel(live.driver, job.panel.host, job.panel.port, job.panel.token)
-        await panel.open()
+        panel = Panel(live.driver, Hand(district, job.broker, job.speed), job.panel.token)
+        await panel.open(job.panel.host, job.panel.port)
         beside.append(panel.serve())
     await live.run(*beside)

@@ -14,6 +14,7 @@ import signal
 import sys
 import tempfile
 import time
+from contextlib import closing
 from dataclasses import replace
 from multiprocessing.process import BaseProcess
 from pathlib import Path
@@ -23,11 +24,13 @@ from setproctitle import setproctitle
 
 from wayside.district.model import District
 from wayside.errors import InputError
-from wayside.launch.jobs import FRESH, Job
+from wayside.launch.jobs import Job
 from wayside.launch.roles import run_job, title
+from wayside.launch.state_file import FRESH, StateFile
 from wayside.live.connection import run, say
 
 GRACE_S = 1.0
+LOCATION_NICENESS = 5
 _PR_SET_PDEATHSIG = 1
 
 
@@ -37,6 +40,9 @@ def _child(district: District, job: Job, parent: int) -> None:
         if os.getppid() != parent:
             return
     os.dup2(2, 1)
+    if job.name in district.locations and hasattr(os, "nice"):
+        # On a busy machine the broker must not wait its turn behind every one of its clients.
+        os.nice(LOCATION_NICENESS)
     if job.program:
         os.execv(job.program[0], job.program)
     setproctitle(title(district, job))
@@ -92,7 +98,8 @@ def main() -> None:
     setproctitle(f"wayside starter {district.name}")
     with tempfile.TemporaryDirectory(prefix="wayside-") as folder:
         state_file = Path(folder, "trains")
-        state_file.write_bytes(FRESH)
+        with closing(StateFile(state_file)) as first:
+            first.write(FRESH)
         jobs = [
             job if job.state_lasts else replace(job, state_file=str(state_file)) for job in jobs
         ]

@@ -1,4 +1,4 @@
-"""The train mover's process, and the file in which it keeps its trains."""
+"""The train mover's process."""
 
 import os
 import re
@@ -6,8 +6,8 @@ from pathlib import Path
 
 from wayside.actor.messages import Message
 from wayside.district.model import District
-from wayside.errors import InputError
-from wayside.launch.jobs import FRESH, Job
+from wayside.launch.jobs import Job
+from wayside.launch.state_file import FRESH, StateFile
 from wayside.live.driver import new_boot
 from wayside.live.member import LiveMember, told_to_stop
 from wayside.trains.mover import TrainMover
@@ -22,6 +22,7 @@ def default_state_file(district: District, job: Job) -> Path:
 async def run_trains(district: District, job: Job) -> None:
     """A retained mark on the broker says that trains are out, in case the file goes missing."""
     path = Path(job.state_file) if job.state_file else default_state_file(district, job)
+    file = StateFile(path)
     mover = TrainMover(district, new_boot(district, job.speed), job.traffic)
     live = LiveMember(
         mover, job.broker, introduces=True, quiet=job.quiet, health_file=job.health_file
@@ -35,44 +36,20 @@ async def run_trains(district: District, job: Job) -> None:
         were_out = message.payload == b"out"
 
     def recall() -> None:
-        try:
-            memory = path.read_bytes()
-        except FileNotFoundError:
+        memory = file.read()
+        if memory is None:
             memory = b"" if were_out else FRESH
-        except OSError as error:
-            raise InputError(f"cannot read {path}: {error.strerror}") from None
         if memory != FRESH:
             mover.recall(memory)
-            if mover.lost and memory:
-                _set_aside(path)
 
     def store() -> None:
         nonlocal stored, marked
         if mover.memory != stored:
             stored = mover.memory
-            _write(path, stored)
+            file.write(stored)
         if job.state_lasts and marked != (marked := (connection.connections, mover.in_use)):
             connection.publish(Message(mark_topic, b"out" * mover.in_use, retained=True))
 
     live.driver.listen(mark_topic, hear_mark)
     live.before_start, live.driver.after_step = recall, store
     await live.run(told_to_stop())
-
-
-def _set_aside(path: Path) -> None:
-    """Keep a file that could not be used; it may be something else of the user's."""
-    spare = path.with_name(path.name + ".unreadable")
-    if not spare.exists():
-        _write(spare, path.read_bytes())
-
-
-def _write(path: Path, data: bytes) -> None:
-    spare = path.with_name(path.name + ".new")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        spare.write_bytes(data)
-        spare.replace(path)
-    except OSError as error:
-        raise InputError(
-            f"cannot keep the trains in {path}: {error.strerror}; give --state"
-        ) from None

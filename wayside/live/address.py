@@ -16,7 +16,6 @@ DEFAULT_URL = f"mqtt://127.0.0.1:{DEFAULT_PORT}"
 LOOPBACK_NAMES = ("127.0.0.1", "localhost", "::1")
 KEEPALIVE_S = 5
 TIMEOUT_S = 5
-MAX_BACKLOG = 10_000
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,6 @@ class Address:
             tls_context=self._tls_context(),
             keepalive=KEEPALIVE_S,
             timeout=TIMEOUT_S,
-            max_queued_incoming_messages=MAX_BACKLOG,
             socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
             **options,
         )

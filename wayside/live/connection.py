@@ -6,10 +6,11 @@ from collections.abc import Callable, Coroutine, Sequence
 from typing import Any, TypeVar
 
 import aiomqtt
+import paho.mqtt.client as paho
 
 from wayside.actor.messages import Message
 from wayside.errors import InputError
-from wayside.live.address import MAX_BACKLOG, Address
+from wayside.live.address import Address
 
 T = TypeVar("T")
 RETRY_S = 0.25
@@ -69,48 +70,74 @@ class Connection:
         self.topics = list(topics)
         self._address, self._name = address, name
         self._deliver, self._patient, self._quiet = deliver, patient, quiet
-        self._outbox: asyncio.Queue[Message] = asyncio.Queue()
+        self._paho: paho.Client | None = None
 
     def publish(self, message: Message) -> None:
         """With no broker a message is dropped: an old frame is of no use to anybody."""
-        if self.connected.is_set() and self._outbox.qsize() < MAX_BACKLOG:
-            self._outbox.put_nowait(message)
+        if client := self._paho:
+            client.publish(message.topic, message.payload, retain=message.retained)
+            self._watch_socket(client)
 
-    async def flush(self) -> None:
-        await race(self._outbox.join(), asyncio.sleep(0.3))
+    def _watch_socket(self, client: paho.Client) -> None:
+        """Write the rest when the socket has room. A broker that takes nothing misses its pings."""
+        if client.want_write() and (socket := client.socket()):
+            asyncio.get_running_loop().add_writer(socket.fileno(), self._write_rest, client)
+
+    def _write_rest(self, client: paho.Client) -> None:
+        if socket := client.socket():
+            asyncio.get_running_loop().remove_writer(socket.fileno())
+            client.loop_write()
+            self._watch_socket(client)
 
     async def keep_up(self) -> None:
         said = ""
         while True:
             try:
-                async with self._address.client(self._name) as client:
-                    await client.subscribe([(topic, 0) for topic in self.topics])
-                    if said:
-                        say(f"{self._name}: connected to {self._address}")
-                    said, self._outbox = "", asyncio.Queue()
-                    self.connections += 1
-                    self.connected.set()
-                    await race(self._receive(client), self._send(client))
+                await self._session(again=bool(said))
             except aiomqtt.MqttError as error:
                 text, passing = self._address.explain(error)
                 if not self.connections and not (self._patient and passing):
                     raise InputError(text) from None
+                if self.connected.is_set():
+                    said, text = "", f"lost the broker at {self._address}"
                 if not self._quiet and not said:
-                    said = (
-                        f"lost the broker at {self._address}" if self.connected.is_set() else text
-                    )
-                    say(f"{self._name}: {said}; trying again until it answers")
+                    say(f"{self._name}: {(said := text)}; trying again until it answers")
             finally:
                 self.connected.clear()
             await asyncio.sleep(RETRY_S)
 
-    async def _receive(self, client: aiomqtt.Client) -> None:
-        async for message in client.messages:
-            if isinstance(message.payload, bytes):
-                self._deliver(Message(message.topic.value, message.payload, message.retain))
+    async def _session(self, again: bool) -> None:
+        """aiomqtt connects, subscribes, pings and notices a loss.
 
-    async def _send(self, client: aiomqtt.Client) -> None:
-        while True:
-            message = await self._outbox.get()
-            await client.publish(message.topic, message.payload, retain=message.retained)
-            self._outbox.task_done()
+        Its `messages` and `publish` each take several turns of the loop for one message, which is
+        most of what a location would do. So frames go straight to and from the paho client in it.
+        """
+        failed = asyncio.get_running_loop().create_future()
+
+        def on_message(client: paho.Client, userdata: object, message: paho.MQTTMessage) -> None:
+            try:
+                self._deliver(Message(message.topic, bytes(message.payload), message.retain))
+            except Exception as error:  # aiomqtt would take it for a lost connection.
+                if not failed.done():
+                    failed.set_exception(error)
+
+        async def until_failed() -> None:
+            await failed
+
+        async def until_lost() -> None:
+            await anext(client.messages)
+
+        async with self._address.client(self._name) as client:
+            inner = client._client
+            inner.on_message = on_message
+            await client.subscribe([(topic, 0) for topic in self.topics])
+            inner.on_socket_register_write = None
+            if again:
+                say(f"{self._name}: connected to {self._address}")
+            self._paho = inner
+            self.connections += 1
+            self.connected.set()
+            try:
+                await race(until_lost(), until_failed())
+            finally:
+                self._paho = None

@@ -45,6 +45,7 @@ class Driver(Generic[A]):
         self._ms_per_s = 1000 * speed
         self._loop = asyncio.get_running_loop()
         self._epoch: float | None = None
+        self._first_epoch = 0.0
         self._now = 0
         self._retained: dict[str, Message] = {}
         """What the broker had kept, for the actor to count once it starts."""
@@ -64,7 +65,8 @@ class Driver(Generic[A]):
         self.connection.topics.append(topic)
 
     def start(self) -> None:
-        self._epoch = self._loop.time()
+        """After a halt, its clock goes on as though it had never stopped."""
+        self._epoch = self._first_epoch = self._first_epoch or self._loop.time()
         self.step()
         while self._retained:
             self._deliver(self._retained.popitem()[1])
@@ -82,6 +84,7 @@ class Driver(Generic[A]):
         self._epoch = None
         if self._timer:
             self._timer.cancel()
+        self._timer = None
 
     def publish(self, messages: Sequence[Message]) -> None:
         for message in messages:

@@ -93,6 +93,5 @@ class LiveMember(Generic[M]):
             await race(*beside)
             self.driver.halt()
             self.driver.publish(self.driver.actor.stop())
-            await self.driver.connection.flush()
 
         await race(self.driver.run(), live(), wind_down())

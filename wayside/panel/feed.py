@@ -1,19 +1,72 @@
-"""What the panel is sent: the office's picture, less whatever that browser already has."""
+"""What one browser is sent: the office's picture, less whatever that browser already has."""
 
+from collections.abc import Callable
 from typing import Any
 
+from wayside.drawing import svg
+from wayside.drawing.circuit_plan import CircuitPlan
 from wayside.drawing.layout import Layout
+from wayside.errors import InputError
 from wayside.office.office import Office
 from wayside.office.status import overview, process_state
+from wayside.office.why import why
+from wayside.panel.choices import choices, contact_choices
+from wayside.panel.graph import TrainGraph
+from wayside.panel.hand import Hand
+
+MAX_CHARTED = 24
 
 
 class Feed:
-    def __init__(self, office: Office, layout: Layout) -> None:
-        self._office, self._layout = office, layout
-        self._sent: dict[str, object] = {}
+    def __init__(
+        self,
+        office: Office,
+        hand: Hand,
+        layout: Layout,
+        graph: TrainGraph,
+        plan_of: Callable[[str], CircuitPlan],
+    ) -> None:
+        self._office, self._hand, self._layout, self._graph = office, hand, layout, graph
+        self._plan_of = plan_of
+        self._sent: dict[object, object] = {}
+        self._sampled = -1
+        self._chosen: tuple[str, str] | None = None
+        self._open: str | None = None
+        self._plan: dict[str, str] = {}
+        self._charted: list[tuple[str, str]] = []
+
+    def choose(self, location: str, part: str) -> dict[str, Any]:
+        district = self._office.district
+        if location not in district.members or len(part) > 60:
+            raise InputError("there is no such thing in this district")
+        self._chosen = location, part
+        self._sent.pop("why", None)
+        return {
+            "type": "chosen",
+            "location": location,
+            "part": part,
+            "choices": choices(district, location, part),
+            "contacts": contact_choices(district, location, part),
+        }
+
+    def open_plan(self, location: str) -> dict[str, Any]:
+        if location not in self._office.district.locations:
+            raise InputError("there is no such location in this district")
+        self._open = location
+        self._plan = {}
+        self._sent.pop("plan-from", None)
+        figures = [svg.markup(figure) for figure in self._plan_of(location).figures]
+        return {"type": "plan", "location": location, "figures": figures}
+
+    def chart(self, parts: list[tuple[str, str]]) -> None:
+        self._charted = parts[:MAX_CHARTED]
+
+    def _news(self, key: object, value: object) -> bool:
+        changed, self._sent[key] = self._sent.get(key) != value, value
+        return changed
 
     def update(self, now: int, broker_up: bool) -> dict[str, Any]:
-        picture = self._office.picture
+        office, picture = self._office, self._office.picture
         members = {}
         for name in picture.district.members:
             report = picture.live.get(name)
@@ -22,17 +75,62 @@ class Feed:
                 "readings": report.readings if report else {},
                 "silent": report.silent if report else [],
             }
-            if self._sent.get(name) != member:
-                members[name] = self._sent[name] = member
-        ground = picture.ground
-        return {
+            if self._news(("member", name), member):
+                members[name] = member
+        ground, samples = picture.ground, self._graph.since(self._sampled)
+        self._sampled = samples[-1][0] if samples else self._sampled
+        state = {
+            **overview(picture, office.boot.speed, office.troubles()),
             "type": "state",
             "now": now,
+            "chartNow": self._hand.now,
             "broker": broker_up,
             "members": members,
             "shapes": [
                 {"name": train.name, "wrecked": train.wrecked, "lines": self._layout.train(train)}
                 for train in (ground.trains if ground else ())
             ],
-            **overview(picture, self._office.boot.speed, self._office.troubles()),
+            "samples": samples,
+            "levers": office.machine.levers,
+            "held": office.machine.held,
+            "plan": self._plan_states(),
         }
+        # The console still hears a location that a fault has cut off from the office.
+        faults = (str(fault) for _, fault in self._hand.console.picture.faults())
+        state["faults"] = list(dict.fromkeys([*state["faults"], *faults]))
+        details = {"why": self._why(), "traces": self._traces()}
+        return state | {k: v for k, v in details.items() if v is not None and self._news(k, v)}
+
+    def _why(self) -> list[dict[str, Any]] | None:
+        if self._chosen is None:
+            return None
+        location, part = self._chosen
+        picture = self._office.picture
+        if part == "location" or (
+            location in picture.live and part not in picture.readings(location)
+        ):
+            return []
+        return [
+            r._replace(place=None)._asdict() | {"place": str(r.place or "")}
+            for r in why(picture, location, part)
+        ]
+
+    def _plan_states(self) -> dict[str, str] | None:
+        if self._open is None:
+            return None
+        report = self._office.picture.live.get(self._open)
+        basis = (report.readings, report.faults) if report else ({}, [])
+        if not self._news("plan-from", basis):
+            return None
+        before, self._plan = self._plan, self._plan_of(self._open).states(*basis)
+        return dict(self._plan.items() - before.items())
+
+    def _traces(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "location": location,
+                "part": part,
+                "changes": list(self._hand.history.get((location, part), ())),
+            }
+            for location, part in self._charted
+        ]

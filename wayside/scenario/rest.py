@@ -24,10 +24,11 @@ RESTLESS_MS = 600_000
 
 def await_members(console: Console, members: set[str]) -> Script[set[str]]:
     """Wait for these to be up. Gives those that are not."""
-    gives_up = console.now + round(START_MS * console.boot.speed)
-    while not (yield from console.roll_call(lambda: members)) and console.now < gives_up:
-        pass
-    return members - console.answers.keys()
+    gives_up, missing = console.now + round(START_MS * console.boot.speed), set(members)
+    while missing and console.now < gives_up:
+        yield from console.roll_call(missing.copy)
+        missing -= console.answers.keys()
+    return missing
 
 
 def look_round(console: Console) -> Script[None]:

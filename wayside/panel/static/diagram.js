@@ -33,7 +33,7 @@ function trainShape({ name, wrecked, lines }) {
 }
 
 export function showTrains(root, shapes) {
-  root.querySelector(".trains").replaceChildren(
-    ...shapes.filter((shape) => shape.lines.length).map(trainShape),
-  );
+  root
+    .querySelector(".trains")
+    .replaceChildren(...shapes.filter((shape) => shape.lines.length).map(trainShape));
 }

@@ -25,3 +25,13 @@ export const parseDrawing = (markup) =>
 export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
+
+// A click on anything with data-do gives that statement.
+export const doButton = (label, statement) =>
+  html("button", { "data-do": statement, title: statement }, label);
+
+export function clock(ms) {
+  const seconds = Math.floor(ms / 1000);
+  const pad = (number) => String(number % 60).padStart(2, "0");
+  return `${Math.floor(seconds / 3600)}:${pad(Math.floor(seconds / 60))}:${pad(seconds)}`;
+}

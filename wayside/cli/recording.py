@@ -1,0 +1,37 @@
+"""The --vcd option."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+
+from wayside.errors import InputError, Place
+from wayside.scenario.console import Console
+
+vcd_option = click.option(
+    "--vcd", type=click.Path(path_type=Path), help="Write every change to this file."
+)
+
+
+@contextmanager
+def recording(console: Console, path: Path | None) -> Iterator[None]:
+    if path is None:
+        yield
+        return
+    from wayside.scenario.vcd import Dump
+
+    if path.suffix.lower() in (".scenario", ".circuit", ".toml"):
+        raise InputError("--vcd would overwrite this; name a .vcd file", Place(str(path)))
+    try:
+        file = path.open("w", encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"cannot write it: {error.strerror}", Place(str(path))) from None
+    with file:
+        dump = Dump(file, console.district)
+        console.listeners.append(dump.note)
+        try:
+            yield
+        finally:
+            console.listeners.remove(dump.note)
+            dump.close(console.now)

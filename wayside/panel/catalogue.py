@@ -1,0 +1,55 @@
+"""What a browser is told once: everything about the district that does not change."""
+
+from typing import Any
+
+from wayside.district.model import District
+from wayside.drawing import svg
+from wayside.drawing.diagram import track_diagram
+from wayside.drawing.layout import Layout
+from wayside.units import MILE_M
+
+
+def catalogue(district: District, layout: Layout) -> dict[str, Any]:
+    plan = district.plan
+    return {
+        "type": "hello",
+        "title": district.title,
+        "diagram": svg.markup(track_diagram(district, layout)),
+        "locations": list(district.locations),
+        "things": [
+            [location, f"{kind} {name}"]
+            for location, circuits in district.locations.items()
+            for kind, names in (
+                ("signal", circuits.signals),
+                ("track", circuits.tracks),
+                ("switch", circuits.switches),
+                ("line", circuits.lines_in),
+                ("relay", circuits.relays),
+                ("lamp", circuits.lamps),
+                ("arm", circuits.arms),
+            )
+            for name in names
+        ],
+        "controls": [
+            {"location": location, "name": name, "kind": spec.kind, "positions": spec.positions}
+            for location, circuits in district.locations.items()
+            for name, spec in circuits.codes.items()
+        ],
+        "levers": [
+            {"location": location, "name": name, "positions": spec.positions}
+            for location, circuits in district.locations.items()
+            for name, spec in circuits.levers.items()
+        ],
+        "signals": [[s.stand.location, name, s.way] for name, s in plan.signals.items()],
+        "kinds": [kind.name for kind in district.traffic.kinds],
+        "roads": [
+            {
+                "name": road.name,
+                "miles": road.east / MILE_M,
+                "sidings": [
+                    [s.name, s.west / MILE_M, s.east / MILE_M] for s in plan.sidings_of(road.name)
+                ],
+            }
+            for road in plan.mains
+        ],
+    }

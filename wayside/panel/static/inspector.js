@@ -1,0 +1,52 @@
+// The thing that was last clicked: why it is as it is, and what can be done to it.
+
+import { byId, doButton, html } from "./dom.js";
+import { newTrainName } from "./lists.js";
+
+export function showChoices({ location, part, choices, contacts }, { say, chart }) {
+  const [kind, name] = part.split(" ");
+  byId("chosen").textContent =
+    kind === "location" ? `Location ${location}` : `${part} at ${location}`;
+  const controls = choices.map(([label, statement]) => doButton(label, statement));
+  if (kind === "track") {
+    for (const way of ["east", "west"]) {
+      controls.push(
+        html(
+          "button",
+          { click: () => say(`train ${newTrainName()} start ${way} in ${name}`) },
+          `Train ${way}`,
+        ),
+      );
+    }
+  }
+  if (contacts.length) {
+    const options = contacts.map(([label, statement]) =>
+      html("option", { value: statement }, label),
+    );
+    const menu = html("select", { "aria-label": "Contact fault" }, ...options);
+    controls.push(menu, html("button", { click: () => say(menu.value) }, "Inject"));
+  }
+  if (kind !== "location")
+    controls.unshift(html("button", { click: () => chart(location, part) }, "Chart"));
+  byId("choices").replaceChildren(...controls);
+  byId("why").replaceChildren();
+}
+
+export function showWhy(reasons, follow) {
+  byId("why").replaceChildren(
+    ...reasons.map(({ depth, location, part, text, place }) => {
+      const line = part
+        ? html("button", { title: place ?? "", click: () => follow(location, part) }, text)
+        : text;
+      const item = html("li", {}, line);
+      item.style.paddingLeft = `${Math.min(depth, 10) * 0.6}em`;
+      return item;
+    }),
+  );
+}
+
+export function showText(title, text) {
+  byId("chosen").textContent = title;
+  byId("choices").replaceChildren();
+  showWhy(text.split("\n").map((line) => ({ depth: line.search(/\S/) / 2, text: line.trim() })));
+}

@@ -1,0 +1,200 @@
+// The CTC machine, and the levers of manned plants. A CTC lever does nothing until it is coded.
+
+import { byId, html, setText } from "./dom.js";
+
+const PROCEED = ["clear", "approach", "restricting"];
+const LETTERS = { normal: "N", reverse: "R", left: "L", right: "R" };
+
+function byLocation(items) {
+  const groups = new Map();
+  for (const item of items) groups.set(item.location, [...(groups.get(item.location) ?? []), item]);
+  return groups;
+}
+
+// `colours` are those of the indication lamps, one over each position.
+function lever({ location, name, positions: given }, title, colours, onMove) {
+  const positions = given.length === 3 ? ["left", "normal", "right"] : given;
+  const inputs = positions.map((value) =>
+    html("input", {
+      type: "radio",
+      name: `${title} ${location}.${name}`,
+      value,
+      "aria-label": `${title} ${name} ${value}`,
+      change: () => {
+        set(value);
+        onMove(value);
+      },
+    }),
+  );
+  const lamps = colours.map((colour) => html("span", { class: `lamp-jewel ${colour}` }));
+  const element = html(
+    "fieldset",
+    { class: "lever", "data-lever": name },
+    html("div", { class: "plate" }),
+    html("div", { class: "number" }, `${name} ${title.toUpperCase()}`),
+    html("div", { class: "lamps" }, ...lamps),
+    html(
+      "div",
+      { class: "positions" },
+      ...inputs.map((input) => html("label", {}, input, LETTERS[input.value])),
+    ),
+    html("div", { class: "handle" }),
+    html("div", { class: "hub" }),
+  );
+
+  function set(position) {
+    const index = positions.indexOf(position);
+    if (index < 0) return;
+    inputs[index].checked = true;
+    element.dataset.lean =
+      index === 0 ? "left" : index === positions.length - 1 ? "right" : "centre";
+  }
+
+  return {
+    element,
+    set,
+    get: () => inputs.find((input) => input.checked).value,
+    light(lit) {
+      for (const [index, lamp] of lamps.entries())
+        lamp.dataset.lit = lit.includes(positions[index]);
+    },
+  };
+}
+
+function toggle({ name, kind }) {
+  const input = html("input", { type: "checkbox", "aria-label": `${kind} ${name}` });
+  return {
+    element: html("label", {}, input, kind === "fleet" ? "Fleet" : "Call-on"),
+    set(position) {
+      input.checked = position === "on";
+    },
+    get: () => (input.checked ? "on" : "off"),
+    light() {},
+  };
+}
+
+function signalLamps(readings, signals) {
+  const shown = signals.map(([, name, way]) => [readings[`signal ${name}`], way]);
+  const sides = shown
+    .filter(([aspect]) => PROCEED.includes(aspect))
+    .map(([, way]) => (way > 0 ? "right" : "left"));
+  return sides.length || shown.some(([aspect]) => !aspect) ? sides : ["normal"];
+}
+
+function controlPoint(location, controls, signals, { say, explain }) {
+  const colours = { switch: ["green", "amber"], signal: ["green", "red", "green"] };
+  const switchFirst = controls.toSorted((a, b) => (b.kind === "switch") - (a.kind === "switch"));
+  const parts = switchFirst.map((control) => ({
+    ...control,
+    key: `${location}.${control.name}`,
+    ...(colours[control.kind]
+      ? lever(control, control.kind, colours[control.kind], () => {})
+      : toggle(control)),
+  }));
+  const elements = (isLever) =>
+    parts.filter((p) => p.kind in colours === isLever).map((p) => p.element);
+  const held = html("button", {
+    class: "held",
+    title: "Show all of it",
+    click: () => explain(location, held.dataset.all),
+  });
+
+  function code() {
+    const sent = parts.filter((part) => part.kind !== "call-on" || part.get() === "on");
+    say(`code ${sent.map((part) => `${part.key} ${part.get()}`).join(", ")}`);
+    for (const part of parts) if (part.kind === "call-on") part.set("off");
+  }
+
+  const button = html(
+    "button",
+    { class: "code-button", "aria-label": `Code ${location}`, click: code },
+    "CODE",
+  );
+  return {
+    location,
+    body: [
+      html("div", { class: "row" }, ...elements(true)),
+      html("div", { class: "under" }, ...elements(false), button),
+      held,
+    ],
+    show(state, readings) {
+      for (const part of parts) {
+        if (part.coded !== state.levers[part.key]) part.set(state.levers[part.key]);
+        part.coded = state.levers[part.key];
+        part.element.classList.toggle("uncoded", part.get() !== part.coded);
+        part.light(
+          part.kind === "switch"
+            ? [readings[`switch ${part.name}`]]
+            : signalLamps(readings, signals),
+        );
+      }
+      const causes = parts
+        .filter((part) => state.held[part.key])
+        .map((part) => [part.name, state.held[part.key]]);
+      held.dataset.all = causes
+        .map(([name, cause]) => `Lever ${name} was held:\n${cause}`)
+        .join("\n");
+      setText(
+        held,
+        causes
+          .map(([name, cause]) => `${name} held: ${cause.split("\n")[0].split(": ").at(-1)}`)
+          .join("; "),
+      );
+    },
+  };
+}
+
+function mannedPlant(location, specs, { say }) {
+  const slow = html("input", { type: "checkbox" });
+  const levers = specs.map((spec) => {
+    const own = { name: spec.name, pulling: false };
+    const pull = async (position) => {
+      own.pulling = true;
+      await say(`lever ${location}.${spec.name} ${position}${slow.checked ? " over 5s" : ""}`);
+      own.pulling = false;
+    };
+    const colours = spec.positions.length === 3 ? ["amber", "green", "amber"] : ["green", "amber"];
+    return Object.assign(own, lever(spec, "lever", colours, pull));
+  });
+  return {
+    location,
+    body: [
+      html("div", { class: "row" }, ...levers.map((each) => each.element)),
+      html("div", { class: "under" }, html("label", {}, slow, "Pull slowly")),
+    ],
+    show(_state, readings) {
+      for (const each of levers) {
+        const position = readings[`lever ${each.name}`];
+        each.light([position]);
+        // A lever that the locking refuses springs back.
+        if (!each.pulling) each.set(position);
+      }
+    },
+  };
+}
+
+export function buildMachine(hello, actions) {
+  const signalsAt = (location) => hello.signals.filter(([at]) => at === location);
+  const plants = [
+    ...[...byLocation(hello.controls)].map(([at, controls]) =>
+      controlPoint(at, controls, signalsAt(at), actions),
+    ),
+    ...[...byLocation(hello.levers)].map(([at, levers]) => mannedPlant(at, levers, actions)),
+  ];
+  for (const plant of plants) {
+    plant.element = html(
+      "div",
+      { class: "plant", "data-plant": plant.location },
+      html("h3", {}, plant.location),
+      ...plant.body,
+    );
+  }
+  byId("machine").replaceChildren(...plants.map((plant) => plant.element));
+  return (state, members) => {
+    for (const plant of plants) {
+      const member = members.get(plant.location);
+      plant.element.classList.toggle("silent", member.state !== "up");
+      plant.show(state, member.readings);
+    }
+  };
+}
