@@ -49,7 +49,7 @@ def test_line_a_meet_by_levers_watch_a_relay_drop_and_kill_a_location(processes,
     page.locator('[data-plant="Elm-E"] .held').click()
     expect(page.locator("#why")).to_contain_text("relay 58LAS at Elm-E is down")
 
-    location(page, "Elm-E").click()
+    location(page, "Elm-E").locator("text").click()
     coil = page.locator('#figures [data-part="relay 58SHR"][data-state~="up"]').first
     expect(coil).to_be_attached()
     page.get_by_role("tab", name="Trains").click()
@@ -67,13 +67,13 @@ def test_line_a_meet_by_levers_watch_a_relay_drop_and_kill_a_location(processes,
     page.get_by_role("tab", name="Time and distance").click()
     expect(page.locator("#strings [data-train]")).to_have_count(2)
 
-    location(page, "Quarry").click()
+    location(page, "Quarry").locator("text").click()
     page.get_by_role("button", name="Kill", exact=True).click()
     reads(location(page, "Quarry"), "killed")
     reads(part(page, "signal 17"), "unknown")
     reads(part(page, "signal 13"), "stop")
     expect(page.locator("#alarm")).to_have_text("No word from Quarry (killed)")
-    part(page, "signal 13").click()
+    part(page, "signal 13").locator("circle").click(force=True)
     expect(page.locator("#why")).to_contain_text("location Quarry is not heard (fault kill Quarry)")
     page.get_by_role("tab", name="Faults").click()
     page.get_by_role("button", name="Heal", exact=True).click()

@@ -73,7 +73,7 @@ class Driver(Generic[A]):
 
     async def run(self) -> None:
         async def watch() -> None:
-            await self._crashed
+            await asyncio.shield(self._crashed)
 
         try:
             await race(self.connection.keep_up(), watch())

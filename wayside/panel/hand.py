@@ -22,6 +22,7 @@ CHANGES_KEPT = 200
 """For each relay, line and other part."""
 MAX_UNDER_WAY = 32
 CONNECT_S = 3.0
+LINGER_S = 5.0
 
 
 class Hand:
@@ -44,7 +45,11 @@ class Hand:
 
     async def serve(self) -> None:
         async def until_unwanted() -> None:
-            await self._unwanted.wait()
+            while True:
+                await self._unwanted.wait()
+                await asyncio.sleep(LINGER_S)
+                if not self._users:
+                    return
 
         while True:
             await self._wanted.wait()
