@@ -11,16 +11,16 @@ RELAY_TIME_MS = 3 * 210 + 10
 def test_signals_that_depend_on_a_lost_location_go_to_stop_within_the_lease(how, phase_ms):
     railroad = Railroad("valley", refresh=True)
     railroad.driver.run(railroad.driver.now + phase_ms)
-    railroad.put("Birch-W", how)
+    railroad.put("Cedar-W", how)
     railroad.driver.run(railroad.driver.now + library("valley").lease.lease_ms + RELAY_TIME_MS)
-    railroad.do("expect signal 3 stop, 5 stop, 7 stop, 12 stop, 9 dark, 10 dark, 4 clear, 11 clear")
-    railroad.put("Birch-W", "run")
-    railroad.do("wait 8s\nexpect signal 3 clear, 5 clear, 7 clear, 9 clear, 10 clear, 12 clear")
+    railroad.do("expect signal 13 stop, 15 stop, 17 stop, 22 stop, 19 dark, 20 dark, 21 clear")
+    railroad.put("Cedar-W", "run")
+    railroad.do("wait 8s\nexpect signal 13 clear, 15 clear, 17 clear, 19 clear, 20 clear, 22 clear")
 
 
 def test_with_no_word_from_the_train_mover_every_signal_is_at_stop_and_no_stick_picks_up():
     railroad = Railroad("valley", refresh=True)
-    railroad.do("fault kill trains\nexpect never relay 5SR up, 6SR up, 7SR up, 8SR up")
+    railroad.do("fault kill trains\nexpect never relay 15SR up, 16SR up, 17SR up, 18SR up")
     railroad.do(
         "expect signal " + ", ".join(f"{name} stop" for name in railroad.district.plan.signals)
     )
