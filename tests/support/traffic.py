@@ -9,12 +9,16 @@ STEP_MS = 20_000
 
 
 def run_traffic(district, hours, seed):
+    return keep_running(Simulation(district, seed, traffic=True, lease=NO_REFRESH), hours)
+
+
+def keep_running(simulation, hours):
     """Gives the train mover's railroad, and what was seen on it. No train may be left standing."""
-    simulation = Simulation(district, seed, traffic=True, lease=NO_REFRESH)
+    district, start = simulation.district, simulation.driver.now
     railroad = simulation.driver.actor("trains").railroad
     stations = Territory(district.plan, district.plan.mains[0]).stations
     moved, seen, incidents = {}, set(), set()
-    for now in range(STEP_MS, round(hours * 3_600_000) + 1, STEP_MS):
+    for now in range(start + STEP_MS, start + round(hours * 3_600_000) + 1, STEP_MS):
         simulation.driver.run(now)
         trains = railroad.trains(now)
         incidents.update(railroad.incidents)

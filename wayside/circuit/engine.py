@@ -6,6 +6,7 @@ devices see the result. Nothing is solved until everything has moved.
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
+from operator import attrgetter, itemgetter
 
 from wayside.circuit.devices import Device, Head, Outlet
 from wayside.circuit.mechanisms import Arm, Code, Lever, Motor
@@ -19,6 +20,7 @@ BUZZ_MOVES = 80
 BUZZ_PAUSE_MS = 50
 """A buzzing armature is slowed to this, so that one with no delay at all cannot stop the clock."""
 MAX_REMEMBERED = 4096
+_UNSETTLED = attrgetter("unsettled")
 
 
 class _Fed:
@@ -28,9 +30,11 @@ class _Fed:
         self.network = network
         parts = [c.part for c in network.contacts if c.part] + [s.part for s in network.sources]
         self.parts = tuple(dict.fromkeys(parts))
+        self.state = itemgetter("battery", *self.parts)
+        """Picks out of the readings all that a solution depends on."""
         self.feeds = [(load.winding, devices[load.part]) for load in network.loads]
         self.dead = self.energies = (0,) * len(network.loads)
-        self.solutions: dict[tuple[str, ...], tuple[int, ...] | None] = {}
+        self.solutions: dict[object, tuple[int, ...] | None] = {}
 
 
 class RelayCase:
@@ -70,7 +74,7 @@ class RelayCase:
 
     @property
     def busy(self) -> bool:
-        return any(device.unsettled for device in self._pending)
+        return any(map(_UNSETTLED, self._pending))
 
     @property
     def buzzing(self) -> list[str]:
@@ -159,7 +163,7 @@ class RelayCase:
         self._pending[device] = device.due
 
     def _energise(self, fed: _Fed) -> None:
-        key = tuple([self.readings[part] for part in fed.parts])
+        key = fed.state(self.readings)
         if key not in fed.solutions:
             if len(fed.solutions) >= MAX_REMEMBERED:
                 fed.solutions.clear()

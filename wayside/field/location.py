@@ -36,6 +36,12 @@ class Location(Member):
         self._harm = Harm()
         self._gap = False
         self._gap_changes: int | None = None
+        self._lines = {f"line/{line}": f"line {line}" for line in self.circuits.lines_out}
+        self._view = {f"signal {name}": f"signal {name}" for name in self.circuits.signals}
+        """Each key of the view frame, and the part whose reading it carries."""
+        self._view |= {marker: f"lamp {lamp}" for marker, lamp in self.circuits.markers.items()}
+        self._view |= {f"motor {name}": f"motor {name}" for name in self.circuits.motors}
+        self._codes = [f"code {name}" for name in self.circuits.codes]
         for line in self.circuits.lines_in:
             self.add_receiver(f"line/{line}", _polarity)
         for line in self.circuits.lines_out:
@@ -66,7 +72,7 @@ class Location(Member):
         elif self._gap_changes is None:
             self._gap_changes = now
         self.case.set_inputs(now, self._inputs())
-        self.case.set_damage(now, self._harm.damage, self._harm.stuck)
+        self.case.set_damage(now, self._harm.damage, self._stuck())
         self._show()
 
     def obey(self, now: int, command: Command) -> None:
@@ -82,10 +88,17 @@ class Location(Member):
             super().obey(now, command)
         self._show()
 
-    def _inputs(self) -> dict[str, str]:
+    def _stuck(self) -> dict[str, str]:
+        return self._harm.stuck
+
+    def _wires(self) -> dict[str, str]:
+        """The energy on every line that ends here."""
         circuits = self.circuits
         wires = {name: self.receivers[f"line/{name}"].value or "dead" for name in circuits.lines_in}
-        wires |= {name: self.case.readings[f"line {name}"] for name in circuits.lines_out}
+        return wires | {name: self.case.readings[f"line {name}"] for name in circuits.lines_out}
+
+    def _inputs(self) -> dict[str, str]:
+        circuits, wires = self.circuits, self._wires()
         inputs = {f"line {n}": self._harm.line(n, wires, self._gap) for n in circuits.lines_in}
         rails = self.receivers[f"rails/{self.name}"].value or {}
         for part in (f"track {name}" for name in circuits.tracks):
@@ -96,20 +109,15 @@ class Location(Member):
 
     def _show(self) -> None:
         readings = self.case.readings
-        for line in self.circuits.lines_out:
-            self.feed(f"line/{line}", readings[f"line {line}"])
-        view = {f"signal {name}": readings[f"signal {name}"] for name in self.circuits.signals}
-        view |= {marker: readings[f"lamp {lamp}"] for marker, lamp in self.circuits.markers.items()}
-        view |= {f"motor {name}": readings[f"motor {name}"] for name in self.circuits.motors}
-        self.feed(f"view/{self.name}", view)
+        for topic, part in self._lines.items():
+            self.feed(topic, readings[part])
+        self.feed(f"view/{self.name}", {key: readings[part] for key, part in self._view.items()})
         self.touched = True
 
     def worth_reporting(self) -> bool:
         """The office needs states of rest, and to see each code while it is being received."""
         readings = self.case.readings
-        return not self.case.busy or any(
-            readings[f"code {n}"] != "none" for n in self.circuits.codes
-        )
+        return not self.case.busy or any(readings[code] != "none" for code in self._codes)
 
     def describe(self, now: int, report: Report) -> None:
         case = self.case

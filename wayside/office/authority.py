@@ -80,11 +80,24 @@ class Territory:
                 controlled = all(switch.power for switch in siding.switches)
                 self.stations.append(Station(siding.name, low, high, controlled))
                 east = siding.east
+        self._near = {way: [station.near(way) for station in self.stations] for way in (1, -1)}
+        self._edges = sorted([road.west, road.east, *self._near[1], *self._near[-1]])
+
+    def situation(self, trains: Sequence[TrainState]) -> list[object]:
+        """All that `next_order` goes by. It holds while trains only run on within a section."""
+        edges = self._edges
+        return [
+            (
+                (t.name, t.way, t.limit, t.sidings, t.takes, t.held),
+                (bisect_left(edges, t.head), bisect_left(edges, t.tail)),
+            )
+            for t in sorted(trains, key=lambda train: train.head)
+        ]
 
     def _stations_from(self, x: float, way: int) -> Iterator[tuple[float, Station | None]]:
         """Each station not yet entered, and where the single track before it begins."""
         stations = self.stations
-        index = bisect_left(stations, x, key=lambda station: station.near(way)) - (way < 0)
+        index = bisect_left(self._near[way], x) - (way < 0)
         while True:
             start = self.road.west if way > 0 else self.road.east
             if 0 <= index - way < len(stations):

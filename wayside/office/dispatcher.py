@@ -7,7 +7,7 @@ from typing import Any
 from wayside.actor.messages import earliest
 from wayside.actor.reports import Ground, TrainState, Way
 from wayside.district.model import District
-from wayside.office.authority import Territory
+from wayside.office.authority import Order, Territory
 from wayside.office.routing import Routing
 from wayside.trains.placing import new_train
 
@@ -19,6 +19,8 @@ class Dispatcher:
         self._district, self._routing, self._random = district, routing, random
         self._territories = [Territory(district.plan, road) for road in district.plan.mains]
         self._asked: dict[str, int] = {}
+        self._stuck: dict[Territory, object] = {}
+        """For each road, the last situation in which no order could be given."""
         self._starts = {
             (road.name, way): now + (way < 0) * district.traffic.every_ms // 6
             for road in district.plan.mains
@@ -60,12 +62,26 @@ class Dispatcher:
             if ground.by_hand:
                 # A person has the levers, so under CTC a train's authority follows its signal.
                 onward = {train.name: territory.onward_under_ctc(train) for train in asking}
-                cleared = (t for t in asking if onward[t.name] and self._routing.cleared_beyond(t))
+                cleared = (
+                    t for t in asking if onward[t.name] and self._routing.cleared_beyond(t, trains)
+                )
                 order = next((onward[train.name] for train in cleared), None)
                 asking = [train for train in asking if not onward[train.name]]
-            if order := order or territory.next_order(asking, trains):
+            if order := order or self._next_order(territory, asking, trains):
                 del self._asked[order.train]
                 yield {"value": "order", "names": (order.train, *order.takes), "limit": order.limit}
+
+    def _next_order(
+        self, territory: Territory, asking: list[TrainState], trains: list[TrainState]
+    ) -> Order | None:
+        if not asking:
+            return None
+        situation = [train.name for train in asking], territory.situation(trains)
+        if situation == self._stuck.get(territory):
+            return None
+        order = territory.next_order(asking, trains)
+        self._stuck[territory] = None if order else situation
+        return order
 
     def _new_trains(self, now: int, ground: Ground) -> Iterator[dict[str, Any]]:
         traffic = self._district.traffic

@@ -6,7 +6,7 @@ from typing import Any
 from wayside.actor.member import Member
 from wayside.actor.messages import Boot, Message, earliest
 from wayside.actor.picture import Picture
-from wayside.actor.reports import Command, Report, pack
+from wayside.actor.reports import Command, Ground, Report, pack
 from wayside.district.model import CONSOLE, OFFICE, TRAINS, District
 from wayside.line.frames import following
 from wayside.office.dispatcher import Dispatcher
@@ -43,8 +43,14 @@ class Office(Member):
             return
         self.touched |= self.machine.watch(now, report.name)
         ground = self.picture.ground
-        if report.name == TRAINS or (ground and self._routing.concerns(report.name)):
+        if report.name == TRAINS:
             self._dispatch(now)
+        elif ground and self._routing.concerns(report.name):
+            # Only with a person at the levers do a train's orders follow from its signals.
+            if ground.by_hand:
+                self._dispatch(now)
+            else:
+                self._route(now, ground, report.name)
 
     def obey(self, now: int, command: Command) -> None:
         if command.verb == "code":
@@ -74,9 +80,12 @@ class Office(Member):
         if not waiting and (fields := self._dispatcher.decide(now, ground)):
             self._sent = ground.serial, now + self.boot.lease.lease_ms
             self._command(TRAINS, "train", serial=ground.serial, **fields)
-        if positions := self._routing.decide(now, ground):
+        self._route(now, ground)
+
+    def _route(self, now: int, ground: Ground, location: str | None = None) -> None:
+        if positions := self._routing.decide(now, ground, location):
             self._code(now, positions)
-        self._next_look = earliest(self._dispatcher.deadline(now), self._routing.deadline)
+        self._next_look = earliest(self._dispatcher.deadline(now), self._routing.deadline(now))
 
     def describe(self, now: int, report: Report) -> None:
         report.troubles, report.held = self.troubles(), dict(self.machine.held)

@@ -39,13 +39,13 @@ class TrainMover(Member):
     def __init__(self, district: District, boot: Boot, traffic: bool) -> None:
         super().__init__(district, TRAINS, boot)
         self.railroad = Railroad(district, boot.now)
-        self.memory = b""
         self._ground = Ground(traffic=traffic)
         self._occupied: set[str] = set()
         self.lost = False
         self._moves = 0
         self._rails: dict[str, dict[str, str]] = {name: {} for name in district.locations}
-        self._stepped = self._remembered = boot.now
+        self._stepped = boot.now
+        self._remember(boot.now)
         for name in district.locations:
             self.add_feeder(f"rails/{name}", name, {})
             self.add_receiver(f"view/{name}", words)
@@ -77,7 +77,12 @@ class TrainMover(Member):
         return messages
 
     def _remember(self, now: int) -> None:
-        self.memory, self._remembered = pack(self._memory(now)), now
+        self._record, self._packed, self._remembered = self._memory(now), b"", now
+
+    @property
+    def memory(self) -> bytes:
+        self._packed = self._packed or pack(self._record)
+        return self._packed
 
     def work_deadline(self) -> int | None:
         return self.railroad.deadline
@@ -133,7 +138,6 @@ class TrainMover(Member):
                 raise Refusal("the order was made from an old picture")
             self._train(command)
             self._ground.serial = following(self._ground.serial)
-            self.railroad.alert()
         else:
             super().obey(now, command)
         self.railroad.news = True
@@ -170,8 +174,7 @@ class TrainMover(Member):
             raise Refusal(
                 f"no train {command.name}; trains: {', '.join(railroad.running) or 'none'}"
             )
-        running = railroad.running[name]
-        train = running.train
+        train = railroad.running[name].train
         if action == "remove":
             railroad.remove(name)
         elif train.wrecked:
@@ -193,6 +196,10 @@ class TrainMover(Member):
             train.limit = train.limit if command.limit is None else command.limit
         else:
             raise Refusal(f"a train cannot {action[:40]}")
+        if action == "order":
+            railroad.alert(train.road, train.head)
+        else:
+            railroad.alert()
 
     @property
     def _dispatching(self) -> bool:

@@ -12,7 +12,7 @@ from wayside.actor.reports import Refusal, TrainState
 from wayside.district.model import District
 from wayside.district.plan import Switch
 from wayside.trains.driver import LOOK_AGAIN_MS, TRAIN_STAND_OFF_M, Driver
-from wayside.trains.motion import seconds_to_cover, travel
+from wayside.trains.motion import NEAR_M, seconds_to_cover, travel
 from wayside.trains.route import Route, Stretch, fouling, overlap
 from wayside.trains.switches import CREW_MS, MOTOR_MS, Points
 
@@ -26,7 +26,11 @@ class Running:
     driver: Driver
     due: int | None
     rate: float = 0.0
+    stood: bool = True
+    """Whether it was at a stand when its driver last decided."""
     tracks: set[str] = field(default_factory=set)
+    next_mark: float = -inf
+    """Counted along its way: short of this, its head passes no switch or signal."""
 
     @property
     def train(self) -> TrainState:
@@ -52,7 +56,7 @@ class Railroad:
 
     @property
     def deadline(self) -> int | None:
-        return earliest(*(running.due for running in self.running.values()), *self._tended.values())
+        return earliest(*[running.due for running in self.running.values()], *self._tended.values())
 
     def trains(self, now: int) -> list[TrainState]:
         states = []
@@ -101,7 +105,7 @@ class Railroad:
     def turn(self, name: str) -> None:
         """The driver has changed ends, and knows nothing of the road that now lies ahead."""
         running = self.running[name]
-        running.rate = 0.0
+        running.rate, running.next_mark = 0.0, -inf
         running.driver = Driver(running.train, running.driver.route, self, "restricting")
 
     def entrances(self, train: TrainState) -> set[str]:
@@ -175,8 +179,8 @@ class Railroad:
                     yield other, [Stretch(train.road, here, here + 1e-6)]
 
     def _touching(self, train: TrainState) -> Iterator[TrainState]:
-        under = self.routes[train.road].under(train)
-        return (other for other, stretches in self._others(train) if overlap(under, stretches))
+        route = self.routes[train.road]
+        return (other for other, its in self._others(train) if overlap(route.under(train), its))
 
     def _free(self, switch: Switch) -> bool:
         for running in self.running.values():
@@ -205,6 +209,8 @@ class Railroad:
         train, driver = running.train, running.driver
         before = train.head
         train.head, train.speed = travel(train, running.rate, seconds)
+        if train.way * train.head < running.next_mark:
+            return
         for switch in driver.route.switches_between(before, train.head, train.way):
             if switch.x != train.head:
                 self._cross(running, switch)
@@ -224,6 +230,7 @@ class Railroad:
             train.takes = tuple(name for name in train.takes if name != switch.siding)
             if lies == "reverse":
                 train.sidings += (switch.siding,)
+                self.news = True
         else:
             right = lies == ("reverse" if switch.siding in train.sidings else "normal")
         if not right:
@@ -232,8 +239,11 @@ class Railroad:
     def _drive(self, running: Running) -> None:
         train, route = running.train, running.driver.route
         west, east = sorted((train.tail, train.head))
+        starting, running.stood = running.stood and train.speed > 0, train.speed == 0
         sidings = (route.sidings[name] for name in train.sidings)
-        train.sidings = tuple(s.name for s in sidings if s.west < east and west < s.east)
+        within = tuple(s.name for s in sidings if s.west < east and west < s.east)
+        self.news |= within != train.sidings
+        train.sidings = within
         if route.is_gone(train):
             self.finished += 1
             self.remove(train.name)
@@ -250,12 +260,14 @@ class Railroad:
             doing = "running" if running.driver.last != "restricting" else "at restricted speed"
         else:
             doing = f"{'slowing' if train.speed else 'stopped'} for {reason}"
-        self.news |= doing != train.doing
+        self.news |= doing != train.doing or starting
         running.rate, train.doing = rate, doing
-        to_mark = seconds_to_cover(route.to_next_mark(train), train.speed, rate)
-        watch = inf if doing == "stopped for the dispatcher" else self._next_look(running)
-        self.news |= to_mark <= min(seconds, watch) and to_mark < inf
-        seconds = min(seconds, to_mark, watch)
+        to_mark_m = route.to_next_mark(train)
+        running.next_mark = train.way * train.head + to_mark_m - NEAR_M
+        to_mark = seconds_to_cover(to_mark_m, train.speed, rate)
+        # A train that stands for a signal, a switch or an order is alerted when that changes.
+        waiting = not (train.speed or rate or reason.startswith("train "))
+        seconds = min(seconds, to_mark, inf if waiting else self._next_look(running))
         due = self._now + int(seconds * 1000) + 1 if seconds < inf else None
         running.due = earliest(due, running.driver.look_again)
 
@@ -267,14 +279,21 @@ class Railroad:
             closing = train.top_speed + other.top_speed
             seconds = min(seconds, max(0.02, running.driver.gap_m / closing))
             if other.road == train.road:
-                spans = [(other.head, other.tail)]
-            else:
-                crossed = self.routes[other.road].diamonds
-                spans = [(x, x) for name, x in route.diamonds.items() if name in crossed]
-            for span in spans:
-                distance, far = sorted(train.way * (x - train.head) for x in span)
-                if far >= 0:
-                    seconds = min(seconds, max(WATCH_S, (distance - route.sighting_m) / closing))
+                head, tail = (
+                    train.way * (other.head - train.head),
+                    train.way * (other.tail - train.head),
+                )
+                if max(head, tail) >= 0:
+                    unseen = min(head, tail) - route.sighting_m
+                    closing = closing if other.way != train.way else train.top_speed
+                    seconds = min(seconds, max(WATCH_S, unseen / closing))
+                continue
+            for name, x in self.routes[other.road].diamonds.items():
+                ahead = train.way * (route.diamonds.get(name, -train.way * inf) - train.head)
+                if ahead >= 0 and other.way * (x - other.tail) >= 0:
+                    in_sight = (ahead - route.sighting_m) / train.top_speed
+                    crossing = other.way * (x - other.head) / other.top_speed
+                    seconds = min(seconds, max(WATCH_S, in_sight, crossing))
         return seconds if train.speed or running.rate else max(seconds, LOOK_AGAIN_MS / 1000)
 
     def _shunt(self, running: Running, tracks: set[str]) -> None:

@@ -1,7 +1,7 @@
 """One road and its sidings, arranged for finding what is under or ahead of a train."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
@@ -40,6 +40,8 @@ class Route:
         self.diamonds = {n: at[road.name] for n, at in plan.diamonds.items() if road.name in at}
         roads = [road, *self.sidings.values()]
         self._masts: dict[int, list[Mast]] = {}
+        self._mast_places: dict[int, list[float]] = {}
+        self._switch_places = [switch.x for switch in road.switches]
         self._marks: dict[tuple[int, bool], list[float]] = {}
         joints = {x for each in roads for piece in each.pieces for x in (piece.west, piece.east)}
         joints |= {x for switch in road.switches for x in (switch.x, *fouling(switch))}
@@ -52,8 +54,9 @@ class Route:
                 if (names := stand.signals[way])
             ]
             self._masts[way] = sorted(masts, key=lambda mast: way * mast.x)
+            self._mast_places[way] = [way * mast.x for mast in self._masts[way]]
             sights = [*(m.x for m in masts), *(s.x for s in road.switches), *self.diamonds.values()]
-            ahead = joints | {x - way * sighting_m for x in sights}
+            ahead = joints | {*sights, *(x - way * sighting_m for x in sights)}
             self._marks[way, True] = sorted(way * x for x in ahead)
             self._marks[way, False] = sorted(way * x for x in joints)
 
@@ -73,23 +76,24 @@ class Route:
     def masts_ahead(self, x: float, way: int, sidings: Iterable[str]) -> Iterator[Mast]:
         """Those that govern a train that goes by way of these sidings, nearest first."""
         masts, taken = self._masts[way], [self.sidings[name] for name in sidings]
-        for index in range(bisect_left(masts, way * x, key=lambda m: way * m.x), len(masts)):
+        for index in range(bisect_left(self._mast_places[way], way * x), len(masts)):
             mast = masts[index]
-            beside = (s for s in taken if _on(s, mast))
-            if mast.road == next(beside, self.road).name:
+            beside = [s for s in taken if _on(s, mast)]
+            if mast.road == (beside[0] if beside else self.road).name:
                 yield mast
 
     def switches_between(self, start: float, end: float, way: int) -> list[Switch]:
-        switches = self.road.switches
-        first = bisect_left(switches, min(start, end), key=lambda switch: switch.x)
-        last = bisect_right(switches, max(start, end), key=lambda switch: switch.x)
-        return switches[first:last][::way]
+        first = bisect_left(self._switch_places, min(start, end))
+        last = bisect_right(self._switch_places, max(start, end))
+        return self.road.switches[first:last][::way]
 
     def stretches(
-        self, one: float, other: float, way: int, sidings: Iterable[str]
+        self, one: float, other: float, way: int, sidings: Sequence[str]
     ) -> list[Stretch]:
         """The track between two points. Beyond the plan, each direction has a track of its own."""
         west, east = min(one, other), max(one, other)
+        if not sidings and self.road.west <= west < east <= self.road.east:
+            return [Stretch(self.road.name, west, east)]
         off_plan = f"beyond {WAY_NAMES[way]}"
         cuts = sorted((*self.sidings[name].clear_of_main(), name) for name in sidings)
         found, x = [], west
