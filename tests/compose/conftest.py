@@ -11,9 +11,8 @@ from pathlib import Path
 import pytest
 from testcontainers.compose import DockerCompose
 
-from tests.support.processes import Running, free_port, tool, wayside
+from tests.support.processes import ROOT, Running, free_port, tool, wayside
 
-ROOT = Path(__file__).parents[2]
 BASE = "wayside-test-base:bookworm"
 
 

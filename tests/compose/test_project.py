@@ -2,8 +2,7 @@ import stat
 
 import yaml
 
-from tests.compose.conftest import ROOT
-from tests.support.processes import wayside
+from tests.support.processes import ROOT, wayside
 from tests.support.virtual import altered
 from wayside.compose.services import Options, compose_file
 

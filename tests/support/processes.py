@@ -11,10 +11,12 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 import pytest
 
+ROOT = Path(__file__).parents[2]
 WAYSIDE = [sys.executable, "-m", "wayside"]
 
 

@@ -111,13 +111,20 @@ def _run_one(district: District, job: Job, keep: bool) -> None:
 @options.broker()
 @options.speed
 @options.keep
+@click.option("--io", metavar="FILE", help="Bind its parts to GPIO pins, C/MRI or JMRI topics.")
 def node(
-    district: str, location: str, broker: str, ca_file: str | None, speed: float, keep: bool
+    district: str,
+    location: str,
+    broker: str,
+    ca_file: str | None,
+    speed: float,
+    keep: bool,
+    io: str | None,
 ) -> None:
     """Run one location."""
     loaded = load_district(district)
     name = one_of(location, loaded.locations, "location", None)
-    _run_one(loaded, Job(name, parse_address(broker, ca_file), speed), keep)
+    _run_one(loaded, Job(name, parse_address(broker, ca_file), speed, io_file=io), keep)
 
 
 @click.command()

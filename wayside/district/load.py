@@ -44,11 +44,7 @@ def load_bundle(files: Mapping[str, str]) -> District:
 
 def _load(sources: Sources) -> District:
     document = parse_toml(*sources.get(DISTRICT_FILE))
-    if (version := document.integer("format", 1, 1000, FORMAT)) != FORMAT:
-        raise InputError(
-            f"this Wayside reads district format {FORMAT}, not {version}; upgrade Wayside",
-            document.place("format"),
-        )
+    document.check_format("district", FORMAT)
     document.only((*_KEYS, *_TABLES), "a district")
     name = document.name("name")
     lease, traffic = _lease(document.table("lines")), _traffic(document, sources)

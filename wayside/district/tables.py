@@ -82,6 +82,13 @@ class Table:
                     f"{what} has no key {key[:60]!r}{suggest(key, keys)}", self.place(key)
                 )
 
+    def check_format(self, kind: str, newest: int) -> None:
+        if (version := self.integer("format", 1, 1000, newest)) != newest:
+            raise InputError(
+                f"this Wayside reads {kind} format {newest}, not {version}; upgrade Wayside",
+                self.place("format"),
+            )
+
     def raw(self, key: str) -> Any:
         return self.data.get(self._keys.get(_fold(key), key))
 

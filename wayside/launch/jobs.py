@@ -30,6 +30,7 @@ class Job:
     state_lasts: bool = True
     """Whether the state file is meant to outlive this run of the district."""
     panel: PanelOptions | None = None
+    io_file: str | None = None
     program: tuple[str, ...] = ()
     """Another program to run in its place, with its arguments."""
     health_file: str | None = None

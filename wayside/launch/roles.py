@@ -3,12 +3,18 @@
 A location's process is one of hundreds, so the heavy roles are imported only when they are run.
 """
 
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
 from wayside.district.model import BROKER, OFFICE, TRAINS, District
 from wayside.field.location import Location
 from wayside.launch.jobs import Job
 from wayside.live.connection import say
 from wayside.live.driver import new_boot
 from wayside.live.member import LiveMember, told_to_stop
+
+L = TypeVar("L", bound=Location)
 
 
 async def run_job(district: District, job: Job) -> None:
@@ -29,20 +35,33 @@ async def run_job(district: District, job: Job) -> None:
 
 
 async def _run_location(district: District, job: Job) -> None:
-    location = Location(district, job.name, new_boot(district, job.speed))
-    live = LiveMember(location, job.broker, quiet=job.quiet, health_file=job.health_file)
-    aspects = {f"signal {name}": "dark" for name in location.circuits.signals}
+    boot = new_boot(district, job.speed)
+    if job.io_file is None:
+        await _live(Location(district, job.name, boot), job).run(told_to_stop())
+        return
+    from wayside.hardware.harness import Harness
+    from wayside.hardware.io_file import load_bindings
 
-    def log_aspects() -> None:
-        """With the broker gone, its own output is the only place to see what it shows."""
+    bindings = load_bindings(Path(job.io_file), district.locations[job.name], job.broker)
+    harness = Harness(district, job.name, boot, bindings)
+    live = _live(harness.location, job, harness.show)
+    await live.run(told_to_stop(), harness.run(live.driver))
+
+
+def _live(location: L, job: Job, show: Callable[[], None] = lambda: None) -> LiveMember[L]:
+    live = LiveMember(location, job.broker, quiet=job.quiet, health_file=job.health_file)
+    aspects = {f"signal {name}": "dark" for name in location.circuits.signals if not job.quiet}
+
+    def after_step() -> None:
+        show()
+        # With the broker gone, its own output is the only place to see what it shows.
         for part, before in aspects.items():
             aspects[part] = location.case.readings[part]
             if aspects[part] != before:
                 say(f"{job.name}: {part} {aspects[part]}")
 
-    if not job.quiet:
-        live.driver.after_step = log_aspects
-    await live.run(told_to_stop())
+    live.driver.after_step = after_step
+    return live
 
 
 def title(district: District, job: Job) -> str:

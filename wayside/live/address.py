@@ -69,7 +69,8 @@ class Address:
         return f"cannot reach the broker at {self} ({text})", True
 
 
-def parse_address(url: str, ca_file: str | None = None) -> Address:
+def parse_address(url: str, ca_file: str | None = None, from_environment: bool = True) -> Address:
+    """`from_environment` lets WAYSIDE_PASSWORD stand for a password that the URL lacks."""
     bad = InputError("--broker takes mqtt://[USER[:PASSWORD]@]HOST[:PORT], or mqtts:// for TLS")
     try:
         parts = urlsplit(url if "://" in url else f"mqtt://{url}")
@@ -83,7 +84,8 @@ def parse_address(url: str, ca_file: str | None = None) -> Address:
     if ca_file and not tls:
         raise InputError("--ca-file is for TLS; begin the broker's URL with mqtts://")
     user = unquote(parts.username) if parts.username else None
-    password = unquote(parts.password) if parts.password else os.environ.get("WAYSIDE_PASSWORD")
+    otherwise = os.environ.get("WAYSIDE_PASSWORD") if from_environment else None
+    password = unquote(parts.password) if parts.password else otherwise
     return Address(host, port or (8883 if tls else DEFAULT_PORT), tls, user, password, ca_file)
 
 

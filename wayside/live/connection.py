@@ -67,6 +67,7 @@ class Connection:
         """If not `patient`, a failure of the first attempt is an error."""
         self.connected = asyncio.Event()
         self.connections = 0
+        self.on_change: Callable[[bool], None] = lambda connected: None
         self.topics = list(topics)
         self._address, self._name = address, name
         self._deliver, self._patient, self._quiet = deliver, patient, quiet
@@ -104,6 +105,7 @@ class Connection:
                     say(f"{self._name}: {(said := text)}; trying again until it answers")
             finally:
                 self.connected.clear()
+                self.on_change(False)
             await asyncio.sleep(RETRY_S)
 
     async def _session(self, again: bool) -> None:
@@ -130,7 +132,8 @@ class Connection:
         async with self._address.client(self._name) as client:
             inner = client._client
             inner.on_message = on_message
-            await client.subscribe([(topic, 0) for topic in self.topics])
+            if self.topics:
+                await client.subscribe([(topic, 0) for topic in self.topics])
             inner.on_socket_register_write = None
             if again:
                 say(f"{self._name}: connected to {self._address}")
@@ -138,6 +141,7 @@ class Connection:
             self.connections += 1
             self.connected.set()
             try:
+                self.on_change(True)
                 await race(until_lost(), until_failed())
             finally:
                 self._paho = None

@@ -22,12 +22,13 @@ INTRODUCE_EVERY_S = 0.1
 
 
 async def told_to_stop() -> None:
-    """Ends at SIGTERM, and at Ctrl-C unless that is ignored."""
+    """Ends at SIGTERM, and at Ctrl-C or the loss of its terminal unless those are ignored."""
     stop, loop = asyncio.Event(), asyncio.get_running_loop()
     with suppress(NotImplementedError):  # On Windows, Ctrl-C cancels the main task instead.
         loop.add_signal_handler(signal.SIGTERM, stop.set)
-        if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
-            loop.add_signal_handler(signal.SIGINT, stop.set)
+        for number in (signal.SIGINT, signal.SIGHUP):
+            if signal.getsignal(number) != signal.SIG_IGN:
+                loop.add_signal_handler(number, stop.set)
     await stop.wait()
 
 

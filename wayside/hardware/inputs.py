@@ -1,0 +1,70 @@
+"""Turns contacts into readings. Whatever is unknown, or contradicts itself, reads restrictive."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from wayside.circuit.model import MOVING, kind_of
+from wayside.hardware.device import Sense
+
+STATES = {
+    "track": ("shunted",),
+    "switch": ("normal", "reverse"),
+    "lever": ("reverse", "left", "right", "normal"),
+    "relay": ("up", "down"),
+    "line": ("live", "plus", "minus"),
+}
+"""What an active contact can stand for, for each kind of part."""
+
+
+@dataclass
+class Contact:
+    """Takes its restrictive value at once, and the other only when that has been steady."""
+
+    sense: Sense
+    invert: bool
+    restrictive: bool
+    debounce_s: float
+    _since: float | None = None
+
+    def read(self, now: float) -> bool | None:
+        raw = self.sense()
+        value = None if raw is None else raw != self.invert
+        if value is None or value == self.restrictive:
+            self._since = None
+            return value
+        if self._since is None:
+            self._since = now
+        return value if now - self._since >= self.debounce_s else self.restrictive
+
+
+@dataclass
+class Input:
+    """One part, and the contacts that stand for its states."""
+
+    part: str
+    shared: bool = False
+    """Whether the train mover has a say too."""
+    contacts: dict[str, Contact] = field(default_factory=dict)
+
+    def read(self, now: float) -> str:
+        return reading(
+            kind_of(self.part), {state: c.read(now) for state, c in self.contacts.items()}
+        )
+
+
+def reading(kind: str, contacts: Mapping[str, bool | None]) -> str:
+    restrictive = {"track": "shunted", "switch": "open", "line": "dead"}.get(kind, MOVING)
+    active = [state for state, value in contacts.items() if value and state != "live"]
+    if None in contacts.values() or len(active) > 1:
+        return restrictive
+    if kind == "track":
+        return "shunted" if active else "clear"
+    if "live" in contacts:
+        # One contact for energy, and perhaps one for polarity.
+        otherwise = "minus" if "plus" in contacts else "plus"
+        known = bool(active) or len(contacts) < 3
+        return next(iter(active), otherwise) if contacts["live"] and known else restrictive
+    rest = {"lever": "normal", "relay": "down"}.get(kind)
+    if active:
+        return active[0]
+    return rest if rest and rest not in contacts else restrictive

@@ -1,0 +1,67 @@
+"""Turns readings into outputs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from wayside.circuit.model import ASPECTS, Circuits, Readings, kind_of, name_of
+from wayside.hardware.device import Drive
+
+STATES = {
+    "lamp": ("lit",),
+    "relay": ("up", "down"),
+    "coil": ("live",),
+    "line": ("live", "plus", "minus"),
+    "signal": ASPECTS,
+    "track": ("shunted",),
+    "switch": ("reverse", "normal"),
+    "motor": ("normal", "reverse"),
+    "lock": ("released",),
+}
+"""The states in which an output can be on, for each kind of part."""
+
+_RESTRICTIVE = {
+    "lamp": "dark",
+    "relay": "down",
+    "coil": "dead",
+    "line": "dead",
+    "signal": "stop",
+    "track": "shunted",
+    "motor": "off",
+    "lock": "locked",
+}
+
+
+@dataclass
+class Output:
+    part: str
+    show: Callable[[str], None]
+    restrictive: str | None
+    """None for a switch, which is safest left as it lies."""
+    _shown: str | None = None
+
+    def update(self, readings: Readings) -> None:
+        self._set(readings.get(self.part))
+
+    def restrict(self) -> None:
+        self._set(self.restrictive)
+
+    def _set(self, reading: str | None) -> None:
+        if reading is not None and reading != self._shown:
+            self._shown = reading
+            self.show(reading)
+
+
+def level(drive: Drive, state: str, invert: bool) -> Callable[[str], None]:
+    on = ("plus", "minus") if state == "live" else (state,)
+    return lambda reading: drive((reading in on) != invert)
+
+
+def restrictive(circuits: Circuits, part: str) -> str | None:
+    """Signals are left showing stop, so their red lamps are left lit."""
+    if kind_of(part) == "lamp":
+        for signal in circuits.signals.values():
+            if any(
+                name_of(part) in lit for lit, aspect in signal.lamps.items() if aspect == "stop"
+            ):
+                return "lit"
+    return _RESTRICTIVE.get(kind_of(part))
