@@ -72,3 +72,13 @@ def test_one_fault_can_be_healed_alone(walker):
 
 def test_heal_reaches_the_faults_of_a_frozen_location(walker):
     walker.do(f"fault lamp 3GE\nfault freeze C\nheal\n{ALL_CLEAR}")
+
+
+def test_an_office_that_misses_a_change_does_not_keep_the_old_picture_alive(walker):
+    office, mover = walker.driver.actor("office"), walker.mover
+    hear, office.hear = office.hear, lambda now, message: None
+    walker.do("occupy 6T")
+    office.hear = hear
+    walker.driver.run(walker.driver.now + 1100)
+    assert office.picture.reading("B", "track 6T") == "shunted"
+    assert office.picture.live.keys() >= {"A", "B", mover.name}

@@ -29,6 +29,8 @@ MAX_COMMAND_BYTES = 16 * MAX_WIRE_BYTES
 class Member:
     fault_kinds: tuple[str, ...] = ()
     """The faults that it can carry, beside those of the network."""
+    reports_every_change = True
+    """Whether its report stays the same until it sets `touched`."""
 
     def __init__(self, district: District, name: str, boot: Boot) -> None:
         self.district, self.name, self.boot = district, name, boot
@@ -50,7 +52,7 @@ class Member:
         self._next_lapse: int | None = None
         self._answers: dict[int, tuple[int, str]] = {}
         self._last_report: Report | None = None
-        self._seq = 0
+        self._seq = self._edition = 0
         self._watched_until = 0
         self._out: list[Message] = []
         self._now = boot.now
@@ -79,8 +81,11 @@ class Member:
     def describe(self, now: int, report: Report) -> None:
         """Fill in its own part of a report, with nothing that will change afterwards."""
 
+    def beat(self, now: int) -> bytes:
+        return self.tokens.issue(now)
+
     def worth_reporting(self) -> bool:
-        """Whether the office should hear of a change now. A console is told of every one."""
+        """Whether the office should hear of a change now. A console can ask for every one."""
         return True
 
     def add_feeder(self, topic: str, receiver: str, value: Any) -> None:
@@ -125,7 +130,7 @@ class Member:
             self._fall_due(due)
         if self._next_beat <= now:
             self._next_beat = now + self.boot.lease.refresh_ms
-            beat = self.tokens.issue(now)
+            beat = self.beat(now)
             if self.receivers or self.name == OFFICE:
                 self.send(f"beat/{self.name}", beat)
         if message is not None:
@@ -197,12 +202,17 @@ class Member:
             for topic in self._fed_to[sender]:
                 self._refresh(topic)
         elif sender in (OFFICE, CONSOLE) and sender != self.name:
-            report = replace(self._describe(now), to=beat["boot"], token=beat["token"])
-            if sender == CONSOLE:
+            if beat.get("changes") is True:
                 self._watched_until = now + self.boot.lease.lease_ms
-                report.sent = {topic: wire.value for topic, wire in self._feeders.items()}
-                report.heard = {topic: wire.value for topic, wire in self.receivers.items()}
-            self._publish(report)
+            if beat.get("brief") is True and self.reports_every_change and not self.touched:
+                report = Report(self.name, self.boot.id, 0, brief=True)
+            else:
+                report = self._whole_report(now)
+                if sender == CONSOLE:
+                    report.sent = {topic: wire.value for topic, wire in self._feeders.items()}
+                    report.heard = {topic: wire.value for topic, wire in self.receivers.items()}
+            report.to, report.token = beat["boot"], beat["token"]
+            self._publish(now, report)
 
     def _refresh(self, topic: str) -> None:
         if frame := self._feeders[topic].frame():
@@ -221,7 +231,7 @@ class Member:
         else:
             self.rejected["replayed"] += 1
         if last[0] == command.seq:
-            self._publish(replace(self._describe(now), answer=(command.boot, *last)))
+            self._publish(now, replace(self._whole_report(now), answer=(command.boot, *last)))
 
     def _carry_out(self, now: int, command: Command, from_office: bool) -> str:
         self.touched = True
@@ -257,25 +267,27 @@ class Member:
             raise
         self.touched = True
 
-    def _describe(self, now: int) -> Report:
+    def _whole_report(self, now: int) -> Report:
         report = Report(self.name, self.boot.id, 0, faults=list(self.faults))
         report.silent = [topic for topic, wire in self.receivers.items() if wire.value is None]
         self.describe(now, report)
         report.moves %= MODULUS
-        return report
+        if report != self._last_report:
+            self._last_report, self._edition = report, following(self._edition)
+        return replace(report)
 
     def _report_change(self, now: int) -> None:
         if self.touched and (now < self._watched_until or self.worth_reporting()):
             self.touched = False
-            report = self._describe(now)
-            if report != self._last_report:
-                self._last_report = report
-                self._publish(replace(report))
+            edition, report = self._edition, self._whole_report(now)
+            if edition != self._edition:
+                self._publish(now, report)
 
-    def _publish(self, report: Report) -> None:
+    def _publish(self, now: int, report: Report) -> None:
         self._seq = report.seq = following(self._seq)
-        report.own_token = self.tokens.latest
+        report.own_token, report.edition = self.tokens.latest, self._edition
         report.rejected = {reason: count % MODULUS for reason, count in self.rejected.items()}
+        report.at = now % MODULUS
         report.digest, report.speed = self.district.digest, self.boot.speed
         report.process = self.boot.process
         payload = pack(report)

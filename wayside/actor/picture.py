@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from copy import copy
 
+from msgspec.structs import replace
+
 from wayside.actor.messages import Message, earliest
 from wayside.actor.reports import Fault, Ground, Report, unpack
 from wayside.circuit.model import Readings, kind_of
@@ -16,6 +18,7 @@ from wayside.line.frames import Rejected, newer
 from wayside.line.lease import Tokens
 
 UNKNOWN = "unknown"
+_IN_BRIEF = ("seq", "at", "to", "token", "own_token", "brief", "rejected", "answer")
 
 
 class Picture:
@@ -25,7 +28,13 @@ class Picture:
         self.next_lapse: int | None = None
         self._tokens = tokens
         self._expires: dict[str, int] = {}
+        self._missed = True
         self._members = set(district.members)
+
+    def beat(self, now: int, whole: bool = False, every_change: bool = False) -> bytes:
+        """Members whose reports have not changed may answer briefly, unless one has been missed."""
+        brief, self._missed = not (whole or self._missed), False
+        return self._tokens.issue(now, brief=brief, changes=every_change)
 
     def hear(self, now: int, message: Message) -> Report | None:
         """The report, if it is news."""
@@ -40,6 +49,11 @@ class Picture:
         last, expires = self.live.get(name), None
         with suppress(Rejected):
             expires = self._tokens.expiry(now, {"to": report.to, "token": report.token})
+        if report.brief:
+            if last is None or (last.boot, last.edition) != (report.boot, report.edition):
+                self._missed = True
+                return None
+            report = replace(last, **{key: getattr(report, key) for key in _IN_BRIEF})
         if last is not None and last.boot == report.boot:
             if not newer(report.seq, last.seq):
                 raise Rejected("replayed")

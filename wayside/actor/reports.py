@@ -79,6 +79,12 @@ class Report(Struct, omit_defaults=True):
     token: Number = 0
     """With `to`, the beat that this answers. A report of a change answers none."""
     own_token: Number = 0
+    at: Number = 0
+    """Its own clock, which wraps round."""
+    edition: Number = 0
+    """Counts changes in what follows."""
+    brief: bool = False
+    """Whether what follows is left out, as it is still that of the last whole report."""
     readings: dict[str, str] = {}
     moves: Number = 0
     busy: bool = False

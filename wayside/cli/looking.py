@@ -71,6 +71,7 @@ def status(as_json: bool, broker: str, ca_file: str | None, district: str | None
     """Show processes, signals, trains and faults."""
 
     def script(console: Console) -> Script[None]:
+        console.every_change = False
         yield from look_round(console)
         found = gather_status(console.picture, console.boot.speed)
         click.echo(json.dumps(found, indent=2) if as_json else "\n".join(_table(console, found)))

@@ -80,6 +80,7 @@ def up(
     setup = Setup(address, broker_port, speed, not no_traffic, panel, left_out)
 
     async def announce(hand: LiveConsole, address: Address) -> None:
+        hand.console.every_change = False
         own = {*loaded.members, KEEPER} - left_out
         if missing := await hand.play(await_members(hand.console, own)):
             raise Failure(f"{', '.join(sorted(missing))} did not come up")

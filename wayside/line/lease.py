@@ -40,13 +40,13 @@ class Tokens:
         self._lease_ms = lease_ms
         self._expiry: dict[int, int] = {}
 
-    def issue(self, now: int) -> bytes:
+    def issue(self, now: int, **extra: bool) -> bytes:
         """A beat."""
         while self._expiry and self._expiry[oldest := next(iter(self._expiry))] <= now:
             del self._expiry[oldest]
         self.latest = following(self.latest)
         self._expiry[self.latest] = now + self._lease_ms
-        return encode(boot=self.boot, token=self.latest)
+        return encode(boot=self.boot, token=self.latest, **extra)
 
     def expiry(self, now: int, frame: Frame) -> int:
         """Until when a frame that echoes one of these tokens may be believed."""

@@ -15,6 +15,8 @@ from wayside.office.routing import Routing
 
 
 class Office(Member):
+    reports_every_change = False
+
     def __init__(self, district: District, boot: Boot) -> None:
         super().__init__(district, OFFICE, boot)
         self.picture = Picture(district, self.tokens)
@@ -29,6 +31,9 @@ class Office(Member):
     @property
     def topics(self) -> Sequence[str]:
         return ["state/+", f"beat/{CONSOLE}", f"do/{OFFICE}"]
+
+    def beat(self, now: int) -> bytes:
+        return self.picture.beat(now)
 
     def work_deadline(self) -> int | None:
         return earliest(self.picture.next_lapse, self._next_look)

@@ -87,6 +87,9 @@ class Console:
         self.seen: dict[tuple[str, str, str | None], Picture | None] = {}
         """The readings that have come or gone since the last action began. For each that came,
         the picture at that moment, from which to say why."""
+        self.every_change = True
+        """Whether to be told of each relay's move, and not only of states of rest."""
+        self._lags: dict[str, tuple[int, int]] = {}
         self._jobs: list[Job] = []
         self._readings: dict[str, Readings] = {}
         self._roll_call = 0
@@ -111,7 +114,7 @@ class Console:
     def step(self, now: int, message: Message | None = None) -> list[Message]:
         self.now = now
         for member in self.picture.lapse(now):
-            self._note(member, {})
+            self._note(now, member, {})
         if self._next_beat <= now:
             self._beat()
         if message is not None:
@@ -123,21 +126,32 @@ class Console:
         out, self._out = self._out, []
         return out
 
-    def _beat(self) -> None:
+    def _beat(self, whole: bool = False) -> None:
         self._next_beat = self.now + self.boot.lease.refresh_ms
-        self._out.append(Message(f"beat/{CONSOLE}", self._tokens.issue(self.now)))
+        self._out.append(
+            Message(f"beat/{CONSOLE}", self.picture.beat(self.now, whole, self.every_change))
+        )
 
     def _hear(self, report: Report | None) -> None:
         if report is None:
             return
-        if report.to == self.boot.id and report.token >= self._roll_call:
+        if report.to == self.boot.id and report.token >= self._roll_call and not report.brief:
             self.answers[report.name] = report
         in_hand = self._in_hand.get(report.name)
         if report.answer and in_hand and report.answer[:2] == (self.boot.id, in_hand[0]):
             self._in_hand[report.name] = in_hand[0], report.answer[2]
-        self._note(report.name, report.readings)
+        self._note(self._made_at(report), report.name, report.readings)
 
-    def _note(self, member: str, readings: Readings) -> None:
+    def _made_at(self, report: Report) -> int:
+        """The report's own time, on this clock. The quickest report so far gives the difference."""
+        lag = self.now - report.at
+        boot, least = self._lags.get(report.name, (report.boot, lag))
+        if boot == report.boot and report.at and least <= lag <= least + self.lease.lease_ms:
+            lag = least
+        self._lags[report.name] = report.boot, lag
+        return report.at + lag
+
+    def _note(self, now: int, member: str, readings: Readings) -> None:
         before, self._readings[member] = self._readings.get(member, {}), readings
         if before != readings:
             moment = self.picture.snapshot()
@@ -147,11 +161,11 @@ class Console:
                     self.seen.setdefault((member, part, old), None)
                     self.seen.setdefault((member, part, new), moment)
                     for listener in self.listeners:
-                        listener(Change(self.now, member, part, old, new))
+                        listener(Change(now, member, part, old, new))
 
     def roll_call(self, members: Callable[[], set[str]]) -> Script[bool]:
         """Ask everyone for a report, and wait for these. Says whether they all answered."""
-        self._beat()
+        self._beat(whole=True)
         self._roll_call, self.answers = self._tokens.latest, {}
 
         def all_answered() -> bool:

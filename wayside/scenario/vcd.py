@@ -18,6 +18,7 @@ class Dump:
 
     def __init__(self, file: TextIO, district: District) -> None:
         self._writer = VCDWriter(file, timescale="1 ms", date="", comment=district.name)
+        self._latest = 0
         self._variables: dict[tuple[str, str], Any] = {
             (location, part): self._writer.register_var(
                 [location],
@@ -33,7 +34,8 @@ class Dump:
         if variable := self._variables.get((change.member, change.part)):
             reading = change.new or "unknown"
             value = _BITS.get(reading, "x") if kind_of(change.part) in _BINARY else reading
-            self._writer.change(variable, change.now, value)
+            self._latest = max(self._latest, change.now)
+            self._writer.change(variable, self._latest, value)
 
     def close(self, now: int) -> None:
         self._writer.close(now)

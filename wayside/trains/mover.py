@@ -35,6 +35,7 @@ class Memory(Struct, omit_defaults=True):
 
 class TrainMover(Member):
     fault_kinds = GROUND_FAULTS
+    reports_every_change = False
 
     def __init__(self, district: District, boot: Boot, traffic: bool) -> None:
         super().__init__(district, TRAINS, boot)

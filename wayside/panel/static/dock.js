@@ -10,7 +10,7 @@ export function openTab(name) {
     tab.setAttribute("aria-selected", tab.dataset.tab === name);
     byId(tab.dataset.tab).hidden = tab.dataset.tab !== name;
   }
-  byId("dock").dataset.size = ["circuits", "graph"].includes(name) ? "large" : "small";
+  byId("dock").dataset.size = ["circuits", "timing", "graph"].includes(name) ? "large" : "small";
 }
 
 export function setUpDock(onOpen) {
