@@ -6,7 +6,7 @@ import click
 
 from wayside import __version__
 from wayside.actor.reports import Refusal
-from wayside.cli import deploying, drawing, files, looking, running, testing
+from wayside.cli import conforming, deploying, drawing, files, looking, running, testing
 from wayside.errors import InputError
 from wayside.scenario.console import Failure
 
@@ -20,7 +20,7 @@ def wayside() -> None:
     """
 
 
-for module in (deploying, drawing, files, looking, running, testing):
+for module in (conforming, deploying, drawing, files, looking, running, testing):
     for command in module.COMMANDS:
         wayside.add_command(command)
 

@@ -1,0 +1,1 @@
+"""Plays the neighbours to a node, and finds out whether it is fail-safe."""
