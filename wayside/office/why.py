@@ -230,7 +230,7 @@ class _Tracer:
         first, *others = sorted(best.values(), key=ways.index)
         yield from self._way(said, load, first)
         for way in others[:1]:
-            if way.open:
+            if way.open and not {c.part for c in way.open} & {c.part for c in first.open}:
                 labels = " - ".join(dict.fromkeys(contact.label for contact in way.open))
                 text = f"nor is it fed by way of {labels}"
                 yield Reason(said.depth + 1, location, said.part, text, way.open[0].place)
