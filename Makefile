@@ -8,8 +8,8 @@ run: .venv/installed
 	$(BIN)/wayside up valley --speed 5
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n 3 --dist worksteal -m "not alone"
-	$(BIN)/pytest -m alone
+	$(BIN)/pytest -n 3 --dist worksteal -m "not alone" --durations=25
+	$(BIN)/pytest -m alone --durations=8
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

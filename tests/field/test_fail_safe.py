@@ -24,3 +24,10 @@ def test_with_no_word_from_the_train_mover_every_signal_is_at_stop_and_no_stick_
     railroad.do(
         "expect signal " + ", ".join(f"{name} stop" for name in railroad.district.plan.signals)
     )
+
+
+def test_a_semaphore_that_has_never_moved_is_seen_at_stop():
+    railroad = Railroad("callon-miller", refresh=True)
+    railroad.do("fault kill trains\nrestart Tower")
+    view = railroad.console.answers["Tower"].sent["view/Tower"]
+    assert view == {"signal 1": "stop", "signal 1A": "stop"}

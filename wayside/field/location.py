@@ -48,6 +48,7 @@ class Location(Member):
             self.add_feeder(f"line/{line}", district.lines[line].receiver, "dead")
         self.add_receiver(f"rails/{name}", words)
         self.add_feeder(f"view/{name}", TRAINS, {})
+        self._show()
 
     def work_deadline(self) -> int | None:
         return earliest(self.case.deadline, self._gap_changes)

@@ -84,7 +84,7 @@ class Gpio(Device):
             self._lose(error)
 
     def _lose(self, error: Exception) -> None:
-        self.trouble = f"cannot use the pins: {error}"
+        self.trouble = f"cannot use the pins ({error})"
         self.close()
 
     async def run(self) -> None:
