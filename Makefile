@@ -2,14 +2,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint pictures
+.PHONY: run test test-virtual test-live lint pictures
 
 run: .venv/installed
 	$(BIN)/wayside up valley --speed 5
 
+# Tests on real processes mostly wait, and those in virtual time only compute. So the two run
+# side by side, and the second give way.
+LIVE := $(addprefix tests/,compose conform drawing hardware live panel)
+
 test: .venv/installed-dev
-	$(BIN)/pytest -n 3 --dist worksteal -m "not alone" --durations=25
-	$(BIN)/pytest -m alone --durations=8
+	$(MAKE) --no-print-directory --keep-going --jobs=2 --output-sync test-virtual test-live
+
+test-virtual:
+	nice -n 19 $(BIN)/pytest -q -n 2 --dist worksteal $(addprefix --ignore=,$(LIVE))
+
+test-live:
+	$(BIN)/pytest -q -n 4 --dist worksteal -m "not alone" $(LIVE)
+	$(BIN)/pytest -q -m alone $(LIVE)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

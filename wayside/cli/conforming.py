@@ -85,6 +85,3 @@ def conform(
         raise Failure("interrupted; nothing was judged")
     click.echo("\n".join(findings.lines()))
     sys.exit(0 if findings.conforms else 1)
-
-
-COMMANDS = (conform,)

@@ -48,6 +48,3 @@ def compose(
     if lan:
         click.echo(f"The passwords and the panel's token are in {folder / '.env'}.")
     click.echo("The panel will be at http://127.0.0.1:8080/" + "?token=PANEL_TOKEN" * lan)
-
-
-COMMANDS = (compose,)

@@ -75,6 +75,3 @@ def draw(district: str, location: str | None, output: Path | None) -> None:
         output.write_bytes(sheet.encode())
     except OSError as error:
         raise InputError(f"cannot write there: {error.strerror}", Place(str(output))) from None
-
-
-COMMANDS = (draw,)

@@ -68,6 +68,3 @@ def check(district: str) -> None:
     }
     listed = ", ".join(f"{n} {kind}{'s' * (n != 1)}" for kind, n in counts.items())
     click.echo(f"{loaded.name}: ok ({listed})")
-
-
-COMMANDS = (list_districts, new, check)

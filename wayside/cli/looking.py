@@ -176,6 +176,3 @@ def watch(
                 tell(f"{subject} {fact or ('ends' if subject.startswith('fault') else lost)}")
 
     _attach(broker, ca_file, district, script, vcd)
-
-
-COMMANDS = (do, status, watch)

@@ -1,28 +1,58 @@
 """The entry point. Exit 0: fine; 1: an expectation or rule failed; 2: bad input."""
 
 import sys
+from importlib import import_module
 
 import click
 
 from wayside import __version__
 from wayside.actor.reports import Refusal
-from wayside.cli import conforming, deploying, drawing, files, looking, running, testing
-from wayside.errors import InputError
+from wayside.errors import InputError, suggest
 from wayside.scenario.console import Failure
 
+_COMMANDS = {
+    "up": "running:up",
+    "do": "looking:do",
+    "status": "looking:status",
+    "watch": "looking:watch",
+    "list": "files:list_districts",
+    "new": "files:new",
+    "check": "files:check",
+    "test": "testing:test",
+    "draw": "drawing:draw",
+    "node": "running:node",
+    "trains": "running:trains",
+    "office": "running:office",
+    "broker": "running:keep_broker",
+    "compose": "deploying:compose",
+    "conform": "conforming:conform",
+}
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+
+class _Commands(click.Group):
+    """Imports only the command that is asked for."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name not in _COMMANDS:
+            ctx.fail(f"no command {cmd_name}{suggest(cmd_name, _COMMANDS)}")
+        module, _, function = _COMMANDS[cmd_name].partition(":")
+        command: click.Command = getattr(import_module(f"wayside.cli.{module}"), function)
+        return command
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
 @click.version_option(__version__, prog_name="wayside")
 def wayside() -> None:
     """A relay-level simulator of American railway signalling. Not for controlling real trains.
 
     DISTRICT is a name from 'wayside list', or the path of a district's folder or file.
     """
-
-
-for module in (conforming, deploying, drawing, files, looking, running, testing):
-    for command in module.COMMANDS:
-        wayside.add_command(command)
 
 
 def main() -> None:

@@ -191,6 +191,3 @@ def keep_broker(district: str, config: str, broker: str, ca_file: str | None, sp
     read_text(Path(config))
     job = Job(BROKER, parse_address(broker, ca_file), speed, program=(program, "-c", config))
     _run_one(load_district(district), job, keep=True)
-
-
-COMMANDS = (up, node, trains, office, keep_broker)

@@ -105,6 +105,3 @@ async def _attached(scenario: Scenario, address: Address, vcd: Path | None) -> N
     hand = LiveConsole(district, address, speed)
     with recording(hand.console, vcd):
         await hand.run(lambda: hand.play(play_scenario(hand.console, scenario, click.echo, ())))
-
-
-COMMANDS = (test,)

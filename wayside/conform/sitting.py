@@ -124,7 +124,7 @@ async def sit(district: District, location: str, sitting: Sitting, findings: Fin
             while bench.script:
                 if not bench.beats:
                     rig.check_started()
-                if not driver.connection.connected.is_set():
+                if driver.running and not driver.connection.connected.is_set():
                     raise InputError(f"lost the broker at {broker}, so nothing can be judged")
                 await asyncio.sleep(0.1)
         finally:

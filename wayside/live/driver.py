@@ -64,6 +64,10 @@ class Driver(Generic[A]):
         self._listeners[topic] = listener
         self.connection.topics.append(topic)
 
+    @property
+    def running(self) -> bool:
+        return self._epoch is not None
+
     def start(self) -> None:
         """After a halt, its clock goes on as though it had never stopped."""
         self._epoch = self._first_epoch = self._first_epoch or self._loop.time()
@@ -105,8 +109,11 @@ class Driver(Generic[A]):
 
     def _ring(self) -> None:
         self._timer, self._now = None, max(self._now, self._timer_ms)
+        self._step_or_crash(None)
+
+    def _step_or_crash(self, message: Message | None) -> None:
         try:
-            self.step()
+            self.step(message)
         except Exception as error:  # A process whose clock has stopped must not linger.
             self.halt()
             self._crashed.set_exception(error)
@@ -117,4 +124,4 @@ class Driver(Generic[A]):
         elif message.retained and self._epoch is None:
             self._retained[message.topic] = message
         else:
-            self.step(message._replace(topic=message.topic.removeprefix(self.prefix)))
+            self._step_or_crash(message._replace(topic=message.topic.removeprefix(self.prefix)))
