@@ -14,7 +14,7 @@ from math import ceil, log2
 
 from wayside.actor.reports import TrainState
 from wayside.district.model import District, Line
-from wayside.district.plan import Road, Stand
+from wayside.district.plan import CLEARANCE_M, Road, Stand
 from wayside.drawing.svg import Point, text_width
 
 SCREEN = (1400, 640)
@@ -182,6 +182,15 @@ class Ribbon:
         share = (x - xs[index - 1]) / (xs[index] - xs[index - 1])
         return ps[index - 1] + min(1, max(0, share)) * (ps[index] - ps[index - 1])
 
+    def end_p(self, x: float) -> float:
+        """For the end of a train. One that stands clear of a switch must look clear of it."""
+        p = self.p(x)
+        index = bisect_right(self.road.switches, x, key=lambda switch: switch.x)
+        for switch in self.road.switches[max(0, index - 1) : index + 1]:
+            if switch.way * (x - switch.x) >= CLEARANCE_M:
+                p = switch.way * max(switch.way * p, switch.way * self.p(switch.x) + RAMP)
+        return p
+
     def row(self, p: float) -> int:
         return min(max(bisect_right(self.cuts, p), 1), len(self.cuts) - 1) - 1
 
@@ -330,7 +339,7 @@ class Layout:
         ribbon = self.ribbons.get(train.road)
         if ribbon is None:
             return []
-        head, tail = ribbon.p(train.head), ribbon.p(train.tail)
+        head, tail = ribbon.end_p(train.head), ribbon.end_p(train.tail)
         tail = min(ribbon.length, max(0, head - train.way * max(8, abs(head - tail))))
         roads = [road for road in ribbon.sidings if road.name in train.sidings]
         lines = list(ribbon.trace(roads, min(head, tail), max(head, tail)))
