@@ -1,6 +1,8 @@
 import pytest
 
 from tests.support.virtual import Railroad
+from wayside.errors import InputError
+from wayside.field.late import LateLines
 from wayside.office.status import status
 
 CASES = [
@@ -57,3 +59,57 @@ def test_status_tells_a_dead_location_from_a_silent_line_from_a_train():
         "dead",
         {"state": "shunted", "by": "train T"},
     )
+
+
+def changes_of(faults, moves):
+    """When each part took each reading, counted from the first change that the moves made."""
+    railroad, changes = Railroad("apb-walker"), []
+    railroad.do(faults)
+    railroad.console.listeners.append(changes.append)
+    railroad.do(moves)
+    return [(c[0] - changes[0][0], c.member, c.part, c[4]) for c in changes]
+
+
+def times(changes, member, part):
+    return [(at, reading) for at, *where, reading in changes if where == [member, part]]
+
+
+def test_a_late_line_brings_each_change_late_and_rest_waits_for_it():
+    moves = "occupy 4T\nexpect signal 3 stop\nvacate 4T\nexpect signal 3 clear"
+    changes = changes_of("fault line 3HD late 45s", moves)
+    sent, came = times(changes, "D", "line 3HD"), times(changes, "C", "line 3HD")
+    assert [reading for _, reading in came] == [reading for _, reading in sent] == ["dead", "plus"]
+    assert [b[0] - a[0] for a, b in zip(sent, came, strict=True)] == pytest.approx(
+        [45_000] * 2, abs=5
+    )
+
+
+def test_changes_on_a_late_line_stay_in_order_when_it_is_made_less_late():
+    late = LateLines()
+    late.set_lateness({"W": 1000}, {"line W": "plus"})
+    late.carry(0, {"W": "dead"})
+    late.set_lateness({"W": 10}, {"line W": "plus"})
+    late.carry(100, {"W": "minus"})
+    late.carry(999, {"W": "minus"})
+    assert (late.arrived, late.deadline) == ({"line W": "plus"}, 1000)
+    late.carry(1000, {"W": "minus"})
+    assert (late.arrived, late.deadline) == ({"line W": "minus"}, None)
+
+
+def test_a_late_line_is_prompt_again_once_healed():
+    changes = changes_of("fault line 3HD late 45s\nheal line 3HD late", "occupy 4T")
+    assert times(changes, "C", "line 3HD")[0][0] < 2000
+
+
+@pytest.mark.parametrize(("how", "factor"), [("slow", 1.2), ("fast", 0.8), ("slow\nheal", 1)])
+def test_a_slow_or_fast_relay_takes_longer_or_shorter(how, factor):
+    changes = changes_of(f"fault relay 3HRP {how}", "occupy 4T")
+    spec = Railroad("apb-walker").console.district.locations["C"].relays["3HRP"]
+    release_ms = times(changes, "C", "relay 3HRP")[0][0] - times(changes, "C", "relay 3HR")[0][0]
+    assert release_ms == pytest.approx(spec.release_ms * factor, abs=2)
+
+
+@pytest.mark.parametrize("time", ["0s", "61s"])
+def test_lateness_has_limits(time):
+    with pytest.raises(InputError, match="a line can be late by 1ms to 60s"):
+        Railroad("apb-walker").do(f"fault line 3HD late {time}")

@@ -4,12 +4,25 @@ from collections import Counter
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field
 
+from wayside import units
 from wayside.actor.reports import Fault, Refusal
 from wayside.circuit.model import Circuits, Contact, Load, Readings, kind_of, name_of
 from wayside.circuit.solve import Damage
+from wayside.errors import InputError, Place
 
 LOCATION_FAULTS = ("line", "relay", "contact", "lamp", "arm", "battery", "power")
+MAX_LATE_MS = 60_000
+PACE_TOLERANCE = 0.2
+"""The share by which a slow or a fast relay's times are out."""
+PACES = {"slow": 1 + PACE_TOLERANCE, "fast": 1 - PACE_TOLERANCE}
 _REVERSED = {"plus": "minus", "minus": "plus", "dead": "dead"}
+
+
+def lateness_ms(text: str, place: Place | None = None) -> int:
+    late_ms = units.time_ms(text, place)
+    if not 0 < late_ms <= MAX_LATE_MS:
+        raise InputError(f"a line can be late by 1ms to {units.show_time(MAX_LATE_MS)}", place)
+    return late_ms
 
 
 def contact_names(circuits: Circuits) -> dict[str, Contact]:
@@ -49,6 +62,9 @@ class Harm:
     stuck: dict[str, str] = field(default_factory=dict)
     supplies: dict[str, str] = field(default_factory=lambda: {"battery": "good", "power": "on"})
     lines: dict[str, str] = field(default_factory=dict)
+    late_ms: dict[str, int] = field(default_factory=dict)
+    pace: dict[str, float] = field(default_factory=dict)
+    """What each relay's pick-up and release times are multiplied by."""
 
     def line(self, name: str, wires: Mapping[str, str], gap: bool) -> str:
         """What reaches the relay, given the energy on all the wires at this location."""
@@ -70,8 +86,12 @@ def harm_of(circuits: Circuits, faults: Iterable[Fault], readings: Readings) -> 
         if fault.detail not in _details(circuits, fault):
             raise Refusal(f"location {circuits.location} cannot have the fault '{fault}'")
         part = f"{fault.kind} {fault.target}"
-        if fault.kind == "line":
+        if fault.kind == "line" and (late_ms := _late_ms(fault)):
+            harm.late_ms[fault.target] = late_ms
+        elif fault.kind == "line":
             harm.lines[fault.target] = fault.detail
+        elif fault.kind == "relay" and fault.detail in PACES:
+            harm.pace[fault.target] = PACES[fault.detail]
         elif fault.kind in ("relay", "arm"):
             harm.stuck[part] = fault.detail or readings[part]
         elif fault.kind in harm.supplies:
@@ -79,13 +99,23 @@ def harm_of(circuits: Circuits, faults: Iterable[Fault], readings: Readings) -> 
     return harm
 
 
+def _late_ms(fault: Fault) -> int:
+    """Nought if the fault does not make a line late by a time that is allowed."""
+    how, _, time = fault.detail.partition(" ")
+    try:
+        return lateness_ms(time) if how == "late" else 0
+    except InputError:
+        return 0
+
+
 def _details(circuits: Circuits, fault: Fault) -> list[str]:
     """What may follow this kind of fault and this target."""
     if fault.kind == "line" and fault.target in circuits.lines_in:
         crossed = (f"crossed {name}" for name in (*circuits.lines_in, *circuits.lines_out))
-        return ["open", "reversed", "intermittent", *crossed]
+        late = [fault.detail] if _late_ms(fault) else []
+        return ["open", "reversed", "intermittent", *crossed, *late]
     if fault.kind == "relay" and fault.target in circuits.relays:
-        return ["up", "down"]
+        return ["up", "down", *PACES]
     if fault.kind == "contact" and fault.target in contact_names(circuits):
         return ["open", "bridged"]
     if fault.kind == "battery":

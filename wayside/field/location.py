@@ -15,6 +15,7 @@ from wayside.circuit.engine import RelayCase
 from wayside.circuit.model import POLARITY, name_of
 from wayside.district.model import TRAINS, District
 from wayside.field.faults import LOCATION_FAULTS, Harm, harm_of
+from wayside.field.late import LateLines
 from wayside.line.frames import Rejected, words
 
 INTERMITTENT_MS = {True: (300, 2000), False: (4000, 12_000)}
@@ -34,6 +35,7 @@ class Location(Member):
         self.circuits = district.locations[name]
         self.case = RelayCase(self.circuits, boot.now)
         self._harm = Harm()
+        self._late = LateLines()
         self._gap = False
         self._gap_changes: int | None = None
         self._lines = {f"line/{line}": f"line {line}" for line in self.circuits.lines_out}
@@ -51,28 +53,31 @@ class Location(Member):
         self._show()
 
     def work_deadline(self) -> int | None:
-        return earliest(self.case.deadline, self._gap_changes)
+        return earliest(self.case.deadline, self._gap_changes, self._late.deadline)
 
     def work(self, now: int) -> None:
         self.case.advance(now)
         if self._gap_changes is not None and self._gap_changes <= now:
             self._gap = not self._gap
             self._gap_changes = now + self.random.randint(*INTERMITTENT_MS[self._gap])
-        if self._harm.lines:
-            self.case.set_inputs(now, self._inputs())
+        if self._harm.lines or self._harm.late_ms:
+            self._take_inputs(now)
         self._show()
 
     def wires_changed(self, now: int, topics: Sequence[str]) -> None:
-        self.case.set_inputs(now, self._inputs())
+        self._take_inputs(now)
         self._show()
 
     def faults_changed(self, now: int) -> None:
-        self._harm = harm_of(self.circuits, self.faults, self.case.readings)
+        before, self._harm = self._harm, harm_of(self.circuits, self.faults, self.case.readings)
+        self._late.set_lateness(self._harm.late_ms, self.case.readings)
+        if self._harm.pace != before.pace:
+            self.case.set_pace(self._harm.pace)
         if "intermittent" not in self._harm.lines.values():
             self._gap, self._gap_changes = False, None
         elif self._gap_changes is None:
             self._gap_changes = now
-        self.case.set_inputs(now, self._inputs())
+        self._take_inputs(now)
         self.case.set_damage(now, self._harm.damage, self._stuck())
         self._show()
 
@@ -106,7 +111,12 @@ class Location(Member):
             inputs[part] = "clear" if rails.get(part) == "clear" else "shunted"
         for part in (f"switch {name}" for name in circuits.switches):
             inputs[part] = rails[part] if rails.get(part) in ("normal", "reverse") else "open"
-        return inputs | self._harm.supplies
+        return inputs | self._harm.supplies | self._late.arrived
+
+    def _take_inputs(self, now: int) -> None:
+        if self._harm.late_ms:
+            self._late.carry(now, self._wires())
+        self.case.set_inputs(now, self._inputs())
 
     def _show(self) -> None:
         readings = self.case.readings
@@ -122,7 +132,8 @@ class Location(Member):
 
     def describe(self, now: int, report: Report) -> None:
         case = self.case
-        report.readings, report.moves, report.busy = dict(case.readings), case.moves, case.busy
+        report.readings, report.moves = dict(case.readings), case.moves
+        report.busy = case.busy or self._late.deadline is not None
         report.troubles = sorted(
             f"{network.place}: short circuit at location {self.name}; this circuit is dead"
             for network in case.shorts

@@ -37,10 +37,13 @@ _CHOICES: dict[str, list[Choice]] = {
         ("Open", "fault line {name} open"),
         ("Intermittent", "fault line {name} intermittent"),
         ("Reverse", "fault line {name} reversed"),
+        ("Late 1.5 s", "fault line {name} late 1.5s"),
     ],
     "relay": [
         ("Stick up", "fault relay {at}.{name} up"),
         ("Stick down", "fault relay {at}.{name} down"),
+        ("Slow", "fault relay {at}.{name} slow"),
+        ("Fast", "fault relay {at}.{name} fast"),
     ],
     "lamp": [("Burn out", "fault lamp {at}.{name}")],
     "arm": [("Stick", "fault arm {at}.{name}")],

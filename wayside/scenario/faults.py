@@ -8,7 +8,7 @@ from wayside.actor.reports import Fault, Refusal
 from wayside.circuit.model import name_of
 from wayside.district.model import BROKER, KEEPER, TRAINS
 from wayside.errors import InputError, Place, suggest
-from wayside.field.faults import contact_names
+from wayside.field.faults import PACES, contact_names, lateness_ms
 from wayside.scenario.console import Console, Script, Wait
 from wayside.scenario.rest import await_kept, await_members
 from wayside.scenario.words import Step, Words
@@ -67,7 +67,9 @@ def _chance(words: Words, kind: str) -> Placed:
 def _line(words: Words, kind: str) -> Placed:
     location, part = words.part("line")
     name = name_of(part)
-    how = words.choice(("open", "reversed", "intermittent", "crossed"), "line fault")
+    how = words.choice(("open", "reversed", "intermittent", "crossed", "late"), "line fault")
+    if how == "late":
+        how += " " + units.show_time(words.quantity(lateness_ms, "a time"))
     if how != "crossed":
         return [(location, Fault(kind, name, how))]
     words.take("with")
@@ -84,7 +86,7 @@ def _line(words: Words, kind: str) -> Placed:
 
 def _at_location(words: Words, kind: str) -> Placed:
     location, part = words.part(kind)
-    detail = words.choice(("up", "down"), "position") if kind == "relay" else ""
+    detail = words.choice(("up", "down", *PACES), "relay fault") if kind == "relay" else ""
     return [(location, Fault(kind, name_of(part), detail))]
 
 
