@@ -4,6 +4,7 @@ import msgpack
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from msgspec.structs import replace
 
 from tests.support.virtual import Railroad
 from wayside.actor.messages import Message
@@ -24,9 +25,9 @@ def recorded():
 @pytest.mark.parametrize(
     ("reason", "spoil"),
     [
-        ("malformed", lambda message: message._replace(payload=message.payload[:-3])),
-        ("oversized", lambda message: message._replace(payload=message.payload + bytes(1_100_000))),
-        ("retained", lambda message: message._replace(retained=True)),
+        ("malformed", lambda message: replace(message, payload=message.payload[:-3])),
+        ("oversized", lambda message: replace(message, payload=message.payload + bytes(1_100_000))),
+        ("retained", lambda message: replace(message, retained=True)),
         ("stale", lambda message: message),
     ],
 )

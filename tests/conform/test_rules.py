@@ -3,6 +3,7 @@
 from itertools import count
 
 import pytest
+from msgspec.structs import replace
 
 from wayside.actor.messages import Boot
 from wayside.conform.bench import Bench
@@ -97,23 +98,23 @@ class TakesAnyOrder(Receiver):
 
 class TakesAnyBoot(Receiver):
     def hear(self, now, frame):
-        super().hear(now, frame | {"to": self._tokens.boot})
+        super().hear(now, replace(frame, to=self._tokens.boot))
 
 
 class TakesAnyName(Receiver):
     def hear(self, now, frame):
-        super().hear(now, frame | {"name": self._name})
+        super().hear(now, replace(frame, name=self._name))
 
 
 class OrdersBySeqAlone(Receiver):
     def hear(self, now, frame):
-        if self.value is None or newer(frame["seq"], self._last[2]):
+        if self.value is None or newer(frame.seq, self._last.seq):
             super().hear(now, frame)
 
 
 class TakesRetained(Location):
     def step(self, now, message=None):
-        return super().step(now, message and message._replace(retained=False))
+        return super().step(now, message and replace(message, retained=False))
 
 
 class AlwaysDead(Location):

@@ -13,7 +13,7 @@ from wayside.actor.reports import Report, pack
 from wayside.conform.forgeries import JUNK
 from wayside.district.load import load_district
 from wayside.field.location import Location
-from wayside.line.frames import MODULUS, encode, newer
+from wayside.line.frames import MODULUS, Beat, encode, newer
 from wayside.line.lease import Echo, Feeder, Lease, Tokens
 
 PAGE = (ROOT / "docs/protocol.md").read_text().split("## Test vectors")[1].split("\n## ")[0]
@@ -63,7 +63,7 @@ def test_wayside_sends_these_bytes(topic, frame, payload):
         made = pack(Report(**{key: frame[key] for key in frame if key != "v"}))
     else:
         echo = Echo(2000)
-        echo.hear(0, {"boot": frame["to"], "token": frame["token"]})
+        echo.hear(0, Beat(1, frame["to"], frame["token"]))
         made = Feeder(frame["name"], frame["boot"], echo, frame["value"], frame["seq"] - 1).frame()
     assert made == payload
 

@@ -3,8 +3,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from wayside.line.frames import MODULUS, Rejected, decode
-from wayside.line.lease import BEAT, WIRE, Echo, Feeder, Receiver, Tokens
+from wayside.line.frames import (
+    BEAT,
+    MODULUS,
+    WIRE,
+    Beat,
+    Rejected,
+    decode,
+    decode_beat,
+    decode_wire,
+)
+from wayside.line.lease import Echo, Feeder, Receiver, Tokens
 
 LEASE = 2000
 
@@ -37,14 +46,14 @@ class Wire:
 
     def deliver_beat(self, index=-1):
         try:
-            self.echo.hear(self.now, decode(self.beats[index], BEAT))
+            self.echo.hear(self.now, decode_beat(self.beats[index]))
         except Rejected:
             return
         self.feed(self.feeder.value)
 
     def deliver_frame(self, index=-1):
         try:
-            self.receiver.hear(self.now, decode(self.frames[index][2], WIRE))
+            self.receiver.hear(self.now, decode_wire(self.frames[index][2]))
         except Rejected as rejection:
             return rejection.args[0]
         self.believed = index % len(self.frames)
@@ -135,7 +144,7 @@ def test_a_frame_from_before_a_restart_of_either_end_is_refused():
 
 def test_the_longest_line_packet_fits_a_microcontroller():
     echo, name = Echo(LEASE), "x" * 32
-    echo.hear(0, {"boot": MODULUS - 1, "token": MODULUS - 1})
+    echo.hear(0, Beat(1, MODULUS - 1, MODULUS - 1))
     payload = Feeder(name, MODULUS - 1, echo, "minus", MODULUS - 2).frame()
     assert 5 + len(f"wayside/{name}/line/{name}") + len(payload) < 256
     assert {type(value) for value in msgpack.unpackb(payload).values()} == {int, str}
@@ -154,4 +163,33 @@ def test_the_longest_line_packet_fits_a_microcontroller():
 )
 def test_bad_frames_are_rejected(payload, reason):
     with pytest.raises(Rejected, match=reason):
-        decode(payload, BEAT)
+        decode_beat(payload)
+
+
+ODD = [None, True, 0, 1, 2, -1, 1.0, 2**31 - 1, 2**31, 2**63, "", "plus", b"plus", [], {}]
+ODD += [{"a": "b"}, {"a": 1}, {1: "b"}, {b"a": "b"}, "x" * 5000, msgpack.ExtType(1, b"")]
+
+
+@pytest.mark.parametrize(("quick", "shape"), [(decode_beat, BEAT), (decode_wire, WIRE)])
+def test_the_typed_decoders_give_the_verdict_of_the_plain_one(quick, shape):
+    def verdict(read):
+        try:
+            return repr(read())
+        except Rejected as rejection:
+            return rejection.args[0]
+
+    good = {"v": 1, "boot": 5, "token": 6}
+    if shape is WIRE:
+        good |= {"name": "W", "seq": 7, "to": 8, "value": {"track 1T": "clear"}}
+    frames = [good | {key: odd} for key in (*good, "brief", "later", b"v", 9) for odd in ODD]
+    frames += [{k: good[k] for k in good if k != key} for key in good]
+    whole = msgpack.packb(good)
+    payloads = [*map(msgpack.packb, frames), whole + b"\0", msgpack.packb([*good.values()])]
+    payloads += [
+        whole[:at] + bytes([byte]) + whole[at + 1 :]
+        for at in range(len(whole))
+        for byte in range(256)
+    ]
+    for payload in payloads:
+        typed = verdict(lambda p=payload: [getattr(quick(p), key) for key in good])
+        assert typed == verdict(lambda p=payload: [decode(p, shape).get(key) for key in good])

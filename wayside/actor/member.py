@@ -5,9 +5,12 @@ carries faults. A subclass adds its own work through the methods under "For subc
 
 A console's beats and commands are the instructor's hand, not part of the railroad. They pass by
 network faults, and while a link is impaired each report is copied to `probe/<name>` for them.
+
+Nearly every message is a refresh that changes nothing. So `deadline` is worked out again, and a
+report considered, only after a step that is `_stirred`: one in which something else happened.
 """
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Sequence
 from random import Random
 from typing import Any
@@ -16,10 +19,21 @@ from msgspec.structs import replace
 
 from wayside.actor.link import NETWORK_FAULTS, Link
 from wayside.actor.messages import Boot, Message, earliest
-from wayside.actor.reports import Command, Fault, Refusal, Report, pack, unpack
+from wayside.actor.reports import Brief, Command, Fault, Refusal, Report, pack, unpack
 from wayside.district.model import CONSOLE, OFFICE, District
-from wayside.line.frames import MAX_WIRE_BYTES, MODULUS, Rejected, decode, following, newer
-from wayside.line.lease import BEAT, WIRE, Echo, Feeder, Receiver, Tokens
+from wayside.line.frames import (
+    MAX_WIRE_BYTES,
+    MODULUS,
+    VERSION,
+    Beat,
+    Rejected,
+    decode_beat,
+    decode_wire,
+    encode_typed,
+    following,
+    newer,
+)
+from wayside.line.lease import Echo, Feeder, Receiver, Tokens
 
 MAX_COMMANDERS = 256
 MAX_FAULTS = 200
@@ -42,11 +56,17 @@ class Member:
         self.receivers: dict[str, Receiver] = {}
         self.touched = True
         """Set when the report may have changed."""
+        self.deadline = boot.now
 
         self._link = Link(self.random, boot.speed)
         self._feeders: dict[str, Feeder] = {}
-        self._echoes: dict[str, Echo] = {}
-        self._fed_to: dict[str, list[str]] = defaultdict(list)
+        self._fed: dict[str, tuple[Echo, list[tuple[str, Feeder]]]] = {}
+        """By the topic of a receiver's beat: its latest token, and the wires that run to it."""
+        self._handlers: dict[str, Callable[[int, Message], None]] = {
+            f"beat/{observer}": self._hear_observer for observer in {OFFICE, CONSOLE} - {name}
+        }
+        self._unimpaired = (f"do/{name}", f"beat/{CONSOLE}")
+        self._stirred = True
         self._checks: dict[str, Callable[[Any], object]] = {}
         self._next_beat = boot.now
         self._next_lapse: int | None = None
@@ -89,19 +109,23 @@ class Member:
         return True
 
     def add_feeder(self, topic: str, receiver: str, value: Any) -> None:
-        echo = self._echoes.setdefault(receiver, Echo(self.boot.lease.lease_ms))
+        echo, wires = self._fed.setdefault(f"beat/{receiver}", (Echo(self.boot.lease.lease_ms), []))
         self._feeders[topic] = Feeder(topic.partition("/")[2], self.boot.id, echo, value)
-        self._fed_to[receiver].append(topic)
+        wires.append((topic, self._feeders[topic]))
+        self._handlers[f"beat/{receiver}"] = self._hear_receiver
 
     def add_receiver(self, topic: str, check: Callable[[Any], object]) -> None:
         """`check` raises Rejected for a value that has no place on this wire."""
         self.receivers[topic] = Receiver(topic.partition("/")[2], self.tokens)
         self._checks[topic] = check
+        self._handlers[topic] = self._hear_wire
 
     def feed(self, topic: str, value: Any) -> None:
-        if self._feeders[topic].value != value:
-            self._feeders[topic].value = value
-            self._refresh(topic)
+        feeder = self._feeders[topic]
+        if feeder.value != value:
+            feeder.value = value
+            if frame := feeder.frame():
+                self.send(topic, frame)
 
     def send(self, topic: str, payload: bytes) -> None:
         if self._link.impaired:
@@ -113,37 +137,27 @@ class Member:
 
     @property
     def topics(self) -> Sequence[str]:
-        beats = (f"beat/{name}" for name in (OFFICE, CONSOLE, *self._echoes))
+        beats = (f"beat/{OFFICE}", f"beat/{CONSOLE}", *self._fed)
         return [*self.receivers, *beats, f"do/{self.name}", f"code/{self.name}"]
 
-    @property
-    def deadline(self) -> int | None:
-        return earliest(self._next_beat, self._link.deadline, self._own_deadline())
-
-    def _own_deadline(self) -> int | None:
-        return earliest(self._next_lapse, self.work_deadline(), *self.faults.values())
-
     def step(self, now: int, message: Message | None = None) -> list[Message]:
-        self._now = now
-        # A process that runs late still does each thing at the time when it fell due.
-        while (due := self._own_deadline()) is not None and due <= now:
-            self._fall_due(due)
-        if self._next_beat <= now:
-            self._next_beat = now + self.boot.lease.refresh_ms
-            beat = self.beat(now)
-            if self.receivers or self.name == OFFICE:
-                self.send(f"beat/{self.name}", beat)
+        self._now, link = now, self._link
+        if message is None or self.deadline <= now:
+            self._catch_up(now)
         if message is not None:
-            if self._link.impaired and message.topic not in (f"do/{self.name}", f"beat/{CONSOLE}"):
-                self._link.hold(now, message, inbound=True)
+            if link.impaired and message.topic not in self._unimpaired:
+                link.hold(now, message, inbound=True)
             else:
                 self._receive(now, message)
-        while held := self._link.release(now):
-            if held[0]:
-                self._receive(now, held[1])
-            else:
-                self._out.append(held[1])
-        self._report_change(now)
+        if link.impaired:
+            self._release(now)
+        if self._stirred:
+            self._stirred = False
+            self._report_change(now)
+            self.deadline = self._next_beat
+            for due in (link.deadline, self._own_deadline()):
+                if due is not None and due < self.deadline:
+                    self.deadline = due
         out, self._out = self._out, []
         return out
 
@@ -153,74 +167,109 @@ class Member:
             self.feed(topic, "dead" if isinstance(feeder.value, str) else {})
         return self._out
 
+    def _own_deadline(self) -> int | None:
+        return earliest(self._next_lapse, self.work_deadline(), *self.faults.values())
+
+    def _catch_up(self, now: int) -> None:
+        """A process that runs late still does each thing at the time when it fell due."""
+        self._stirred = True
+        while (due := self._own_deadline()) is not None and due <= now:
+            self._fall_due(due)
+        if self._next_beat <= now:
+            self._next_beat = now + self.boot.lease.refresh_ms
+            beat = self.beat(now)
+            if self.receivers or self.name == OFFICE:
+                self.send(f"beat/{self.name}", beat)
+
+    def _release(self, now: int) -> None:
+        """Pass on what the impaired link has held for long enough."""
+        while held := self._link.release(now):
+            if held[0]:
+                self._receive(now, held[1])
+            else:
+                self._out.append(held[1])
+        if (due := self._link.deadline) is not None and due < self.deadline:
+            self.deadline = due
+
     def _fall_due(self, now: int) -> None:
         if self._next_lapse is not None and self._next_lapse <= now:
-            live = [topic for topic, wire in self.receivers.items() if wire.value is not None]
-            for topic in live:
-                self.receivers[topic].lapse(now)
-            self._next_lapse = earliest(*(wire.expires for wire in self.receivers.values()))
-            if lapsed := [topic for topic in live if self.receivers[topic].value is None]:
-                self.touched = True
-                self.wires_changed(now, lapsed)
+            self._lapse(now)
         if now in self.faults.values():
             self._set_faults(now, {f: end for f, end in self.faults.items() if end != now})
         if (due := self.work_deadline()) is not None and due <= now:
             self.work(now)
         self._report_change(now)
 
+    def _lapse(self, now: int) -> None:
+        lapsed, soonest = [], None
+        for topic, wire in self.receivers.items():
+            if wire.expires is None:
+                continue
+            if wire.expires <= now:
+                wire.lapse(now)
+                lapsed.append(topic)
+            elif soonest is None or wire.expires < soonest:
+                soonest = wire.expires
+        self._next_lapse = soonest
+        if lapsed:
+            self.touched = True
+            self.wires_changed(now, lapsed)
+
     def _receive(self, now: int, message: Message) -> None:
-        topic = message.topic
         try:
             if message.retained:
                 raise Rejected("retained")
-            if topic in self.receivers:
-                self._hear_wire(now, topic, message.payload)
-            elif topic.startswith("beat/"):
-                self._hear_beat(now, topic[5:], message.payload)
-            elif topic.startswith(("do/", "code/")):
-                self._hear_command(now, message)
-            else:
-                self.hear(now, message)
+            (self._handlers.get(message.topic) or self._hear_other)(now, message)
         except Rejected as rejection:
             self.rejected[rejection.args[0]] += 1
 
-    def _hear_wire(self, now: int, topic: str, payload: bytes) -> None:
-        wire, frame = self.receivers[topic], decode(payload, WIRE)
-        self._checks[topic](frame.get("value"))
-        before = wire.value
+    def _hear_wire(self, now: int, message: Message) -> None:
+        wire, frame = self.receivers[message.topic], decode_wire(message.payload)
+        if wire.value is not None and frame.value == wire.value:
+            # A refresh only lengthens the lease, and an early look at the leases is harmless.
+            wire.hear(now, frame)
+            return
+        self._checks[message.topic](frame.value)
         wire.hear(now, frame)
-        # An early look at the leases is harmless, and saves a search on every refresh.
         self._next_lapse = earliest(self._next_lapse, wire.expires)
-        if wire.value != before:
-            self.touched = True
-            self.wires_changed(now, [topic])
+        self.touched = self._stirred = True
+        self.wires_changed(now, [message.topic])
 
-    def _hear_beat(self, now: int, sender: str, payload: bytes) -> None:
-        beat = decode(payload, BEAT)
-        if sender in self._echoes:
-            self._echoes[sender].hear(now, beat)
-            for topic in self._fed_to[sender]:
-                self._refresh(topic)
-        elif sender in (OFFICE, CONSOLE) and sender != self.name:
-            if beat.get("changes") is True:
-                self._watched_until = now + self.boot.lease.lease_ms
-            if beat.get("brief") is True and self.reports_every_change and not self.touched:
-                report = Report(self.name, self.boot.id, 0, brief=True)
-            else:
-                report = self._whole_report(now)
-                if sender == CONSOLE:
-                    report.sent = {topic: wire.value for topic, wire in self._feeders.items()}
-                    report.heard = {topic: wire.value for topic, wire in self.receivers.items()}
-            report.to, report.token = beat["boot"], beat["token"]
-            self._publish(now, report)
+    def _hear_receiver(self, now: int, message: Message) -> None:
+        echo, wires = self._fed[message.topic]
+        echo.hear(now, decode_beat(message.payload))
+        for topic, feeder in wires:
+            if frame := feeder.frame():
+                self.send(topic, frame)
 
-    def _refresh(self, topic: str) -> None:
-        if frame := self._feeders[topic].frame():
-            self.send(topic, frame)
+    def _hear_observer(self, now: int, message: Message) -> None:
+        beat = decode_beat(message.payload)
+        if beat.changes is True:
+            self._watched_until, self._stirred = now + self.boot.lease.lease_ms, True
+        if beat.brief is True and self.reports_every_change and not self.touched:
+            self._answer_briefly(now, beat)
+            return
+        report = self._whole_report(now)
+        if message.topic == f"beat/{CONSOLE}":
+            report.sent = {topic: wire.value for topic, wire in self._feeders.items()}
+            report.heard = {topic: wire.value for topic, wire in self.receivers.items()}
+        report.to, report.token = beat.boot, beat.token
+        self._publish(now, report)
+
+    def _hear_other(self, now: int, message: Message) -> None:
+        kind = message.topic.partition("/")[0]
+        if kind == "beat":
+            decode_beat(message.payload)  # Nobody's that it answers; but a bad one is counted.
+            return
+        self._stirred = True
+        if kind in ("do", "code"):
+            self._hear_command(now, message)
+        else:
+            self.hear(now, message)
 
     def _hear_command(self, now: int, message: Message) -> None:
         command = unpack(message.payload, Command, MAX_COMMAND_BYTES)
-        self.tokens.expiry(now, {"to": command.to, "token": command.token})
+        self.tokens.expiry(now, command.to, command.token)
         last = self._answers.get(command.boot)
         if last is None or newer(command.seq, last[0]):
             self._answers.pop(command.boot, None)
@@ -286,11 +335,24 @@ class Member:
     def _publish(self, now: int, report: Report) -> None:
         self._seq = report.seq = following(self._seq)
         report.own_token, report.edition = self.tokens.latest, self._edition
-        report.rejected = {reason: count % MODULUS for reason, count in self.rejected.items()}
+        report.rejected = self._rejections()
         report.at = now % MODULUS
         report.digest, report.speed = self.district.digest, self.boot.speed
         report.process = self.boot.process
-        payload = pack(report)
+        self._send_report(pack(report))
+
+    def _answer_briefly(self, now: int, beat: Beat) -> None:
+        self._seq = following(self._seq)
+        head = VERSION, self.name, self.boot.id, self._seq, beat.boot, beat.token
+        brief = Brief(*head, self.tokens.latest, now % MODULUS, self._edition, True)
+        if self.rejected:
+            brief.rejected = self._rejections()
+        self._send_report(encode_typed(brief))
+
+    def _rejections(self) -> dict[str, int]:
+        return {reason: count % MODULUS for reason, count in self.rejected.items()}
+
+    def _send_report(self, payload: bytes) -> None:
         self.send(f"state/{self.name}", payload)
         if self._link.impaired:
             self._out.append(Message(f"probe/{self.name}", payload))

@@ -7,12 +7,14 @@ railroad time in milliseconds. Topics are relative to `wayside/<district>/`.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Protocol
+
+from msgspec import Struct
 
 from wayside.line.lease import Lease
 
 
-class Message(NamedTuple):
+class Message(Struct, frozen=True, gc=False):
     topic: str
     payload: bytes
     retained: bool = False

@@ -5,20 +5,18 @@ beats come back within the lease, so a late stream of reports never passes for a
 """
 
 from collections.abc import Iterator
-from contextlib import suppress
 from copy import copy
 
 from msgspec.structs import replace
 
-from wayside.actor.messages import Message, earliest
-from wayside.actor.reports import Fault, Ground, Report, unpack
+from wayside.actor.messages import Message
+from wayside.actor.reports import Brief, Fault, Ground, Report, unpack_report
 from wayside.circuit.model import Readings, kind_of
 from wayside.district.model import KEEPER, TRAINS, District
 from wayside.line.frames import Rejected, newer
 from wayside.line.lease import Tokens
 
 UNKNOWN = "unknown"
-_IN_BRIEF = ("seq", "at", "to", "token", "own_token", "brief", "rejected", "answer")
 
 
 class Picture:
@@ -40,33 +38,37 @@ class Picture:
         """The report, if it is news."""
         if message.retained:
             raise Rejected("retained")
-        report = unpack(message.payload, Report)
+        report = unpack_report(message.payload)
         name = report.name
-        keeper, _, kept = name.partition(".")
-        known = name in self._members or (keeper == KEEPER and len(kept) <= 32)
-        if not known or name != message.topic.partition("/")[2]:
+        if not (name in self._members or _is_keeper(name)) or (
+            name != message.topic.partition("/")[2]
+        ):
             raise Rejected("foreign")
-        last, expires = self.live.get(name), None
-        with suppress(Rejected):
-            expires = self._tokens.expiry(now, {"to": report.to, "token": report.token})
-        if report.brief:
-            if last is None or (last.boot, last.edition) != (report.boot, report.edition):
+        last = self.live.get(name)
+        try:
+            expires = self._tokens.expiry(now, report.to, report.token)
+        except Rejected:
+            expires = None
+        if isinstance(report, Brief) or report.brief:
+            if last is None or last.boot != report.boot or last.edition != report.edition:
                 self._missed = True
                 return None
-            report = replace(last, **{key: getattr(report, key) for key in _IN_BRIEF})
+            report = _renewed(last, report)
+        elif report.ground and any(
+            t.road not in self.district.plan.roads for t in report.ground.trains
+        ):
+            report.ground = None
         if last is not None and last.boot == report.boot:
             if not newer(report.seq, last.seq):
                 raise Rejected("replayed")
         elif expires is None or expires <= self._expires.get(name, 0):
             return None
-        if report.ground and any(
-            t.road not in self.district.plan.roads for t in report.ground.trains
-        ):
-            report.ground = None
         self.live[name] = report
         if expires is not None:
-            self._expires[name] = max(expires, self._expires.get(name, 0))
-            self.next_lapse = earliest(self.next_lapse, expires)
+            if expires > self._expires.get(name, 0):
+                self._expires[name] = expires
+            if self.next_lapse is None or expires < self.next_lapse:
+                self.next_lapse = expires
         return report
 
     def lapse(self, now: int) -> list[str]:
@@ -120,3 +122,22 @@ class Picture:
                     "give every process the same speed"
                 )
         return found
+
+
+def _is_keeper(name: str) -> bool:
+    keeper, _, kept = name.partition(".")
+    return keeper == KEEPER and len(kept) <= 32
+
+
+def _renewed(last: Report, brief: Brief | Report) -> Report:
+    return replace(
+        last,
+        seq=brief.seq,
+        at=brief.at,
+        to=brief.to,
+        token=brief.token,
+        own_token=brief.own_token,
+        brief=True,
+        rejected=brief.rejected,
+        answer=None if isinstance(brief, Brief) else brief.answer,
+    )

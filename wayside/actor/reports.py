@@ -5,11 +5,11 @@ from typing import Annotated, Any, Literal, TypeVar
 import msgspec
 from msgspec import Meta, Struct
 
-from wayside.line.frames import Rejected, decode, encode
+from wayside.line.frames import UNTYPED, VERSION, Number, Rejected, decode, encode_typed
 
 MAX_REPORT_BYTES = 1_000_000
+MAX_BRIEF_BYTES = 200
 
-Number = Annotated[int, Meta(ge=0, lt=2**31)]
 Metres = Annotated[float, Meta(ge=-1e9, le=1e9)]
 Positive = Annotated[float, Meta(gt=0, le=1e5)]
 Way = Literal[1, -1]
@@ -107,6 +107,25 @@ class Report(Struct, omit_defaults=True):
     ground: Ground | None = None
 
 
+class Brief(Struct, omit_defaults=True, forbid_unknown_fields=True, gc=False):
+    """The keys of a `Report` that is brief. Most reports are, so they have a type of their own."""
+
+    v: Literal[1]
+    name: str
+    boot: Number
+    seq: Number
+    to: Number
+    token: Number
+    own_token: Number
+    at: Number
+    edition: Number
+    brief: bool
+    rejected: dict[str, Number] = {}
+
+
+_typed_brief = msgspec.msgpack.Decoder(Brief).decode
+
+
 class Command(Struct, omit_defaults=True):
     boot: Number
     seq: Number
@@ -129,7 +148,7 @@ class Command(Struct, omit_defaults=True):
 
 
 def pack(struct: Struct) -> bytes:
-    return encode(**msgspec.to_builtins(struct))
+    return encode_typed({"v": VERSION} | msgspec.to_builtins(struct))
 
 
 def unpack(payload: bytes, kind: type[S], limit: int = MAX_REPORT_BYTES) -> S:
@@ -137,3 +156,14 @@ def unpack(payload: bytes, kind: type[S], limit: int = MAX_REPORT_BYTES) -> S:
         return msgspec.convert(decode(payload, {}, limit), kind)
     except (msgspec.ValidationError, RecursionError):
         raise Rejected("malformed") from None
+
+
+def unpack_report(payload: bytes) -> Report | Brief:
+    """A brief report that is in any way unusual comes as a `Report`."""
+    if len(payload) <= MAX_BRIEF_BYTES:
+        try:
+            if (report := _typed_brief(payload)).brief:
+                return report
+        except UNTYPED:
+            pass
+    return unpack(payload, Report)

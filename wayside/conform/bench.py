@@ -15,8 +15,21 @@ from wayside.circuit.model import ASPECTS, POLARITY, kind_of
 from wayside.conform.oracle import Outputs, output_parts
 from wayside.district.model import CONSOLE, TRAINS, District
 from wayside.errors import InputError
-from wayside.line.frames import MODULUS, Frame, Rejected, decode, encode, following, newer, words
-from wayside.line.lease import BEAT, WIRE, Receiver, Tokens
+from wayside.line.frames import (
+    BEAT,
+    MODULUS,
+    WIRE,
+    Frame,
+    Rejected,
+    WireFrame,
+    decode,
+    decode_wire,
+    encode,
+    following,
+    newer,
+    words,
+)
+from wayside.line.lease import Receiver, Tokens
 
 T = TypeVar("T")
 Script = Generator[None, None, T]
@@ -167,7 +180,7 @@ class Bench:
             if not frame["boot"] or any(frame[k] >= MODULUS for k in shape if k != "name"):
                 raise Rejected("out of range")
             if topic in self.fed_to:
-                self._hear_wire(topic, frame)
+                self._hear_wire(topic, decode_wire(message.payload))
             else:
                 self._hear_beat(Beat(self.now, frame["boot"], frame["token"]))
         except Rejected as rejection:
@@ -198,14 +211,14 @@ class Bench:
         for manner in self.manners.values():
             self._out += manner()
 
-    def _hear_wire(self, topic: str, frame: Frame) -> None:
-        value = frame.get("value")
+    def _hear_wire(self, topic: str, frame: WireFrame) -> None:
+        value = frame.value
         said = words(value if topic.startswith("view/") else {topic.replace("/", " "): value})
         for key in said.keys() & self._outputs:
             if said[key] not in WORDS.get(kind_of(key), ("lit", "dark")):
                 raise Rejected("malformed")
         self._receivers[topic].hear(self.now, frame)
-        self.echoes[topic].add(frame["token"])
+        self.echoes[topic].add(frame.token)
 
 
 def packet_size(topic: str, payload: bytes) -> int:

@@ -67,7 +67,7 @@ def unasked(bench: Bench, wire: str, value: Any) -> Manner:
 
 
 def retained(bench: Bench, wire: str, value: Any) -> Manner:
-    return lambda: [bench.frame(wire, value)._replace(retained=True)]
+    return lambda: [Message(wire, bench.frame(wire, value).payload, retained=True)]
 
 
 def overtaken(bench: Bench, wire: str, value: Any) -> Manner:

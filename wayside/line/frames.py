@@ -1,16 +1,53 @@
-"""Frames: msgpack maps that carry the protocol's version. docs/protocol.md lists their keys."""
+"""Frames: msgpack maps that carry the protocol's version. docs/protocol.md lists their keys.
+
+`decode` is the judge of what is a frame. Beats and wire frames are nearly all of the traffic, so a
+typed decoder tries them first. It takes only well-formed frames with no unknown key, and leaves
+the verdict on all others to `decode`.
+"""
 
 from collections.abc import Mapping
-from typing import Any
+from functools import lru_cache
+from typing import Annotated, Any, Literal
 
 import msgpack
+import msgspec
+from msgspec import UNSET, Meta, Struct, UnsetType
 
-VERSION = 1
+VERSION: Literal[1] = 1
 MODULUS = 2**30
 """Boot ids, sequence numbers and tokens stay below this: a small integer on any microcontroller."""
 MAX_WIRE_BYTES = 4096
 
 Frame = dict[str, Any]
+Number = Annotated[int, Meta(ge=0, lt=2**31)]
+
+BEAT = {"boot": int, "token": int}
+WIRE = {"name": str, "boot": int, "seq": int, "to": int, "token": int}
+UNTYPED = (msgspec.DecodeError, UnicodeError)
+"""What a typed decoder raises for a payload that is not of its type."""
+
+
+class Beat(Struct, frozen=True, forbid_unknown_fields=True, gc=False):
+    v: Literal[1]
+    boot: Number
+    token: Number
+    brief: bool | UnsetType = UNSET
+    changes: bool | UnsetType = UNSET
+
+
+class WireFrame(Struct, forbid_unknown_fields=True, gc=False):
+    v: Literal[1]
+    name: str
+    boot: Number
+    seq: Number
+    to: Number
+    token: Number
+    value: str | dict[str, str]
+
+
+encode_typed = msgspec.msgpack.Encoder().encode
+_typed_beat = msgspec.msgpack.Decoder(Beat).decode
+_typed_wire = msgspec.msgpack.Decoder(WireFrame).decode
 
 
 class Rejected(Exception):
@@ -35,6 +72,29 @@ def decode(payload: bytes, shape: Mapping[str, type], limit: int = MAX_WIRE_BYTE
     if frame["v"] != VERSION:
         raise Rejected("foreign")
     return shaped(frame, shape)
+
+
+@lru_cache(maxsize=64)  # In virtual time, one beat goes to many members of the same process.
+def decode_beat(payload: bytes) -> Beat:
+    if len(payload) <= MAX_WIRE_BYTES:
+        try:
+            return _typed_beat(payload)
+        except UNTYPED:
+            pass
+    frame = decode(payload, BEAT)
+    brief, changes = frame.get("brief") is True, frame.get("changes") is True
+    return Beat(VERSION, frame["boot"], frame["token"], brief, changes)
+
+
+def decode_wire(payload: bytes) -> WireFrame:
+    """Its value may be anything, or None if it has none: each kind of wire checks its own."""
+    if len(payload) <= MAX_WIRE_BYTES:
+        try:
+            return _typed_wire(payload)
+        except UNTYPED:
+            pass
+    frame: Frame = {"value": None} | decode(payload, WIRE)
+    return WireFrame(**{key: frame[key] for key in WireFrame.__struct_fields__})
 
 
 def shaped(frame: object, shape: Mapping[str, type]) -> Frame:

@@ -15,10 +15,16 @@ that has restarted has a new boot id, and is believed from the next token on.
 from dataclasses import dataclass
 from typing import Any
 
-from wayside.line.frames import Frame, Rejected, encode, following, newer
-
-BEAT = {"boot": int, "token": int}
-WIRE = {"name": str, "boot": int, "seq": int, "to": int, "token": int}
+from wayside.line.frames import (
+    MODULUS,
+    VERSION,
+    Beat,
+    Rejected,
+    WireFrame,
+    encode_typed,
+    following,
+    newer,
+)
 
 
 @dataclass(frozen=True)
@@ -46,11 +52,11 @@ class Tokens:
             del self._expiry[oldest]
         self.latest = following(self.latest)
         self._expiry[self.latest] = now + self._lease_ms
-        return encode(boot=self.boot, token=self.latest, **extra)
+        return encode_typed(Beat(VERSION, self.boot, self.latest, **extra))
 
-    def expiry(self, now: int, frame: Frame) -> int:
+    def expiry(self, now: int, to: int, token: int) -> int:
         """Until when a frame that echoes one of these tokens may be believed."""
-        expiry = self._expiry.get(frame["token"], now) if frame["to"] == self.boot else now
+        expiry = self._expiry.get(token, now) if to == self.boot else now
         if expiry <= now:
             raise Rejected("stale")
         return expiry
@@ -60,21 +66,23 @@ class Echo:
     """The newest token that a feeder has heard from one receiver."""
 
     def __init__(self, lease_ms: int) -> None:
-        self.beat: tuple[int, int] | None = None
+        self.beat: Beat | None = None
         self._lease_ms = lease_ms
         self._heard_at = 0
 
-    def hear(self, now: int, beat: Frame) -> None:
+    def hear(self, now: int, beat: Beat) -> None:
         # A token is held against older ones for a lease only, so that a stray beat from the far
         # future cannot shut the true ones out for good.
+        held = self.beat
         if (
-            self.beat is not None
-            and beat["boot"] == self.beat[0]
-            and not newer(beat["token"], self.beat[1])
+            held is not None
+            and beat.token != held.token + 1
+            and beat.boot == held.boot
+            and not newer(beat.token, held.token)
             and now < self._heard_at + self._lease_ms
         ):
             raise Rejected("replayed")
-        self.beat, self._heard_at = (beat["boot"], beat["token"]), now
+        self.beat, self._heard_at = beat, now
 
 
 class Feeder:
@@ -84,12 +92,12 @@ class Feeder:
 
     def frame(self) -> bytes | None:
         """Nothing can be sent until the receiver has been heard."""
-        if self._echo.beat is None:
+        beat = self._echo.beat
+        if beat is None:
             return None
-        self._seq = following(self._seq)
-        to, token = self._echo.beat
-        return encode(
-            name=self._name, boot=self._boot, seq=self._seq, to=to, token=token, value=self.value
+        self._seq = seq = (self._seq + 1) % MODULUS
+        return encode_typed(
+            WireFrame(VERSION, self._name, self._boot, seq, beat.boot, beat.token, self.value)
         )
 
 
@@ -99,19 +107,18 @@ class Receiver:
         """None while the wire is silent."""
         self.expires: int | None = None
         self._name, self._tokens = name, tokens
-        self._last = (0, 0, 0)
+        self._last = WireFrame(VERSION, name, 0, 0, 0, 0, "")
 
-    def hear(self, now: int, frame: Frame) -> None:
-        if frame["name"] != self._name:
+    def hear(self, now: int, frame: WireFrame) -> None:
+        if frame.name != self._name:
             raise Rejected("foreign")
-        expires = self._tokens.expiry(now, frame)
-        if self.expires is not None and now < self.expires:
-            token, boot, seq = self._last
-            follows = frame["token"] == token and frame["boot"] == boot and newer(frame["seq"], seq)
-            if not (follows or newer(frame["token"], token)):
+        last, token = self._last, frame.token
+        expires = self._tokens.expiry(now, frame.to, token)
+        if token != last.token + 1 and self.expires is not None and now < self.expires:
+            follows = token == last.token and frame.boot == last.boot and newer(frame.seq, last.seq)
+            if not (follows or newer(token, last.token)):
                 raise Rejected("replayed")
-        self._last = frame["token"], frame["boot"], frame["seq"]
-        self.value, self.expires = frame["value"], expires
+        self._last, self.value, self.expires = frame, frame.value, expires
 
     def lapse(self, now: int) -> None:
         if self.expires is not None and self.expires <= now:

@@ -124,4 +124,5 @@ class Driver(Generic[A]):
         elif message.retained and self._epoch is None:
             self._retained[message.topic] = message
         else:
-            self._step_or_crash(message._replace(topic=message.topic.removeprefix(self.prefix)))
+            topic = message.topic.removeprefix(self.prefix)
+            self._step_or_crash(Message(topic, message.payload, message.retained))
