@@ -18,6 +18,7 @@ class Device:
 
     mechanical = True
     """Whether its moving counts as the location not being at rest."""
+    can_buzz = False
 
     def __init__(self, part: str, reading: str, fed_as: str = "") -> None:
         self.part = part
@@ -37,6 +38,10 @@ class Device:
 
     def operate(self, now: int) -> None:
         raise NotImplementedError
+
+    def resume(self, reading: str) -> None:
+        """Be as if it had long been at rest with this reading, and the energy that it now has."""
+        self.reading, self.due = reading, None
 
 
 class Follower(Device):

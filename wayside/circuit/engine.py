@@ -4,37 +4,38 @@ A step moves every device that is due, solves the networks that this disturbed, 
 devices see the result. Nothing is solved until everything has moved.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from operator import attrgetter, itemgetter
+from itertools import compress
+from operator import attrgetter, ne
+from typing import NamedTuple
 
 from wayside.circuit.devices import Device, Head, Outlet
 from wayside.circuit.mechanisms import Arm, Code, Lever, Motor
 from wayside.circuit.model import Circuits, Network, SignalSpec, kind_of
 from wayside.circuit.relays import Armature, NeutralArmature, PolarArmature, Selector
-from wayside.circuit.solve import SOUND, Damage, solve
+from wayside.circuit.solve import SOUND, Damage
+from wayside.circuit.switching import Fed
 from wayside.text import spelling
 
 BUZZ_MOVES = 80
 """An armature that moves this often with no rest and no new input is buzzing."""
 BUZZ_PAUSE_MS = 50
 """A buzzing armature is slowed to this, so that one with no delay at all cannot stop the clock."""
-MAX_REMEMBERED = 4096
 _UNSETTLED = attrgetter("unsettled")
 
+_Effect = tuple[list[tuple[Fed, int]], list[Device]]
+"""Of one change in one reading: the bits that it flips in each network, and who watches it."""
 
-class _Fed:
-    """A network, the devices that it feeds, and its solutions so far."""
 
-    def __init__(self, network: Network, devices: Mapping[str, list[Device]]) -> None:
-        self.network = network
-        parts = [c.part for c in network.contacts if c.part] + [s.part for s in network.sources]
-        self.parts = tuple(dict.fromkeys(parts))
-        self.state = itemgetter("battery", *self.parts)
-        """Picks out of the readings all that a solution depends on."""
-        self.feeds = [(load.winding, devices[load.part]) for load in network.loads]
-        self.dead = self.energies = (0,) * len(network.loads)
-        self.solutions: dict[object, tuple[int, ...] | None] = {}
+class Saved(NamedTuple):
+    """All that there is to know of a relay case at rest, but for its faults."""
+
+    readings: tuple[str, ...]
+    hidden: tuple[tuple[str, str], ...]
+    """Where each stuck part would be if it were free."""
+    timers: tuple[tuple[str, int], ...]
+    """The time that each running time-element relay has left."""
 
 
 class RelayCase:
@@ -47,11 +48,15 @@ class RelayCase:
         self.readings |= {part: device.reading for part, device in self.devices.items()}
         self.moves = 0
         """Counts new inputs and mechanical moves; it stands still while the case is at rest."""
+        self.changed: set[str] = set()
+        """The parts whose readings have changed since its owner last emptied this."""
         self.shorts: set[Network] = set()
+        self.pending: dict[Device, int] = {}
+        self.deadline: int | None = None
         self._damage = SOUND
         self._stuck: Mapping[str, str] = {}
-        self._pending: dict[Device, int] = {}
-        self._restless: Counter[str] = Counter()
+        self._paced: set[Armature] = set()
+        self._restless: dict[Device, int] = {}
 
         by_load: dict[str, list[Device]] = defaultdict(list)
         self._watchers: dict[str, list[Device]] = defaultdict(list)
@@ -59,29 +64,27 @@ class RelayCase:
             by_load[device.fed_as].append(device)
             for part in device.watches:
                 self._watchers[part].append(device)
-        self._networks = [_Fed(network, by_load) for network in circuits.networks]
-        self._affected: dict[str, list[_Fed]] = defaultdict(list)
+        self._networks = [Fed(network, by_load) for network in circuits.networks]
+        self._affected: dict[str, list[Fed]] = defaultdict(list)
         for fed in self._networks:
-            for part in fed.parts:
+            for part in set(fed.parts):
                 self._affected[part].append(fed)
+                fed.pattern |= fed.bits(part, self.readings[part])
+        self._effects: dict[tuple[str, str, str], _Effect] = {}
         self._disturbed = set(self._networks)
         self._alerted = set(self.devices.values())
         self._step(now)
 
     @property
-    def deadline(self) -> int | None:
-        return min(self._pending.values(), default=None)
-
-    @property
     def busy(self) -> bool:
-        return any(map(_UNSETTLED, self._pending))
+        return any(map(_UNSETTLED, self.pending))
 
     @property
     def buzzing(self) -> list[str]:
-        return sorted(part for part, moves in self._restless.items() if moves >= BUZZ_MOVES)
+        return sorted(each.part for each, moves in self._restless.items() if moves >= BUZZ_MOVES)
 
     def advance(self, now: int) -> None:
-        while self._pending and (due := min(self._pending.values())) <= now:
+        while (due := self.deadline) is not None and due <= now:
             self._step(due)
 
     def set_inputs(self, now: int, inputs: Mapping[str, str]) -> None:
@@ -89,7 +92,8 @@ class RelayCase:
         self.advance(now - 1)
         if [part for part, reading in inputs.items() if self._show(part, reading)]:
             self.moves += 1
-            self._restless = Counter(dict.fromkeys(self.buzzing, BUZZ_MOVES))
+            if self._restless:
+                self._restless = {d: n for d, n in self._restless.items() if n >= BUZZ_MOVES}
             self._step(now)
         self.advance(now)
 
@@ -101,7 +105,7 @@ class RelayCase:
         refusal = lever.refusal(position, self.circuits.lockings, self.readings)
         if not refusal:
             lever.throw(now, position, travel_ms)
-            self._schedule(lever, now)
+            self._start(lever, now)
             self.advance(now)
         return refusal
 
@@ -110,77 +114,149 @@ class RelayCase:
             code = self.devices[f"code {name}"]
             assert isinstance(code, Code)
             code.receive(now, position)
-            self._schedule(code, now)
+            self._start(code, now)
         self.advance(now)
 
     def set_damage(self, now: int, damage: Damage, stuck: Mapping[str, str]) -> None:
         """Replace the faults in the case. A stuck part keeps its reading whatever drives it."""
-        self._damage, self._stuck = damage, stuck
-        for fed in self._networks:
-            fed.solutions.clear()
-        self._disturbed.update(self._networks)
-        for part, device in self.devices.items():
-            self._show(part, stuck.get(part, device.reading))
+        freed = self._stuck
+        self._suffer(damage, stuck)
+        for part in (*freed, *stuck):
+            self._show(part, stuck.get(part, self.devices[part].reading))
         self.moves += 1
         self._step(now)
         self.advance(now)
 
+    def set_pace(self, factors: Mapping[str, float]) -> None:
+        """Multiply these relays' times, from their next move on. The others go back to normal."""
+        for armature in self._paced:
+            armature.pace(1)
+        self._paced.clear()
+        for name, factor in factors.items():
+            for device in map(self.devices.get, (f"relay {name}", f"polar {name}")):
+                if isinstance(device, Armature):
+                    device.pace(factor)
+                    self._paced.add(device)
+
+    def save(self, now: int) -> Saved:
+        """Only while nothing is under way but time-element relays and flashers."""
+        return Saved(
+            tuple(self.readings.values()),
+            tuple((part, self.devices[part].reading) for part in self._stuck),
+            tuple(sorted((d.part, due - now) for d, due in self.pending.items() if d.mechanical)),
+        )
+
+    def restore(self, saved: Saved, damage: Damage, stuck: Mapping[str, str]) -> None:
+        """Go back to a state that was saved under these faults. The time is then 0."""
+        readings, devices, alerted = self.readings, self.devices, self._alerted
+        alerted.update(self.pending, map(devices.__getitem__, (*self._stuck, *stuck)))
+        self.pending.clear()
+        self._restless.clear()
+        self._suffer(damage, stuck)
+        differ = map(ne, readings.values(), saved.readings)
+        for part, reading in list(compress(zip(readings, saved.readings, strict=True), differ)):
+            self._show(part, reading)
+            if part in devices:
+                alerted.add(devices[part])
+        self._energise()
+        hidden, timers = dict(saved.hidden), dict(saved.timers)
+        alerted.update(map(devices.__getitem__, timers))
+        for device in alerted:
+            device.resume(hidden.get(device.part) or readings[device.part])
+            device.react(0, readings)
+            if (due := timers.get(device.part, device.due)) is not None:
+                device.due = self.pending[device] = due
+        alerted.clear()
+        self.deadline = min(self.pending.values(), default=None)
+
     def _step(self, now: int) -> None:
+        pending, alerted, restless = self.pending, self._alerted, self._restless
         # 1. Every device that is due moves.
-        for device in [device for device, due in self._pending.items() if due <= now]:
-            device.operate(now)
-            self._show(device.part, self._stuck.get(device.part, device.reading))
-            self.moves += device.mechanical
-            if isinstance(device, Armature):
-                self._restless[device.part] += 1
-            self._schedule(device, now)
+        for device, due in tuple(pending.items()):
+            if due <= now:
+                device.operate(now)
+                if device.part not in self._stuck:
+                    self._show(device.part, device.reading)
+                self.moves += device.mechanical
+                if device.can_buzz:
+                    restless[device] = restless.get(device, 0) + 1
+                self._schedule(device, now)
         # 2. The networks that this disturbed are solved.
-        for fed in self._disturbed:
-            self._energise(fed)
-        self._disturbed.clear()
+        if self._disturbed:
+            self._energise()
         # 3. Devices whose coils or neighbours changed start or stop their timing.
-        for device in self._alerted:
-            device.react(now, self.readings)
-            self._schedule(device, now)
-        self._alerted.clear()
-        if self._restless and not self.busy and now not in self._pending.values():
-            self._restless.clear()
+        if alerted:
+            for device in alerted:
+                device.react(now, self.readings)
+                self._schedule(device, now)
+            alerted.clear()
+        self.deadline = min(pending.values()) if pending else None
+        if restless and self.deadline != now and not any(map(_UNSETTLED, pending)):
+            restless.clear()
 
     def _show(self, part: str, reading: str) -> bool:
-        if self.readings[part] == reading:
+        old = self.readings[part]
+        if old == reading:
             return False
         self.readings[part] = reading
-        self._disturbed.update(self._affected[part])
-        self._alerted.update(self._watchers[part])
+        self.changed.add(part)
+        flips, watchers = self._effects.get((part, old, reading)) or self._effect(
+            part, old, reading
+        )
+        for fed, bits in flips:
+            fed.pattern ^= bits
+            self._disturbed.add(fed)
+        if watchers:
+            self._alerted.update(watchers)
         return True
+
+    def _effect(self, part: str, old: str, new: str) -> _Effect:
+        flips = ((fed, fed.bits(part, old) ^ fed.bits(part, new)) for fed in self._affected[part])
+        effect = [(fed, bits) for fed, bits in flips if bits], self._watchers[part]
+        self._effects[part, old, new] = effect
+        return effect
+
+    def _start(self, device: Device, now: int) -> None:
+        self._schedule(device, now)
+        self.deadline = min(self.pending.values(), default=None)
 
     def _schedule(self, device: Device, now: int) -> None:
         if device.due is None:
-            self._pending.pop(device, None)
+            self.pending.pop(device, None)
             return
-        if self._restless.get(device.part, 0) >= BUZZ_MOVES and self._pending.get(device, 0) <= now:
+        if self._restless.get(device, 0) >= BUZZ_MOVES and self.pending.get(device, 0) <= now:
             device.due = max(device.due, now + BUZZ_PAUSE_MS)
-        self._pending[device] = device.due
+        self.pending[device] = device.due
 
-    def _energise(self, fed: _Fed) -> None:
-        key = fed.state(self.readings)
-        if key not in fed.solutions:
-            if len(fed.solutions) >= MAX_REMEMBERED:
-                fed.solutions.clear()
-            fed.solutions[key] = solve(fed.network, self.readings, self._damage)
-        energies = fed.solutions[key]
-        if energies is None:
-            self.shorts.add(fed.network)
-            energies = fed.dead
-        else:
-            self.shorts.discard(fed.network)
-        if energies != fed.energies:
-            for (winding, devices), old, new in zip(fed.feeds, fed.energies, energies, strict=True):
-                if new != old:
-                    for device in devices:
-                        device.energy[winding] = new
-                    self._alerted.update(devices)
-            fed.energies = energies
+    def _suffer(self, damage: Damage, stuck: Mapping[str, str]) -> None:
+        self._stuck = stuck
+        if damage is not self._damage:
+            edges = {*self._damage.opened, *self._damage.bridged, *damage.opened, *damage.bridged}
+            self._damage = damage
+            for fed in self._networks:
+                if not edges.isdisjoint(fed.network.contacts + fed.network.loads):
+                    fed.suffer(damage)
+                    self._disturbed.add(fed)
+
+    def _energise(self) -> None:
+        for fed in self._disturbed:
+            try:
+                energies = fed.solutions[fed.pattern]
+            except KeyError:
+                energies = fed.solve(self.readings)
+            if energies is None:
+                self.shorts.add(fed.network)
+                energies = fed.dead
+            elif self.shorts:
+                self.shorts.discard(fed.network)
+            if energies != fed.energies:
+                before, fed.energies = fed.energies, energies
+                for index, (winding, devices) in enumerate(fed.feeds):
+                    if energies[index] != before[index]:
+                        for device in devices:
+                            device.energy[winding] = energies[index]
+                            self._alerted.add(device)
+        self._disturbed.clear()
 
 
 def dead_inputs(circuits: Circuits) -> dict[str, str]:

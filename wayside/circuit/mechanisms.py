@@ -52,6 +52,10 @@ class Arm(Device):
         self.reading = self._readings[self._index]
         self._plan(now)
 
+    def resume(self, reading: str) -> None:
+        super().resume(reading)
+        self._index, self._way, self._angle = self._readings.index(reading), 0, arm_span(reading)[0]
+
 
 class Lever(Device):
     """Opens the contacts of one position at once, and closes those of the next on arrival."""

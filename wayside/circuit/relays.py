@@ -8,37 +8,43 @@ front and back are both open.
 from wayside.circuit.devices import Device, Follower
 from wayside.circuit.model import FULL, MOVING, Readings, RelaySpec, SelectorSpec
 
+_NO_READINGS: Readings = {}
+
 
 class Armature(Device):
+    can_buzz = True
+
     def __init__(self, part: str, reading: str, spec: RelaySpec) -> None:
         super().__init__(part, reading, fed_as=f"relay {spec.name}")
         self.spec = spec
         self.mechanical = "flasher" not in spec.kinds
+        self._pick_up_ms, self._release_ms = spec.pick_up_ms, spec.release_ms
         self._bound_for = reading
         self._flux = 0
+
+    def pace(self, factor: float) -> None:
+        self._pick_up_ms = round(self.spec.pick_up_ms * factor)
+        self._release_ms = round(self.spec.release_ms * factor)
 
     def pull(self, flux: int) -> tuple[str, int]:
         """The position to which this flux takes the armature, and after how long."""
         raise NotImplementedError
 
     def react(self, now: int, readings: Readings) -> None:
-        if self.reading != MOVING:
-            self._time(now)
-
-    def _time(self, now: int) -> None:
+        if self.reading == MOVING:
+            return
         flux = sum(self.energy.values())
         position, delay_ms = self.pull(flux)
-        reversal = flux * self._flux < 0 and position != "down"
         if position == self.reading:
             self.due = None
-        elif self.due is None or reversal:
+        elif self.due is None or (flux * self._flux < 0 and position != "down"):
             self.due = now + delay_ms
         self._bound_for, self._flux = position, flux
 
     def operate(self, now: int) -> None:
         if self.reading == MOVING:
             self.reading, self.due = self._bound_for, None
-            self._time(now)
+            self.react(now, _NO_READINGS)
         else:
             self.reading, self.due = MOVING, now + self.spec.transit_ms
 
@@ -63,7 +69,10 @@ class NeutralArmature(Armature):
             holds = abs(flux) >= FULL
         else:
             holds = flux * self._picked_with > 0 if self._drops_on_reversal else flux != 0
-        return ("up", self.spec.pick_up_ms) if holds else ("down", self.spec.release_ms)
+        return ("up", self._pick_up_ms) if holds else ("down", self._release_ms)
+
+    def resume(self, reading: str) -> None:
+        self.reading, self.due, self._picked_with = reading, None, sum(self.energy.values())
 
 
 class PolarArmature(Armature):
@@ -79,7 +88,7 @@ class PolarArmature(Armature):
     def pull(self, flux: int) -> tuple[str, int]:
         if abs(flux) < FULL:
             return self.reading, 0
-        return "normal" if flux > 0 else "reverse", self.spec.pick_up_ms // 2
+        return "normal" if flux > 0 else "reverse", self._pick_up_ms // 2
 
 
 class Selector(Follower):
@@ -102,3 +111,7 @@ class Selector(Follower):
         if line_side != "down":
             return "lifted"
         return "made" if self._track_was_down else "insulated"
+
+    def resume(self, reading: str) -> None:
+        super().resume(reading)
+        self._track_was_down = reading == "made"
