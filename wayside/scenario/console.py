@@ -27,6 +27,8 @@ class Wait(NamedTuple):
 
 
 Script = Generator[Wait, bool, T]
+Sighting = tuple[str, str, str | None]
+"""A member, a part, and its reading: None while the member is silent."""
 
 
 class Change(NamedTuple):
@@ -84,9 +86,12 @@ class Console:
         self.listeners: list[Callable[[Change], None]] = []
         self.answers: dict[str, Report] = {}
         """Each member's answer to the latest roll call."""
-        self.seen: dict[tuple[str, str, str | None], Picture | None] = {}
+        self.seen: dict[Sighting, Picture | None] = {}
         """The readings that have come or gone since the last action began. For each that came,
         the picture at that moment, from which to say why."""
+        self.came: set[Sighting] = set()
+        """The readings that have come since the last action other than a wait began."""
+        self.trains_seen: set[str] = set()
         self.every_change = True
         """Whether to be told of each relay's move, and not only of states of rest."""
         self._lags: dict[str, tuple[int, int]] = {}
@@ -103,6 +108,11 @@ class Console:
         self._jobs.append(job := Job(script))
         job.ends = self.now
         return job
+
+    def forget(self) -> None:
+        """Begin the record of readings afresh."""
+        self.seen.clear()
+        self.came.clear()
 
     def cancel(self, job: Job) -> None:
         job.done = True
@@ -140,6 +150,8 @@ class Console:
         in_hand = self._in_hand.get(report.name)
         if report.answer and in_hand and report.answer[:2] == (self.boot.id, in_hand[0]):
             self._in_hand[report.name] = in_hand[0], report.answer[2]
+        if report.ground:
+            self.trains_seen.update(train.name for train in report.ground.trains)
         self._note(self._made_at(report), report.name, report.readings)
 
     def _made_at(self, report: Report) -> int:
@@ -152,6 +164,7 @@ class Console:
         return report.at + lag
 
     def _note(self, now: int, member: str, readings: Readings) -> None:
+        met_before = member in self._readings
         before, self._readings[member] = self._readings.get(member, {}), readings
         if before != readings:
             moment = self.picture.snapshot()
@@ -160,6 +173,8 @@ class Console:
                 if old != new:
                     self.seen.setdefault((member, part, old), None)
                     self.seen.setdefault((member, part, new), moment)
+                    if met_before:
+                        self.came.add((member, part, new))
                     for listener in self.listeners:
                         listener(Change(now, member, part, old, new))
 

@@ -6,28 +6,17 @@ from dataclasses import dataclass
 
 from wayside import units
 from wayside.actor.picture import UNKNOWN, Picture
-from wayside.circuit.model import ASPECTS, POLARITY, kind_of, name_of
+from wayside.circuit.model import kind_of, name_of
 from wayside.district.model import OFFICE, TRAINS
-from wayside.errors import InputError
+from wayside.district.readings import READINGS, readings_meant, state_words
+from wayside.errors import InputError, suggest
 from wayside.office.why import why
-from wayside.scenario.console import Console, Failure, Script, Wait
+from wayside.scenario.console import Console, Failure, Script, Sighting, Wait
 from wayside.scenario.words import Step, Words
 from wayside.text import checked_name, spelling
 
 WAIT_UNTIL_MS = 3_600_000
 
-READINGS = {
-    "signal": ASPECTS,
-    "relay": ("up", "down"),
-    "lamp": ("lit", "dark"),
-    "line": tuple(POLARITY),
-    "track": ("clear", "shunted"),
-    "switch": ("normal", "reverse", "open"),
-    "lever": ("normal", "reverse", "left", "right"),
-    "polar": ("normal", "reverse"),
-    "arm": tuple(map(str, range(91))),
-    "selector": ("made", "insulated", "lifted"),
-}
 _KINDS = (*READINGS, "train", "location")
 
 
@@ -38,6 +27,14 @@ class Claim:
     member: str
     part: str
     wanted: str
+    must_have_run: bool = False
+    """Whether a train of which the console knows nothing is a mistake, and not gone."""
+
+    @property
+    def keys(self) -> list[Sighting]:
+        """The console's records that bear it out. A silent location shows no light."""
+        readings = [*sorted(readings_meant(self.wanted)), *[None] * (self.wanted == "dark")]
+        return [(self.member, self.part, reading) for reading in readings]
 
     def found(self, picture: Picture) -> str:
         kind, _, name = self.part.partition(" ")
@@ -69,15 +66,19 @@ class Claim:
         )
 
     def holds(self, picture: Picture) -> bool:
-        return self.found(picture) == self.wanted
+        return self.found(picture) in readings_meant(self.wanted)
 
     def failure(self, picture: Picture) -> str:
-        lines = [f"expected {self.part} {self.wanted}, found {self.found(picture)}"]
+        said = f"expected {self.part} {self.wanted}, found {self.found(picture)}"
+        return "\n".join([said, *self.reasons(picture)])
+
+    def reasons(self, picture: Picture) -> list[str]:
         if kind_of(self.part) in READINGS:
-            lines += [f"  {reason}" for reason in why(picture, self.member, self.part, self.wanted)]
-        elif picture.ground and kind_of(self.part) == "train":
-            lines += [f"  train {train.name} is {train.doing}" for train in picture.ground.trains]
-        return "\n".join(lines)
+            wanted = self.wanted if self.wanted in READINGS[kind_of(self.part)] else None
+            return [f"  {reason}" for reason in why(picture, self.member, self.part, wanted)]
+        if picture.ground and kind_of(self.part) == "train":
+            return [f"  train {train.name} is {train.doing}" for train in picture.ground.trains]
+        return []
 
 
 def _claims(words: Words, kinds: tuple[str, ...] = _KINDS) -> list[Claim]:
@@ -95,14 +96,21 @@ def _claim(words: Words, kind: str) -> Claim:
         name = words.choice(words.district.members, "location or process")
         return Claim(name, f"location {name}", words.choice(("up", "silent"), "state"))
     if kind != "train":
-        return Claim(*words.part(kind), words.choice(READINGS[kind], f"{kind} state"))
+        return Claim(*words.part(kind), words.choice(state_words(kind), f"{kind} state"))
     name = checked_name(words.word("the train's name"), words.place)
     state = words.choice(("moving", "stopped", "wrecked", "gone", "in"), "train state")
     if state == "in":
         plan = words.district.plan
         sidings = (road.name for road in plan.roads.values() if road.is_siding)
         state += " " + words.choice([*plan.tracks, *sidings], "track or siding")
-    return Claim(TRAINS, f"train {name}", state)
+    return Claim(TRAINS, f"train {name}", state, must_have_run=state == "gone" and words.in_file)
+
+
+def _check_names(console: Console, claims: list[Claim]) -> None:
+    for name in (name_of(claim.part) for claim in claims if claim.must_have_run):
+        if not spelling(name, console.trains_seen):
+            hint = suggest(name, console.trains_seen, "no train has run")
+            raise Failure(f"there has been no train {name}, so it cannot have gone{hint}")
 
 
 def _check(console: Console, claims: list[Claim]) -> None:
@@ -113,6 +121,8 @@ def _check(console: Console, claims: list[Claim]) -> None:
 def expect(words: Words) -> Step:
     if words.take("never"):
         return _never(_claims(words, tuple(READINGS)))
+    if words.take("seen"):
+        return _seen(_claims(words, tuple(READINGS)))
     if words.take("held"):
         return _held(words)
     if words.take("no"):
@@ -124,6 +134,7 @@ def expect(words: Words) -> Step:
 
     def check(console: Console) -> Script[None]:
         yield Wait(0)
+        _check_names(console, claims)
         _check(console, claims)
 
     return check
@@ -134,19 +145,35 @@ def _never(claims: list[Claim]) -> Step:
         yield Wait(0)
         lines = []
         for claim in claims:
-            key = claim.member, claim.part, claim.wanted
-            silent = (claim.member, claim.part, None) in console.seen
+            said = f"expected never {claim.part} {claim.wanted}"
+            moment: Picture | None = None
             if claim.holds(console.picture):
-                lines.append(f"expected never {claim.part} {claim.wanted}, found it so now")
-                lines += [
-                    f"  {reason}" for reason in why(console.picture, claim.member, claim.part)
-                ]
-            elif key in console.seen or (silent and claim.wanted == "dark"):
-                lines.append(
-                    f"expected never {claim.part} {claim.wanted}, found it in the last action"
-                )
-                if moment := console.seen.get(key):
-                    lines += [f"  {reason}" for reason in why(moment, claim.member, claim.part)]
+                lines.append(f"{said}, found it so now")
+                moment = console.picture
+            elif keys := [key for key in claim.keys if key in console.seen]:
+                lines.append(f"{said}, found it in the last action")
+                moment = next((console.seen[key] for key in keys if key[2]), None)
+            if moment:
+                lines += [f"  {reason}" for reason in why(moment, claim.member, claim.part)]
+        if lines:
+            raise Failure("\n".join(lines))
+
+    return check
+
+
+def _seen(claims: list[Claim]) -> Step:
+    def check(console: Console) -> Script[None]:
+        yield Wait(0)
+        lines, picture = [], console.picture
+        for claim in claims:
+            if not console.came.isdisjoint(claim.keys):
+                continue
+            said = f"expected seen {claim.part} {claim.wanted}"
+            if claim.holds(picture):
+                lines.append(f"{said}, but it did not come about: it has been so all along")
+            else:
+                lines.append(f"{said}, but it did not come about; it is {claim.found(picture)}")
+                lines += claim.reasons(picture)
         if lines:
             raise Failure("\n".join(lines))
 
@@ -198,6 +225,7 @@ def wait(words: Words) -> Step:
     within_ms = words.quantity(units.time_ms, "a time") if words.take("within") else WAIT_UNTIL_MS
 
     def watch(console: Console) -> Script[None]:
+        _check_names(console, claims)
         yield Wait(within_ms, lambda: all(claim.holds(console.picture) for claim in claims))
         _check(console, claims)
 

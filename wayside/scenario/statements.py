@@ -133,22 +133,31 @@ def power_up(console: Console, members: Iterable[str]) -> Script[None]:
     yield from come_to_rest(console)
 
 
+def carry_out(console: Console, statement: Statement, say: Callable[[str], None]) -> Script[None]:
+    """Ends with a Failure that gives only the cause, if it fails or is refused."""
+    if statement.verb == "wait":
+        console.seen.clear()
+    elif statement.is_action:
+        console.forget()
+    try:
+        if text := (yield from statement.step(console)):
+            say(text)
+        if statement.is_action:
+            yield from come_to_rest(console)
+    except Refusal as refusal:
+        raise Failure(f"refused: {refusal}") from None
+
+
 def play(
     console: Console, statements: Iterable[Statement], say: Callable[[str], None]
 ) -> Script[None]:
     """Ends with a Failure that names the statement, at the first one that fails."""
     for statement in statements:
         try:
-            if statement.is_action:
-                console.seen.clear()
-            if text := (yield from statement.step(console)):
-                say(text)
-            if statement.is_action:
-                yield from come_to_rest(console)
-        except (Failure, Refusal) as error:
+            yield from carry_out(console, statement, say)
+        except Failure as failure:
             where = f"{statement.place}: " if statement.place.file else ""
-            cause = f"refused: {error}" if isinstance(error, Refusal) else str(error)
-            detail = "".join(f"\n  {line}" for line in cause.split("\n"))
+            detail = "".join(f"\n  {line}" for line in str(failure).split("\n"))
             raise Failure(f"{where}{statement.text}{detail}") from None
 
 
@@ -159,7 +168,7 @@ def play_scenario(
     keepers: Iterable[str] = (KEEPER,),
 ) -> Script[None]:
     yield from power_up(console, [*scenario.district.members, *keepers])
-    console.seen.clear()
+    console.forget()
     yield from play(console, scenario.statements, say)
     troubles = (text for report in console.picture.live.values() for text in report.troubles)
     for text in troubles:

@@ -30,6 +30,10 @@ class Words:
         return not self._words
 
     @property
+    def in_file(self) -> bool:
+        return bool(self._place.file)
+
+    @property
     def next(self) -> str:
         return self._words[-1][0] if self._words else ""
 
