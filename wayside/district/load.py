@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from wayside import units
@@ -12,6 +13,7 @@ from wayside.circuit.model import Circuits
 from wayside.circuit.typicals import Installer, Value
 from wayside.district.checks import check_motors, check_signals, join_lines
 from wayside.district.model import RESERVED, District, Traffic, TrainKind
+from wayside.district.never import read_never, refuse_misplaced_never
 from wayside.district.plan import Plan
 from wayside.district.read_plan import location_names, read_plan, read_settings
 from wayside.district.sources import DISTRICT_FILE, Sources, locate
@@ -25,7 +27,8 @@ MAX_LOCATIONS = 2500
 MAX_TRAIN_M = 5000.0
 MAX_PROBLEMS = 20
 
-_KEYS = ("format", "name", "title", "sighting", "lines", "traffic")
+_KEYS = ("format", "name", "title", "sighting", "never", "lines", "traffic")
+_NOT_IN_DIGEST = ("title", "never")
 _TABLES = ("road", "siding", "location", "train")
 _USUAL_TRAINS = (
     TrainKind("freight", 1800 * units.FOOT_M, 45 * units.MPH, 0.4 * units.MPH, 1.0 * units.MPH),
@@ -46,6 +49,7 @@ def _load(sources: Sources) -> District:
     document = parse_toml(*sources.get(DISTRICT_FILE))
     document.check_format("district", FORMAT)
     document.only((*_KEYS, *_TABLES), "a district")
+    refuse_misplaced_never(document)
     name = document.name("name")
     lease, traffic = _lease(document.table("lines")), _traffic(document, sources)
     sighting_m = document.quantity("sighting", units.length_m, "2000 ft")
@@ -61,9 +65,9 @@ def _load(sources: Sources) -> District:
     lines = join_lines(locations, problems)
     problems.raise_any()
 
-    meaning = {key: value for key, value in document.data.items() if key.lower() != "title"}
+    meaning = {k: value for k, value in document.data.items() if k.lower() not in _NOT_IN_DIGEST}
     digest = hashlib.sha256(json.dumps([meaning, written], sort_keys=True, default=str).encode())
-    return District(
+    district = District(
         name,
         document.text("title", name),
         plan,
@@ -75,6 +79,7 @@ def _load(sources: Sources) -> District:
         sources.files,
         digest.hexdigest()[:12],
     )
+    return replace(district, never=read_never(document, district))
 
 
 def _lease(table: Table) -> Lease:

@@ -42,6 +42,16 @@ class Traffic:
 
 
 @dataclass(frozen=True)
+class Never:
+    """A rule of the user's own: its claims must never all hold at once."""
+
+    text: str
+    place: Place
+    claims: tuple[tuple[str, str, frozenset[str]], ...]
+    """Each is a location, a part, and the readings in which the claim holds."""
+
+
+@dataclass(frozen=True)
 class District:
     name: str
     title: str
@@ -54,7 +64,8 @@ class District:
     files: Mapping[str, str]
     """The text of every file that it was built from, by file name."""
     digest: str
-    """The same for two districts that differ only in comments, titles and layout."""
+    """The same for two districts that differ only in comments, titles, rules and layout."""
+    never: tuple[Never, ...] = ()
 
     @property
     def members(self) -> list[str]:

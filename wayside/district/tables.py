@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
 from wayside.district.toml_places import Path, lines_of
@@ -133,6 +133,17 @@ class Table:
             for item in items
         )
 
+    def texts(self, key: str, example: str) -> list[tuple[str, Place]]:
+        """One text, or a list of them, each with its own line."""
+        value = self.raw(key)
+        items = value if isinstance(value, list) else [] if value is None else [value]
+        path = (*self._path, self._keys.get(_fold(key), key))
+        placed = [(item, self._place((*path, index))) for index, item in enumerate(items)]
+        for item, place in placed:
+            if not isinstance(item, str):
+                raise InputError(f"{key} must be a list of texts in quotes: {example}", place)
+        return placed
+
     def quantity(self, key: str, parse: Callable[[str, Place], T], default: str | None = None) -> T:
         value = self.raw(key)
         text = str(value) if type(value) in (int, float) else self.text(key, default)
@@ -151,6 +162,15 @@ class Table:
             if not isinstance(item, dict):
                 raise InputError(f"{key} must be {what}", self._place((*path, index)))
         return [Table(item, (*path, i), self._file, self._lines) for i, item in enumerate(items)]
+
+    def inner_tables(self) -> Iterator["Table"]:
+        """Every table that is the value of a key, or an item of a list."""
+        for key, value in self.data.items():
+            if isinstance(value, dict):
+                yield self.table(key)
+            for index, item in enumerate(value if isinstance(value, list) else ()):
+                if isinstance(item, dict):
+                    yield Table(item, (*self._path, key, index), self._file, self._lines)
 
 
 def _fold(key: str) -> str:
