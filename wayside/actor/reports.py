@@ -69,6 +69,8 @@ class Ground(Struct, omit_defaults=True):
     incidents: list[str] = []
     """The latest few."""
     incident_count: Number = 0
+    entries: Number = 0
+    """Counts the entries sent for the office's train sheet."""
 
 
 class Report(Struct, omit_defaults=True):
