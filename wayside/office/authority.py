@@ -12,21 +12,24 @@ extended only when
 By 1 and 2, whoever is on single track has a station track to go to. By 3 and 2, the foremost train
 of each direction always finds its track free at the next station. So some train can always move.
 
-Everything is worked out from the train mover's report, so a restarted office loses nothing.
+Everything is worked out from what the train mover says, so a restarted office loses nothing.
 """
 
-from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 from wayside.actor.reports import TrainState
 from wayside.district.plan import Plan, Road
 from wayside.trains.driver import FOULING_STAND_OFF_M
+from wayside.trains.route import ASK_WITHIN_M
+from wayside.trains.sheet import stopped
 
 BEYOND_M = 1e8
-ASK_WITHIN_M = 2000.0
 SPARE_M = 15.0
+
+Span = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -55,13 +58,28 @@ class Order:
     takes: tuple[str, ...]
 
 
-def claim(train: TrainState) -> tuple[float, float]:
+@dataclass(frozen=True)
+class Prospect:
+    """A train's next order, which rules 2 and 3 allow."""
+
+    order: Order
+    sections: list[Span]
+    """The single track that it needs."""
+    opposed: bool
+    """Whether rule 1 forbids it."""
+
+
+def claim(train: TrainState) -> Span:
     limit = train.way * BEYOND_M if train.limit is None else train.limit
     ends = train.tail, train.head, limit
     return min(ends), max(ends)
 
 
-def _meets(one: tuple[float, float], other: tuple[float, float]) -> bool:
+def any_meet(ones: Sequence[Span], others: Iterable[Span]) -> bool:
+    return any(_meets(one, other) for other in others for one in ones)
+
+
+def _meets(one: Span, other: Span) -> bool:
     return one[0] < other[1] and other[0] < one[1]
 
 
@@ -81,18 +99,10 @@ class Territory:
                 self.stations.append(Station(siding.name, low, high, controlled))
                 east = siding.east
         self._near = {way: [station.near(way) for station in self.stations] for way in (1, -1)}
-        self._edges = sorted([road.west, road.east, *self._near[1], *self._near[-1]])
 
-    def situation(self, trains: Sequence[TrainState]) -> list[object]:
-        """All that `next_order` goes by. It holds while trains only run on within a section."""
-        edges = self._edges
-        return [
-            (
-                (t.name, t.way, t.limit, t.sidings, t.takes, t.held),
-                (bisect_left(edges, t.head), bisect_left(edges, t.tail)),
-            )
-            for t in sorted(trains, key=lambda train: train.head)
-        ]
+    def _station_at(self, x: float) -> Station | None:
+        index = bisect_right(self._near[1], x) - 1
+        return self.stations[index] if index >= 0 and x <= self.stations[index].east else None
 
     def _stations_from(self, x: float, way: int) -> Iterator[tuple[float, Station | None]]:
         """Each station not yet entered, and where the single track before it begins."""
@@ -115,60 +125,42 @@ class Territory:
         near = way * (train.limit - train.head) < ASK_WITHIN_M
         return near or (on_last and way * (train.head - start) > 0)
 
-    def next_order(
-        self, asking: Sequence[TrainState], trains: Sequence[TrainState]
-    ) -> Order | None:
-        """`asking` is in order of waiting. The single track that one waits for is kept for it."""
-        kept: list[tuple[int, tuple[float, float]]] = []
-        for train in asking:
-            found = self._extension(train, [other for other in trains if other is not train])
-            if found is None:
-                continue
-            order, sections = found
-            opposing = [claim(other) for other in trains if other.way != train.way]
-            if any(_meets(section, span) for section in sections for span in opposing):
-                if not train.held:
-                    kept += [(train.way, section) for section in sections]
-            elif not any(
-                way != train.way and _meets(section, span)
-                for section in sections
-                for way, span in kept
-            ) or self._on_single_track(train):
-                return order
-        return None
+    def next_stretch(self, train: TrainState) -> Span:
+        """Only the trains that claim some of this have a bearing on its next order."""
+        way = train.way
+        stations = (station for _, station in self._stations_from(train.limit or 0, way))
+        last = next(station for station in stations if station is None or station.holds(train))
+        ends = (*claim(train), last.near(-way) if last else way * BEYOND_M)
+        return min(ends), max(ends)
 
     def onward_under_ctc(self, train: TrainState) -> Order | None:
         """The next order, if the way there is under CTC from end to end and so needs no rules."""
         limit = train.limit or 0
         _, beyond = next(self._stations_from(limit, train.way))
-        at = next((s for s in self.stations if s.west <= limit <= s.east), None)
+        at = self._station_at(limit)
         ends = [station for station in (at, beyond) if station]
         if not ends or not all(station.controlled for station in ends):
             return None
         return Order(train.name, beyond.limit(train.way) if beyond else train.way * BEYOND_M, ())
 
-    def standoffs(self, trains: Sequence[TrainState]) -> Iterator[tuple[TrainState, TrainState]]:
+    def standoffs(self, trains: Iterable[TrainState]) -> Iterator[tuple[TrainState, TrainState]]:
         """Trains put face to face by hand, with no station between them."""
-        standing = [t for t in trains if t.road == self.road.name and t.doing.startswith("stopped")]
+        standing = [t for t in trains if t.road == self.road.name and stopped(t)]
         standing = [
             t for t in standing if self.road.west < t.head < self.road.east and not t.sidings
         ]
         for east, west in pairwise(sorted(standing, key=lambda train: train.head)):
-            between = any(east.head <= s.east and s.west <= west.head for s in self.stations)
-            if east.way > west.way and not between:
-                yield east, west
+            if east.way > west.way:
+                index = bisect_left(self._near[-1], east.head)
+                if index == len(self.stations) or west.head < self.stations[index].west:
+                    yield east, west
 
-    def _on_single_track(self, train: TrainState) -> bool:
-        west, east = claim(train)
-        inside = any(s.west <= west and east <= s.east for s in self.stations)
-        limit = train.limit or 0
-        at_station = any(s.west <= limit <= s.east for s in self.stations)
-        return not (inside or at_station) and _meets((west, east), (self.road.west, self.road.east))
+    def on_single_track(self, train: TrainState) -> bool:
+        """Whether it has been given a limit that is at no station, as by being put there."""
+        on_plan = _meets(claim(train), (self.road.west, self.road.east))
+        return on_plan and self._station_at(train.limit or 0) is None
 
-    def _extension(
-        self, train: TrainState, others: Sequence[TrainState]
-    ) -> tuple[Order, list[tuple[float, float]]] | None:
-        """The next order for this train and the single track it needs, if rules 2 and 3 allow."""
+    def prospect(self, train: TrainState, others: Sequence[TrainState]) -> Prospect | None:
         way, sections, takes = train.way, [], []
         limit = way * BEYOND_M
         for start, station in self._stations_from(train.limit or 0, way):
@@ -190,18 +182,15 @@ class Territory:
                 reach = max(way * x for x in claim(other))
                 if reach < min(way * limit + 1, BEYOND_M):
                     return None
-        return Order(train.name, limit, tuple(takes)), sections
+        opposed = any_meet(sections, (claim(other) for other in others if other.way != way))
+        return Prospect(Order(train.name, limit, tuple(takes)), sections, opposed)
 
     def _abreast(self, train: TrainState, other: TrainState) -> bool:
         """Whether the other train waits on the other track of a station that this one is at."""
-        west, east = claim(other)
-        return any(
-            s.west <= west
-            and east <= s.east
-            and s.west <= (train.limit or 0) <= s.east
-            and _in_siding(s, train) != _in_siding(s, other)
-            for s in self.stations
-        )
+        station, (west, east) = self._station_at(train.limit or 0), claim(other)
+        if station is None or west < station.west or station.east < east:
+            return False
+        return _in_siding(station, train) != _in_siding(station, other)
 
 
 def _in_siding(station: Station, train: TrainState) -> bool:

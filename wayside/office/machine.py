@@ -58,6 +58,8 @@ class Machine:
     def watch(self, now: int, location: str) -> bool:
         """Take in a location's new report. Says whether the machine has anything new to show."""
         news = location not in self._adopted and self._adopt(location)
+        if not self._sent:
+            return news
         readings = self._picture.readings(location)
         for lever, sent in list(self._sent.items()):
             if lever.partition(".")[0] != location:

@@ -6,12 +6,14 @@ from typing import Any
 from wayside.actor.member import Member
 from wayside.actor.messages import Boot, Message, earliest
 from wayside.actor.picture import Picture
-from wayside.actor.reports import Command, Ground, Report, pack
+from wayside.actor.reports import Command, Report, pack, unpack
 from wayside.district.model import CONSOLE, OFFICE, TRAINS, District
-from wayside.line.frames import following
+from wayside.line.frames import Rejected, following
 from wayside.office.dispatcher import Dispatcher
 from wayside.office.machine import Machine
 from wayside.office.routing import Routing
+from wayside.office.sheet import Change, Sheet
+from wayside.trains.sheet import SHEET_TOPIC, Entry
 
 
 class Office(Member):
@@ -21,8 +23,9 @@ class Office(Member):
         super().__init__(district, OFFICE, boot)
         self.picture = Picture(district, self.tokens)
         self.machine = Machine(self.picture, boot.lease.lease_ms)
-        self._routing = Routing(self.picture)
-        self._dispatcher = Dispatcher(district, self._routing, self.random, boot.now)
+        self.sheet = Sheet(district.plan)
+        self._routing = Routing(self.picture, self.sheet)
+        self._dispatcher = Dispatcher(district, self.sheet, self._routing, self.random, boot.now)
         self._next_look: int | None = None
         self._commands = 0
         self._sent: tuple[int, int] | None = None
@@ -30,7 +33,7 @@ class Office(Member):
 
     @property
     def topics(self) -> Sequence[str]:
-        return ["state/+", f"beat/{CONSOLE}", f"do/{OFFICE}"]
+        return ["state/+", SHEET_TOPIC, f"beat/{CONSOLE}", f"do/{OFFICE}"]
 
     def beat(self, now: int) -> bytes:
         return self.picture.beat(now)
@@ -43,19 +46,24 @@ class Office(Member):
         self._dispatch(now)
 
     def hear(self, now: int, message: Message) -> None:
-        report = self.picture.hear(now, message)
-        if report is None:
-            return
-        self.touched |= self.machine.watch(now, report.name)
-        ground = self.picture.ground
-        if report.name == TRAINS:
-            self._dispatch(now)
-        elif ground and self._routing.concerns(report.name):
-            # Only with a person at the levers do a train's orders follow from its signals.
-            if ground.by_hand:
+        if message.topic == SHEET_TOPIC:
+            if message.retained:
+                raise Rejected("retained")
+            if (changes := self.sheet.enter(unpack(message.payload, Entry))) is not None:
+                self._note(now, changes)
+        elif report := self.picture.hear(now, message):
+            if report.ground and report.name == TRAINS:
+                self._note(now, self.sheet.check(report.boot, report.ground))
+                return
+            self.touched |= self.machine.watch(now, report.name)
+            if self._routing.note_report(report.name):
                 self._dispatch(now)
-            else:
-                self._route(now, ground, report.name)
+
+    def _note(self, now: int, changes: list[Change]) -> None:
+        for before, after in changes:
+            self._dispatcher.note(before, after)
+            self._routing.note_train(before, after)
+        self._dispatch(now)
 
     def obey(self, now: int, command: Command) -> None:
         if command.verb == "code":
@@ -78,24 +86,21 @@ class Office(Member):
         self.send(f"code/{member}", pack(command))
 
     def _dispatch(self, now: int) -> None:
-        ground, self._next_look = self.picture.ground, None
-        if ground is None:
+        self._next_look = None
+        if self.picture.ground is None:
             return
-        waiting = self._sent and self._sent[0] == ground.serial and now < self._sent[1]
-        if not waiting and (fields := self._dispatcher.decide(now, ground)):
-            self._sent = ground.serial, now + self.boot.lease.lease_ms
-            self._command(TRAINS, "train", serial=ground.serial, **fields)
-        self._route(now, ground)
-
-    def _route(self, now: int, ground: Ground, location: str | None = None) -> None:
-        if positions := self._routing.decide(now, ground, location):
+        serial = self.sheet.heading.serial
+        waiting = self._sent and self._sent[0] == serial and now < self._sent[1]
+        if not waiting and (fields := self._dispatcher.decide(now)):
+            self._sent = serial, now + self.boot.lease.lease_ms
+            self._command(TRAINS, "train", serial=serial, **fields)
+        if positions := self._routing.decide(now):
             self._code(now, positions)
-        self._next_look = earliest(self._dispatcher.deadline(now), self._routing.deadline(now))
+        self._next_look = earliest(self._dispatcher.deadline(now), self._routing.deadline)
 
     def describe(self, now: int, report: Report) -> None:
         report.troubles, report.held = self.troubles(), dict(self.machine.held)
 
     def troubles(self) -> list[str]:
-        ground = self.picture.ground
-        standoffs = self._dispatcher.standoffs(ground) if ground else []
+        standoffs = self._dispatcher.standoffs() if self.picture.ground else []
         return self.picture.mismatches(self.boot.speed) + standoffs

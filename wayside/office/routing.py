@@ -1,17 +1,27 @@
-"""Lines the control points for dispatched trains, with the same levers that a person would use."""
+"""Lines the control points for dispatched trains, with the same levers that a person would use.
 
+A point is looked at only when its location has reported something new, a train that is on its
+stretch or bound for it has changed on the sheet, or a code is due to be repeated.
+"""
+
+from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
-from wayside.actor.messages import earliest
 from wayside.actor.picture import Picture
-from wayside.actor.reports import Ground, TrainState
-from wayside.circuit.model import CodeSpec
-from wayside.circuit.solve import solve
+from wayside.actor.reports import TrainState
+from wayside.circuit.model import CodeSpec, Readings
 from wayside.district.plan import Switch
-from wayside.trains.route import Mast, Route, overlap
+from wayside.office.authority import Span, claim
+from wayside.office.energy import Unreported, energy_in
+from wayside.office.sheet import Sheet
+from wayside.trains.agenda import Agenda
+from wayside.trains.route import LINE_AHEAD_M, Mast, Route, overlap
+from wayside.trains.sheet import stopped
+from wayside.trains.spans import Spans
 
-LINE_AHEAD_M = 4000.0
 RETRY_MS = 15_000
 _SIDES = {1: "right", -1: "left"}
 _PROCEED = {"clear", "approach", "restricting"}
@@ -27,6 +37,16 @@ class _Point:
     masts: dict[tuple[int, str], Mast]
     """The signal for each way, on the road or the siding."""
 
+    @cached_property
+    def stretch(self) -> Span:
+        """Its siding, and the blocks that its signals govern."""
+        siding = self.route.sidings[self.switch.siding]
+        places = [siding.west, siding.east]
+        for (way, _), mast in self.masts.items():
+            places.append(mast.x)
+            places += [self.route.end_of_block(mast, way, by) for by in ((), (siding.name,))]
+        return min(places), max(places)
+
     def mast(self, train: TrainState) -> Mast | None:
         from_siding = train.way != self.switch.way and _uses(train, self.switch)
         return self.masts.get((train.way, self.switch.siding if from_siding else self.switch.road))
@@ -37,40 +57,68 @@ def _uses(train: TrainState, switch: Switch) -> bool:
 
 
 class Routing:
-    def __init__(self, picture: Picture) -> None:
-        self._picture = picture
-        self._points = list(self._find_points())
-        self._locations = {point.switch.location for point in self._points}
+    def __init__(self, picture: Picture, sheet: Sheet) -> None:
+        self._picture, self._sheet = picture, sheet
+        self._points = {point.switch.name: point for point in self._find_points()}
+        self._at: dict[str, list[str]] = {}
+        """The points of each location."""
+        self._stretches: dict[str, Spans] = {}
+        for name, point in self._points.items():
+            self._at.setdefault(point.switch.location, []).append(name)
+            spans = self._stretches.setdefault(point.switch.road, Spans(point.route.road))
+            spans.put(name, *point.stretch)
+        self._to_look_at = set(self._points)
+        self._readings: dict[str, Readings] = {}
+        self._dispatching: dict[str, bool] = {}
+        """Whether each road has any dispatched train."""
         self._coded: dict[str, tuple[dict[str, str], int]] = {}
+        self._retries = Agenda()
 
     def _find_points(self) -> Iterator[_Point]:
         district = self._picture.district
         for road in district.plan.mains:
+            if not any(district.locations[switch.location].codes for switch in road.switches):
+                continue
             route = Route(district.plan, road, district.sighting_m)
+            masts: dict[str, dict[tuple[int, str], Mast]] = defaultdict(dict)
+            for way in _SIDES:
+                for mast in route.masts(way):
+                    location = district.plan.signals[mast.signals[0]].stand.location
+                    masts[location][way, mast.road] = mast
             for switch in road.switches:
                 codes = district.locations[switch.location].codes
                 levers = [spec for spec in codes.values() if spec.kind == "signal"]
                 if switch.name in codes and len(levers) == 1:
-                    masts = {
-                        (way, mast.road): mast
-                        for way in _SIDES
-                        for mast in route.masts(way)
-                        if district.plan.signals[mast.signals[0]].stand.location == switch.location
-                    }
-                    yield _Point(switch, levers[0], route, masts)
+                    yield _Point(switch, levers[0], route, masts[switch.location])
 
-    def concerns(self, location: str) -> bool:
-        return location in self._locations
+    def note_report(self, location: str) -> bool:
+        """Says whether the report has anything new about a control point."""
+        if location not in self._at:
+            return False
+        before = self._readings.get(location)
+        self._readings[location] = readings = self._picture.readings(location)
+        if readings is not before:
+            self._to_look_at.update(self._at[location])
+        return readings is not before
+
+    def note_train(self, before: TrainState | None, after: TrainState | None) -> None:
+        for train in (before, after):
+            if train and (spans := self._stretches.get(train.road)):
+                self._to_look_at.update(spans.within(*claim(train)))
+                dispatching = bool(self._sheet.dispatched[train.road])
+                if dispatching != self._dispatching.get(train.road):
+                    self._dispatching[train.road] = dispatching
+                    self._to_look_at.update(self._points)
 
     def _shows_proceed(self, point: _Point, mast: Mast) -> bool:
         location = point.switch.location
         return any(self._picture.reading(location, f"signal {n}") in _PROCEED for n in mast.signals)
 
-    def cleared_beyond(self, train: TrainState, trains: list[TrainState]) -> bool:
+    def cleared_beyond(self, train: TrainState) -> bool:
         """Whether the first controlled signal beyond the train's limit shows proceed, for it."""
         ahead = [
-            (train.way * (mast.x - (train.limit or 0)), index, mast)
-            for index, point in enumerate(self._points)
+            (train.way * (mast.x - (train.limit or 0)), name, mast)
+            for name, point in self._points.items()
             if point.switch.road == train.road and (mast := point.mast(train))
         ]
         nearest = min((entry for entry in ahead if entry[0] >= 0), default=None)
@@ -79,25 +127,32 @@ class Routing:
         point, mast, way = self._points[nearest[1]], nearest[2], train.way
         return self._shows_proceed(point, mast) and not any(
             way * other.tail <= way * mast.x and point.mast(other) is mast
-            for other in trains
+            for other in self._sheet.claiming(train.road, *sorted((train.head, mast.x)))
             if other.way == way and way * (other.head - train.head) > 0
         )
 
-    def deadline(self, now: int) -> int | None:
-        return earliest(*(retry for _, retry in self._coded.values() if retry > now))
+    @property
+    def deadline(self) -> int | None:
+        return self._retries.next
 
-    def decide(self, now: int, ground: Ground, only: str | None = None) -> dict[str, str]:
-        """The levers to move and code now, at one location or at all."""
+    def decide(self, now: int) -> dict[str, str]:
+        """The levers to move and code now."""
+        while self._retries.next is not None and self._retries.next <= now:
+            self._to_look_at.update(self._at[self._retries.take()])
+        if self._sheet.heading.by_hand or not self._to_look_at:
+            return {}
         positions: dict[str, str] = {}
-        for point in () if ground.by_hand else self._points:
+        for point in (self._points[name] for name in sorted(self._to_look_at)):
             location = point.switch.location
-            if only not in (None, location) or location not in self._picture.live:
+            if location not in self._picture.live:
                 continue
-            wanted = self._wanted(point, [t for t in ground.trains if t.road == point.switch.road])
+            wanted = self._wanted(point, self._sheet.claiming(point.switch.road, *point.stretch))
             last, retry = self._coded.get(location, ({}, now))
             if wanted and (wanted != last or now >= retry) and self._takes(location, wanted):
                 self._coded[location] = wanted, now + RETRY_MS
+                self._retries.set(location, now + RETRY_MS)
                 positions |= {f"{location}.{name}": position for name, position in wanted.items()}
+        self._to_look_at.clear()
         return positions
 
     def _takes(self, location: str, codes: dict[str, str]) -> bool:
@@ -108,12 +163,9 @@ class Routing:
         for name, position in codes.items():
             for relay in circuits.codes[name].answers.get(position, ())[:1]:
                 for network, load in circuits.loads_of(f"relay {relay}"):
-                    try:
-                        energies = solve(network, readings)
-                    except KeyError:  # A location need not report its relays.
-                        continue
-                    if not (energies and energies[network.loads.index(load)]):
-                        return False
+                    with suppress(Unreported):
+                        if not energy_in(network, load, readings):
+                            return False
         return True
 
     def _wanted(self, point: _Point, trains: list[TrainState]) -> dict[str, str]:
@@ -130,7 +182,9 @@ class Routing:
             if readings.get(f"relay {relays[0]}") == "up"
         ]
         if not bound:
-            return {point.lever.name: "normal"} if asked and _left_over(switch, trains) else {}
+            dispatching = self._sheet.dispatched[switch.road]
+            left_over = asked and dispatching and not _by_hand(switch, trains)
+            return {point.lever.name: "normal"} if left_over else {}
         for spec in self._picture.district.locations[switch.location].codes.values():
             relays = spec.answers.get("on", ()) if spec.kind == "fleet" else ()
             if relays and readings.get(f"relay {relays[0]}") == "up":
@@ -142,7 +196,7 @@ class Routing:
         position = "reverse" if self._by_siding(point, train, trains) else "normal"
         if asked:
             in_sight = distance < self._picture.district.sighting_m
-            too_late = asked == [side] and in_sight and train.speed > 0
+            too_late = asked == [side] and in_sight and not (stopped(train) or train.wrecked)
             wrong = asked != [side] or lies not in (position, "open")
             return {point.lever.name: "normal"} if wrong and not too_late else {}
         if distance >= LINE_AHEAD_M or lies == "open":
@@ -168,10 +222,9 @@ class Routing:
         return _uses(train, switch)
 
 
-def _left_over(switch: Switch, trains: list[TrainState]) -> bool:
-    """Whether a signal that no dispatched train is to use could only be in their way."""
-    by_hand = (t for t in trains if t.limit is None and t.way * (switch.x - t.tail) > 0)
-    return any(train.limit is not None for train in trains) and not any(by_hand)
+def _by_hand(switch: Switch, trains: list[TrainState]) -> bool:
+    """Whether a signal that no dispatched train is to use may be meant for another train."""
+    return any(t.limit is None and t.way * (switch.x - t.tail) > 0 for t in trains)
 
 
 def _block_clear(
@@ -179,7 +232,5 @@ def _block_clear(
 ) -> bool:
     """Whether no train is between this signal and the next."""
     route, way = point.route, train.way
-    after = next(route.masts_ahead(mast.x + way, way, sidings), None)
-    end = after.x if after else route.road.east if way > 0 else route.road.west
-    block = route.stretches(mast.x, end, way, sidings)
+    block = route.stretches(mast.x, route.end_of_block(mast, way, sidings), way, sidings)
     return not any(overlap(block, route.under(other)) for other in trains if other is not train)

@@ -18,10 +18,11 @@ from wayside.circuit.model import (
     name_of,
 )
 from wayside.circuit.paths import Search, forward
-from wayside.circuit.solve import Damage, solve
+from wayside.circuit.solve import Damage
 from wayside.district.model import TRAINS
 from wayside.errors import Place
 from wayside.field.faults import damage_of
+from wayside.office.energy import Unreported, energy_in
 
 MAX_REASONS = 60
 _DEAD = {"down", "dark", "dead", "locked"}
@@ -192,16 +193,15 @@ class _Tracer:
             loads = sorted(loads, key=lambda pair: int(pair[1].winding))
         energies = []
         for network, load in loads:
-            if any(c.part and c.part not in report.readings for c in network.contacts) or any(
-                source.part not in report.readings for source in network.sources
-            ):
+            try:
+                found = energy_in(network, load, report.readings, damage)
+            except Unreported:
                 yield said._replace(text=f"{said.text}; {location} runs other circuits than these")
                 return
-            solution = solve(network, report.readings, damage)
-            if solution is None:
+            if found is None:
                 yield said._replace(text=f"{said.text}: a short circuit", place=network.place)
                 return
-            energies.append(solution[network.loads.index(load)])
+            energies.append(found)
 
         sign = _SIGNS.get(wanted or "", 0)
         index = next((i for i, energy in enumerate(energies) if energy), 0)

@@ -4,14 +4,14 @@ A driver knows the road, the orders that the train holds, and the last signal pa
 else (aspects, switches, other trains) only what is within sighting distance counts.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from math import inf, sqrt
 from typing import Protocol
 
 from wayside.actor.reports import TrainState
 from wayside.district.plan import CLEARANCE_M, Switch
 from wayside.trains.motion import Motion, Target, choose
-from wayside.trains.route import Mast, Route, Stretch
+from wayside.trains.route import Mast, Route, Stretch, nearest
 from wayside.trains.switches import Points
 from wayside.units import MPH
 
@@ -26,6 +26,9 @@ PAUSE_MS = 5000
 OVERRUN_PAUSE_MS = 60_000
 LOOK_AGAIN_MS = 2000
 
+InTheWay = Sequence[tuple[TrainState, list[Stretch]]]
+"""Other trains, each with the stretches of the driver's own road that it blocks."""
+
 
 class Lookout(Protocol):
     """What can be seen from the cab."""
@@ -35,9 +38,6 @@ class Lookout(Protocol):
 
     @property
     def points(self) -> Mapping[str, Points]: ...
-
-    def obstacle(self, train: TrainState, path: list[Stretch]) -> tuple[float, TrainState] | None:
-        """The nearest other train on this path, and the distance to it."""
 
     def ask_for(self, now: int, switch: Switch, position: str, train: TrainState) -> None:
         """Have the crew throw a switch, if no train is on it or bearing down on it."""
@@ -51,6 +51,8 @@ class Driver:
         self.look_again: int | None = None
         self.gap_m = inf
         """To a train in sight on the track ahead."""
+        self.sidings: Sequence[str] = ()
+        """Those by which the driver expects to go."""
         self._lookout = lookout
         self._restricted = min(RESTRICTED_MPS, sqrt(train.braking * route.sighting_m))
         self._stopped_at: tuple[Mast, int] | None = None
@@ -61,13 +63,13 @@ class Driver:
     def indication(self, mast: Mast) -> str:
         """The best that any head or marker on the mast gives this train. Dark is stop."""
         view = self._lookout.view
-        shown = {view.get(f"signal {name}") for name in mast.signals}
+        shown = [view.get(f"signal {name}") for name in mast.signals]
+        for best in ("clear", "approach", "restricting"):
+            if best in shown:
+                return best
         markers = ("call-on", "grade") if self.train.tonnage else ("call-on",)
-        if any(view.get(f"{kind} {name}") == "lit" for kind in markers for name in mast.signals):
-            shown.add("restricting")
-        return next(
-            (best for best in ("clear", "approach", "restricting") if best in shown), "stop"
-        )
+        lit = any(view.get(f"{kind} {name}") == "lit" for kind in markers for name in mast.signals)
+        return "restricting" if lit else "stop"
 
     def pass_signal(self, now: int, mast: Mast) -> str:
         """Take the indication of a signal as the engine passes it. Gives the incident, if any."""
@@ -85,25 +87,29 @@ class Driver:
         stop = self._stopped_at
         return stop is not None and stop[0] is mast and now >= stop[1] + PAUSE_MS
 
-    def decide(self, now: int) -> Motion:
+    def decide(self, now: int, others: InTheWay) -> Motion:
         train = self.train
         self.look_again = None
         if self._overran_pause and train.speed == 0:
             self._overran_pause, self._waits_until = 0, now + self._overran_pause
         if now < self._waits_until:
             self.look_again = self._waits_until
-        sidings = self._sidings_ahead()
-        targets = [
-            *self._orders(now),
-            *self._signal(now, sidings),
-            *self._switches(now, sidings),
-            *self._trains(sidings),
-        ]
-        limits = [train.top_speed, self.route.road.speed_mps]
-        limits += [self.route.sidings[name].speed_mps for name in train.sidings]
+        route = self.route
+        far = train.head + train.way * route.sighting_m
+        switches = route.switches_between(train.head, far, train.way)
+        self.sidings = sidings = self._sidings_ahead(switches)
+        targets = [*self._orders(now), *self._signal(now, sidings)]
+        if sidings or switches:
+            targets += self._switches(now, switches, sidings)
+        self.gap_m = inf
+        if others:
+            targets += self._trains(others, route.stretches(train.head, far, train.way, sidings))
+        allowed = min(train.top_speed, route.road.speed_mps)
+        for name in train.sidings:
+            allowed = min(allowed, route.sidings[name].speed_mps)
         if self.last != "clear":
-            limits.append(MEDIUM_MPS if self.last == "approach" else self._restricted)
-        return choose(train, min(limits), targets)
+            allowed = min(allowed, MEDIUM_MPS if self.last == "approach" else self._restricted)
+        return choose(train, allowed, targets)
 
     def _to(self, x: float) -> float:
         return self.train.way * (x - self.train.head)
@@ -117,22 +123,17 @@ class Driver:
         if train.limit is not None:
             yield Target(self._to(train.limit), 0, "the dispatcher")
 
-    def _switches_in_sight(self) -> list[Switch]:
-        train = self.train
-        far = train.head + train.way * self.route.sighting_m
-        return self.route.switches_between(train.head, far, train.way)
-
-    def _sidings_ahead(self) -> list[str]:
+    def _sidings_ahead(self, in_sight: list[Switch]) -> list[str]:
         """Those it is in or will take. At a power switch or undispatched, as the points lie."""
         train, points = self.train, self._lookout.points
         sidings = [*train.sidings, *train.takes]
-        for switch in self._switches_in_sight():
+        for switch in in_sight:
             if switch.way == train.way and (switch.power or train.limit is None):
                 if points[switch.name].lies == "reverse":
                     sidings.append(switch.siding)
                 elif switch.power and switch.siding in train.takes:
                     sidings.remove(switch.siding)
-        return list(dict.fromkeys(sidings))
+        return sidings and list(dict.fromkeys(sidings))
 
     def _next_mast(self, x: float, sidings: list[str]) -> Mast | None:
         return next(self.route.masts_ahead(x, self.train.way, sidings), None)
@@ -161,9 +162,8 @@ class Driver:
         if shown != "clear" and (after := self._next_mast(mast.x + self.train.way, sidings)):
             yield Target(self._to(after.x) - STAND_OFF_M, 0, f"signal {after.signals[0]}")
 
-    def _switches(self, now: int, sidings: list[str]) -> Iterator[Target]:
+    def _switches(self, now: int, in_sight: list[Switch], sidings: list[str]) -> Iterator[Target]:
         train, route = self.train, self.route
-        in_sight = self._switches_in_sight()
         for siding in (route.sidings[name] for name in sidings):
             near, far = (siding.west, siding.east)[:: train.way]
             if self._to(near) > 0:
@@ -198,18 +198,18 @@ class Driver:
             in_sight = self._to(mast.x) <= self.route.sighting_m
             if in_sight and self.indication(mast) == "stop":
                 return
-        self.look_again = now + LOOK_AGAIN_MS
         self._lookout.ask_for(now, switch, wanted, train)
+        # Moving points alert the driver when they come to rest.
+        if self._lookout.points[switch.name].lies != "open":
+            self.look_again = now + LOOK_AGAIN_MS
 
-    def _trains(self, sidings: list[str]) -> Iterator[Target]:
-        train = self.train
-        far = train.head + train.way * self.route.sighting_m
-        found = self._lookout.obstacle(
-            train, self.route.stretches(train.head, far, train.way, sidings)
-        )
-        self.gap_m = found[0] if found else inf
-        if found:
-            distance, other = found
+    def _trains(self, others: InTheWay, path: list[Stretch]) -> Iterator[Target]:
+        train, other = self.train, None
+        for each, stretches in others:
+            if (gap_m := nearest(train.head, path, stretches)) < self.gap_m:
+                self.gap_m, other = gap_m, each
+        if other:
+            distance = self.gap_m
             if other.road == train.road and other.way != train.way and other.speed > 0:
                 distance /= 2
             yield Target(distance - TRAIN_STAND_OFF_M, 0, f"train {other.name}")

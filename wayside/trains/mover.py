@@ -2,22 +2,31 @@
 
 Its `memory` is everything that it must not forget. A driver stores that before it publishes the
 messages of the same step, so no track is ever reported clear on the strength of a lost move.
+
+A report holds every train, so one is made only in answer to a beat, or for a console. The office is
+kept up to date between them by entries for its train sheet, which also answer its orders.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from msgspec import Struct
 
-from wayside.actor.member import Member
+from wayside.actor.member import MAX_COMMAND_BYTES, Member
 from wayside.actor.messages import Boot, Message
-from wayside.actor.reports import Command, Fault, Ground, Refusal, Report, pack, unpack
-from wayside.circuit.model import kind_of, name_of
-from wayside.district.model import TRAINS, District
+from wayside.actor.reports import Command, Fault, Ground, Refusal, Report, TrainState, pack, unpack
+from wayside.circuit.model import name_of
+from wayside.district.model import CONSOLE, TRAINS, District
+from wayside.district.plan import Signal
 from wayside.line.frames import Rejected, following, words
 from wayside.text import is_name, spelling
 from wayside.trains.railroad import Railroad
+from wayside.trains.sheet import SHEET_TOPIC, Entry, Operator
 
 GROUND_FAULTS = ("rail", "shunt", "switch")
+_ORDERS, _CONSOLE_BEAT = f"code/{TRAINS}", f"beat/{CONSOLE}"
+_ON_THE_SHEET = ("train", "traffic", "dispatcher")
+"""The commands that the office hears of, whatever they do to the trains."""
 LOST = (
     "the train mover has lost its record of the trains, and holds every track circuit shunted; "
     "when the line is known to be empty, say: wayside do 'reset trains'"
@@ -46,11 +55,21 @@ class TrainMover(Member):
         self._moves = 0
         self._rails: dict[str, dict[str, str]] = {name: {} for name in district.locations}
         self._stepped = boot.now
-        self._remember(boot.now)
+        self._faulty: set[tuple[str, str]] = set()
+        self._operator = Operator(self.railroad)
+        self._entries = 0
+        self._console_until = 0
+        self._packed, self._packed_at = b"", boot.now
+        self._shown = {name: self._parts_in_view(name) for name in district.locations}
         for name in district.locations:
             self.add_feeder(f"rails/{name}", name, {})
             self.add_receiver(f"view/{name}", words)
         self._settle(boot.now, everything=True)
+
+    def _parts_in_view(self, location: str) -> list[tuple[str, Signal]]:
+        circuits, signals = self.district.locations[location], self.district.plan.signals
+        parts = (*(f"signal {name}" for name in circuits.signals), *circuits.markers)
+        return [(part, signals[name_of(part)]) for part in parts]
 
     def recall(self, memory: bytes) -> None:
         """Before the first step of a restart. Anything unreadable means that the record is lost."""
@@ -64,7 +83,7 @@ class TrainMover(Member):
 
     @property
     def topics(self) -> Sequence[str]:
-        return ["view/+", "beat/+", f"do/{TRAINS}", f"code/{TRAINS}"]
+        return ["view/+", "beat/+", f"do/{TRAINS}", _ORDERS]
 
     def step(self, now: int, message: Message | None = None) -> list[Message]:
         if now - self._stepped > self.boot.lease.lease_ms:
@@ -72,18 +91,33 @@ class TrainMover(Member):
             self.railroad.advance(self._stepped)
             self.railroad.halt(now)
         self._stepped = now
-        messages = super().step(now, message)
-        if self.railroad.running and now - self._remembered >= self.boot.lease.refresh_ms:
-            self._remember(now)
-        return messages
-
-    def _remember(self, now: int) -> None:
-        self._record, self._packed, self._remembered = self._memory(now), b"", now
+        if message is not None:
+            if message.topic == _CONSOLE_BEAT:
+                self._console_until = now + self.boot.lease.lease_ms
+            elif message.topic == _ORDERS:
+                # By this name it comes to `hear`, and is not answered with a report.
+                message = Message("orders", message.payload, message.retained)
+        return super().step(now, message)
 
     @property
     def memory(self) -> bytes:
-        self._packed = self._packed or pack(self._record)
+        """Made anew after a change, and every so often while there are trains."""
+        aged = self._stepped - self._packed_at >= self.boot.lease.refresh_ms
+        if not self._packed or (aged and self.railroad.running):
+            self._packed, self._packed_at = pack(self._memory(self._stepped)), self._stepped
         return self._packed
+
+    def worth_reporting(self) -> bool:
+        return self._stepped < self._console_until
+
+    def hear(self, now: int, message: Message) -> None:
+        """An order from the office. Its serial keeps it from being carried out twice."""
+        order = unpack(message.payload, Command, MAX_COMMAND_BYTES)
+        if message.topic != "orders" or order.verb != "train" or order.serial is None:
+            raise Rejected("foreign")
+        self.tokens.expiry(now, order.to, order.token)
+        with suppress(Refusal):
+            self.obey(now, order)
 
     def work_deadline(self) -> int | None:
         return self.railroad.deadline
@@ -92,19 +126,19 @@ class TrainMover(Member):
         self._settle(now)
 
     def wires_changed(self, now: int, topics: Sequence[str]) -> None:
-        self.railroad.advance(now)
-        view, plan = self.railroad.view, self.district.plan
+        railroad, district = self.railroad, self.district
+        railroad.advance(now)
         for topic in topics:
-            circuits = self.district.locations[topic.partition("/")[2]]
+            location = topic.partition("/")[2]
             shown = self.receivers[topic].value or {}
-            for name in circuits.motors:
+            for name in district.locations[location].motors:
                 if shown.get(f"motor {name}") in ("normal", "reverse"):
-                    self.railroad.drive_switch(name, shown[f"motor {name}"])
-            for part in (*(f"signal {name}" for name in circuits.signals), *circuits.markers):
-                if view.get(part) != shown.get(part, "dark"):
-                    view[part] = shown.get(part, "dark")
-                    stand = plan.signals[name_of(part)].stand
-                    self.railroad.alert(plan.roads[stand.road].main, stand.x)
+                    railroad.drive_switch(name, shown[f"motor {name}"])
+            for part, signal in self._shown[location]:
+                if railroad.view.get(part) != (aspect := shown.get(part, "dark")):
+                    road = district.plan.roads[signal.stand.road].main
+                    railroad.alert(road, signal.stand.x, signal.way)
+                    railroad.view[part] = aspect
         self._settle(now)
 
     def faults_changed(self, now: int) -> None:
@@ -113,7 +147,15 @@ class TrainMover(Member):
             known = plan.switches if fault.kind == "switch" else plan.tracks
             if fault.kind in GROUND_FAULTS and fault.target not in known:
                 raise Refusal(f"the train mover cannot have the fault '{fault}'")
-        self._settle(now, everything=True)
+        self._note_faults()
+        self.railroad.news = True
+        self._settle(now)
+
+    def _note_faults(self) -> None:
+        faulty = {(f.kind, f.target) for f in self.faults if f.kind in GROUND_FAULTS}
+        for kind, name in faulty ^ self._faulty:
+            self.railroad.changed.add(f"{'switch' if kind == 'switch' else 'track'} {name}")
+        self._faulty = faulty
 
     def obey(self, now: int, command: Command) -> None:
         self.railroad.advance(now)
@@ -142,7 +184,7 @@ class TrainMover(Member):
         else:
             super().obey(now, command)
         self.railroad.news = True
-        self._settle(now, everything=verb == "reset")
+        self._settle(now, everything=verb == "reset", enter=verb in _ON_THE_SHEET)
 
     def _throw(self, name: str, position: str) -> None:
         points = self.railroad.points.get(name)
@@ -154,7 +196,9 @@ class TrainMover(Member):
 
     def _train(self, command: Command) -> None:
         railroad, action = self.railroad, command.value
-        name = spelling(command.name, railroad.running)
+        name: str | None = command.name
+        if name not in railroad.running:
+            name = spelling(command.name, railroad.running)
         if action == "place" and command.train:
             if name or self.lost:
                 raise Refusal(LOST if self.lost else f"there is already a train {name}")
@@ -163,7 +207,7 @@ class TrainMover(Member):
             if (
                 not is_name(train.name)
                 or not route
-                or {*train.sidings, *train.takes} - {*route.sidings}
+                or not {*train.sidings, *train.takes} <= route.sidings.keys()
             ):
                 raise Refusal("that train does not fit the train mover's plan")
             train.limit = train.head if self._dispatching else None
@@ -175,7 +219,7 @@ class TrainMover(Member):
             raise Refusal(
                 f"no train {command.name}; trains: {', '.join(railroad.running) or 'none'}"
             )
-        train = railroad.running[name].train
+        train = railroad.train(name)
         if action == "remove":
             railroad.remove(name)
         elif train.wrecked:
@@ -190,64 +234,67 @@ class TrainMover(Member):
             train.held = False
             railroad.turn(name)
         elif action == "order":
-            entered = railroad.entrances(train)
-            if missed := [siding for siding in command.names[1:] if siding not in entered]:
+            route = railroad.routes[train.road]
+            if missed := [s for s in command.names[1:] if not route.leads_into(train, s)]:
                 raise Refusal(f"no switch ahead of train {name} leads into {missed[0]}")
             train.takes = tuple(dict.fromkeys((*train.takes, *command.names[1:])))
             train.limit = train.limit if command.limit is None else command.limit
         else:
             raise Refusal(f"a train cannot {action[:40]}")
-        if action == "order":
-            railroad.alert(train.road, train.head)
-        else:
-            railroad.alert()
 
     @property
     def _dispatching(self) -> bool:
         return self._ground.traffic and not self.district.traffic.script
 
-    def _settle(self, now: int, everything: bool = False) -> None:
-        """Move the trains up to now, and put what has changed on the rails."""
+    def _settle(self, now: int, everything: bool = False, enter: bool = False) -> None:
+        """Move the trains up to now, and tell the rails and the office what has changed."""
         railroad, plan = self.railroad, self.district.plan
         railroad.advance(now)
         if everything:
             railroad.changed.update(f"track {name}" for name in plan.tracks)
             railroad.changed.update(f"switch {name}" for name in plan.switches)
-        if not (everything or railroad.changed or railroad.news):
-            return
-        shunted = self._occupied.union(*(running.tracks for running in railroad.running.values()))
-        faulty = {(fault.kind, fault.target) for fault in self.faults}
+        if everything or railroad.changed or railroad.news:
+            self._feed_rails()
+            railroad.news, self.touched, self._packed = False, True, b""
+        if railroad.woken or enter:
+            trains, gone = self._operator.news()
+            if trains or gone or enter:
+                self._entries = following(self._entries)
+                self.send(SHEET_TOPIC, pack(Entry(self.boot.id, self._heading(trains), gone)))
+
+    def _feed_rails(self) -> None:
+        railroad, plan, faulty = self.railroad, self.district.plan, self._faulty
         locations = set()
-        for part in railroad.changed:
-            name = name_of(part)
-            if kind_of(part) == "switch":
+        for part in sorted(railroad.changed):
+            kind, _, name = part.partition(" ")
+            if kind == "switch":
                 location = plan.switches[name].location
                 reading = "open" if ("switch", name) in faulty else railroad.points[name].lies
             else:
                 location = plan.tracks[name].location
-                dead = name in shunted and ("shunt", name) not in faulty
+                shunted = railroad.shunts.get(name) or name in self._occupied
+                dead = shunted and ("shunt", name) not in faulty
                 reading = "shunted" if dead or self.lost or ("rail", name) in faulty else "clear"
-            self._moves += self._rails[location].get(part) != reading
-            self._rails[location][part] = reading
-            locations.add(location)
-        for location in sorted(locations):
-            self.feed(f"rails/{location}", dict(sorted(self._rails[location].items())))
+            if self._rails[location].get(part) != reading:
+                self._rails[location][part] = reading
+                self._moves += 1
+                locations.add(location)
         railroad.changed.clear()
-        railroad.news, self.touched = False, True
-        self._remember(now)
+        for location in sorted(locations):
+            self.feed(f"rails/{location}", dict(self._rails[location]))
+
+    def _heading(self, trains: list[TrainState]) -> Ground:
+        own = self._ground
+        return Ground(
+            trains, own.traffic, own.by_hand, own.serial, own.started, entries=self._entries
+        )
 
     def _ground_now(self, now: int) -> Ground:
-        railroad, ground = self.railroad, self._ground
-        return Ground(
-            railroad.trains(now),
-            ground.traffic,
-            ground.by_hand,
-            ground.serial,
-            ground.started,
-            railroad.finished,
-            list(railroad.incidents),
-            railroad.incident_count,
-        )
+        railroad = self.railroad
+        ground = self._heading(railroad.trains(now))
+        ground.finished, ground.incident_count = railroad.finished, railroad.incident_count
+        ground.incidents = list(railroad.incidents)
+        return ground
 
     def _switches(self) -> dict[str, tuple[str, str]]:
         points = self.railroad.points.items()
@@ -276,6 +323,7 @@ class TrainMover(Member):
             return
         self._ground, self.lost, self._occupied = memory.ground, memory.lost, set(memory.occupied)
         self.faults = dict.fromkeys(memory.faults)
+        self._note_faults()
         railroad.finished, railroad.incident_count = (
             memory.ground.finished,
             memory.ground.incident_count,

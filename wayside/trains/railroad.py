@@ -1,8 +1,11 @@
-"""The railroad on the ground: trains moving over track and switches, and what goes wrong."""
+"""The railroad on the ground: trains moving over track and switches, and what goes wrong.
 
-from collections import deque
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+Nothing is done for a train until it is due or is looked at. It is due at each mark that one of its
+ends comes to, where the track circuits under it are found again, and whenever its driver has to
+decide. Whatever could change a decision alerts the drivers who can see it.
+"""
+
+from collections import Counter, deque
 from math import inf
 
 from msgspec.structs import replace
@@ -11,30 +14,18 @@ from wayside.actor.messages import earliest
 from wayside.actor.reports import Refusal, TrainState
 from wayside.district.model import District
 from wayside.district.plan import Switch
+from wayside.trains.agenda import Agenda
 from wayside.trains.driver import LOOK_AGAIN_MS, TRAIN_STAND_OFF_M, Driver
 from wayside.trains.motion import NEAR_M, seconds_to_cover, travel
 from wayside.trains.route import Route, Stretch, fouling, overlap
+from wayside.trains.running import Running
+from wayside.trains.spans import Spans
 from wayside.trains.switches import CREW_MS, MOTOR_MS, Points
 
 MAX_TRAINS = 1000
-WATCH_S = 1.0
-"""How often a driver looks at another train that is in sight."""
-
-
-@dataclass
-class Running:
-    driver: Driver
-    due: int | None
-    rate: float = 0.0
-    stood: bool = True
-    """Whether it was at a stand when its driver last decided."""
-    tracks: set[str] = field(default_factory=set)
-    next_mark: float = -inf
-    """Counted along its way: short of this, its head passes no switch or signal."""
-
-    @property
-    def train(self) -> TrainState:
-        return self.driver.train
+MAX_INCIDENTS = 20
+HORIZON_M = 2500.0
+"""Trains this far out of sight are left out of account, for as long as none could come into it."""
 
 
 class Railroad:
@@ -44,95 +35,112 @@ class Railroad:
         self.points = {name: Points(switch) for name, switch in plan.switches.items()}
         self.view: dict[str, str] = {}
         self.running: dict[str, Running] = {}
-        self.incidents: deque[str] = deque(maxlen=20)
+        self.shunts: Counter[str] = Counter()
+        """How many trains are on each track circuit."""
+        self.incidents: deque[str] = deque(maxlen=MAX_INCIDENTS)
         self.incident_count = self.finished = 0
         self.changed: set[str] = set()
         """The tracks and switches whose state has changed, until the mover takes them."""
+        self.woken: dict[str, None] = {}
+        """Likewise the trains that have been attended to or removed."""
         self.news = False
-        """Whether anything has happened that the office should hear of at once."""
+        """Whether anything has happened that a console should hear of at once."""
         self._now = now
-        self._tended: dict[str, int] = {}
-        """When each switch that is moving, or is to be closed, next needs attention."""
+        self._diamonds = plan.diamonds
+        self._trains_due, self._switches_due = Agenda(), Agenda()
+        self._reaches = {road.name: Spans(road) for road in plan.mains}
+        """Where each train can be until its driver next decides."""
+        self._horizon_s = HORIZON_M / (2 * max((r.speed_mps for r in plan.mains), default=1) + 1)
+        self._longest_stop_m = 0.0
 
     @property
     def deadline(self) -> int | None:
-        return earliest(*[running.due for running in self.running.values()], *self._tended.values())
+        train, switch = self._trains_due.next, self._switches_due.next
+        return train if switch is None or (train is not None and train < switch) else switch
 
     def trains(self, now: int) -> list[TrainState]:
         states = []
         for running in self.running.values():
-            head, speed = travel(running.train, running.rate, (now - self._now) / 1000)
+            head, speed = travel(running.train, running.rate, (now - running.since) / 1000)
             states.append(replace(running.train, head=head, speed=speed))
         return states
 
-    def advance(self, now: int) -> None:
-        """Bring everything up to `now`, which must not be past the deadline."""
-        now = max(now, self._now)
-        seconds, self._now = (now - self._now) / 1000, now
-        moved = [r for r in self.running.values() if seconds and (r.train.speed or r.rate)]
-        for running in moved:
-            self._roll(running, seconds)
-        for name in [name for name, due in self._tended.items() if due <= now]:
-            self._tend(self.points[name])
-        for running in list(self.running.values()):
-            if running.due is not None and running.due <= now:
-                self._drive(running)
+    def train(self, name: str) -> TrainState:
+        """Brought up to now, so that it may be changed. Its driver will think again."""
+        running = self.running[name]
+        self._roll(running)
+        self._alert(running)
+        return running.train
 
-    def alert(self, road: str | None = None, near: float | None = None) -> None:
-        """Have the drivers who can see this spot, or all of them, think again."""
-        for running in self.running.values():
-            train, sight = running.train, running.driver.route.sighting_m
-            if (
-                road is None
-                or near is None
-                or (train.road == road and abs(train.head - near) <= sight)
-            ):
-                running.due = self._now
+    def between(self, road: str, west: float, east: float) -> list[Running]:
+        """The trains on this stretch, and perhaps some that are coming to it, brought up to now."""
+        found = [self.running[name] for name in self._reaches[road].within(west, east)]
+        for running in found:
+            self._roll(running)
+        return found
+
+    def advance(self, now: int) -> None:
+        """Do what is due by `now`, which must not be past the deadline."""
+        if now > self._now:
+            self._now = now
+        while (due := self.deadline) is not None and due <= self._now:
+            if due == self._switches_due.next:
+                self._tend(self.points[self._switches_due.take()])
+            else:
+                self._wake(self.running[self._trains_due.take()])
+
+    def alert(self, road: str, x: float, way: int | None = None) -> None:
+        """Have the drivers who can see this spot ahead think again; or only those of one way."""
+        sight = self.routes[road].sighting_m
+        for running in self.between(road, x - sight, x + sight):
+            train = running.train
+            if way in (None, train.way) and 0 <= train.way * (x - train.head) <= sight:
+                self._alert(running)
 
     def place(self, train: TrainState, last: str) -> None:
         if len(self.running) >= MAX_TRAINS:
             raise Refusal(f"there are already {MAX_TRAINS} trains")
-        if other := next(self._touching(train), None):
-            raise Refusal(f"train {other.name} is in the way")
-        self.restore(train, last)
-        self.alert()
+        running = self._new(train, last)
+        body = running.route.under(train)
+        for other, stretches in running.in_the_way(self._about(running, behind_m=train.length)):
+            if overlap(body, stretches):
+                raise Refusal(f"train {other.name} is in the way")
+        self._add(running)
 
-    def restore(self, train: TrainState, last: str = "restricting") -> None:
-        route = self.routes[train.road]
-        self.running[train.name] = running = Running(Driver(train, route, self, last), self._now)
-        self._shunt(running, route.tracks_under(train))
+    def restore(self, train: TrainState) -> None:
+        self._add(self._new(train, "restricting"))
 
     def turn(self, name: str) -> None:
         """The driver has changed ends, and knows nothing of the road that now lies ahead."""
-        running = self.running[name]
-        running.rate, running.next_mark = 0.0, -inf
-        running.driver = Driver(running.train, running.driver.route, self, "restricting")
-
-    def entrances(self, train: TrainState) -> set[str]:
-        """The sidings that a train has yet to come to, and could head into."""
-        switches = self.routes[train.road].switches_between(train.head, train.way * inf, train.way)
-        return {switch.siding for switch in switches if switch.way == train.way}
+        turned = self._new(self.running[name].train, "restricting")
+        turned.tracks = self.running[name].tracks
+        self._add(turned)
 
     def remove(self, name: str) -> None:
-        self._shunt(self.running.pop(name), set())
-        self.news = True
-        self.alert()
+        running = self.running.pop(name)
+        self._shunt(running, frozenset())
+        self._trains_due.set(name, None)
+        self._reaches[running.train.road].drop(name)
+        self.woken[name], self.news = None, True
+        self._alert_about(running)
 
     def halt(self, until: int) -> None:
         """Stand every train where it is until then, and have it go on at restricted speed."""
+        for running in self.running.values():
+            self._roll(running)
         self._now = until
         for running in self.running.values():
             running.train.speed = running.rate = 0.0
             running.driver.last = "restricting"
-        self.alert()
+            self._alert(running)
 
     def set_switch(self, name: str, position: str, due: int | None = None, train: str = "") -> None:
         points = self.points[name]
+        self.alert(points.switch.road, points.switch.x)
         points.throw(position, due, train)
-        self._tended[name] = self._now if due is None else due
+        self._switches_due.set(name, self._now if due is None else due)
         self.changed.add(f"switch {name}")
         self.news = True
-        self.alert(points.switch.road, points.switch.x)
 
     def drive_switch(self, name: str, position: str) -> None:
         points = self.points[name]
@@ -142,86 +150,104 @@ class Railroad:
             self.set_switch(name, position, self._now + MOTOR_MS)
 
     def train_on(self, switch: Switch) -> TrainState | None:
-        zone = [Stretch(switch.road, *fouling(switch))]
-        trains = (r.train for r in self.running.values() if r.train.road == switch.road)
-        return next((t for t in trains if overlap(self.routes[t.road].under(t), zone)), None)
+        west, east = fouling(switch)
+        zone, near = [Stretch(switch.road, west, east)], self.between(switch.road, west, east)
+        return next((r.train for r in near if overlap(r.route.under(r.train), zone)), None)
 
     def ask_for(self, now: int, switch: Switch, position: str, train: TrainState) -> None:
         if self.points[switch.name].due is None and self._free(switch):
             opened_for = train.name if position == "reverse" else ""
             self.set_switch(switch.name, position, now + CREW_MS, opened_for)
 
-    def obstacle(self, train: TrainState, path: list[Stretch]) -> tuple[float, TrainState] | None:
-        found = [
-            (min(abs(x - train.head) for x in (stretch.west, stretch.east)), other)
-            for other, stretches in self._others(train)
-            for stretch in overlap(path, stretches)
-        ]
-        return min(found, key=lambda pair: pair[0], default=None)
-
-    def _others(self, train: TrainState) -> Iterator[tuple[TrainState, list[Stretch]]]:
-        """Each other train that is near, as the stretches of this train's road that it blocks."""
+    def _new(self, train: TrainState, last: str) -> Running:
         route = self.routes[train.road]
-        for running in self.running.values():
-            other = running.train
-            if other is train:
-                continue
-            if other.road == train.road:
-                if abs(other.head - train.head) <= other.length + train.length + route.sighting_m:
-                    yield other, route.under(other)
-                continue
-            for name, x in running.driver.route.diamonds.items():
-                if (
-                    name in route.diamonds
-                    and other.way * other.tail < other.way * x < other.way * other.head
-                ):
-                    here = route.diamonds[name]
-                    yield other, [Stretch(train.road, here, here + 1e-6)]
+        return Running(train, route, Driver(train, route, self, last), self._now)
 
-    def _touching(self, train: TrainState) -> Iterator[TrainState]:
-        route = self.routes[train.road]
-        return (other for other, its in self._others(train) if overlap(route.under(train), its))
+    def _add(self, running: Running) -> None:
+        train = running.train
+        self.running[train.name] = running
+        self._longest_stop_m = max(self._longest_stop_m, train.top_speed**2 / train.braking)
+        self._shunt(running, running.route.tracks_under(train))
+        self._file(running, 0.0)
+        self._alert(running)
+        self._alert_about(running)
+
+    def _file(self, running: Running, ahead_m: float) -> None:
+        train = running.train
+        tail, far = train.tail, train.head + train.way * ahead_m
+        west, east = (tail, far) if train.way > 0 else (far, tail)
+        self._reaches[train.road].put(train.name, west, east)
+
+    def _about(self, running: Running, behind_m: float) -> list[Running]:
+        """The other trains from some way behind its head to the horizon, and at diamonds there."""
+        train, route = running.train, running.route
+        ahead_m = route.sighting_m + HORIZON_M
+        west, east = train.head - behind_m, train.head + ahead_m
+        if train.way < 0:
+            west, east = train.head - ahead_m, train.head + behind_m
+        found = self.between(train.road, west, east)
+        for name in route.diamonds_between(west, east):
+            for road, x in self._diamonds[name].items():
+                if road != train.road and road in self.routes:
+                    found += self.between(road, x - ahead_m, x + ahead_m)
+        return [other for other in found if other is not running]
+
+    def _alert(self, running: Running) -> None:
+        running.decides = self._now
+        self._trains_due.set(running.train.name, self._now)
+
+    def _alert_about(self, running: Running) -> None:
+        """It has come, gone or turned round, which nobody was looking out for."""
+        behind_m = running.train.length + running.route.sighting_m + HORIZON_M
+        for other in self._about(running, behind_m):
+            self._alert(other)
 
     def _free(self, switch: Switch) -> bool:
-        for running in self.running.values():
+        west, east = fouling(switch)
+        reach = self._longest_stop_m + TRAIN_STAND_OFF_M
+        for running in self.between(switch.road, west - reach, east + reach):
             train = running.train
-            distance = min(train.way * (x - train.head) for x in fouling(switch))
+            distance = min(train.way * (west - train.head), train.way * (east - train.head))
             needs = train.speed**2 / (2 * train.braking) + TRAIN_STAND_OFF_M
-            if train.road == switch.road and train.speed and 0 <= distance < needs:
+            if train.speed and 0 <= distance < needs:
                 return False
         return self.train_on(switch) is None
 
     def _tend(self, points: Points) -> None:
         """Finish a throw; or close a switch once the train that opened it is by."""
         switch = points.switch
-        del self._tended[switch.name]
         if points.due is not None:
             self.set_switch(switch.name, points.position, train=points.opened_for)
         elif points.opened_for:
-            running = self.running.get(points.opened_for)
+            if running := self.running.get(points.opened_for):
+                self._roll(running)
             by = not running or running.train.way * (running.train.tail - switch.x) > 0
             if by and self._free(switch):
                 self.set_switch(switch.name, "normal", self._now + CREW_MS)
             else:
-                self._tended[switch.name] = self._now + LOOK_AGAIN_MS
+                self._switches_due.set(switch.name, self._now + LOOK_AGAIN_MS)
 
-    def _roll(self, running: Running, seconds: float) -> None:
-        train, driver = running.train, running.driver
-        before = train.head
-        train.head, train.speed = travel(train, running.rate, seconds)
-        if train.way * train.head < running.next_mark:
+    def _roll(self, running: Running) -> None:
+        """Bring a train up to now, over whatever its head has passed."""
+        train, since = running.train, running.since
+        running.since = self._now
+        if since == self._now or not (train.speed or running.rate):
             return
-        for switch in driver.route.switches_between(before, train.head, train.way):
+        before = train.head
+        train.head, train.speed = travel(train, running.rate, (self._now - since) / 1000)
+        if train.way * train.head < running.next_sight:
+            return
+        for switch in running.route.switches_between(before, train.head, train.way):
             if switch.x != train.head:
                 self._cross(running, switch)
-        for mast in driver.route.masts_ahead(before, train.way, train.sidings):
+        for mast in running.route.masts_ahead(before, train.way, train.sidings):
             if train.way * (train.head - mast.x) <= 0:
                 break
-            if incident := driver.pass_signal(self._now, mast):
+            if incident := running.driver.pass_signal(self._now, mast):
                 self._record(f"train {train.name} {incident}")
 
     def _cross(self, running: Running, switch: Switch) -> None:
-        train, sidings = running.train, running.driver.route.sidings
+        train, sidings = running.train, running.route.sidings
         if any(sidings[name].west < switch.x < sidings[name].east for name in train.sidings):
             return
         lies = self.points[switch.name].lies
@@ -236,75 +262,81 @@ class Railroad:
         if not right:
             self._wreck(f"derailment: train {train.name} at switch {switch.name}", train)
 
-    def _drive(self, running: Running) -> None:
-        train, route = running.train, running.driver.route
-        west, east = sorted((train.tail, train.head))
-        starting, running.stood = running.stood and train.speed > 0, train.speed == 0
-        sidings = (route.sidings[name] for name in train.sidings)
-        within = tuple(s.name for s in sidings if s.west < east and west < s.east)
-        self.news |= within != train.sidings
-        train.sidings = within
+    def _wake(self, running: Running) -> None:
+        train, route, now = running.train, running.route, self._now
+        self._roll(running)
+        self.woken[train.name] = None
+        if train.sidings and (within := route.sidings_under(train)) != train.sidings:
+            train.sidings, running.decides, self.news = within, now, True
         if route.is_gone(train):
             self.finished += 1
             self.remove(train.name)
             return
         self._shunt(running, route.tracks_under(train))
-        if train.speed and (other := next(self._touching(train), None)):
-            self._wreck(f"collision: train {train.name} ran into train {other.name}", train, other)
+        if running.decides is not None and running.decides <= now:
+            self._drive(running)
+        due = running.decides
+        if train.speed or running.rate:
+            seconds = seconds_to_cover(route.to_next_mark(train), train.speed, running.rate)
+            if due is None or now + seconds * 1000 < due - 1:
+                due = self._after(seconds)
+        self._trains_due.set(train.name, due)
+
+    def _after(self, seconds: float) -> int | None:
+        return self._now + int(seconds * 1000) + 1 if seconds < inf else None
+
+    def _drive(self, running: Running) -> None:
+        train, route, driver = running.train, running.route, running.driver
+        starting, running.stood = running.stood and train.speed > 0, train.speed == 0
+        others = self._about(running, train.length)
+        in_the_way = list(running.in_the_way(others)) if others else []
+        if train.speed and in_the_way:
+            body = route.under(train)
+            if other := next((other for other, its in in_the_way if overlap(body, its)), None):
+                incident = f"collision: train {train.name} ran into train {other.name}"
+                self._wreck(incident, train, other)
         if train.wrecked:
-            running.due, train.doing = None, "wrecked"
+            running.decides, train.doing = None, "wrecked"
             return
 
-        rate, seconds, reason = running.driver.decide(self._now)
+        rate, seconds, reason = driver.decide(self._now, in_the_way)
         if not reason:
-            doing = "running" if running.driver.last != "restricting" else "at restricted speed"
+            doing = "running" if driver.last != "restricting" else "at restricted speed"
         else:
             doing = f"{'slowing' if train.speed else 'stopped'} for {reason}"
         self.news |= doing != train.doing or starting
+        if rate and not running.moving:
+            self._alert_in_sight_of(running)
         running.rate, train.doing = rate, doing
-        to_mark_m = route.to_next_mark(train)
-        running.next_mark = train.way * train.head + to_mark_m - NEAR_M
-        to_mark = seconds_to_cover(to_mark_m, train.speed, rate)
+        to_sight_m = route.to_next_sight(train)
+        running.next_sight = train.way * train.head + to_sight_m - NEAR_M
+        if running.moving:
+            seconds = min(seconds, self._horizon_s, seconds_to_cover(to_sight_m, train.speed, rate))
+            self._file(running, min(to_sight_m, HORIZON_M) + NEAR_M)
         # A train that stands for a signal, a switch or an order is alerted when that changes.
-        waiting = not (train.speed or rate or reason.startswith("train "))
-        seconds = min(seconds, to_mark, inf if waiting else self._next_look(running))
-        due = self._now + int(seconds * 1000) + 1 if seconds < inf else None
-        running.due = earliest(due, running.driver.look_again)
+        if others and (running.moving or reason.startswith("train ")):
+            seconds = min(seconds, running.next_look(others))
+        running.decides = earliest(self._after(seconds), driver.look_again)
 
-    def _next_look(self, running: Running) -> float:
-        """How long before another train could matter to this one."""
-        train, route = running.train, running.driver.route
-        seconds = inf
-        for other in (each.train for each in self.running.values() if each is not running):
-            closing = train.top_speed + other.top_speed
-            seconds = min(seconds, max(0.02, running.driver.gap_m / closing))
-            if other.road == train.road:
-                head, tail = (
-                    train.way * (other.head - train.head),
-                    train.way * (other.tail - train.head),
-                )
-                if max(head, tail) >= 0:
-                    unseen = min(head, tail) - route.sighting_m
-                    closing = closing if other.way != train.way else train.top_speed
-                    seconds = min(seconds, max(WATCH_S, unseen / closing))
-                continue
-            for name, x in self.routes[other.road].diamonds.items():
-                ahead = train.way * (route.diamonds.get(name, -train.way * inf) - train.head)
-                if ahead >= 0 and other.way * (x - other.tail) >= 0:
-                    in_sight = (ahead - route.sighting_m) / train.top_speed
-                    crossing = other.way * (x - other.head) / other.top_speed
-                    seconds = min(seconds, max(WATCH_S, in_sight, crossing))
-        return seconds if train.speed or running.rate else max(seconds, LOOK_AGAIN_MS / 1000)
+    def _alert_in_sight_of(self, running: Running) -> None:
+        train = running.train
+        reach = train.length + running.route.sighting_m
+        for other in self.between(train.road, train.head - reach, train.head + reach):
+            if other is not running:
+                self._alert(other)
 
-    def _shunt(self, running: Running, tracks: set[str]) -> None:
-        self.changed.update(f"track {name}" for name in tracks ^ running.tracks)
+    def _shunt(self, running: Running, tracks: frozenset[str]) -> None:
+        for name in tracks ^ running.tracks:
+            self.shunts[name] += 1 if name in tracks else -1
+            self.changed.add(f"track {name}")
         running.tracks = tracks
 
     def _wreck(self, incident: str, *trains: TrainState) -> None:
         self._record(incident)
         for train in trains:
-            train.wrecked, train.speed = True, 0.0
-            self.running[train.name].rate, self.running[train.name].due = 0.0, self._now
+            running = self.running[train.name]
+            train.wrecked, train.speed, running.rate = True, 0.0, 0.0
+            self._alert(running)
 
     def _record(self, incident: str) -> None:
         self.incidents.append(incident)
