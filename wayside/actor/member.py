@@ -10,6 +10,7 @@ Nearly every message is a refresh that changes nothing. So `deadline` is worked 
 report considered, only after a step that is `_stirred`: one in which something else happened.
 """
 
+import dataclasses
 from collections import Counter
 from collections.abc import Callable, Sequence
 from random import Random
@@ -33,7 +34,7 @@ from wayside.line.frames import (
     following,
     newer,
 )
-from wayside.line.lease import Echo, Feeder, Receiver, Tokens
+from wayside.line.lease import Echo, Feeder, Lease, Receiver, Tokens
 
 MAX_COMMANDERS = 256
 MAX_FAULTS = 200
@@ -160,6 +161,11 @@ class Member:
                     self.deadline = due
         out, self._out = self._out, []
         return out
+
+    def change_lease(self, now: int, lease: Lease) -> None:
+        """From its next step on, which must come at once."""
+        self.boot = dataclasses.replace(self.boot, lease=lease)
+        self.tokens.lease_ms, self._next_beat = lease.lease_ms, now
 
     def stop(self) -> list[Message]:
         """On a clean exit, take the energy off its wires without waiting for the lease."""

@@ -81,6 +81,12 @@ class Picture:
         self.next_lapse = min(self._expires.values(), default=None)
         return lapsed
 
+    def forget(self) -> None:
+        """Know nothing, until the next beat is answered."""
+        self.live.clear()
+        self._expires.clear()
+        self.next_lapse, self._missed = None, True
+
     def snapshot(self) -> "Picture":
         frozen = copy(self)
         frozen.live = dict(self.live)

@@ -42,6 +42,9 @@ speed = click.option(
     "--speed", type=float, default=1.0, help="Run relays and trains this many times as fast."
 )
 no_traffic = click.option("--no-traffic", is_flag=True, help="Start no trains automatically.")
+no_lease = click.option(
+    "--no-lease", is_flag=True, help="Disable the lease: believe a wire's last frame for ever."
+)
 external = click.option(
     "--external",
     metavar="LOCATION",

@@ -31,6 +31,7 @@ from wayside.text import spelling
 @options.broker(default=None)
 @options.speed
 @click.option("--seed", type=int, default=0, help="In virtual time, for traffic and faults.")
+@options.no_lease
 @vcd_option
 def test(
     files: tuple[Path, ...],
@@ -40,6 +41,7 @@ def test(
     ca_file: str | None,
     speed: float,
     seed: int,
+    no_lease: bool,
     vcd: Path | None,
 ) -> None:
     """Run scenarios. A folder, or a library district's name, stands for its .scenario files."""
@@ -49,6 +51,8 @@ def test(
         given("speed"),
     ):
         raise InputError("--broker and --speed go with --live")
+    if no_lease and (live or attach):
+        raise InputError("--no-lease works only in virtual time")
     scenarios = _load(files)
     if vcd and len(scenarios) > 1:
         raise InputError("--vcd takes one scenario")
@@ -61,7 +65,8 @@ def test(
             elif live:
                 _live(scenario, setup, vcd)
             else:
-                simulation = Simulation(scenario.district, seed, lease=lease_for(scenario))
+                lease = scenario.district.lease.endless() if no_lease else lease_for(scenario)
+                simulation = Simulation(scenario.district, seed, lease=lease)
                 with recording(simulation.console, vcd):
                     simulation.play(play_scenario(simulation.console, scenario, click.echo))
             click.echo(f"ok    {scenario.path}")

@@ -26,11 +26,17 @@ from wayside.line.frames import (
     newer,
 )
 
+FOR_EVER_MS = 2**51
+
 
 @dataclass(frozen=True)
 class Lease:
     refresh_ms: int = 500
     lease_ms: int = 2000
+
+    def endless(self) -> "Lease":
+        """The lease disabled: frames are refreshed as ever, and the last is believed for good."""
+        return Lease(self.refresh_ms, FOR_EVER_MS)
 
     def scaled(self, speed: float) -> "Lease":
         """Actors live in railroad time. This keeps the lease the same in wall time."""
@@ -43,7 +49,7 @@ class Tokens:
     def __init__(self, boot: int, lease_ms: int, first: int = 0) -> None:
         self.boot = boot
         self.latest = first
-        self._lease_ms = lease_ms
+        self.lease_ms = lease_ms
         self._expiry: dict[int, int] = {}
 
     def issue(self, now: int, **extra: bool) -> bytes:
@@ -51,7 +57,7 @@ class Tokens:
         while self._expiry and self._expiry[oldest := next(iter(self._expiry))] <= now:
             del self._expiry[oldest]
         self.latest = following(self.latest)
-        self._expiry[self.latest] = now + self._lease_ms
+        self._expiry[self.latest] = now + self.lease_ms
         return encode_typed(Beat(VERSION, self.boot, self.latest, **extra))
 
     def expiry(self, now: int, to: int, token: int) -> int:

@@ -55,6 +55,11 @@ class Job:
         self._script = script
         self._wait: Wait | None = None
 
+    def cancel(self) -> None:
+        """The script lets go of whatever it holds."""
+        self.done = True
+        self._script.close()
+
     def resume(self, now: int) -> None:
         try:
             while not self.done:
@@ -92,6 +97,8 @@ class Console:
         self.came: set[Sighting] = set()
         """The readings that have come since the last action other than a wait began."""
         self.trains_seen: set[str] = set()
+        self.past_incidents = 0
+        """How many incidents there had been before the scenario began."""
         self.every_change = True
         """Whether to be told of each relay's move, and not only of states of rest."""
         self._lags: dict[str, tuple[int, int]] = {}
@@ -99,6 +106,7 @@ class Console:
         self._readings: dict[str, Readings] = {}
         self._roll_call = 0
         self._next_beat = boot.now
+        self._away_until = 0
         self._seq = 0
         self._in_hand: dict[str, tuple[int, str | None]] = {}
         self._out: list[Message] = []
@@ -106,7 +114,7 @@ class Console:
     def start(self, script: Script[Any]) -> Job:
         """It begins at the next step."""
         self._jobs.append(job := Job(script))
-        job.ends = self.now
+        job.ends, self._away_until = self.now, 0
         return job
 
     def forget(self) -> None:
@@ -115,14 +123,18 @@ class Console:
         self.came.clear()
 
     def cancel(self, job: Job) -> None:
-        job.done = True
+        job.cancel()
 
     @property
     def deadline(self) -> int | None:
+        if self.now < self._away_until:
+            return self._away_until
         return earliest(self._next_beat, self.picture.next_lapse, *(j.ends for j in self._jobs))
 
     def step(self, now: int, message: Message | None = None) -> list[Message]:
         self.now = now
+        if now < self._away_until:
+            return []
         for member in self.picture.lapse(now):
             self._note(now, member, {})
         if self._next_beat <= now:
@@ -187,6 +199,23 @@ class Console:
             return len(self.answers) >= len(wanted := members()) and wanted <= self.answers.keys()
 
         return (yield Wait(self.lease.refresh_ms * 2, all_answered))
+
+    def ignore(self, ms: int) -> Script[None]:
+        """Neither beat nor listen for this long, unless another job needs that."""
+        if len(self._jobs) == 1:
+            self._away_until = self.now + ms
+            self._next_beat = self._away_until + 1
+            self.picture.forget()
+        yield Wait(ms)
+
+    def look_away(self, until: int) -> Script[None]:
+        """Ignore the district, but have a fresh picture of it by then."""
+        if until <= self.now:
+            return
+        if (away_ms := until - self.lease.refresh_ms // 2 - self.now) > 0:
+            yield from self.ignore(away_ms)
+        self._beat(whole=True)
+        yield Wait(max(until - self.now, self.lease.refresh_ms // 50))
 
     def command(self, member: str, verb: str, **fields: Any) -> Script[None]:
         """Repeat a command until it is answered. The member carries it out once at most."""

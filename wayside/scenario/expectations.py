@@ -126,7 +126,9 @@ def expect(words: Words) -> Step:
     if words.take("held"):
         return _held(words)
     if words.take("no"):
-        words.choice(("incident", "incidents"), "thing not to expect")
+        if words.choice(("incident", "incidents", "sight"), "thing not to expect") == "sight":
+            words.take("of")
+            return _no_sight(_claims(words, ("signal", "switch")))
         return _incident(None)
     if words.take("incident"):
         return _incident(words.choice(("collision", "derailment", "passed", "overran"), "incident"))
@@ -180,6 +182,27 @@ def _seen(claims: list[Claim]) -> Step:
     return check
 
 
+def _no_sight(claims: list[Claim]) -> Step:
+    """Judged by the train mover's wires: what drivers see, whatever a location believes."""
+
+    def check(console: Console) -> Script[None]:
+        if not (yield from console.roll_call(lambda: {TRAINS})):
+            raise Failure("the train mover is silent, so what drivers see is unknown")
+        mover = console.answers[TRAINS]
+        wires = (wire for wire in (mover.heard | mover.sent).values() if isinstance(wire, dict))
+        in_sight = {part: str(reading) for wire in wires for part, reading in wire.items()}
+        found = {claim.part: in_sight.get(claim.part, "dark") for claim in claims}
+        if all(found[claim.part] in readings_meant(claim.wanted) for claim in claims):
+            lines = [f"drivers see {', '.join(map(' '.join, found.items()))}"]
+            for claim in claims:
+                lines += [
+                    f"  {why_so}" for why_so in why(console.picture, claim.member, claim.part)
+                ]
+            raise Failure("\n".join(lines))
+
+    return check
+
+
 def _held(words: Words) -> Step:
     location, part = words.part("code")
     lever = f"{location}.{name_of(part)}"
@@ -203,9 +226,12 @@ def _held(words: Words) -> Step:
 def _incident(word: str | None) -> Step:
     def check(console: Console) -> Script[None]:
         yield Wait(0)
-        if console.picture.ground is None:
+        ground = console.picture.ground
+        if ground is None:
             raise Failure("the train mover is silent, so its incidents are unknown")
-        incidents = console.picture.ground.incidents
+        incidents, new = ground.incidents, ground.incident_count - console.past_incidents
+        if console.past_incidents and new >= 0:
+            incidents = incidents[max(0, len(incidents) - new) :]
         if incidents if word is None else not any(word in text for text in incidents):
             wanted = "no incident" if word is None else f"an incident '{word}'"
             raise Failure(f"expected {wanted}, found: {'; '.join(incidents) or 'none'}")

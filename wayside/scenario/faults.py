@@ -1,6 +1,7 @@
 """The statements `fault`, `heal` and `restart`."""
 
 from collections.abc import Callable
+from functools import partial
 
 from wayside import units
 from wayside.actor.keeper import PROCESS_FAULTS
@@ -150,10 +151,10 @@ def _carriers(console: Console, member: str, fault: Fault) -> list[str]:
     return [_keeper(console, fault.target) if member == KEEPER else member]
 
 
-def _fault(words: Words) -> Step:
+def _fault(words: Words, waits: bool = True) -> Step:
     kind = words.choice([*_FAULTS, "restart"], "fault")
     if kind == "restart":
-        return _restart(words)
+        return _restart(words, waits)
     placed = _FAULTS[kind](words, kind)
     lasts_ms = words.quantity(units.time_ms, "a time") if words.take("for") else None
     if kind in PROCESS_FAULTS and placed[0][1].target == BROKER and lasts_ms is None:
@@ -164,7 +165,7 @@ def _fault(words: Words) -> Step:
         for member, fault in placed:
             for carrier in _carriers(console, member, fault):
                 yield from console.command(carrier, "fault", fault=fault, ms=lasts_ms)
-        if lasts_ms is not None:
+        if waits and lasts_ms is not None:
             yield Wait(lasts_ms + console.lease.refresh_ms * (placed[0][1].target == BROKER))
             if kind in PROCESS_FAULTS:
                 yield from await_members(console, present)
@@ -172,12 +173,14 @@ def _fault(words: Words) -> Step:
     return inject
 
 
-def _restart(words: Words) -> Step:
+def _restart(words: Words, waits: bool = True) -> Step:
     name = words.choice([*words.district.members, BROKER], "location or process")
 
     def restart(console: Console) -> Script[None]:
         present, before = set(console.picture.live), console.picture.live.get(name)
         yield from console.command(_keeper(console, name), "restart", names=(name,))
+        if not waits:
+            return
         if before:
             live = console.picture.live
             yield Wait(None, lambda: name not in live or live[name].boot != before.boot)
@@ -226,3 +229,9 @@ FAULT_ACTIONS: dict[str, Callable[[Words], Step]] = {
     "heal": _heal,
     "restart": _restart,
 }
+BEGUN_FAULT_ACTIONS: dict[str, Callable[[Words], Step]] = {
+    "fault": partial(_fault, waits=False),
+    "heal": _heal,
+    "restart": partial(_restart, waits=False),
+}
+"""The same, over as soon as the fault has begun."""

@@ -13,6 +13,7 @@ from wayside.scenario.console import Console, Failure, Script
 from wayside.scenario.expectations import LOOKS, wait
 from wayside.scenario.faults import FAULT_ACTIONS
 from wayside.scenario.rest import await_members, come_to_rest
+from wayside.scenario.timed import at
 from wayside.scenario.words import Step, Words
 from wayside.text import plain, read_text
 
@@ -21,6 +22,7 @@ MAX_STATEMENT_CHARS = 4000
 MAX_STATEMENTS = 20_000
 
 _ACTIONS = {**ACTIONS, **FAULT_ACTIONS, "wait": wait}
+_STATEMENTS = {**_ACTIONS, **LOOKS, "at": at}
 
 
 @dataclass(frozen=True)
@@ -46,12 +48,12 @@ def parse_statement(text: str, place: Place, district: District) -> Statement:
     words = Words(code, place, district)
     if words.take("district"):
         raise InputError("'district' belongs only at the start of a scenario", place)
-    verb = words.choice([*_ACTIONS, *LOOKS], "statement")
+    verb = words.choice(_STATEMENTS, "statement")
     refused = verb == "expect" and words.take("refused")
     if refused:
         step = _refused(ACTIONS[words.choice(ACTIONS, "action")](words))
     else:
-        step = {**_ACTIONS, **LOOKS}[verb](words)
+        step = _STATEMENTS[verb](words)
     words.finish()
     return Statement(place, code.strip(), step, verb, refused or verb in _ACTIONS)
 
@@ -73,7 +75,7 @@ def _lines(text: str, file: str) -> Iterator[tuple[Place, str]]:
             yield Place(file, number), line
 
 
-def _parse_lines(lines: list[tuple[Place, str]], district: District) -> tuple[Statement, ...]:
+def parse_lines(lines: list[tuple[Place, str]], district: District) -> tuple[Statement, ...]:
     if len(lines) > MAX_STATEMENTS:
         raise InputError(f"a scenario has at most {MAX_STATEMENTS:,} statements", lines[0][0])
     problems, statements = Problems(), []
@@ -102,20 +104,25 @@ def _check_format(lines: list[tuple[Place, str]]) -> None:
         )
 
 
-def load_scenario(path: Path, district: District | None = None) -> Scenario:
-    """With `district`, the scenario is played on that instead of the one that it names."""
-    lines = list(_lines(read_text(path), str(path)))
+def split_scenario(text: str, file: str) -> tuple[Place, str, list[tuple[Place, str]]]:
+    """The place of its `district` line, what that names, and the lines of its statements."""
+    lines = list(_lines(text, file))
     header = _header(lines, "district")
     if header is None:
-        place = lines[0][0] if lines else Place(str(path))
+        place = lines[0][0] if lines else Place(file)
         raise InputError("a scenario begins with 'district NAME-OR-PATH'", place)
     _check_format(lines)
-    place, reference = header
+    return *header, lines
+
+
+def load_scenario(path: Path, district: District | None = None) -> Scenario:
+    """With `district`, the scenario is played on that instead of the one that it names."""
+    place, reference, lines = split_scenario(read_text(path), str(path))
     if district is None:
         exact = (path.parent / reference[:200]).exists() if "\0" not in reference else False
         tidied = reference if exact else plain(reference).replace("\\", "/")
         district = load_district(tidied, path.parent, place)
-    return Scenario(path, district, _parse_lines(lines, district))
+    return Scenario(path, district, parse_lines(lines, district))
 
 
 def traffic_script(district: District) -> tuple[Statement, ...]:
@@ -124,7 +131,7 @@ def traffic_script(district: District) -> tuple[Statement, ...]:
     lines = list(_lines(district.files.get(name, ""), name))
     _header(lines, "district")
     _check_format(lines)
-    return _parse_lines(lines, district)
+    return parse_lines(lines, district)
 
 
 def power_up(console: Console, members: Iterable[str]) -> Script[None]:
@@ -137,7 +144,7 @@ def carry_out(console: Console, statement: Statement, say: Callable[[str], None]
     """Ends with a Failure that gives only the cause, if it fails or is refused."""
     if statement.verb == "wait":
         console.seen.clear()
-    elif statement.is_action:
+    elif statement.is_action or statement.verb == "at":
         console.forget()
     try:
         if text := (yield from statement.step(console)):

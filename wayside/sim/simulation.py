@@ -6,11 +6,12 @@ from typing import TypeVar
 
 from wayside.actor.keeper import PROCESS_FAULTS, Keeper
 from wayside.actor.link import NETWORK_FAULTS
+from wayside.actor.member import Member
 from wayside.actor.messages import Actor, Boot
 from wayside.district.model import BROKER, CONSOLE, KEEPER, OFFICE, TRAINS, District
 from wayside.field.location import Location
 from wayside.line.frames import MODULUS
-from wayside.line.lease import Lease
+from wayside.line.lease import FOR_EVER_MS, Lease
 from wayside.office.office import Office
 from wayside.scenario.console import Console, Script
 from wayside.scenario.faults import FAULT_ACTIONS
@@ -21,7 +22,7 @@ from wayside.trains.mover import TrainMover
 
 T = TypeVar("T")
 
-NO_REFRESH = Lease(2**50, 2**51)
+NO_REFRESH = Lease(FOR_EVER_MS // 2, FOR_EVER_MS)
 """A lease that never runs out, so that frames are sent only for changes. While no process or
 network fails, refreshes change nothing, and a run without them is many times faster."""
 
@@ -59,9 +60,12 @@ class Simulation:
     def _boot(self) -> Boot:
         return Boot(self._random.randrange(1, MODULUS), self._lease, self.driver.now)
 
+    def new_mover(self, boot: Boot) -> TrainMover:
+        return TrainMover(self.district, boot, self._traffic)
+
     def _new(self, name: str) -> Actor:
         if name == TRAINS:
-            mover = TrainMover(self.district, self._boot(), self._traffic)
+            mover = self.new_mover(self._boot())
             if self.memory is not None:
                 mover.recall(self.memory)
             return mover
@@ -86,6 +90,14 @@ class Simulation:
         else:
             driver.wake(name)
 
+    def stop_refreshing(self) -> None:
+        """Go on under `NO_REFRESH`. Every member must be up, and no frame lost from now on."""
+        self._lease = NO_REFRESH
+        for name in (*self.district.members, KEEPER):
+            if isinstance(member := self.driver.actor(name), Member):
+                member.change_lease(self.driver.now, NO_REFRESH)
+                self.driver.wake(name)
+
     def play(self, script: Script[T]) -> T:
         """Run until a script for `console` ends. Raises its Failure or Refusal."""
         job = self.console.start(script)
@@ -98,11 +110,14 @@ class Simulation:
 
 
 def lease_for(scenario: Scenario) -> Lease:
-    """The district's own lease if the scenario could make one run out."""
+    """The district's own lease if the scenario could make one run out, or goes by the clock."""
     silences = {"restart", *PROCESS_FAULTS, *NETWORK_FAULTS}
     faulty = any(
-        statement.verb in FAULT_ACTIONS
-        and silences.intersection(statement.text.lower().split()[:2])
+        statement.verb == "at"
+        or (
+            statement.verb in FAULT_ACTIONS
+            and silences.intersection(statement.text.lower().split()[:2])
+        )
         for statement in scenario.statements
     )
     return scenario.district.lease if faulty else NO_REFRESH
