@@ -1,0 +1,150 @@
+"""How much it costs to run a district with traffic in virtual time.
+
+Each run has a fresh process, so that its peak memory is its own. Times are CPU times.
+"""
+
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from itertools import cycle
+from multiprocessing import get_context
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from time import process_time
+
+from msgspec.structs import replace
+
+from benchmarks.districts import write_long_line
+from wayside.actor.messages import Message
+from wayside.actor.reports import Command, Way
+from wayside.district.load import load_district
+from wayside.district.model import TRAINS
+from wayside.office.authority import Territory
+from wayside.sim.simulation import NO_REFRESH, Simulation
+from wayside.trains.mover import TrainMover
+from wayside.trains.placing import new_train
+
+HOUR_MS = 3_600_000
+POWER_UP_MS = 10_000
+STATIONS_PER_TRAIN = 2
+
+
+@dataclass(frozen=True)
+class Run:
+    locations: int
+    hours: float
+    trains: int
+    """All that were started, including those that were on the line at the beginning."""
+    load_s: float
+    """To read and check the district."""
+    start_s: float
+    """To make the actors, and let the relays pick up."""
+    run_s: float
+    peak_mb: float
+    work: int
+    """Changes of track circuits and switches, counted as the frames that tell locations of them."""
+
+    @property
+    def ms_per_change(self) -> float:
+        return 1000 * self.run_s / self.work
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """Each ratio is of the large run to the small one."""
+
+    small: Run
+    large: Run
+
+    @property
+    def work_ratio(self) -> float:
+        return self.large.work / self.small.work
+
+    @property
+    def time_ratio(self) -> float:
+        return self.large.run_s / self.small.run_s
+
+    @property
+    def memory_ratio(self) -> float:
+        return self.large.peak_mb / self.small.peak_mb
+
+
+def day_of_valley(hours: float = 24, seed: int = 1) -> Run:
+    return _run_apart("valley", hours, seed, stocked=False)
+
+
+def scaling_with_locations(
+    small: int = 200, large: int = 2000, hours: float = 0.5, seed: int = 1
+) -> Scaling:
+    return Scaling(long_line(small, hours, seed), long_line(large, hours, seed))
+
+
+def scaling_with_hours(
+    short: float = 1, long: float = 10, locations: int = 200, seed: int = 1
+) -> Scaling:
+    return Scaling(long_line(locations, short, seed), long_line(locations, long, seed))
+
+
+def long_line(locations: int, hours: float, seed: int = 1) -> Run:
+    """A run of an APB line that has trains in proportion to its length from the beginning."""
+    with TemporaryDirectory() as folder:
+        return _run_apart(str(write_long_line(Path(folder), locations)), hours, seed, stocked=True)
+
+
+def stock_with_trains(simulation: Simulation) -> None:
+    """Before a simulation runs, put eastward and westward trains by turns at its stations."""
+    district, mover = simulation.district, _mover(simulation)
+    road = district.plan.mains[0]
+    stations = Territory(district.plan, road).stations[::STATIONS_PER_TRAIN]
+    ways: tuple[Way, ...] = (1, -1)
+    for station, (kind, way) in zip(
+        stations, cycle((kind, way) for kind in district.traffic.kinds for way in ways)
+    ):
+        train = new_train(district, f"X{station.siding}", kind, way, road)
+        train = replace(train, head=station.limit(way))
+        mover.obey(0, Command(0, 0, 0, 0, "train", (train.name,), "place", train=train))
+
+
+def _mover(simulation: Simulation) -> TrainMover:
+    mover = simulation.driver.actor(TRAINS)
+    assert isinstance(mover, TrainMover)
+    return mover
+
+
+def _run_apart(reference: str, hours: float, seed: int, stocked: bool) -> Run:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_run, reference, hours, seed, stocked).result()
+
+
+def _run(reference: str, hours: float, seed: int, stocked: bool) -> Run:
+    began = process_time()
+    district = load_district(reference)
+    loaded = process_time()
+    simulation = Simulation(district, seed, traffic=True, lease=NO_REFRESH)
+    if stocked:
+        stock_with_trains(simulation)
+    simulation.driver.run(POWER_UP_MS)
+    started, work = process_time(), 0
+
+    def count(now: int, message: Message) -> None:
+        nonlocal work
+        work += message.topic.startswith("rails/")
+
+    simulation.driver.taps.append(count)
+    simulation.driver.run(POWER_UP_MS + round(hours * HOUR_MS))
+    ended, railroad = process_time(), _mover(simulation).railroad
+    return Run(
+        locations=len(district.locations),
+        hours=hours,
+        trains=railroad.finished + len(railroad.running),
+        load_s=loaded - began,
+        start_s=started - loaded,
+        run_s=ended - started,
+        peak_mb=_peak_mb(),
+        work=work,
+    )
+
+
+def _peak_mb() -> float:
+    """From Linux itself, as `getrusage` would count the parent process too."""
+    lines = Path("/proc/self/status").read_text(encoding="utf-8").splitlines()
+    return next(int(line.split()[1]) for line in lines if line.startswith("VmHWM:")) / 1024
