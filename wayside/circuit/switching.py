@@ -1,0 +1,58 @@
+"""A network as the engine sees it: one bit for each contact, and a solution for each pattern."""
+
+from collections.abc import Iterator, Mapping
+from weakref import WeakKeyDictionary
+
+from wayside.circuit.devices import Device
+from wayside.circuit.model import SOURCE_SIGN, Network, Readings
+from wayside.circuit.solve import SOUND, Damage, solve
+
+MAX_REMEMBERED = 4096
+
+Solutions = dict[int, tuple[int, ...] | None]
+_KNOWN: WeakKeyDictionary[Network, dict[object, Solutions]] = WeakKeyDictionary()
+"""By network and damage. They outlast a relay case, so a restarted one solves nothing twice."""
+
+
+class Fed:
+    """A network, the devices that it feeds, and its solutions so far."""
+
+    __slots__ = ("damage", "dead", "energies", "feeds", "network", "pattern", "solutions")
+
+    def __init__(self, network: Network, devices: Mapping[str, list[Device]]) -> None:
+        self.network = network
+        self.feeds = [(load.winding, devices[load.part]) for load in network.loads]
+        self.dead = self.energies = (0,) * len(network.loads)
+        self.pattern = 0
+        self.suffer(SOUND)
+
+    @property
+    def parts(self) -> Iterator[str]:
+        yield from (contact.part for contact in self.network.contacts if contact.part)
+        yield from (source.part for source in self.network.sources)
+
+    def bits(self, part: str, reading: str) -> int:
+        """What one part adds to the pattern: its closed contacts, and its state as a source."""
+        contacts, bits = self.network.contacts, 0
+        for index, contact in enumerate(contacts):
+            if contact.part == part and reading in contact.closed_in:
+                bits |= 1 << index
+        for index, source in enumerate(self.network.sources):
+            if source.part == part and reading in SOURCE_SIGN:
+                state = 3 if reading == "weak" else SOURCE_SIGN[reading] % 3
+                bits |= state << (len(contacts) + 2 * index)
+        return bits
+
+    def suffer(self, damage: Damage) -> None:
+        """Take this network's share of the damage, in place of any that it had."""
+        edges = {*self.network.contacts, *self.network.loads} if damage != SOUND else set()
+        own = frozenset(edges.intersection(damage.opened)), frozenset(edges & {*damage.bridged})
+        self.damage = damage
+        known = _KNOWN.setdefault(self.network, {})
+        self.solutions = known.setdefault(own if any(own) else None, {})
+
+    def solve(self, readings: Readings) -> tuple[int, ...] | None:
+        if len(self.solutions) >= MAX_REMEMBERED:
+            self.solutions.clear()
+        energies = self.solutions[self.pattern] = solve(self.network, readings, self.damage)
+        return energies

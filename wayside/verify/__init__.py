@@ -1,0 +1,1 @@
+"""Safety rules, the exhaustive search, and the fault soak."""
