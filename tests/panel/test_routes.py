@@ -35,6 +35,20 @@ def test_statements_and_status_and_what_is_refused(processes):
     assert "frame-ancestors 'none'" in ask(running, "/")[2]["Content-Security-Policy"]
     assert json.loads(ask(running, "/api/status")[1])["signals"]["1"] == "clear"
 
+    own, player = json.dumps({"name": "following.scenario"}), "/api/scenario/player"
+    assert ask(running, player, '{"press": "play"}', **JSON)[0] == 409
+    assert ask(running, player, '{"press": "rewind"}', **JSON)[0] == 400
+    assert ask(running, "/api/scenario", "[", **JSON)[0] == 400
+    assert ask(running, "/api/scenario", "x", **JSON, **{"Content-Length": "9000000"})[0] == 413
+    for path in ("/api/scenario", player):
+        assert ask(running, path, own, **JSON, **elsewhere)[0] == 403
+        assert ask(running, path, own)[0] == 415
+    long = json.dumps({"text": "district apb-walker\n" + "# some narration\n" * 2000})
+    for body in (long, own):
+        assert ask(running, "/api/scenario", body, **JSON)[0] == 200
+    shown = json.loads(ask(running, "/api/scenario")[1])
+    assert (shown["state"], shown["scenario"]["name"]) == ("ready", "following.scenario")
+
     assert do(running, "occupy 1T")[0] == 200
     assert "track 1T at A is shunted by hand" in do(running, "why signal 1")[1]
     assert json.loads(ask(running, "/api/status")[1])["signals"]["1"] == "stop"
@@ -45,7 +59,7 @@ def test_with_a_token_nothing_is_served_without_it(processes, monkeypatch):
     monkeypatch.setenv("WAYSIDE_TOKEN", token)
     running = processes.up("approach-lighting", "--no-traffic")
     assert running.panel.endswith(f"/?token={token}")
-    for path in ("/", "/?token=wrong", "/api/status", "/static/main.js"):
+    for path in ("/", "/?token=wrong", "/api/status", "/api/scenario", "/static/main.js"):
         assert ask(running, path)[0] == 401
     assert ask(running, "/live", **UPGRADE)[0] == do(running, "heal")[0] == 401
     assert do(running, "heal", Authorization=f"Bearer {token}")[0] == 200

@@ -12,7 +12,7 @@ import click
 from wayside.cli import options
 from wayside.district.load import load_district
 from wayside.district.model import BROKER, KEEPER, OFFICE, TRAINS, District
-from wayside.errors import InputError
+from wayside.errors import InputError, Place
 from wayside.launch.district import Setup, bring_up
 from wayside.launch.jobs import Job, PanelOptions
 from wayside.launch.launcher import Launcher
@@ -29,9 +29,10 @@ from wayside.live.connection import for_ever, race, run, say
 from wayside.live.console import LiveConsole
 from wayside.live.member import told_to_stop
 from wayside.live.speed import check_speed
+from wayside.panel.scenarios import open_checked
 from wayside.scenario.console import Failure
 from wayside.scenario.rest import await_members
-from wayside.scenario.statements import traffic_script
+from wayside.scenario.statements import load_scenario, traffic_script
 from wayside.text import one_of, read_text
 
 
@@ -45,8 +46,18 @@ def panel_options(host: str, port: int, published_on_loopback: bool = False) -> 
     return PanelOptions(host, port, token or None)
 
 
+def _district_to_play(path: Path, named: str | None) -> District:
+    district = load_scenario(path).district
+    if named is not None and load_district(named).digest != district.digest:
+        raise InputError(
+            f"this scenario is not for {named}; with --play, leave DISTRICT out", Place(str(path))
+        )
+    open_checked(district, str(path), read_text(path))
+    return district
+
+
 @click.command()
-@click.argument("district", default="valley")
+@click.argument("district", required=False)
 @options.broker(default=None)
 @click.option(
     "--broker-port",
@@ -60,8 +71,14 @@ def panel_options(host: str, port: int, published_on_loopback: bool = False) -> 
 @options.speed
 @options.no_traffic
 @options.external
+@click.option(
+    "--play",
+    metavar="FILE",
+    type=click.Path(path_type=Path),
+    help="Run this scenario's district with no traffic, and open the scenario in the panel.",
+)
 def up(
-    district: str,
+    district: str | None,
     broker: str | None,
     ca_file: str | None,
     broker_port: int,
@@ -70,14 +87,22 @@ def up(
     speed: float,
     no_traffic: bool,
     external: tuple[str, ...],
+    play: Path | None,
 ) -> None:
     """Run a district (valley by default): broker, locations, train mover and office."""
-    loaded = load_district(district)
+    if play:
+        loaded = _district_to_play(play, district)
+    else:
+        loaded = load_district("valley" if district is None else district)
     traffic_script(loaded)
     left_out = {one_of(name, loaded.members, "location", None) for name in external}
     panel = panel_options(host, port)
+    if play:
+        if OFFICE in left_out:
+            raise InputError("--play needs the office, which serves the panel")
+        panel = replace(panel, scenario=(click.format_filename(play.name), read_text(play)))
     address = parse_address(broker, ca_file) if broker else None
-    setup = Setup(address, broker_port, speed, not no_traffic, panel, left_out)
+    setup = Setup(address, broker_port, speed, not (no_traffic or play), panel, left_out)
 
     async def announce(hand: LiveConsole, address: Address) -> None:
         hand.console.every_change = False
@@ -90,6 +115,8 @@ def up(
         click.echo(f"  panel   {panel.url}\n  broker  {address}")
         for name in sorted(left_out):
             click.echo(f"  {name} is left for another process to run")
+        if panel.scenario:
+            click.echo(f"{panel.scenario[0]} is open in the panel; press Play there.")
         click.echo(f"Try 'wayside status{option}' in another terminal. Ctrl-C stops everything.")
 
     run(race(told_to_stop(), bring_up(loaded, setup, announce, stay=True)))

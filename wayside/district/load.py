@@ -78,6 +78,7 @@ def _load(sources: Sources) -> District:
         sighting_m,
         sources.files,
         digest.hexdigest()[:12],
+        path=sources.path,
     )
     return replace(district, never=read_never(document, district))
 

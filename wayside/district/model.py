@@ -1,10 +1,11 @@
 """A whole district, loaded and checked."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from hashlib import sha256
+from pathlib import Path
 
 from wayside.circuit.model import Circuits
 from wayside.district.plan import Plan
@@ -66,6 +67,8 @@ class District:
     digest: str
     """The same for two districts that differ only in comments, titles, rules and layout."""
     never: tuple[Never, ...] = ()
+    path: Path | None = None
+    """Of its district file, unless it came as a bundle."""
 
     @property
     def members(self) -> list[str]:
@@ -78,38 +81,47 @@ class District:
         roads = [(r.name, r.pieces, [s.name for s in r.switches]) for r in self.plan.roads.values()]
         return sha256(repr(roads).encode()).hexdigest()[:12]
 
-    @cached_property
-    def _parts(self) -> dict[str, dict[str, list[tuple[str, str]]]]:
-        parts: dict[str, dict[str, list[tuple[str, str]]]] = defaultdict(dict)
+    def parts(self) -> Iterator[tuple[str, str, str]]:
+        """The location, kind and name of everything that a statement can name."""
         for location, circuits in self.locations.items():
             for kind, names in (
+                ("signal", circuits.signals),
+                ("track", circuits.tracks),
+                ("switch", circuits.switches),
+                ("line", circuits.lines_in),
                 ("relay", circuits.relays),
                 ("polar", [name for name, relay in circuits.relays.items() if relay.polar]),
                 ("lamp", circuits.lamps),
-                ("signal", circuits.signals),
                 ("arm", circuits.arms),
                 ("lever", circuits.levers),
                 ("code", circuits.codes),
                 ("selector", circuits.selectors),
-                ("track", circuits.tracks),
-                ("switch", circuits.switches),
-                ("line", circuits.lines_in),
             ):
                 for name in names:
-                    parts[kind].setdefault(name.casefold(), []).append((location, name))
+                    yield location, kind, name
+
+    @cached_property
+    def _by_name(self) -> dict[str, dict[str, list[tuple[str, str]]]]:
+        parts: dict[str, dict[str, list[tuple[str, str]]]] = defaultdict(dict)
+        for location, kind, name in self.parts():
+            parts[kind].setdefault(name.casefold(), []).append((location, name))
         return parts
+
+    def shared(self, kind: str, name: str) -> bool:
+        """Whether several locations have such a part, so that its name needs a prefix."""
+        return len(self._by_name[kind].get(name.casefold(), ())) > 1
 
     def find(self, kind: str, word: str, place: Place | None = None) -> tuple[str, str]:
         """The location and part that `3HR` or `C.3HR` names. A line is found at its receiver."""
         prefix, _, name = word.rpartition(".")
-        found = self._parts[kind].get(name.casefold(), [])
+        found = self._by_name[kind].get(name.casefold(), [])
         if prefix:
             location = one_of(prefix, self.locations, "location", place)
             found = [pair for pair in found if pair[0] == location]
         if not found:
             names = {
                 f"{location}.{name}" if prefix else name
-                for pairs in self._parts[kind].values()
+                for pairs in self._by_name[kind].values()
                 for location, name in pairs
             }
             raise InputError(f"no {kind} {word[:70]} in {self.name}{suggest(word, names)}", place)

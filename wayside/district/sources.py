@@ -38,6 +38,7 @@ class Sources:
     """Gives the text of a district's files, and remembers the ones that were used."""
 
     def __init__(self, path: Path | None, bundle: Mapping[str, str] | None = None) -> None:
+        self.path = path.parent.resolve() / path.name if path else None
         self.files = dict(bundle or {})
         self._shown = {name: name for name in self.files}
         self._folders: list[Path] = []

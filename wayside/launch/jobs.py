@@ -10,6 +10,8 @@ class PanelOptions:
     host: str
     port: int
     token: str | None = None
+    scenario: tuple[str, str] | None = None
+    """The name and text of a scenario that is to be open in it."""
 
     @property
     def url(self) -> str:

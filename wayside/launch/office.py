@@ -10,6 +10,7 @@ from wayside.live.driver import new_boot
 from wayside.live.member import LiveMember, told_to_stop
 from wayside.office.office import Office
 from wayside.panel.hand import Hand
+from wayside.panel.scenarios import open_checked
 from wayside.panel.server import Panel
 from wayside.scenario.traffic import play_traffic
 
@@ -37,7 +38,8 @@ async def run_office(district: District, job: Job) -> None:
     if district.traffic.script:
         beside.append(play_script())
     if job.panel:
-        panel = Panel(live.driver, Hand(district, job.broker, job.speed), job.panel.token)
+        opened = open_checked(district, *job.panel.scenario) if job.panel.scenario else None
+        panel = Panel(live.driver, Hand(district, job.broker, job.speed), job.panel.token, opened)
         await panel.open(job.panel.host, job.panel.port)
         beside.append(panel.serve())
     await live.run(*beside)

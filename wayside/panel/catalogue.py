@@ -8,6 +8,8 @@ from wayside.drawing.diagram import track_diagram
 from wayside.drawing.layout import Layout
 from wayside.units import MILE_M
 
+FINDABLE = ("signal", "track", "switch", "line", "relay", "lamp", "arm")
+
 
 def catalogue(district: District, layout: Layout) -> dict[str, Any]:
     plan = district.plan
@@ -18,17 +20,8 @@ def catalogue(district: District, layout: Layout) -> dict[str, Any]:
         "locations": list(district.locations),
         "things": [
             [location, f"{kind} {name}"]
-            for location, circuits in district.locations.items()
-            for kind, names in (
-                ("signal", circuits.signals),
-                ("track", circuits.tracks),
-                ("switch", circuits.switches),
-                ("line", circuits.lines_in),
-                ("relay", circuits.relays),
-                ("lamp", circuits.lamps),
-                ("arm", circuits.arms),
-            )
-            for name in names
+            for location, kind, name in district.parts()
+            if kind in FINDABLE
         ],
         "controls": [
             {"location": location, "name": name, "kind": spec.kind, "positions": spec.positions}

@@ -13,6 +13,8 @@ from wayside.office.why import why
 from wayside.panel.choices import choices, contact_choices
 from wayside.panel.graph import TrainGraph
 from wayside.panel.hand import Hand
+from wayside.panel.playback import Playback
+from wayside.panel.scenarios import MAX_SCENARIO_BYTES, own_scenarios
 
 MAX_CHARTED = 24
 
@@ -25,9 +27,11 @@ class Feed:
         layout: Layout,
         graph: TrainGraph,
         plan_of: Callable[[str], CircuitPlan],
+        playback: Playback,
     ) -> None:
         self._office, self._hand, self._layout, self._graph = office, hand, layout, graph
-        self._plan_of = plan_of
+        self._plan_of, self._playback = plan_of, playback
+        self._shelf = {"own": list(own_scenarios(office.district)), "maxBytes": MAX_SCENARIO_BYTES}
         self._sent: dict[object, object] = {}
         self._sampled = -1
         self._chosen: tuple[str, str] | None = None
@@ -94,11 +98,18 @@ class Feed:
             "levers": office.machine.levers,
             "held": office.machine.held,
             "plan": self._plan_states(),
+            "player": self._playback.progress(),
         }
         # The console still hears a location that a fault has cut off from the office.
         faults = (str(fault) for _, fault in self._hand.console.picture.faults())
         state["faults"] = list(dict.fromkeys([*state["faults"], *faults]))
-        details = {"why": self._why(), "traces": self._traces()}
+        details = {
+            "why": self._why(),
+            "traces": self._traces(),
+            "shelf": self._shelf,
+            "scenario": self._playback.shown,
+            "outcomes": self._playback.outcomes(),
+        }
         return state | {k: v for k, v in details.items() if v is not None and self._news(k, v)}
 
     def _why(self) -> list[dict[str, Any]] | None:

@@ -77,13 +77,20 @@ class Hand:
             raise Refusal(f"{MAX_UNDER_WAY} statements are already under way")
         self._under_way += 1
         try:
-            async with self.held():
-                await self._connected()
-                said: list[str] = []
-                await self._live.play(_joined(self.console, statement, said))
-                return "\n".join(said)
+            said: list[str] = []
+            await self.play(_joined(self.console, statement, said))
+            return "\n".join(said)
         finally:
             self._under_way -= 1
+
+    async def play(self, script: Script[None]) -> None:
+        async with self.held():
+            await self._connected()
+            await self._live.play(script)
+
+    def nudge(self) -> None:
+        """Have the scripts look again at what they are waiting for."""
+        self._live.driver.step()
 
     async def _connected(self) -> None:
         try:

@@ -25,6 +25,9 @@ from wayside.panel.feed import Feed
 from wayside.panel.graph import TrainGraph
 from wayside.panel.guard import guard
 from wayside.panel.hand import Hand
+from wayside.panel.playback import Playback
+from wayside.panel.scenario_routes import ScenarioRoutes
+from wayside.panel.scenarios import Opened
 from wayside.scenario.console import Failure
 
 STATIC = Path(__file__).with_name("static")
@@ -44,7 +47,9 @@ class Request(msgspec.Struct):
 
 
 class Panel:
-    def __init__(self, driver: Driver[Office], hand: Hand, token: str | None) -> None:
+    def __init__(
+        self, driver: Driver[Office], hand: Hand, token: str | None, opened: Opened | None = None
+    ) -> None:
         self._driver, self._hand = driver, hand
         self._office = driver.actor
         district = self._office.district
@@ -52,6 +57,7 @@ class Panel:
         self._hello = json.dumps(catalogue(district, self._layout))
         self._plan_of = lru_cache(maxsize=32)(partial(CircuitPlan, district))
         self._graph = TrainGraph()
+        self._playback = Playback(hand, opened)
         self._browsers = 0
         app = web.Application(middlewares=[guard(token)], client_max_size=MAX_REQUEST_BYTES)
         app.router.add_get("/", _file(STATIC / "index.html"))
@@ -60,6 +66,7 @@ class Panel:
         app.router.add_get("/live", self._live)
         app.router.add_get("/api/status", self._status)
         app.router.add_post("/api/do", self._do)
+        ScenarioRoutes(district, self._playback).add_to(app.router)
         self._runner = web.AppRunner(
             app, access_log=None, shutdown_timeout=0.1, handler_cancellation=True
         )
@@ -113,7 +120,9 @@ class Panel:
             )
         socket = web.WebSocketResponse(max_msg_size=MAX_REQUEST_BYTES, heartbeat=20)
         await socket.prepare(request)
-        feed = Feed(self._office, self._hand, self._layout, self._graph, self._plan_of)
+        feed = Feed(
+            self._office, self._hand, self._layout, self._graph, self._plan_of, self._playback
+        )
         self._browsers += 1
         try:
             with suppress(ConnectionError):

@@ -4,13 +4,14 @@ import { byId } from "./dom.js";
 
 const tabs = [...document.querySelectorAll("[data-tab]")];
 const SIZES = ["small", "large", "closed"];
+const USUAL_SIZES = { circuits: "large", timing: "large", graph: "large", scenario: "medium" };
 
 export function openTab(name) {
   for (const tab of tabs) {
     tab.setAttribute("aria-selected", tab.dataset.tab === name);
     byId(tab.dataset.tab).hidden = tab.dataset.tab !== name;
   }
-  byId("dock").dataset.size = ["circuits", "timing", "graph"].includes(name) ? "large" : "small";
+  byId("dock").dataset.size = USUAL_SIZES[name] ?? "small";
 }
 
 export function setUpDock(onOpen) {

@@ -9,6 +9,8 @@ import { showChoices, showText, showWhy } from "./inspector.js";
 import { connect } from "./link.js";
 import { setUpTrainForm, showLists } from "./lists.js";
 import { buildMachine } from "./machine.js";
+import { forgetScenario, setUpScenario, showScenario } from "./scenario.js";
+import { listScenarios, setUpScenarioFiles } from "./scenario-files.js";
 import { setUpTiming, showTiming } from "./timing.js";
 import { panAndZoom } from "./zoom.js";
 
@@ -17,6 +19,7 @@ const things = new Map();
 const awaited = [];
 const view = { chosen: null, plan: null, charted: [] };
 let showMachine = null;
+let hasState = false;
 
 function tell(text, bad) {
   byId("outcome").textContent = text;
@@ -113,6 +116,7 @@ const handlers = {
     listLocations(hello.locations);
     setUpTrainForm(hello, say);
     setUpGraph(hello);
+    forgetScenario();
     if (view.plan) openPlan(view.plan);
     if (view.chosen) send({ type: "choose", ...view.chosen });
     setCharted(view.charted);
@@ -126,6 +130,10 @@ const handlers = {
     showLists(state);
     showTiming(state);
     showGraph(state);
+    if (state.shelf) listScenarios(state.shelf);
+    if (state.scenario && !hasState) openTab("scenario");
+    hasState = true;
+    showScenario(state);
     if (state.plan) showStates(state.plan);
     if (state.why && view.chosen) showWhy(state.why, choose);
     for (const name of ["traffic", "dispatcher"]) {
@@ -163,6 +171,8 @@ const send = connect((message) => handlers[message.type](message), lost);
 setUpDock((tab) => tab === "circuits" && !view.plan && openPlan(byId("plan-location").value));
 setUpCircuits((location) => choose(location, "location"));
 setUpTiming(() => setCharted([]));
+setUpScenario();
+setUpScenarioFiles();
 
 document.addEventListener("click", ({ target }) => {
   const [thing, button] = [target.closest("[data-part]"), target.closest("[data-do]")];

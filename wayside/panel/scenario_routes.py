@@ -1,0 +1,90 @@
+"""The routes that open and play a scenario."""
+
+from functools import partial
+from typing import Literal
+
+import msgspec
+from aiohttp import web
+
+from wayside.actor.reports import Refusal
+from wayside.district.model import District
+from wayside.errors import InputError
+from wayside.panel.playback import Playback
+from wayside.panel.scenarios import (
+    MAX_SCENARIO_BYTES,
+    TOO_LARGE,
+    open_own,
+    open_text,
+    own_scenarios,
+)
+
+MAX_BODY_BYTES = 3 * MAX_SCENARIO_BYTES
+"""Leaves room for JSON's escapes."""
+
+
+class _Open(msgspec.Struct, forbid_unknown_fields=True):
+    name: str = ""
+    text: str | None = None
+
+
+class _Press(msgspec.Struct):
+    press: Literal["play", "pause", "step", "stop"]
+
+
+class ScenarioRoutes:
+    def __init__(self, district: District, playback: Playback) -> None:
+        self._district, self._playback = district, playback
+
+    def add_to(self, router: web.UrlDispatcher) -> None:
+        router.add_get("/api/scenario", self._show)
+        router.add_post("/api/scenario", self._open)
+        router.add_post("/api/scenario/player", self._press)
+
+    async def _show(self, request: web.Request) -> web.Response:
+        playback = self._playback
+        return web.json_response(
+            {
+                "own": list(own_scenarios(self._district)),
+                "max_bytes": MAX_SCENARIO_BYTES,
+                "scenario": playback.shown,
+                "outcomes": playback.outcomes(),
+                **playback.progress(),
+            }
+        )
+
+    async def _open(self, request: web.Request) -> web.Response:
+        if request.content_type != "application/json":
+            return _answer(415, "send application/json")
+        if (request.content_length or 0) > MAX_BODY_BYTES:
+            return _answer(413, TOO_LARGE)
+        try:
+            body = await request.clone(client_max_size=MAX_BODY_BYTES).read()
+            asked = msgspec.json.decode(body, type=_Open)
+        except (msgspec.DecodeError, UnicodeDecodeError):
+            return _answer(400, 'send {"name": "...", "text": "..."}')
+        try:
+            await self._playback.open(
+                partial(open_own, self._district, asked.name)
+                if asked.text is None
+                else partial(open_text, self._district, asked.name, asked.text)
+            )
+        except InputError as error:
+            return _answer(400, str(error))
+        except Refusal as refusal:
+            return _answer(409, str(refusal))
+        return _answer(200)
+
+    async def _press(self, request: web.Request) -> web.Response:
+        if request.content_type != "application/json":
+            return _answer(415, "send application/json")
+        try:
+            self._playback.press(msgspec.json.decode(await request.read(), type=_Press).press)
+        except (msgspec.DecodeError, UnicodeDecodeError):
+            return _answer(400, 'send {"press": "play"}, or "pause", "step" or "stop"')
+        except Refusal as refusal:
+            return _answer(409, str(refusal))
+        return _answer(200)
+
+
+def _answer(status: int, text: str = "") -> web.Response:
+    return web.json_response({"ok": status == 200, "text": text}, status=status)
