@@ -1,5 +1,7 @@
 """Whatever is published on any topic, nothing is energised and nothing crashes."""
 
+from itertools import product
+
 import msgpack
 import pytest
 from hypothesis import given, settings
@@ -8,6 +10,8 @@ from msgspec.structs import replace
 
 from tests.support.virtual import Railroad
 from wayside.actor.messages import Message
+from wayside.actor.reports import Brief, Report, unpack, unpack_report
+from wayside.line.frames import Rejected
 
 STOPPED = "expect never signal 1 clear, 1 approach, 3 clear, 3 approach, 5 clear, 5 approach, line 5HD plus, track 6T clear"
 
@@ -74,3 +78,20 @@ def test_frames_with_one_field_made_junk_crash_nothing(edits):
         railroad.driver.run(railroad.driver.now + 10)
         assert railroad.driver.actor("D").case.readings["line 5HD"] == "dead"
     railroad.do("vacate 6T\nexpect signal 1 clear")
+
+
+def test_the_typed_decoders_of_reports_give_the_verdict_of_the_plain_one():
+    def verdict(read, payload):
+        try:
+            return [getattr(read(payload), key) for key in Brief.__struct_fields__[1:]]
+        except Rejected as rejection:
+            return rejection.args[0]
+
+    reports = [m.payload for m in recorded()[1] if m.topic in ("state/C", "state/trains")]
+    samples = {(b"brief" in p, b"ground" in p, b"heard" in p): p for p in reports}
+    assert len(samples) >= 3
+    for whole in samples.values():
+        assert msgpack.packb(msgpack.unpackb(whole)) == whole
+        for at, byte in product(range(len(whole)), (0x00, 0x02, 0x81, 0xA1, 0xC2, 0xC4, 0xFF)):
+            payload = whole[:at] + bytes([byte]) + whole[at + 1 :]
+            assert verdict(unpack_report, payload) == verdict(lambda p: unpack(p, Report), payload)

@@ -42,6 +42,13 @@ MAX_COMMAND_BYTES = 16 * MAX_WIRE_BYTES
 
 
 class Member:
+    # With a subclass's there are over thirty attributes, and Python is slower to find so many.
+    __slots__ = (
+        *("_fed", "_handlers", "_link", "_next_beat", "_next_lapse", "_now", "_out", "_stirred"),
+        *("boot", "deadline", "faults", "name", "receivers", "tokens", "touched"),
+        "__dict__",
+    )
+
     fault_kinds: tuple[str, ...] = ()
     """The faults that it can carry, beside those of the network."""
     reports_every_change = True
@@ -154,11 +161,11 @@ class Member:
             self._release(now)
         if self._stirred:
             self._stirred = False
-            self._report_change(now)
-            self.deadline = self._next_beat
-            for due in (link.deadline, self._own_deadline()):
-                if due is not None and due < self.deadline:
-                    self.deadline = due
+            if self.touched:
+                self._report_change(now)
+            self.deadline = self._own_deadline(self._next_beat)
+        if link.impaired and (due := link.deadline) is not None and due < self.deadline:
+            self.deadline = due
         out, self._out = self._out, []
         return out
 
@@ -173,13 +180,16 @@ class Member:
             self.feed(topic, "dead" if isinstance(feeder.value, str) else {})
         return self._out
 
-    def _own_deadline(self) -> int | None:
-        return earliest(self._next_lapse, self.work_deadline(), *self.faults.values())
+    def _own_deadline(self, latest: int) -> int:
+        for due in (self._next_lapse, self.work_deadline(), *self.faults.values()):
+            if due is not None and due < latest:
+                latest = due
+        return latest
 
     def _catch_up(self, now: int) -> None:
         """A process that runs late still does each thing at the time when it fell due."""
         self._stirred = True
-        while (due := self._own_deadline()) is not None and due <= now:
+        while (due := self._own_deadline(now + 1)) <= now:
             self._fall_due(due)
         if self._next_beat <= now:
             self._next_beat = now + self.boot.lease.refresh_ms
@@ -194,8 +204,6 @@ class Member:
                 self._receive(now, held[1])
             else:
                 self._out.append(held[1])
-        if (due := self._link.deadline) is not None and due < self.deadline:
-            self.deadline = due
 
     def _fall_due(self, now: int) -> None:
         if self._next_lapse is not None and self._next_lapse <= now:

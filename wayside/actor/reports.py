@@ -8,7 +8,9 @@ from msgspec import Meta, Struct
 from wayside.line.frames import UNTYPED, VERSION, Number, Rejected, decode, encode_typed
 
 MAX_REPORT_BYTES = 1_000_000
-MAX_BRIEF_BYTES = 200
+MAX_BRIEF_BYTES = 400
+_FIXMAP, _MAP_16 = 0x80, 0xDE
+_VERSION_PAIR = encode_typed({"v": VERSION})[1:]
 
 Metres = Annotated[float, Meta(ge=-1e9, le=1e9)]
 Positive = Annotated[float, Meta(gt=0, le=1e5)]
@@ -126,6 +128,7 @@ class Brief(Struct, omit_defaults=True, forbid_unknown_fields=True, gc=False):
 
 
 _typed_brief = msgspec.msgpack.Decoder(Brief).decode
+_typed_report = msgspec.msgpack.Decoder(Report).decode
 
 
 class Command(Struct, omit_defaults=True):
@@ -150,7 +153,14 @@ class Command(Struct, omit_defaults=True):
 
 
 def pack(struct: Struct) -> bytes:
-    return encode_typed({"v": VERSION} | msgspec.to_builtins(struct))
+    """As a frame: its map in the shortest form, with `v` put in front."""
+    body = encode_typed(struct)
+    if body[0] == _MAP_16:
+        keys, pairs = int.from_bytes(body[1:3]) + 1, body[3:]
+    else:
+        keys, pairs = body[0] - _FIXMAP + 1, body[1:]
+    head = bytes([_FIXMAP + keys]) if keys < 16 else bytes([_MAP_16]) + keys.to_bytes(2)
+    return head + _VERSION_PAIR + pairs
 
 
 def unpack(payload: bytes, kind: type[S], limit: int = MAX_REPORT_BYTES) -> S:
@@ -161,11 +171,15 @@ def unpack(payload: bytes, kind: type[S], limit: int = MAX_REPORT_BYTES) -> S:
 
 
 def unpack_report(payload: bytes) -> Report | Brief:
-    """A brief report that is in any way unusual comes as a `Report`."""
-    if len(payload) <= MAX_BRIEF_BYTES:
-        try:
-            if (report := _typed_brief(payload)).brief:
+    """The typed decoders take only what `unpack` would. An unusual brief comes as a `Report`."""
+    try:
+        if len(payload) <= MAX_BRIEF_BYTES and b"brief" in payload:
+            if (brief := _typed_brief(payload)).brief:
+                return brief
+        elif len(payload) <= MAX_REPORT_BYTES and b"heard" not in payload:
+            report = _typed_report(payload)
+            if not report.sent and pack(report) == payload:
                 return report
-        except UNTYPED:
-            pass
+    except (*UNTYPED, RecursionError, OverflowError):
+        pass
     return unpack(payload, Report)

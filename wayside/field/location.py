@@ -53,6 +53,8 @@ class Location(Member):
         self._show()
 
     def work_deadline(self) -> int | None:
+        if self._gap_changes is None and not self._harm.late_ms:
+            return self.case.deadline
         return earliest(self.case.deadline, self._gap_changes, self._late.deadline)
 
     def work(self, now: int) -> None:

@@ -23,7 +23,7 @@ Number = Annotated[int, Meta(ge=0, lt=2**31)]
 
 BEAT = {"boot": int, "token": int}
 WIRE = {"name": str, "boot": int, "seq": int, "to": int, "token": int}
-UNTYPED = (msgspec.DecodeError, UnicodeError)
+UNTYPED = (msgspec.DecodeError, ValueError)
 """What a typed decoder raises for a payload that is not of its type."""
 
 
