@@ -1,0 +1,1 @@
+"""Traffic under random process and network faults, with the rules watched all along."""

@@ -1,0 +1,68 @@
+"""For how long a rule may be broken: the time that news takes from the rails to a driver's eye.
+
+The news goes over a location's rails, a line for each further location on the way, and a view. A
+sound wire carries it at once, and a troubled one falls silent within a lease. Each location then
+takes its relay time.
+"""
+
+from collections.abc import Collection, Iterable
+
+from wayside.circuit.model import Circuits
+from wayside.district.model import TRAINS, District, Never
+from wayside.verify.routes import Lining
+from wayside.verify.rules import Breach
+from wayside.verify.soak.storm import Blow, Storm
+
+OVER_A_SECTION = ("headblock", "conflict", "locking")
+"""Rules whose news may come from the next headblock, and not only from the next signal."""
+WIRES_TO_A_FAULT = 2
+"""A member with a fault can hold the news up on its way in, and again on its way out."""
+
+
+def relay_time_ms(circuits: Circuits) -> int:
+    """Its slowest release, its slowest pick-up and its slowest arm's fall, one after another."""
+    relays = [r for r in circuits.relays.values() if not r.kinds & {"time-element", "flasher"}]
+    return (
+        max((relay.release_ms + relay.transit_ms for relay in relays), default=0)
+        + max((r.pick_up_ms for r in relays if "slow-pick-up" not in r.kinds), default=0)
+        + max((arm.fall_ms for arm in circuits.arms.values()), default=0)
+    )
+
+
+class Allowance:
+    def __init__(self, district: District, storm: Storm) -> None:
+        self._district, self._storm = district, storm
+        self._relay_ms = {name: relay_time_ms(c) for name, c in district.locations.items()}
+
+    def ms(self, locations: Collection[str], since: int, now: int) -> int:
+        """For news that passes through these locations."""
+        troubled = {blow.target for blow in self.faults_on(locations, since, now)}
+        leases = max(1, min(len(locations) + 1, WIRES_TO_A_FAULT * len(troubled)))
+        relay_ms = sum(self._relay_ms[name] for name in locations)
+        return leases * self._district.lease.lease_ms + relay_ms
+
+    def faults_on(self, locations: Collection[str], since: int, now: int) -> list[Blow]:
+        """Those that could bear on news that passes through these locations in this time."""
+        since -= WIRES_TO_A_FAULT * self._district.lease.lease_ms
+        return self._storm.upon({*locations, TRAINS}, since, now)
+
+    def way_of(self, breach: Breach, lining: Lining) -> set[str]:
+        return self.way_to(breach.subject.split(), lining, breach.rule in OVER_A_SECTION)
+
+    def way_to(self, names: Iterable[str], lining: Lining, section: bool) -> set[str]:
+        """The locations of the signals among these names, and of the track that they govern."""
+        plan, mast_of = self._district.plan, lining.territory.mast_of
+        found = set()
+        for mast in (mast_of[name] for name in names if name in mast_of):
+            route = lining.section(mast) if section else lining.block(mast)
+            found |= {each.location for each in (mast, route.ends_at) if each}
+            for cell in route.cells:
+                found |= {plan.tracks[name].location for name in cell.tracks}
+                found |= {switch.location for switch in cell.switches}
+        return found
+
+    def way_between(self, rule: Never) -> list[str]:
+        """The locations that a rule of the district's own names, and those between them."""
+        row = list(self._district.locations)
+        places = [row.index(location) for location, _, _ in rule.claims]
+        return row[min(places) : max(places) + 1]

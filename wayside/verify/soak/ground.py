@@ -1,0 +1,80 @@
+"""The train mover's railroad, in the terms of the rules."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Mapping
+
+from wayside.trains.railroad import Railroad
+from wayside.trains.running import Running
+from wayside.verify.routes import Lining
+from wayside.verify.scene import ON_SIGHT, RUNNING, Train, View
+from wayside.verify.soak.overruns import Drop, next_mast
+from wayside.verify.territory import Cell, Territory
+
+MAX_LININGS = 500
+
+
+class Ground:
+    def __init__(self, territory: Territory) -> None:
+        self.territory = territory
+        self._linings: dict[tuple[str, ...], Lining] = {}
+        self._places: dict[str, tuple[object, tuple[Cell, ...]]] = {}
+        self._roads = {
+            name: (
+                [piece.west for piece in road.pieces],
+                [piece.east for piece in road.pieces],
+                [territory.cell_of[piece] for piece in road.pieces],
+            )
+            for name, road in territory.plan.roads.items()
+        }
+
+    def lining(self, railroad: Railroad) -> Lining:
+        lies = tuple(points.lies for points in railroad.points.values())
+        if lies not in self._linings:
+            if len(self._linings) >= MAX_LININGS:
+                self._linings.clear()
+            self._linings[lies] = Lining(
+                self.territory, dict(zip(railroad.points, lies, strict=True))
+            )
+        return self._linings[lies]
+
+    def view(self, railroad: Railroad) -> View:
+        return View(self.lining(railroad), dict(railroad.view))
+
+    def trains(self, railroad: Railroad, dropped: Mapping[str, Drop]) -> list[Train]:
+        """No train is promised anything: a failure may take any signal away."""
+        found = []
+        for name, running in railroad.running.items():
+            if cells := self._cells_of(running):
+                authority = ON_SIGHT if running.driver.last == "restricting" else RUNNING
+                stops_in_ms = self._stops_in_ms(running, dropped[name]) if name in dropped else 0
+                found.append(Train(cells, running.train.way, authority, stops_in_ms))
+        return found
+
+    def _stops_in_ms(self, running: Running, drop: Drop) -> int:
+        interlocked = self.territory.mast_of[drop.mast.signals[0]].interlocked
+        if not (interlocked and drop.too_late and drop.mast == next_mast(running)):
+            return 0
+        lost = running.driver.indication(drop.mast) == "stop"
+        return round(1000 * running.train.speed / running.train.braking) * lost
+
+    def _cells_of(self, running: Running) -> tuple[Cell, ...]:
+        train = running.train
+        place = train.road, train.way, train.head, train.length, train.sidings
+        known = self._places.get(train.name)
+        if known is None or known[0] != place:
+            known = self._places[train.name] = place, self._cells(running)
+        return known[1]
+
+    def _cells(self, running: Running) -> tuple[Cell, ...]:
+        """In a siding it also fouls the main track, as far as the clearance point."""
+        train = running.train
+        west, east = sorted((train.tail, train.head))
+        spans = [each for each in running.route.under(train) if each.road == train.road]
+        reached: list[tuple[float, int, Cell]] = []
+        for road, low, high in (*spans, *((name, west, east) for name in train.sidings)):
+            wests, easts, cells = self._roads[road]
+            for index in range(bisect_right(easts, low), bisect_left(wests, high)):
+                far = min(easts[index], high) if train.way > 0 else -max(wests[index], low)
+                reached.append((far, len(reached), cells[index]))
+        heads_first = dict.fromkeys(cell for _, _, cell in sorted(reached, reverse=True))
+        return tuple(heads_first)[::-1]

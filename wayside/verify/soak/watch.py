@@ -1,0 +1,233 @@
+"""Holds the railroad to the rules, by what drivers see and where trains are."""
+
+import re
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
+
+from wayside.actor.messages import Boot, Message
+from wayside.actor.reports import Command
+from wayside.circuit.model import kind_of
+from wayside.district.model import TRAINS, District
+from wayside.field.location import Location
+from wayside.line.lease import Lease
+from wayside.sim.simulation import Simulation
+from wayside.trains.mover import TrainMover
+from wayside.trains.railroad import Railroad
+from wayside.units import show_time
+from wayside.verify.rules import OF_SIGNALS, OF_TRAINS, UNSAFE, Breach, switch_moves
+from wayside.verify.scene import View
+from wayside.verify.soak.allowance import Allowance
+from wayside.verify.soak.findings import WRONG_SIDE, Coverage, Finding, Lapse
+from wayside.verify.soak.ground import Ground
+from wayside.verify.soak.overruns import Drop, drops, let_pass, next_mast
+from wayside.verify.territory import Territory
+
+LOOK_MS = 250
+_PASSED = re.compile(r"train (?P<train>\S+) (passed|overran) \w+ signal (?P<signal>[^\s,]+)")
+
+
+@dataclass
+class _Open:
+    """A rule that is being broken."""
+
+    since: int
+    locations: Collection[str]
+    breach: Breach
+
+
+class Watch:
+    """An actor that sends nothing. Incidents and switch moves it judges as they happen, and the
+    rest every `look_ms`. It raises a Finding."""
+
+    topics: Sequence[str] = ()
+
+    def __init__(
+        self,
+        district: District,
+        allowance: Allowance,
+        coverage: Coverage,
+        running: Callable[[str], object],
+    ) -> None:
+        """`running` gives a member's actor, unless that is dead or frozen."""
+        self.deadline, self.look_ms = 0, LOOK_MS
+        self.storming = True
+        self.stirred = True
+        """Whether anything has moved since the last look."""
+        self.ground = Ground(Territory(district.plan))
+        self._district, self._allowance, self._coverage = district, allowance, coverage
+        self._running = running
+        self._view: View | None = None
+        self._of_signals: list[Breach] = []
+        self._breaches: list[Breach] = []
+        self._open: dict[tuple[str, str], _Open] = {}
+        self._dropped: dict[str, Drop] = {}
+        self._approaching: dict[str, str] = {}
+        self._incidents = 0
+
+    def step(self, now: int, message: Message | None = None) -> list[Message]:
+        self.deadline = now + self.look_ms
+        mover = self._running(TRAINS)
+        if not isinstance(mover, TrainMover):
+            # No train moves and no driver looks, so the time does not count.
+            for each in self._open.values():
+                each.since += self.look_ms
+            return []
+        if self.stirred:
+            self.stirred = False
+            self._survey(mover.railroad)
+        if self._breaches or self._open or self._district.never:
+            self._time_breaches(now, mover.railroad)
+        return []
+
+    def view_changes(self, now: int, railroad: Railroad, change: Callable[[], None]) -> None:
+        railroad.advance(now)
+        self.moved(now, railroad)
+        passing, lining = let_pass(railroad), self.ground.lining(railroad)
+        positions = [points.position for points in railroad.points.values()]
+        change()
+        self._dropped.update(drops(now, railroad, passing))
+        self.moved(now, railroad)
+        for (name, points), before in zip(railroad.points.items(), positions, strict=True):
+            if points.switch.power and points.position != before:
+                self._coverage.counts["power switch moves"] += self.storming
+                view, trains = (
+                    View(lining, railroad.view),
+                    self.ground.trains(railroad, self._dropped),
+                )
+                for breach in switch_moves(view, trains, name, points.position):
+                    text = f"at {show_time(now)} {breach.text}\nrule: {UNSAFE[breach.rule]}"
+                    raise Finding(WRONG_SIDE, text, now + 1, f"no sight of switch {name} open")
+
+    def moved(self, now: int, railroad: Railroad) -> None:
+        self.stirred = True
+        if fresh := railroad.incident_count - self._incidents:
+            self._incidents = railroad.incident_count
+            for incident in list(railroad.incidents)[-fresh:] if fresh > 0 else ():
+                self._judge(now, incident, railroad)
+
+    def _judge(self, now: int, incident: str, railroad: Railroad) -> None:
+        text = f"at {show_time(now)} {incident}"
+        if passed := _PASSED.match(incident):
+            drop = self._dropped.pop(passed["train"], None)
+            if drop is None or passed["signal"] not in drop.mast.signals:
+                text += "; it had not been taken away from this train"
+            elif drop.too_late:
+                self._count_overrun(f"at {show_time(now)} {passed[0]}; {drop}", drop, railroad)
+                return
+            else:
+                text += f"; {drop}"
+        raise Finding(WRONG_SIDE, text, now + 1, "no incident")
+
+    def _count_overrun(self, text: str, drop: Drop, railroad: Railroad) -> None:
+        way = self._allowance.way_to(drop.mast.signals, self.ground.lining(railroad), section=True)
+        blows = self._allowance.faults_on(way, drop.at, drop.at)
+        faults = ", ".join(f"{blow.kind} {blow.target}" for blow in blows)
+        self._coverage.overruns.append(f"{text}; faults near: {faults or 'none'}")
+        self._coverage.counts[
+            f"{'permissive' if drop.mast.permissive else 'absolute'} overruns"
+        ] += 1
+        self._coverage.counts["overruns with no fault"] += not faults
+
+    def _survey(self, railroad: Railroad) -> None:
+        view = self._view
+        if (
+            not view
+            or view.readings != railroad.view
+            or view.lining is not self.ground.lining(railroad)
+        ):
+            view = self._view = self.ground.view(railroad)
+            self._of_signals = [breach for rule in OF_SIGNALS for breach in rule(view)]
+        trains = self.ground.trains(railroad, self._dropped)
+        self._breaches = [*self._of_signals, *(b for rule in OF_TRAINS for b in rule(view, trains))]
+        if self.storming:
+            self._count_passes(railroad)
+
+    def _count_passes(self, railroad: Railroad) -> None:
+        before, self._approaching = self._approaching, {}
+        for name, running in railroad.running.items():
+            mast = next_mast(running)
+            self._approaching[name] = mast.signals[0] if mast else ""
+            self._coverage.counts["trains"] += name not in before
+            if before.get(name) and before[name] != self._approaching[name]:
+                stand = self._district.plan.signals[before[name]].stand
+                if running.train.way * (running.train.head - stand.x) > 0:
+                    self._coverage.passed.add(before[name])
+                    self._coverage.counts["signals passed"] += 1
+
+    def _own_rules(self, railroad: Railroad) -> Iterator[_Open]:
+        def reading(location: str, part: str) -> str | None:
+            if kind_of(part) == "signal":
+                return railroad.view.get(part, "dark")
+            actor = self._running(location)
+            return actor.case.readings[part] if isinstance(actor, Location) else None
+
+        for rule in self._district.never:
+            if all(reading(location, part) in held for location, part, held in rule.claims):
+                breach = Breach("never", rule.text, f"{rule.text} ({rule.place})", (rule.text,))
+                yield _Open(0, self._allowance.way_between(rule), breach)
+
+    def _time_breaches(self, now: int, railroad: Railroad) -> None:
+        lining, before, self._open = self.ground.lining(railroad), self._open, {}
+        for breach in self._breaches:
+            key = breach.rule, breach.subject
+            way = before[key].locations if key in before else self._allowance.way_of(breach, lining)
+            self._open[key] = _Open(0, way, breach)
+        self._open |= {("never", own.breach.subject): own for own in self._own_rules(railroad)}
+        for key, each in self._open.items():
+            each.since = before[key].since if key in before else now
+            if each.since < now:
+                self._hold_to_allowance(now, each)
+
+    def _hold_to_allowance(self, now: int, broken: _Open) -> None:
+        breach, since = broken.breach, broken.since
+        allowed_ms = self._allowance.ms(broken.locations, since, now)
+        if now - since <= allowed_ms:
+            text = f"{breach.text}, from {show_time(since)}"
+            self._coverage.note(Lapse(now - since, allowed_ms, text))
+            return
+        text = (
+            f"from {show_time(since)} {breach.text}, for longer than the "
+            f"{show_time(allowed_ms)} of lease and relay time\nrule: {UNSAFE[breach.rule]}"
+        )
+        verb = "never" if breach.rule == "never" else "no sight of"
+        raise Finding(WRONG_SIDE, text, now - self.look_ms, f"{verb} {', '.join(breach.claims)}")
+
+
+class _WatchedMover(TrainMover):
+    watch: Watch
+
+    def work(self, now: int) -> None:
+        super().work(now)
+        self.watch.moved(now, self.railroad)
+
+    def obey(self, now: int, command: Command) -> None:
+        super().obey(now, command)
+        self.watch.moved(now, self.railroad)
+
+    def wires_changed(self, now: int, topics: Sequence[str]) -> None:
+        change = super().wires_changed
+        self.watch.view_changes(now, self.railroad, lambda: change(now, topics))
+
+
+class WatchedSimulation(Simulation):
+    """Every frame and every instant is as in a plain one."""
+
+    def __init__(
+        self, district: District, seed: int, lease: Lease, allowance: Allowance, coverage: Coverage
+    ) -> None:
+        self.watch = Watch(district, allowance, coverage, self._running)
+        self._frozen: set[str] = set()
+        super().__init__(district, seed, lease=lease)
+        self.driver.start("the watch", self.watch)
+
+    def new_mover(self, boot: Boot) -> TrainMover:
+        mover = _WatchedMover(self.district, boot, traffic=False)
+        mover.watch, self.watch.stirred, self.railroad = self.watch, True, mover.railroad
+        return mover
+
+    def put(self, name: str, state: str) -> None:
+        (self._frozen.add if state == "freeze" else self._frozen.discard)(name)
+        super().put(name, state)
+
+    def _running(self, name: str) -> object:
+        return None if name in self._frozen else self.driver.actor(name)
