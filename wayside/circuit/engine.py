@@ -5,7 +5,7 @@ devices see the result. Nothing is solved until everything has moved.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import compress
 from operator import attrgetter, ne
 from typing import NamedTuple
@@ -53,6 +53,8 @@ class RelayCase:
         self.shorts: set[Network] = set()
         self.pending: dict[Device, int] = {}
         self.deadline: int | None = None
+        self.on_solve: Callable[[Fed], None] | None = None
+        """Is shown each network as it is solved."""
         self._damage = SOUND
         self._stuck: Mapping[str, str] = {}
         self._paced: set[Armature] = set()
@@ -64,14 +66,14 @@ class RelayCase:
             by_load[device.fed_as].append(device)
             for part in device.watches:
                 self._watchers[part].append(device)
-        self._networks = [Fed(network, by_load) for network in circuits.networks]
+        self.networks = [Fed(network, by_load) for network in circuits.networks]
         self._affected: dict[str, list[Fed]] = defaultdict(list)
-        for fed in self._networks:
+        for fed in self.networks:
             for part in set(fed.parts):
                 self._affected[part].append(fed)
                 fed.pattern |= fed.bits(part, self.readings[part])
         self._effects: dict[tuple[str, str, str], _Effect] = {}
-        self._disturbed = set(self._networks)
+        self._disturbed = set(self.networks)
         self._alerted = set(self.devices.values())
         self._step(now)
 
@@ -233,13 +235,15 @@ class RelayCase:
         if damage is not self._damage:
             edges = {*self._damage.opened, *self._damage.bridged, *damage.opened, *damage.bridged}
             self._damage = damage
-            for fed in self._networks:
+            for fed in self.networks:
                 if not edges.isdisjoint(fed.network.contacts + fed.network.loads):
                     fed.suffer(damage)
                     self._disturbed.add(fed)
 
     def _energise(self) -> None:
         for fed in self._disturbed:
+            if self.on_solve:
+                self.on_solve(fed)
             try:
                 energies = fed.solutions[fed.pattern]
             except KeyError:

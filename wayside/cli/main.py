@@ -19,6 +19,8 @@ _COMMANDS = {
     "new": "files:new",
     "check": "files:check",
     "test": "testing:test",
+    "soak": "soaking:soak",
+    "verify": "verifying:verify_districts",
     "draw": "drawing:draw",
     "node": "running:node",
     "trains": "running:trains",

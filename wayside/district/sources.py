@@ -1,8 +1,10 @@
 """Where a district's files come from: a folder, the library, or a bundle sent over MQTT."""
 
+import os
 from collections.abc import Mapping
 from pathlib import Path
 
+from wayside.district.model import District
 from wayside.errors import InputError, Place, suggest
 from wayside.text import read_text, spelling
 
@@ -32,6 +34,20 @@ def locate(reference: str, base: Path = Path(), place: Place | None = None) -> P
         raise InputError(f"there is no {DISTRICT_FILE} in {path}", place)
     hint = suggest(reference, library, "'wayside list' shows the library")
     raise InputError(f"no district {reference[:200]}: no such file, folder or name{hint}", place)
+
+
+def reference_to(district: District, folder: Path) -> str:
+    """How a scenario in this folder names the district."""
+    path = district.path
+    if path is None or (
+        path.is_relative_to(LIBRARY.resolve()) and not (folder / district.name).exists()
+    ):
+        return district.name
+    target = path.parent if path.name == DISTRICT_FILE else path
+    try:
+        return Path(os.path.relpath(target, folder.resolve())).as_posix()
+    except ValueError:  # It is on another drive.
+        return target.as_posix()
 
 
 class Sources:

@@ -122,10 +122,10 @@ def open_headblock(view: View, trains: Sequence[Train]) -> Iterator[Breach]:
 
 
 def facing_trains(view: View, trains: Sequence[Train]) -> Iterator[Breach]:
-    """Two headblocks may both show proceed until one is passed. So may the two signals into a
-    station, if each warns its train to stop at the next."""
+    """Two trains that run toward each other. Two headblocks may both show proceed until one is
+    passed. So may the two signals into a station, if each warns its train to stop at the next."""
     for pair in combinations(trains, 2):
-        if pair[0].way == pair[1].way or not (pair[0].authority or pair[1].authority):
+        if pair[0].way == pair[1].way or not (pair[0].authority and pair[1].authority):
             continue
         masts = [view.lining.ahead(train.cells[-1], train.way).ends_at for train in pair]
         shown = [view.shown[mast] for mast in masts if mast and _runs(view, mast)]
@@ -180,12 +180,10 @@ def switch_moves(view: View, trains: Sequence[Train], name: str, to: str) -> Ite
 
 def call_on_clears(before: View, after: View) -> Iterator[Breach]:
     """Between these views a train moved or time passed, and nobody touched a lever."""
-    for mast, shown in after.shown.items():
-        if shown.aspect == "restricting" and mast.absolute and shown.signal != mast.name:
-            earlier = before.shown.get(mast)
-            if earlier is None or earlier.aspect != "restricting":
-                text = f"call-on {shown.signal} clears by itself behind a train"
-                yield Breach("self-clearing", shown.signal, text, (shown.claim,))
+    for shown in after.call_ons:
+        if before.aspects.get(shown.mast) != "restricting":
+            text = f"call-on {shown.signal} clears by itself behind a train"
+            yield Breach("self-clearing", shown.signal, text, (shown.claim,))
 
 
 OF_SIGNALS: tuple[Callable[[View], Iterator[Breach]], ...] = (

@@ -49,6 +49,7 @@ class View:
             if best := self._best(mast):
                 shown = self.shown[mast] = Shown(mast, *best, lining.block(mast))
                 self.run_over |= shown.block.fouls * (shown.aspect in RUN)
+        self.aspects = {mast: shown.aspect for mast, shown in self.shown.items()}
 
     def aspect(self, signal: str) -> str:
         return self.readings.get(f"signal {signal}", "dark")
@@ -69,6 +70,12 @@ class View:
     @cached_property
     def interlocked(self) -> list[Shown]:
         return [shown for mast, shown in self.shown.items() if mast.interlocked]
+
+    @cached_property
+    def call_ons(self) -> list[Shown]:
+        """The lower heads of absolute signals that show restricting."""
+        lower = (s for mast, s in self.shown.items() if mast.absolute and s.signal != mast.name)
+        return [shown for shown in lower if shown.aspect == "restricting"]
 
     @cached_property
     def headblocks(self) -> list[tuple[Shown, Route]]:

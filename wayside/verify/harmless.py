@@ -1,0 +1,116 @@
+"""Says why a bridged or open contact that breaks no rule is harmless.
+
+Beside each damaged state the search keeps its twin: where the same moves lead with sound circuits.
+The reason is the worst way in which a state and its twin ever differ.
+"""
+
+from typing import NamedTuple
+
+from wayside.circuit.model import kind_of, name_of
+from wayside.circuit.paths import Search as Paths
+from wayside.verify.faulted import Damaged, Sound
+from wayside.verify.moves import Traffic
+from wayside.verify.search import HEAL, Edge, How, State
+from wayside.verify.troubles import Trouble
+from wayside.verify.world import Outcome, World
+
+MASKED, PASSING, HIDDEN, RESTRICTIVE, ALLOWED = range(5)
+_RANK = {"dark": 0, "stop": 0, "restricting": 1, "approach": 2, "clear": 3}
+
+
+class Reason(NamedTuple):
+    weight: int
+    names: frozenset[str]
+    """The contacts that mask it, the relays that differ, or what the signals do."""
+
+
+def worst(reasons: list[Reason]) -> Reason:
+    """Of the reasons from several parts. A contact masks another only if it does so in each."""
+    weight = max(reason.weight for reason in reasons)
+    names = [reason.names for reason in reasons if reason.weight == weight]
+    return Reason(
+        weight, names[0].intersection(*names) if weight == MASKED else names[0].union(*names)
+    )
+
+
+def explain(reason: Reason) -> str:
+    names = sorted(reason.names)
+    some = ", ".join(names[:3]) + (f" and {len(names) - 3} more" if names[3:] else "")
+    if reason.weight == MASKED:
+        by = (
+            f"{' or '.join(names[:3])} opens the circuit too"
+            if names
+            else "other contacts make up for it"
+        )
+        return f"no energy ever changes: whenever it matters, {by}"
+    return {
+        PASSING: "it acts only while relays are moving, and every move ends as it would have",
+        HIDDEN: f"relay {some} may stand otherwise, but no signal or switch ever does",
+        RESTRICTIVE: f"it shows itself on the safe side: {some}",
+        ALLOWED: f"it allows more, but only what the rules allow: {some}",
+    }[reason.weight]
+
+
+class Compared(Damaged):
+    def __init__(self, sound: Sound, trouble: Trouble) -> None:
+        super().__init__(sound, trouble)
+        self._twins: dict[State, World | None] = {}
+        self._pairs: set[tuple[World, World]] = set()
+        self._differences: dict[int, set[str]] = {PASSING: set()}
+        self._twin: World | None = None
+
+    @property
+    def reason(self) -> Reason:
+        if not self.upsets:
+            return Reason(MASKED, self._masks())
+        weight = max(self._differences)
+        return Reason(weight, frozenset(self._differences[weight]))
+
+    def _masks(self) -> frozenset[str]:
+        """The contacts in series with it that are open whenever it is."""
+        found: set[str] = set()
+        for network, states in self.survey.states.items():
+            for contact in (each for each in network.contacts if each in self.damage.bridged):
+                opened = [readings for _, readings in states if not contact.closed(readings)]
+                paths = [p for _, p in Paths(network, through_loads=True).paths() if contact in p]
+                found.update(
+                    other.label
+                    for other in network.contacts
+                    if other is not contact and all(other in path for path in paths)
+                    if other.part and not any(map(other.closed, opened))
+                )
+        return frozenset(found)
+
+    def follow(
+        self, before: Edge | None, start: State, how: How, outcome: Outcome, moved: Traffic
+    ) -> None:
+        if isinstance(how, Trouble):
+            self._twin = start[0]
+        else:
+            twin = self._twins[start] if start in self._twins else self.sound_as(start[0])
+            self._twin = self.space.outcome(twin, how).world if twin and how != HEAL else None
+        if self._twin and outcome.world and not self._alike(outcome.world, self._twin):
+            self._twin = None
+        super().follow(before, start, how, outcome, moved)
+
+    def visit(self, state: State, edge: Edge | None) -> None:
+        self._twins[state] = self._twin
+        super().visit(state, edge)
+
+    def _alike(self, world: World, twin: World) -> bool:
+        """Note how they differ. Says whether a driver would see no difference."""
+        if (world, twin) not in self._pairs:
+            self._pairs.add((world, twin))
+            for part, _ in self.space.wiring.differences(world, twin):
+                kind, name = kind_of(part), name_of(part)
+                if kind in ("relay", "polar"):
+                    self._differences.setdefault(HIDDEN, set()).add(name)
+                elif kind == "switch":
+                    self._differences.setdefault(ALLOWED, set()).add(
+                        f"switch {name} lies otherwise"
+                    )
+                elif kind == "signal":
+                    shown, due = world.view.aspect(name), twin.view.aspect(name)
+                    weight = ALLOWED if _RANK[shown] > _RANK[due] else RESTRICTIVE
+                    self._differences.setdefault(weight, set()).add(f"{name} {shown} for {due}")
+        return world.view is twin.view

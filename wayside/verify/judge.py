@@ -1,0 +1,80 @@
+"""Puts the states and moves of a search to the rules."""
+
+from collections.abc import Iterator
+
+from wayside.verify import rules
+from wayside.verify.moves import Traffic
+from wayside.verify.parts import Part
+from wayside.verify.rules import Breach
+from wayside.verify.scene import RUN, View
+from wayside.verify.territory import bits
+from wayside.verify.world import Outcome, Wiring, World
+
+
+class Judge:
+    def __init__(self, wiring: Wiring, part: Part) -> None:
+        self._wiring, self._part = wiring, part
+        self._scenes: dict[tuple[View, Traffic], list[Breach]] = {}
+        self._views: dict[View, list[Breach]] = {}
+
+    def state(self, world: World, traffic: Traffic) -> list[Breach]:
+        found = self.scene(world.view, traffic)
+        if self._wiring.district.never:
+            found = [*found, *self._never(world)]
+        if world.shorts:
+            found = [*found, *(Breach("short", at, f"{at}: short circuit") for at in world.shorts)]
+        return found
+
+    def scene(self, view: View, traffic: Traffic) -> list[Breach]:
+        found = self._scenes.get((view, traffic))
+        if found is None:
+            if view not in self._views:
+                self._views[view] = [breach for rule in rules.OF_SIGNALS for breach in rule(view)]
+            found = [breach for rule in rules.OF_TRAINS for breach in rule(view, traffic.trains)]
+            found = [breach for breach in found if self._in_hand(view, breach)]
+            found = self._scenes[view, traffic] = found + self._views[view]
+        return found
+
+    def _in_hand(self, view: View, breach: Breach) -> bool:
+        """A headblock is judged in a part that holds its whole section. In any other, a train may
+        have come into the section from nowhere."""
+        if breach.rule != "headblock":
+            return True
+        section = view.lining.section(self._wiring.territory.mast_of[breach.subject])
+        return not section.bits & ~self._part.bits
+
+    def _never(self, world: World) -> Iterator[Breach]:
+        wiring, dead = self._wiring, world.trouble and world.trouble.kills
+        for rule in wiring.district.never:
+            if all(
+                at != dead and wiring.reading(world, at, part) in readings
+                for at, part, readings in rule.claims
+            ):
+                claims = (wiring.claim(world, at, part) for at, part, _ in rule.claims)
+                text = f"{rule.place}: never {rule.text}, but it is so"
+                yield Breach("never", rule.text, text, tuple(claims))
+
+    def change(
+        self, start: tuple[World, Traffic], outcome: Outcome, moved: Traffic, by_itself: bool
+    ) -> Iterator[tuple[Breach, str]]:
+        """What goes wrong on the way from one state to the next, and at what kind of moment."""
+        before, after = start[0].view, outcome.world
+        assert after
+        if by_itself and after.view.call_ons:
+            yield from ((breach, "rest") for breach in rules.call_on_clears(before, after.view))
+        for view, name, position in outcome.throws:
+            for breach in rules.switch_moves(view, moved.trains, name, position):
+                yield breach, "throw"
+        for view in outcome.pauses:
+            yield from ((breach, "pause") for breach in self.scene(view, moved.calm))
+        for signal, aspect in outcome.flashes:
+            if aspect in RUN and before.aspect(signal) not in RUN:
+                block = after.view.lining.block(self._wiring.territory.mast_of[signal])
+                held = [bits(c for t in each.trains for c in t.cells) for each in (start[1], moved)]
+                if block.fouls & held[0] and block.fouls & held[1]:
+                    text = f"signal {signal} shows {aspect} for a moment with a train in its block"
+                    subject = self._wiring.territory.mast_of[signal].name
+                    yield Breach("occupied", subject, text, (f"signal {signal} {aspect}",)), "flash"
+
+    def restless(self) -> Breach:
+        return Breach("restless", "", "the relays never come to rest")

@@ -1,0 +1,75 @@
+"""What a verification comes to."""
+
+from dataclasses import dataclass, field
+
+from wayside.verify.harmless import Reason
+
+
+@dataclass(frozen=True)
+class Finding:
+    rule: str
+    subject: str
+    text: str
+    unsafe: bool
+    moves: int
+    lines: tuple[str, ...]
+    """Its scenario, from after the `district` line."""
+    fails: str
+    """Why that does not play back, if it does not."""
+
+    @property
+    def reverses(self) -> bool:
+        return any("reverses" in line for line in self.lines if line.startswith("# The train"))
+
+
+@dataclass
+class Searched:
+    """One part, with no fault."""
+
+    part: str
+    states: int
+    complete: bool
+    findings: list[Finding]
+    cleared: set[str]
+    """The signals that showed a proceed aspect."""
+
+
+@dataclass
+class Verdict:
+    """One fault, in one part or in all."""
+
+    fault: str
+    kind: str
+    complete: bool
+    findings: list[Finding]
+    reasons: list[Reason] = field(default_factory=list)
+
+    @property
+    def wrong_side(self) -> bool:
+        return any(finding.unsafe for finding in self.findings)
+
+
+@dataclass
+class Verification:
+    district: str
+    parts: list[Searched] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    verdicts: list[Verdict] = field(default_factory=list)
+    races: list[Finding] | None = None
+
+    @property
+    def complete(self) -> bool:
+        return all(part.complete for part in self.parts) and all(v.complete for v in self.verdicts)
+
+    @property
+    def clean(self) -> bool:
+        found = self.findings or self.races or any(verdict.findings for verdict in self.verdicts)
+        return self.complete and not found
+
+
+def shortest(findings: list[Finding]) -> list[Finding]:
+    """One for each rule and subject, the unsafe first."""
+    best: dict[tuple[str, str], Finding] = {}
+    for finding in sorted(findings, key=lambda f: (not f.unsafe, bool(f.fails), f.moves, f.text)):
+        best.setdefault((finding.rule, finding.subject), finding)
+    return list(best.values())

@@ -1,0 +1,154 @@
+"""Shares a verification out among processes, and puts their results together."""
+
+import multiprocessing
+import signal
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from wayside.district.load import load_bundle
+from wayside.district.model import District
+from wayside.verify.bounds import Bounds
+from wayside.verify.jobs import Done, Job, Worker, concerns
+from wayside.verify.parts import Part, divide
+from wayside.verify.results import Finding, Verdict, Verification, shortest
+from wayside.verify.scene import PROCEED
+from wayside.verify.service import aspects_of
+from wayside.verify.territory import Territory
+from wayside.verify.troubles import KINDS
+
+FAULTS_PER_JOB = 60
+"""Each job first searches its part with no fault, so a job should not be too small."""
+REPORT_S = 0.25
+_CLOSES_CONTACTS = ("relay", "bridged")
+
+
+@dataclass(frozen=True)
+class Request:
+    bounds: Bounds = field(default_factory=Bounds)
+    kinds: Collection[str] = ()
+    """Of the faults to try."""
+    at: Collection[str] = ()
+    """If any are given, only the faults and parts at these locations."""
+    races: bool = False
+    processes: int = 1
+
+
+class Progress(NamedTuple):
+    states: int
+    done: int
+    total: int
+    """Searches: one for each part, and one for each fault in each part that it concerns."""
+
+
+def verify(
+    district: District, request: Request, tell: Callable[[Progress], None] = lambda progress: None
+) -> Verification:
+    parts = divide(district, Territory(district.plan))
+    jobs = list(_jobs(district, parts, request))
+    total = sum(len(job.faults) or 1 for job in jobs)
+    done = _in_processes if request.processes > 1 and jobs[1:] else _here
+    results = done(
+        district, request, jobs, lambda states, count: tell(Progress(states, count, total))
+    )
+    return _gather(district, request, list(zip(jobs, results, strict=True)))
+
+
+def _jobs(district: District, parts: list[Part], request: Request) -> Iterator[Job]:
+    troubles = [
+        (kind, trouble)
+        for kind in request.kinds
+        for trouble in KINDS[kind](district)
+        if not request.at or trouble.places & {*request.at}
+    ]
+    for number, part in enumerate(parts):
+        if request.at and {*request.at}.isdisjoint(part.locations):
+            continue
+        yield Job(number, races=request.races)
+        groups = defaultdict(list)
+        for kind, trouble in troubles:
+            if concerns(part, trouble):
+                suspect = next(iter(trouble.places)) if kind in _CLOSES_CONTACTS else ""
+                groups[suspect].append((kind, trouble.name))
+        for suspect, faults in groups.items():
+            for first in range(0, len(faults), FAULTS_PER_JOB):
+                yield Job(number, suspect, tuple(faults[first : first + FAULTS_PER_JOB]))
+
+
+def _here(
+    district: District, request: Request, jobs: list[Job], tell: Callable[[int, int], None]
+) -> list[Done]:
+    counts = [0, 0]
+
+    def progress(states: int, faults: int) -> None:
+        counts[:] = counts[0] + states, counts[1] + faults
+        tell(*counts)
+
+    worker, results = Worker(district, request.bounds, progress), []
+    for job in jobs:
+        results.append(worker.do(job))
+        progress(0, not job.faults)
+    return results
+
+
+def _in_processes(
+    district: District, request: Request, jobs: list[Job], tell: Callable[[int, int], None]
+) -> list[Done]:
+    counts = multiprocessing.Array("q", 2)
+    start = dict(district.files), request.bounds, counts
+    # A process does one job and ends, which is the quickest way to free what the job made.
+    with multiprocessing.Pool(min(request.processes, len(jobs)), _start, start, 1) as pool:
+        results = pool.map_async(_do, jobs, chunksize=1)
+        while not results.ready():
+            results.wait(REPORT_S)
+            tell(counts[0], counts[1])
+        return results.get()
+
+
+_in_process: list[Any] = []
+
+
+def _start(*start: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _in_process[:] = start
+
+
+def _do(job: Job) -> Done:
+    files, bounds, counts = _in_process
+
+    def progress(states: int, faults: int) -> None:
+        with counts.get_lock():
+            counts[0], counts[1] = counts[0] + states, counts[1] + faults
+
+    done = Worker(load_bundle(files), bounds, progress).do(job)
+    progress(0, not job.faults)
+    return done
+
+
+def _gather(district: District, request: Request, results: list[tuple[Job, Done]]) -> Verification:
+    whole = Verification(district.name)
+    whole.parts = [done.searched for job, done in results if not job.faults]
+    whole.findings = shortest([finding for part in whole.parts for finding in part.findings])
+    if whole.complete and not request.at:
+        whole.findings += _dead_signals(district, set().union(*(p.cleared for p in whole.parts)))
+    verdicts: dict[str, Verdict] = {}
+    for verdict in (verdict for _, done in results for verdict in done.verdicts):
+        known = verdicts.setdefault(verdict.fault, Verdict(verdict.fault, verdict.kind, True, []))
+        known.complete &= verdict.complete
+        known.reasons += verdict.reasons
+        ranked = shortest(known.findings + verdict.findings)
+        known.findings = list({f.unsafe: f for f in reversed(ranked)}.values())[::-1]
+    whole.verdicts = sorted(verdicts.values(), key=lambda verdict: list(KINDS).index(verdict.kind))
+    if request.races:
+        whole.races = shortest([finding for _, done in results for finding in done.races])
+    return whole
+
+
+def _dead_signals(district: District, cleared: set[str]) -> Iterator[Finding]:
+    for name, placed in district.plan.signals.items():
+        circuits = district.locations[placed.stand.location]
+        if name not in cleared and aspects_of(circuits, name).intersection(PROCEED):
+            text = f"signal {name} never shows a proceed aspect"
+            lines = (f"# Signal {name} never shows a proceed aspect.", f"why signal {name}")
+            yield Finding("dead-signal", name, text, False, 0, lines, "")
