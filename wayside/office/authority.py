@@ -70,9 +70,10 @@ class Prospect:
 
 
 def claim(train: TrainState) -> Span:
+    head, tail = train.head, train.tail
     limit = train.way * BEYOND_M if train.limit is None else train.limit
-    ends = train.tail, train.head, limit
-    return min(ends), max(ends)
+    west, east = (tail, head) if tail < head else (head, tail)
+    return limit if limit < west else west, limit if limit > east else east
 
 
 def any_meet(ones: Sequence[Span], others: Iterable[Span]) -> bool:
@@ -99,6 +100,15 @@ class Territory:
                 self.stations.append(Station(siding.name, low, high, controlled))
                 east = siding.east
         self._near = {way: [station.near(way) for station in self.stations] for way in (1, -1)}
+        self._edges = sorted([road.west, road.east, *self._near[1], *self._near[-1]])
+
+    def situation(self, train: TrainState) -> object:
+        """All that the rules go by. It holds while a train only runs on within a section."""
+        return (
+            (train.way, train.limit, train.sidings, train.takes, train.held, stopped(train)),
+            bisect_left(self._edges, train.head),
+            bisect_left(self._edges, train.tail),
+        )
 
     def _station_at(self, x: float) -> Station | None:
         index = bisect_right(self._near[1], x) - 1

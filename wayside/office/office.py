@@ -56,8 +56,12 @@ class Office(Member):
                 self._note(now, self.sheet.check(report.boot, report.ground))
                 return
             self.touched |= self.machine.watch(now, report.name)
-            if self._routing.note_report(report.name):
-                self._dispatch(now)
+            if self._routing.note_report(report.name) and self.picture.ground:
+                # Only with a person at the levers do a train's orders follow from its signals.
+                if self.sheet.heading.by_hand:
+                    self._dispatch(now)
+                else:
+                    self._route(now)
 
     def _note(self, now: int, changes: list[Change]) -> None:
         for before, after in changes:
@@ -94,9 +98,13 @@ class Office(Member):
         if not waiting and (fields := self._dispatcher.decide(now)):
             self._sent = serial, now + self.boot.lease.lease_ms
             self._command(TRAINS, "train", serial=serial, **fields)
+        self._route(now)
+        self._next_look = earliest(self._dispatcher.deadline(now), self._routing.deadline)
+
+    def _route(self, now: int) -> None:
         if positions := self._routing.decide(now):
             self._code(now, positions)
-        self._next_look = earliest(self._dispatcher.deadline(now), self._routing.deadline)
+            self._next_look = earliest(self._next_look, self._routing.deadline)
 
     def describe(self, now: int, report: Report) -> None:
         report.troubles, report.held = self.troubles(), dict(self.machine.held)

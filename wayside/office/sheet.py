@@ -2,7 +2,7 @@
 
 from wayside.actor.reports import Ground, TrainState
 from wayside.district.plan import Plan
-from wayside.line.frames import Rejected, following, newer
+from wayside.line.frames import Rejected, following
 from wayside.office.authority import claim
 from wayside.trains.sheet import Entry
 from wayside.trains.spans import Spans
@@ -35,8 +35,8 @@ class Sheet:
         return self._write(entry.ground, entry.gone)
 
     def check(self, boot: int, ground: Ground) -> list[Change]:
-        """Copy out a whole report, if it is ahead of the entries."""
-        if boot == self._boot and not newer(ground.entries, self.heading.entries):
+        """Copy out a whole report, unless the entries have kept up with it."""
+        if boot == self._boot and ground.entries == self.heading.entries:
             return []
         present = {train.name for train in ground.trains}
         changes = self._write(ground, [name for name in self.trains if name not in present])

@@ -44,12 +44,18 @@ class WaitingList:
         return len(self._requests)
 
     def note(self, before: TrainState | None, after: TrainState | None) -> None:
-        if self._requests:
-            for train in (before, after):
-                if train:
-                    self._disturb(claim(train))
+        territory = self.territory
+        asks = after is not None and territory.wants_more(after)
+        if before and after and territory.situation(before) == territory.situation(after):
+            if request := self._requests.get(after.name):
+                request.train = after
+            if asks == (request is not None):
+                return
+        for train in (before, after):
+            if train and self._requests:
+                self._disturb(claim(train))
         last = self._withdraw(before.name) if before else None
-        if after and self.territory.wants_more(after):
+        if after and asks:
             same = last and (last.train.limit, last.train.way) == (after.limit, after.way)
             self._file(after, last.turn if last and same else next(self._turns))
         if last and last.kept:

@@ -19,7 +19,7 @@ from wayside.circuit.model import name_of
 from wayside.district.model import CONSOLE, TRAINS, District
 from wayside.district.plan import Signal
 from wayside.line.frames import Rejected, following, words
-from wayside.text import is_name, spelling
+from wayside.trains.commands import place_train, steer_train
 from wayside.trains.railroad import Railroad
 from wayside.trains.sheet import SHEET_TOPIC, Entry, Operator
 
@@ -177,10 +177,7 @@ class TrainMover(Member):
                 self.railroad.remove(name)
             self.lost, self._occupied = False, set()
         elif verb == "train":
-            if command.serial not in (None, self._ground.serial):
-                raise Refusal("the order was made from an old picture")
             self._train(command)
-            self._ground.serial = following(self._ground.serial)
         else:
             super().obey(now, command)
         self.railroad.news = True
@@ -195,56 +192,17 @@ class TrainMover(Member):
         self.railroad.set_switch(name, position)
 
     def _train(self, command: Command) -> None:
-        railroad, action = self.railroad, command.value
-        name: str | None = command.name
-        if name not in railroad.running:
-            name = spelling(command.name, railroad.running)
-        if action == "place" and command.train:
-            if name or self.lost:
-                raise Refusal(LOST if self.lost else f"there is already a train {name}")
-            train = command.train
-            route = railroad.routes.get(train.road)
-            if (
-                not is_name(train.name)
-                or not route
-                or not {*train.sidings, *train.takes} <= route.sidings.keys()
-            ):
-                raise Refusal("that train does not fit the train mover's plan")
-            train.limit = train.head if self._dispatching else None
-            off_plan = not route.road.west <= train.head <= route.road.east
-            railroad.place(train, "approach" if off_plan else "restricting")
+        if command.serial not in (None, self._ground.serial):
+            raise Refusal("the order was made from an old picture")
+        dispatched = self._ground.traffic and not self.district.traffic.script
+        if command.value == "place" and command.train:
+            if self.lost:
+                raise Refusal(LOST)
+            place_train(self.railroad, command.train, dispatched)
             self._ground.started = following(self._ground.started)
-            return
-        if name is None:
-            raise Refusal(
-                f"no train {command.name}; trains: {', '.join(railroad.running) or 'none'}"
-            )
-        train = railroad.train(name)
-        if action == "remove":
-            railroad.remove(name)
-        elif train.wrecked:
-            raise Refusal(f"train {name} is wrecked; remove it")
-        elif action in ("stop", "start"):
-            train.held = action == "stop"
-        elif action == "reverse":
-            if train.speed:
-                raise Refusal(f"train {name} is moving; stop it first, and wait until it stands")
-            train.head, train.way, train.takes = train.tail, (1 if train.way < 0 else -1), ()
-            train.limit = train.head if self._dispatching else None
-            train.held = False
-            railroad.turn(name)
-        elif action == "order":
-            route = railroad.routes[train.road]
-            if missed := [s for s in command.names[1:] if not route.leads_into(train, s)]:
-                raise Refusal(f"no switch ahead of train {name} leads into {missed[0]}")
-            train.takes = tuple(dict.fromkeys((*train.takes, *command.names[1:])))
-            train.limit = train.limit if command.limit is None else command.limit
         else:
-            raise Refusal(f"a train cannot {action[:40]}")
-
-    @property
-    def _dispatching(self) -> bool:
-        return self._ground.traffic and not self.district.traffic.script
+            steer_train(self.railroad, command, dispatched)
+        self._ground.serial = following(self._ground.serial)
 
     def _settle(self, now: int, everything: bool = False, enter: bool = False) -> None:
         """Move the trains up to now, and tell the rails and the office what has changed."""

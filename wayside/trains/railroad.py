@@ -59,7 +59,7 @@ class Railroad:
         return train if switch is None or (train is not None and train < switch) else switch
 
     def trains(self, now: int) -> list[TrainState]:
-        states = []
+        states, now = [], max(now, self._now)
         for running in self.running.values():
             head, speed = travel(running.train, running.rate, (now - running.since) / 1000)
             states.append(replace(running.train, head=head, speed=speed))
@@ -219,13 +219,15 @@ class Railroad:
         if points.due is not None:
             self.set_switch(switch.name, points.position, train=points.opened_for)
         elif points.opened_for:
+            wait_ms, to_go = LOOK_AGAIN_MS, -inf
             if running := self.running.get(points.opened_for):
                 self._roll(running)
-            by = not running or running.train.way * (running.train.tail - switch.x) > 0
-            if by and self._free(switch):
+                to_go = running.train.way * (switch.x - running.train.tail)
+                wait_ms = max(wait_ms, int(min(1000 * to_go / running.train.top_speed, CREW_MS)))
+            if to_go < 0 and self._free(switch):
                 self.set_switch(switch.name, "normal", self._now + CREW_MS)
             else:
-                self._switches_due.set(switch.name, self._now + LOOK_AGAIN_MS)
+                self._switches_due.set(switch.name, self._now + wait_ms)
 
     def _roll(self, running: Running) -> None:
         """Bring a train up to now, over whatever its head has passed."""

@@ -39,9 +39,6 @@ class Operator:
         self._railroad = railroad
         self._entered: dict[str, object] = {}
 
-    def __len__(self) -> int:
-        return len(self._entered)
-
     def news(self) -> tuple[list[TrainState], list[str]]:
         """The trains to enter, and the names to strike off."""
         railroad = self._railroad

@@ -20,9 +20,6 @@ class Spans:
         self._filed: dict[str, range] = {}
         self._cells: dict[int, dict[str, None]] = defaultdict(dict)
 
-    def __len__(self) -> int:
-        return len(self._spans)
-
     def put(self, name: str, west: float, east: float) -> None:
         self._spans[name] = west, east
         before, after = self._filed.get(name, range(0)), self._cells_under(west, east)
