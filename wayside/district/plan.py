@@ -7,6 +7,7 @@ A `way` is +1 for eastward and -1 for westward.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from wayside.circuit.typicals import Value
 from wayside.errors import Place
@@ -106,6 +107,11 @@ class Plan:
     @property
     def mains(self) -> list[Road]:
         return [road for road in self.roads.values() if not road.is_siding]
+
+    @cached_property
+    def switch_owners(self) -> set[str]:
+        """The locations that have a switch, once the plan is complete."""
+        return {switch.location for switch in self.switches.values()}
 
     def sidings_of(self, main: str) -> list[Road]:
         sidings = (road for road in self.roads.values() if road.is_siding and road.main == main)

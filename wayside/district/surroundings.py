@@ -35,6 +35,7 @@ def surroundings(plan: Plan, road: Road, index: int, way: int) -> dict[str, Valu
         "absolute": "yes" if signal and not plan.signals[signal].permissive else "",
         "here": _line_stem(road, index, way),
         "rear": "" if behind is None else _line_stem(road, behind, way),
+        "rear-intermediate": "yes" if rear and rear.location not in plan.switch_owners else "",
         "next": "" if ahead is None else road.stands[ahead].location,
         "tr": first,
         "first-track": first or (signal and f"{signal}TP"),
