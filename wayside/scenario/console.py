@@ -212,10 +212,12 @@ class Console:
         """Ignore the district, but have a fresh picture of it by then."""
         if until <= self.now:
             return
-        if (away_ms := until - self.lease.refresh_ms // 2 - self.now) > 0:
-            yield from self.ignore(away_ms)
+        present, glance_ms = set(self.picture.live), self.lease.refresh_ms // 2
+        yield from self.ignore(max(until - glance_ms - self.now, 0))
         self._beat(whole=True)
-        yield Wait(max(until - self.now, self.lease.refresh_ms // 50))
+        answered_by = self.now + glance_ms
+        yield Wait(until - self.now)
+        yield Wait(max(answered_by - self.now, 0), lambda: present <= self.picture.live.keys())
 
     def command(self, member: str, verb: str, **fields: Any) -> Script[None]:
         """Repeat a command until it is answered. The member carries it out once at most."""
