@@ -58,7 +58,7 @@ def _own_topics(district: District, user: str) -> Iterator[str]:
         yield f"view/{user}"
         yield from (f"line/{name}" for name in district.locations[user].lines_out)
     if user == TRAINS:
-        yield from ("rails/+", "trains-out", "district")
+        yield from ("rails/+", "sheet/trains", "trains-out", "district")
     if user == OFFICE:
         yield from ("code/+", "district")
     if user in (OFFICE, CONSOLE):

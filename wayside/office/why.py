@@ -96,6 +96,7 @@ class _Tracer:
             fault
             for member, fault in self._picture.faults()
             if member == location and (fault.kind, fault.target) in ((kind, name), (part, location))
+            if fault.detail.partition(" ")[0] not in ("slow", "fast", "late")
         ]
         if faults:
             yield said._replace(text=f"{said.text}: fault {faults[0]}")

@@ -61,6 +61,7 @@ def _levers(district: District, part: Part) -> Iterator[Hand]:
 
 def _codes(district: District, part: Part) -> Iterator[tuple[_Code, ...]]:
     worked = dict.fromkeys(mast.location for mast in part.masts)
+    shut = {(mast.location, "right" if mast.way > 0 else "left") for mast in part.shut}
     singles = [
         (location, spec, position)
         for location in part.locations
@@ -68,7 +69,7 @@ def _codes(district: District, part: Part) -> Iterator[tuple[_Code, ...]]:
         if part.plant or (spec.kind == "signal" and location in worked)
         if location in worked or not district.locations[location].signals
         for position in spec.positions
-        if (spec.kind, position) != ("call-on", "off")
+        if (spec.kind, position) != ("call-on", "off") and (location, position) not in shut
     ]
     yield from ((code,) for code in singles)
     for first, signal in permutations(singles, 2):

@@ -74,7 +74,7 @@ class Worker:
             return self._do(job)
 
     def _do(self, job: Job) -> Done:
-        part = self._parts[job.part]
+        part = self._parts[job.part].for_faults() if job.faults else self._parts[job.part]
         wiring = Wiring(self._district, self._territory, self._bounds.pace_ms, job.suspect)
         if job.faults or job.races:
             wiring.survey()

@@ -143,7 +143,7 @@ class Dispatch:
             cells, exits = train.cells, train.cells[-1].exits[train.way]
             if len(cells) > 1:
                 yield Step(old, train._replace(cells=cells[1:]))
-            elif exits and all(self._outside(link.to) for link in exits):
+            elif exits and all(self._outside(k.to) or k.mast in self._part.shut for k in exits):
                 yield Step(old, None)
             if len(cells) < MOST_CELLS and sum(c.length_m for c in cells[1:]) < self._longest_m:
                 for link in exits:

@@ -29,6 +29,14 @@ class Part:
     """Whether all its switches and codes are worked, and not only its signals."""
     reversed: tuple[str, ...] = ()
     """The switches that are reversed first, to lead into it."""
+    exits: tuple[Mast, ...] = ()
+    """For a track, the signals of control points that lead out of it."""
+    shut: tuple[Mast, ...] = ()
+    """Signals that are never coded. A train that comes to one leaves the part."""
+
+    def for_faults(self) -> "Part":
+        """Under a fault, the ways out of a track are left to the plants in which they lie."""
+        return replace(self, shut=self.exits)
 
 
 def divide(district: District, territory: Territory) -> list[Part]:
@@ -80,10 +88,12 @@ def _part(district: District, territory: Territory, core: list[Cell], plant: boo
     thrown = [n for link in entrances for n, lies in link.needs if lies == "reverse" and not plant]
     lying = dict.fromkeys(district.plan.switches, "normal") | dict.fromkeys(thrown, "reverse")
     lining, cells = Lining(territory, lying), set(core)
+    inward: set[Mast | None] = set()
     while entrances:
         link = entrances.pop()
         if link.start and link.start not in cells:
             cells.add(link.start)
+            inward.add(link.mast)
             if not link.mast:
                 entrances += filter(lining.open_to, link.start.entrances[link.way])
     ordered = tuple(sorted(cells, key=lambda cell: cell.bit))
@@ -99,7 +109,10 @@ def _part(district: District, territory: Territory, core: list[Cell], plant: boo
         *(switch.location for cell in ordered for switch in cell.switches),
     ]
     locations = tuple(sorted(set(owners), key=list(district.locations).index))
-    return Part(_name(core, plant), ordered, bits(cells), masts, locations, plant, tuple(thrown))
+    coded = (mast for mast in masts if district.locations[mast.location].codes)
+    exits = () if plant else tuple(mast for mast in coded if mast not in inward)
+    name = _name(core, plant)
+    return Part(name, ordered, bits(cells), masts, locations, plant, tuple(thrown), exits)
 
 
 def _name(core: list[Cell], plant: bool) -> str:
