@@ -54,7 +54,8 @@ class Arm(Device):
 
     def resume(self, reading: str) -> None:
         super().resume(reading)
-        self._index, self._way, self._angle = self._readings.index(reading), 0, arm_span(reading)[0]
+        self._index, self._way = self._readings.index(reading), 0
+        self._angle = float(arm_span(reading)[0])
 
 
 class Lever(Device):

@@ -1,27 +1,30 @@
 """Says why a bridged or open contact that breaks no rule is harmless.
 
 Beside each damaged state the search keeps its twin: where the same moves lead with sound circuits.
-The reason is the worst way in which a state and its twin ever differ.
+The reason is the worst way in which a state and its twin were found to differ. A contact that lets
+a signal show more than its twin does is not called harmless, even if no rule is broken.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from wayside.circuit.model import kind_of, name_of
 from wayside.circuit.paths import Search as Paths
 from wayside.verify.faulted import Damaged, Sound
 from wayside.verify.moves import Traffic
-from wayside.verify.search import HEAL, Edge, How, State
+from wayside.verify.rules import LENIENT, Breach
+from wayside.verify.search import HEAL, Edge, Found, How, State, extend
 from wayside.verify.troubles import Trouble
 from wayside.verify.world import Outcome, World
 
-MASKED, PASSING, HIDDEN, RESTRICTIVE, ALLOWED = range(5)
+MASKED, PASSING, HIDDEN, RESTRICTIVE = range(4)
 _RANK = {"dark": 0, "stop": 0, "restricting": 1, "approach": 2, "clear": 3}
 
 
 class Reason(NamedTuple):
     weight: int
     names: frozenset[str]
-    """The contacts that mask it, the relays that differ, or what the signals do."""
+    """The contacts that mask it, the parts that differ, or what the signals do."""
 
 
 def worst(reasons: list[Reason]) -> Reason:
@@ -37,17 +40,12 @@ def explain(reason: Reason) -> str:
     names = sorted(reason.names)
     some = ", ".join(names[:3]) + (f" and {len(names) - 3} more" if names[3:] else "")
     if reason.weight == MASKED:
-        by = (
-            f"{' or '.join(names[:3])} opens the circuit too"
-            if names
-            else "other contacts make up for it"
-        )
-        return f"no energy ever changes: whenever it matters, {by}"
+        by = f"{' or '.join(names[:3])} is open too" if names else "other contacts make up for it"
+        return f"no energy ever changes: whenever it is open, {by}"
     return {
         PASSING: "it acts only while relays are moving, and every move ends as it would have",
-        HIDDEN: f"relay {some} may stand otherwise, but no signal or switch ever does",
+        HIDDEN: f"it changes {some}, but never an aspect or a switch",
         RESTRICTIVE: f"it shows itself on the safe side: {some}",
-        ALLOWED: f"it allows more, but only what the rules allow: {some}",
     }[reason.weight]
 
 
@@ -89,28 +87,35 @@ class Compared(Damaged):
         else:
             twin = self._twins[start] if start in self._twins else self.sound_as(start[0])
             self._twin = self.space.outcome(twin, how).world if twin and how != HEAL else None
-        if self._twin and outcome.world and not self._alike(outcome.world, self._twin):
-            self._twin = None
+        if self._twin and outcome.world:
+            if (outcome.world, self._twin) not in self._pairs:
+                self._pairs.add((outcome.world, self._twin))
+                for breach in self._compare(outcome.world, self._twin):
+                    self.note(Found(breach, extend(before, start, how, outcome)))
+            if outcome.world.view is not self._twin.view:
+                self._twin = (
+                    None  # From here on, trains may do in one what they cannot in the other.
+                )
         super().follow(before, start, how, outcome, moved)
 
     def visit(self, state: State, edge: Edge | None) -> None:
         self._twins[state] = self._twin
         super().visit(state, edge)
 
-    def _alike(self, world: World, twin: World) -> bool:
-        """Note how they differ. Says whether a driver would see no difference."""
-        if (world, twin) not in self._pairs:
-            self._pairs.add((world, twin))
-            for part, _ in self.space.wiring.differences(world, twin):
-                kind, name = kind_of(part), name_of(part)
-                if kind in ("relay", "polar"):
-                    self._differences.setdefault(HIDDEN, set()).add(name)
-                elif kind == "switch":
-                    self._differences.setdefault(ALLOWED, set()).add(
-                        f"switch {name} lies otherwise"
-                    )
-                elif kind == "signal":
-                    shown, due = world.view.aspect(name), twin.view.aspect(name)
-                    weight = ALLOWED if _RANK[shown] > _RANK[due] else RESTRICTIVE
-                    self._differences.setdefault(weight, set()).add(f"{name} {shown} for {due}")
-        return world.view is twin.view
+    def _compare(self, world: World, twin: World) -> Iterator[Breach]:
+        """Note how they differ. Where the damaged one allows more, that is a finding."""
+        if world.timers != twin.timers:
+            self._differences.setdefault(HIDDEN, set()).add("when a time-element relay runs")
+        for part, claim in self.space.wiring.differences(world, twin):
+            kind, name = kind_of(part), name_of(part)
+            if kind == "switch":
+                yield Breach(
+                    LENIENT, name, f"switch {name} lies otherwise than it should", (claim,)
+                )
+            elif kind != "signal":
+                self._differences.setdefault(HIDDEN, set()).add(part)
+            elif _RANK[shown := world.view.aspect(name)] > _RANK[due := twin.view.aspect(name)]:
+                text = f"signal {name} shows {shown} where it should show {due}"
+                yield Breach(LENIENT, name, text, (claim,))
+            else:
+                self._differences.setdefault(RESTRICTIVE, set()).add(f"{shown} for {due} at {name}")

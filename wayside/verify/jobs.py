@@ -14,6 +14,7 @@ from wayside.verify.judge import Judge
 from wayside.verify.parts import Part, divide
 from wayside.verify.races import Races
 from wayside.verify.results import Finding, Searched, Verdict
+from wayside.verify.rules import severity
 from wayside.verify.script import replay, script
 from wayside.verify.search import Found, Search, Space
 from wayside.verify.territory import Territory
@@ -126,7 +127,7 @@ class Worker:
         search = _SEARCHES.get(kind, Faulted)(sound, trouble)
         search.search()
         # The first of each severity is enough to judge a fault by.
-        firsts = {found.breach.unsafe: found for found in reversed(search.found.values())}
+        firsts = {severity(found.breach.rule): found for found in reversed(search.found.values())}
         findings = [self._finding(found) for found in firsts.values()]
         reasons = [search.reason] if isinstance(search, Compared) else []
         sound.forget(trouble)

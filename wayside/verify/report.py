@@ -8,6 +8,7 @@ from wayside.district.model import District
 from wayside.units import show_time
 from wayside.verify.harmless import explain, worst
 from wayside.verify.results import Finding, Verdict, Verification
+from wayside.verify.rules import severity
 from wayside.verify.verification import Request
 
 Keep = Callable[[Finding, str], str]
@@ -52,12 +53,13 @@ def _listed(findings: Sequence[Finding], keep: Keep) -> Iterator[str]:
 
 
 def _verdict(verdict: Verdict, keep: Keep) -> Iterator[str]:
-    side = "WRONG-SIDE" if verdict.wrong_side else "fail-safe" if verdict.complete else "unfinished"
+    side = verdict.side.upper() if verdict.wrong_side else verdict.side
     why = f": {explain(worst(verdict.reasons))}" if verdict.reasons and verdict.complete else ""
     yield f"{side:<10} {verdict.fault}{'' if verdict.findings else why}"
     for finding in verdict.findings:
         path = keep(finding, f"{verdict.fault.replace('/', 'back ')} {finding.rule}")
-        text = f"{'' if finding.unsafe else 'nuisance: '}{finding.text} [{finding.rule}]"
+        label = "nuisance: " * (severity(finding.rule) == "nuisance")
+        text = f"{label}{finding.text} [{finding.rule}]"
         yield indent("\n".join([text, *_finding(finding, path)]), " " * 11)
 
 
@@ -82,13 +84,10 @@ def _summary(whole: Verification, request: Request) -> Iterator[str]:
     unsafe = sum(finding.unsafe for finding in whole.findings)
     yield f"With no fault: {unsafe} unsafe, {_count(len(whole.findings) - unsafe, 'nuisance')}."
     if whole.verdicts:
-        sides = Counter((v.wrong_side, v.complete or v.wrong_side) for v in whole.verdicts)
-        yield (
-            f"{_count(len(whole.verdicts), 'single fault')}: {sides[False, True]} fail-safe, "
-            f"{sides[True, True]} wrong-side"
-            + f", {sides[False, False]} unfinished" * bool(sides[False, False])
-            + "."
-        )
+        sides = Counter({"fail-safe": 0, "wrong-side": 0})
+        sides.update(verdict.side for verdict in whole.verdicts)
+        counts = ", ".join(f"{number:,} {side}" for side, number in sides.items())
+        yield f"{_count(len(whole.verdicts), 'single fault')}: {counts}."
     if whole.races is not None:
         yield f"{_count(len(whole.races), 'race')}."
     if whole.complete:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from wayside.verify.harmless import Reason
+from wayside.verify.rules import LENIENT
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,14 @@ class Verdict:
     @property
     def wrong_side(self) -> bool:
         return any(finding.unsafe for finding in self.findings)
+
+    @property
+    def side(self) -> str:
+        if self.wrong_side:
+            return "wrong-side"
+        if any(finding.rule == LENIENT for finding in self.findings):
+            return LENIENT
+        return "fail-safe" if self.complete else "unfinished"
 
 
 @dataclass

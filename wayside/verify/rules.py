@@ -19,14 +19,9 @@ UNSAFE = {
     "self-clearing": "a call-on never clears by itself behind a train",
     "never": "the district's own rules",
 }
-NUISANCES = {
-    "lock-up": "an empty district returns to normal",
-    "following": "a following move is possible",
-    "call-on": "a call-on is available for every route",
-    "dead-signal": "every signal can be cleared",
-    "restless": "the relays come to rest",
-    "short": "no battery is short-circuited",
-}
+"""Any other finding is a nuisance: it may stop trains, but does not endanger them."""
+LENIENT = "lenient"
+"""A faulty contact allows more than a sound one would, but nothing that these rules forbid."""
 
 
 class Breach(NamedTuple):
@@ -40,6 +35,10 @@ class Breach(NamedTuple):
     @property
     def unsafe(self) -> bool:
         return self.rule in UNSAFE
+
+
+def severity(rule: str) -> str:
+    return "unsafe" if rule in UNSAFE else LENIENT if rule == LENIENT else "nuisance"
 
 
 def _says(shown: Shown) -> str:

@@ -13,6 +13,7 @@ from wayside.verify.bounds import Bounds
 from wayside.verify.jobs import Done, Job, Worker, concerns
 from wayside.verify.parts import Part, divide
 from wayside.verify.results import Finding, Verdict, Verification, shortest
+from wayside.verify.rules import severity
 from wayside.verify.scene import PROCEED
 from wayside.verify.service import aspects_of
 from wayside.verify.territory import Territory
@@ -138,7 +139,7 @@ def _gather(district: District, request: Request, results: list[tuple[Job, Done]
         known.complete &= verdict.complete
         known.reasons += verdict.reasons
         ranked = shortest(known.findings + verdict.findings)
-        known.findings = list({f.unsafe: f for f in reversed(ranked)}.values())[::-1]
+        known.findings = list({severity(f.rule): f for f in reversed(ranked)}.values())[::-1]
     whole.verdicts = sorted(verdicts.values(), key=lambda verdict: list(KINDS).index(verdict.kind))
     if request.races:
         whole.races = shortest([finding for _, done in results for finding in done.races])

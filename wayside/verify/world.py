@@ -50,6 +50,10 @@ class World:
         self.shorts = [place for rest in rests for place in rest.shorts]
         self.outcomes: dict[object, Outcome] = {}
 
+    @property
+    def timers(self) -> list[tuple[str, int]]:
+        return [timer for rest in self.rests for timer in rest.saved.timers]
+
 
 class Outcome(NamedTuple):
     world: World | None
