@@ -1,5 +1,6 @@
 """`wayside soak`: traffic under random faults, in virtual time."""
 
+import gc
 import shlex
 import sys
 from collections import Counter
@@ -70,6 +71,8 @@ def soak(
         _write(out / "overruns.txt", "")
     lease = district.lease.endless() if no_lease else district.lease
     plan = Soak(district, minutes * 60_000, lease, normal_aspects(district))
+    gc.freeze()  # The district outlives every seed, and is most of what there is to look through.
+    gc.set_threshold(50_000)
     total, failures = Coverage(), Counter[str]()
     for done, outcome in enumerate(_outcomes(plan, range(seed, seed + seeds), jobs), 1):
         coverage = outcome.coverage
