@@ -38,6 +38,7 @@ from wayside.line.lease import Echo, Feeder, Lease, Receiver, Tokens
 
 MAX_COMMANDERS = 256
 MAX_FAULTS = 200
+MAX_FLOODS_NAMED = 5
 MAX_COMMAND_BYTES = 16 * MAX_WIRE_BYTES
 
 
@@ -60,6 +61,7 @@ class Member:
         self.faults: dict[Fault, int | None] = {}
         """Each fault, and when it ends by itself."""
         self.rejected: Counter[str] = Counter()
+        self.lapses = 0
         self.tokens = Tokens(boot.id, boot.lease.lease_ms)
         self.receivers: dict[str, Receiver] = {}
         self.touched = True
@@ -82,6 +84,7 @@ class Member:
         self._last_report: Report | None = None
         self._seq = self._edition = 0
         self._watched_until = 0
+        self._floods: list[str] = []
         self._out: list[Message] = []
         self._now = boot.now
 
@@ -174,6 +177,15 @@ class Member:
         self.boot = dataclasses.replace(self.boot, lease=lease)
         self.tokens.lease_ms, self._next_beat = lease.lease_ms, now
 
+    def note_flood(self, topics: Sequence[str], shed: int) -> None:
+        """Its driver is shedding these topics, and has shed so many more messages."""
+        self.rejected["flood"] += shed
+        self._floods = [
+            f"{self.name} is flooded on {topic}, and takes nothing from there; stop the sender"
+            for topic in topics[:MAX_FLOODS_NAMED]
+        ]
+        self.touched = self._stirred = True
+
     def stop(self) -> list[Message]:
         """On a clean exit, take the energy off its wires without waiting for the lease."""
         for topic, feeder in self._feeders.items():
@@ -226,6 +238,7 @@ class Member:
                 soonest = wire.expires
         self._next_lapse = soonest
         if lapsed:
+            self.lapses += len(lapsed)
             self.touched = True
             self.wires_changed(now, lapsed)
 
@@ -334,6 +347,8 @@ class Member:
         report = Report(self.name, self.boot.id, 0, faults=list(self.faults))
         report.silent = [topic for topic, wire in self.receivers.items() if wire.value is None]
         self.describe(now, report)
+        if self._floods:
+            report.troubles = [*report.troubles, *self._floods]
         report.moves %= MODULUS
         if report != self._last_report:
             self._last_report, self._edition = report, following(self._edition)
@@ -349,7 +364,7 @@ class Member:
     def _publish(self, now: int, report: Report) -> None:
         self._seq = report.seq = following(self._seq)
         report.own_token, report.edition = self.tokens.latest, self._edition
-        report.rejected = self._rejections()
+        report.rejected, report.lapses = self._rejections(), self.lapses % MODULUS
         report.at = now % MODULUS
         report.digest, report.speed = self.district.digest, self.boot.speed
         report.process = self.boot.process

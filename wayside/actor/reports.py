@@ -96,6 +96,8 @@ class Report(Struct, omit_defaults=True):
     faults: list[Fault] = []
     troubles: list[str] = []
     rejected: dict[str, Number] = {}
+    lapses: Number = 0
+    """Counts the leases that have run out: on its wires, or for the office on others' reports."""
     digest: str = ""
     speed: Positive = 1.0
     process: str = ""

@@ -15,7 +15,8 @@ from wayside.district.model import BROKER, KEEPER, OFFICE, TRAINS, District
 from wayside.errors import InputError, Place
 from wayside.launch.district import Setup, bring_up
 from wayside.launch.jobs import Job, PanelOptions
-from wayside.launch.launcher import Launcher
+from wayside.launch.launcher import Launcher, open_starter
+from wayside.launch.ready import await_ready
 from wayside.launch.roles import run_job
 from wayside.live.address import (
     DEFAULT_PORT,
@@ -30,8 +31,6 @@ from wayside.live.console import LiveConsole
 from wayside.live.member import told_to_stop
 from wayside.live.speed import check_speed
 from wayside.panel.scenarios import open_checked
-from wayside.scenario.console import Failure
-from wayside.scenario.rest import await_members
 from wayside.scenario.statements import load_scenario, traffic_script
 from wayside.text import one_of, read_text
 
@@ -90,6 +89,9 @@ def up(
     play: Path | None,
 ) -> None:
     """Run a district (valley by default): broker, locations, train mover and office."""
+    # It does its importing while the district is being read.
+    starter = open_starter() if broker else open_starter("wayside.live.broker")
+    click.get_current_context().with_resource(starter)
     if play:
         loaded = _district_to_play(play, district)
     else:
@@ -107,8 +109,7 @@ def up(
     async def announce(hand: LiveConsole, address: Address) -> None:
         hand.console.every_change = False
         own = {*loaded.members, KEEPER} - left_out
-        if missing := await hand.play(await_members(hand.console, own)):
-            raise Failure(f"{', '.join(sorted(missing))} did not come up")
+        await hand.play(await_ready(hand.console, own))
         count = len(loaded.locations.keys() & own)
         option = "" if str(address) == DEFAULT_URL else f" --broker {address}"
         click.echo(f"{loaded.name} is up: {count} location{'s' * (count != 1)}, one process each")
@@ -119,7 +120,7 @@ def up(
             click.echo(f"{panel.scenario[0]} is open in the panel; press Play there.")
         click.echo(f"Try 'wayside status{option}' in another terminal. Ctrl-C stops everything.")
 
-    run(race(told_to_stop(), bring_up(loaded, setup, announce, stay=True)))
+    run(race(told_to_stop(), bring_up(loaded, setup, announce, stay=True, starter=starter)))
 
 
 def _run_one(district: District, job: Job, keep: bool) -> None:
@@ -127,7 +128,7 @@ def _run_one(district: District, job: Job, keep: bool) -> None:
     say(f"{job.name} of {district.name} is starting, with the broker at {job.broker}")
     job = replace(job, health_file=os.environ.get("WAYSIDE_HEALTH_FILE"))
     if keep:
-        launcher = Launcher(district, [job], f"{KEEPER}.{job.name}")
+        launcher = Launcher(district, [job], open_starter(), f"{KEEPER}.{job.name}")
         run(race(told_to_stop(), launcher.run(for_ever)))
     else:
         run(run_job(district, job))

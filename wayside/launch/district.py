@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from wayside.district.model import BROKER, District
 from wayside.launch.jobs import Job, PanelOptions
-from wayside.launch.launcher import Launcher
+from wayside.launch.launcher import Launcher, Starter, open_starter
 from wayside.live.address import Address, free_port
 from wayside.live.connection import for_ever
 from wayside.live.console import LiveConsole
@@ -29,6 +29,7 @@ async def bring_up(
     setup: Setup,
     work: Callable[[LiveConsole, Address], Awaitable[None]],
     stay: bool = False,
+    starter: Starter | None = None,
 ) -> None:
     """With `stay`, the district runs on after the work, until this is cancelled."""
     check_speed(district, setup.speed)
@@ -52,4 +53,4 @@ async def bring_up(
         if stay:
             await for_ever()
 
-    await Launcher(district, jobs).run(work_and_stay)
+    await Launcher(district, jobs, starter or open_starter()).run(work_and_stay)

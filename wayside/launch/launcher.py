@@ -22,15 +22,25 @@ RESTART_S = 5.0
 """A process that dies stays dead for this long, so that the railroad can be seen to fail safe."""
 
 
+Starter = subprocess.Popen[bytes]
+
+
+def open_starter(*modules: str) -> Starter:
+    """A process that imports these and waits for a launcher. It ends when its input closes."""
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "wayside.launch.starter", *modules],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+    )
+
+
 class Launcher:
-    def __init__(self, district: District, jobs: Sequence[Job], keeper: str = KEEPER) -> None:
+    def __init__(
+        self, district: District, jobs: Sequence[Job], starter: Starter, keeper: str = KEEPER
+    ) -> None:
         self._district, self._jobs, self._keeper = district, list(jobs), keeper
         self._restarts: dict[str, asyncio.TimerHandle] = {}
-        self._starter = subprocess.Popen(
-            [sys.executable, "-P", "-m", "wayside.launch.starter"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-        )
+        self._starter = starter
 
     def put(self, name: str, state: str) -> None:
         if restart := self._restarts.pop(name, None):
@@ -49,10 +59,14 @@ class Launcher:
         names = [job.name for job in self._jobs]
 
         async def kept_work() -> None:
-            for name in names:
-                self.put(name, "run")
+            # The office has most to import. The others would only find that there is no broker yet.
+            for name in (BROKER, OFFICE):
+                if name in names:
+                    self.put(name, "run")
             if BROKER in names:
                 await _listening(first.broker)
+            for name in sorted(names, key=lambda name: name != TRAINS):
+                self.put(name, "run")
             boot = new_boot(self._district, first.speed)
             keeper = Keeper(self._district, self._keeper, boot, names, self)
             introduces = OFFICE in names or TRAINS in names
@@ -100,7 +114,7 @@ async def _listening(address: Address) -> None:
         try:
             _, writer = await asyncio.open_connection(address.host, address.port)
         except OSError:
-            await asyncio.sleep(0.02)
+            await asyncio.sleep(0.01)
         else:
             writer.close()
             return

@@ -1,8 +1,9 @@
 """The parent of a launcher's processes.
 
 It is a small process with no threads and no event loop, so that it can fork safely, and its
-children share the memory of what it has loaded. It reads pickled requests from its standard input.
-When that closes, because the launcher has ended in whatever way, it ends every child.
+children share the memory of what it has loaded. It imports the modules that its arguments name, and
+reads pickled requests from its standard input. When that closes, because the launcher has ended in
+whatever way, it ends every child.
 """
 
 import ctypes
@@ -16,6 +17,7 @@ import tempfile
 import time
 from contextlib import closing
 from dataclasses import replace
+from importlib import import_module
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import Any
@@ -32,6 +34,8 @@ from wayside.live.connection import run, say
 GRACE_S = 1.0
 LOCATION_NICENESS = 5
 _PR_SET_PDEATHSIG = 1
+_IMPORTED_ON_CONNECTING = ("concurrent.futures.thread", "encodings.idna")
+"""Each child would otherwise load these for itself."""
 
 
 def _child(district: District, job: Job, parent: int) -> None:
@@ -94,7 +98,13 @@ def main() -> None:
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), lambda *_: sys.exit(0))
     requests, replies = sys.stdin.buffer, sys.stdout.buffer
-    district, jobs = pickle.load(requests)
+    gc.disable()
+    for module in (*_IMPORTED_ON_CONNECTING, *sys.argv[1:]):
+        import_module(module)
+    try:
+        district, jobs = pickle.load(requests)
+    except (EOFError, pickle.UnpicklingError):  # The launcher has found that it cannot begin.
+        return
     setproctitle(f"wayside starter {district.name}")
     with tempfile.TemporaryDirectory(prefix="wayside-") as folder:
         state_file = Path(folder, "trains")
@@ -105,6 +115,7 @@ def main() -> None:
         ]
         starter = Starter(district, jobs)
         gc.freeze()
+        gc.enable()
         try:
             while True:
                 if request := pickle.load(requests):

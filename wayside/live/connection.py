@@ -6,11 +6,11 @@ from collections.abc import Callable, Coroutine, Sequence
 from typing import Any, TypeVar
 
 import aiomqtt
-import paho.mqtt.client as paho
 
 from wayside.actor.messages import Message
 from wayside.errors import InputError
 from wayside.live.address import Address
+from wayside.live.shortcut import Shortcut
 
 T = TypeVar("T")
 RETRY_S = 0.25
@@ -71,24 +71,12 @@ class Connection:
         self.topics = list(topics)
         self._address, self._name = address, name
         self._deliver, self._patient, self._quiet = deliver, patient, quiet
-        self._paho: paho.Client | None = None
+        self._shortcut: Shortcut | None = None
 
-    def publish(self, message: Message) -> None:
+    def publish(self, *messages: Message, prefix: str = "") -> None:
         """With no broker a message is dropped: an old frame is of no use to anybody."""
-        if client := self._paho:
-            client.publish(message.topic, message.payload, retain=message.retained)
-            self._watch_socket(client)
-
-    def _watch_socket(self, client: paho.Client) -> None:
-        """Write the rest when the socket has room. A broker that takes nothing misses its pings."""
-        if client.want_write() and (socket := client.socket()):
-            asyncio.get_running_loop().add_writer(socket.fileno(), self._write_rest, client)
-
-    def _write_rest(self, client: paho.Client) -> None:
-        if socket := client.socket():
-            asyncio.get_running_loop().remove_writer(socket.fileno())
-            client.loop_write()
-            self._watch_socket(client)
+        if self._shortcut:
+            self._shortcut.publish(messages, prefix)
 
     async def keep_up(self) -> None:
         said = ""
@@ -109,39 +97,23 @@ class Connection:
             await asyncio.sleep(RETRY_S)
 
     async def _session(self, again: bool) -> None:
-        """aiomqtt connects, subscribes, pings and notices a loss.
-
-        Its `messages` and `publish` each take several turns of the loop for one message, which is
-        most of what a location would do. So frames go straight to and from the paho client in it.
-        """
-        failed = asyncio.get_running_loop().create_future()
-
-        def on_message(client: paho.Client, userdata: object, message: paho.MQTTMessage) -> None:
-            try:
-                self._deliver(Message(message.topic, bytes(message.payload), message.retain))
-            except Exception as error:  # aiomqtt would take it for a lost connection.
-                if not failed.done():
-                    failed.set_exception(error)
-
         async def until_failed() -> None:
-            await failed
+            await shortcut.failed
 
         async def until_lost() -> None:
             await anext(client.messages)
 
         async with self._address.client(self._name) as client:
-            inner = client._client
-            inner.on_message = on_message
+            shortcut = Shortcut(client, self._deliver)
             if self.topics:
                 await client.subscribe([(topic, 0) for topic in self.topics])
-            inner.on_socket_register_write = None
             if again:
                 say(f"{self._name}: connected to {self._address}")
-            self._paho = inner
+            self._shortcut = shortcut
             self.connections += 1
             self.connected.set()
             try:
                 self.on_change(True)
                 await race(until_lost(), until_failed())
             finally:
-                self._paho = None
+                self._shortcut = None

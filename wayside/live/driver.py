@@ -11,6 +11,7 @@ from wayside.district.model import District
 from wayside.line.frames import MODULUS
 from wayside.live.address import Address
 from wayside.live.connection import Connection, race
+from wayside.live.flood import Floodgate
 
 A = TypeVar("A", bound=Actor)
 
@@ -44,11 +45,13 @@ class Driver(Generic[A]):
         self._listeners: dict[str, Callable[[Message], None]] = {}
         self._ms_per_s = 1000 * speed
         self._loop = asyncio.get_running_loop()
+        self._gate = Floodgate(district, actor, self.connection.topics, speed, self._loop)
         self._epoch: float | None = None
         self._first_epoch = 0.0
         self._now = 0
-        self._retained: dict[str, Message] = {}
-        """What the broker had kept, for the actor to count once it starts."""
+        self._early: dict[tuple[str, bool], Message] = {}
+        """For the actor once it starts: what the broker had kept, to be counted, and the latest
+        beats, so that its wires need not wait for the next."""
         self._timer: asyncio.TimerHandle | None = None
         self._timer_ms = 0
         self._crashed: asyncio.Future[None] = self._loop.create_future()
@@ -72,8 +75,9 @@ class Driver(Generic[A]):
         """After a halt, its clock goes on as though it had never stopped."""
         self._epoch = self._first_epoch = self._first_epoch or self._loop.time()
         self.step()
-        while self._retained:
-            self._deliver(self._retained.popitem()[1])
+        early, self._early = self._early, {}
+        for message in early.values():
+            self._deliver(message)
 
     async def run(self) -> None:
         async def watch() -> None:
@@ -91,8 +95,8 @@ class Driver(Generic[A]):
         self._timer = None
 
     def publish(self, messages: Sequence[Message]) -> None:
-        for message in messages:
-            self.connection.publish(Message(self.prefix + message.topic, message.payload))
+        if messages:
+            self.connection.publish(*messages, prefix=self.prefix)
 
     def step(self, message: Message | None = None) -> None:
         if self._epoch is None:
@@ -119,10 +123,13 @@ class Driver(Generic[A]):
             self._crashed.set_exception(error)
 
     def _deliver(self, message: Message) -> None:
+        if not self._gate.admits(message.topic):
+            return
         if listener := self._listeners.get(message.topic):
             listener(message)
-        elif message.retained and self._epoch is None:
-            self._retained[message.topic] = message
+        elif self._epoch is None:
+            if message.retained or message.topic.startswith(f"{self.prefix}beat/"):
+                self._early[message.topic, message.retained] = message
         else:
             topic = message.topic.removeprefix(self.prefix)
             self._step_or_crash(Message(topic, message.payload, message.retained))
