@@ -2,14 +2,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-virtual test-live lint pictures
+.PHONY: run test test-virtual test-live lint pictures tables
 
 run: .venv/installed
 	$(BIN)/wayside up valley --speed 5
 
 # Tests on real processes mostly wait, and those in virtual time only compute. So the two run
 # side by side, and the second give way.
-LIVE := $(addprefix tests/,compose conform drawing hardware live panel)
+LIVE := $(addprefix tests/,compose conform drawing hardware live package panel)
 
 test: .venv/installed-dev
 	$(MAKE) --no-print-directory --keep-going --jobs=2 --output-sync test-virtual test-live
@@ -35,6 +35,19 @@ pictures: .venv/installed
 	done
 	$(BIN)/wayside draw apb-walker C -o docs/images/apb-walker-C.svg
 	$(BIN)/wayside draw callon-foreman Tower -o docs/images/callon-foreman-Tower.svg
+
+# These take most of an hour. A search that finds something exits with 1, and grep hides that.
+SCHEMES = $(filter-out valley,$(notdir $(wildcard wayside/library/districts/*)))
+BRIDGED = $(BIN)/wayside verify $(1) --only bridged --out build/findings | grep -v ': build/'
+
+tables: .venv/installed
+	mkdir -p build docs/bridged
+	sed '/^|/,$$d' docs/schemes/comparison.md > build/comparison.md
+	$(BIN)/wayside verify --table --faults --races $(SCHEMES) >> build/comparison.md
+	mv build/comparison.md docs/schemes/
+	$(call BRIDGED,apb-walker) > docs/bridged/apb-walker.txt
+	$(call BRIDGED,crossing-stick) > docs/bridged/crossing-stick.txt
+	$(call BRIDGED,valley --at Dale-W) > docs/bridged/Dale-W.txt
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

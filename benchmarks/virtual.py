@@ -3,6 +3,7 @@
 Each run has a fresh process, so that its peak memory is its own. Times are CPU times.
 """
 
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from itertools import cycle
@@ -14,6 +15,7 @@ from time import process_time
 from msgspec.structs import replace
 
 from benchmarks.districts import write_long_line
+from benchmarks.rows import Row
 from wayside.actor.messages import Message
 from wayside.actor.reports import Command, Way
 from wayside.district.load import load_district
@@ -24,6 +26,9 @@ from wayside.trains.mover import TrainMover
 from wayside.trains.placing import new_train
 
 HOUR_MS = 3_600_000
+DAY_S = 30
+SAMPLE_HOURS = 0.25
+"""The run with refreshes is this long, and is scaled up to a day."""
 POWER_UP_MS = 10_000
 STATIONS_PER_TRAIN = 2
 
@@ -42,10 +47,6 @@ class Run:
     peak_mb: float
     work: int
     """Changes of track circuits and switches, counted as the frames that tell locations of them."""
-
-    @property
-    def ms_per_change(self) -> float:
-        return 1000 * self.run_s / self.work
 
 
 @dataclass(frozen=True)
@@ -68,18 +69,46 @@ class Scaling:
         return self.large.peak_mb / self.small.peak_mb
 
 
+def day_rows() -> Iterator[Row]:
+    day, hour = day_of_valley(), _run_apart("valley", SAMPLE_HOURS, 1, stocked=False, refresh=True)
+    yield Row(
+        "24 hours of `valley` in virtual time",
+        f"{day.run_s:.1f} s, {day.trains} trains",
+        f"{hour.run_s * day.hours / hour.hours:.0f} s with every refresh frame",
+        f"{DAY_S} s",
+        day.run_s <= DAY_S,
+    )
+
+
+def scaling_rows() -> Iterator[Row]:
+    for what, measure in (
+        ("2,000 locations against 200", scaling_with_locations),
+        ("10 hours against 1", scaling_with_hours),
+    ):
+        scaling = measure()
+        small, work = scaling.small, scaling.work_ratio
+        yield Row(
+            f"{what}, in virtual time",
+            f"{work:.1f}x the work: {scaling.time_ratio:.1f}x the time, "
+            f"{scaling.memory_ratio:.1f}x the memory",
+            f"{small.run_s:.1f} s, {small.peak_mb:.0f} MB",
+            "no more than the work",
+            max(scaling.time_ratio, scaling.memory_ratio) <= work,
+        )
+
+
 def day_of_valley(hours: float = 24, seed: int = 1) -> Run:
     return _run_apart("valley", hours, seed, stocked=False)
 
 
 def scaling_with_locations(
-    small: int = 200, large: int = 2000, hours: float = 0.5, seed: int = 1
+    small: int = 200, large: int = 2000, hours: float = 0.25, seed: int = 1
 ) -> Scaling:
     return Scaling(long_line(small, hours, seed), long_line(large, hours, seed))
 
 
 def scaling_with_hours(
-    short: float = 1, long: float = 10, locations: int = 200, seed: int = 1
+    short: float = 1, long: float = 10, locations: int = 50, seed: int = 1
 ) -> Scaling:
     return Scaling(long_line(locations, short, seed), long_line(locations, long, seed))
 
@@ -110,16 +139,18 @@ def _mover(simulation: Simulation) -> TrainMover:
     return mover
 
 
-def _run_apart(reference: str, hours: float, seed: int, stocked: bool) -> Run:
+def _run_apart(
+    reference: str, hours: float, seed: int, stocked: bool, refresh: bool = False
+) -> Run:
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(_run, reference, hours, seed, stocked).result()
+        return pool.submit(_run, reference, hours, seed, stocked, refresh).result()
 
 
-def _run(reference: str, hours: float, seed: int, stocked: bool) -> Run:
+def _run(reference: str, hours: float, seed: int, stocked: bool, refresh: bool) -> Run:
     began = process_time()
     district = load_district(reference)
     loaded = process_time()
-    simulation = Simulation(district, seed, traffic=True, lease=NO_REFRESH)
+    simulation = Simulation(district, seed, traffic=True, lease=None if refresh else NO_REFRESH)
     if stocked:
         stock_with_trains(simulation)
     simulation.driver.run(POWER_UP_MS)

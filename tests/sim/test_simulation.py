@@ -1,6 +1,7 @@
 from tests.support.virtual import Railroad, library
+from wayside.line.frames import decode_wire
 from wayside.scenario.statements import power_up
-from wayside.sim.simulation import Simulation
+from wayside.sim.simulation import NO_REFRESH, Simulation
 
 
 def frames(seed):
@@ -26,6 +27,28 @@ def test_leaving_out_refreshes_changes_no_relay_and_no_time():
     elided = trace(False)
     assert len(elided) > 200
     assert elided == trace(True)
+
+
+def test_leaving_out_refreshes_changes_no_wire_of_valley_under_traffic():
+    def trace(lease):
+        simulation, last, changes = Simulation(library("valley"), 1, True, lease), {}, []
+
+        def note(now, message):
+            if message.topic.startswith(("line/", "rails/", "view/")):
+                value = decode_wire(message.payload).value
+                if last.get(message.topic) != value:
+                    last[message.topic] = value
+                    changes.append((now, message.topic, value))
+
+        simulation.driver.taps.append(note)
+        simulation.driver.run(600_000)
+        return sorted(changes, key=lambda change: change[:2])
+
+    elided = trace(NO_REFRESH)
+    assert any(
+        value.get("signal 58LA") == "approach" for *_, value in elided if type(value) is dict
+    )
+    assert elided == trace(None)
 
 
 def test_locations_may_start_in_any_order():

@@ -50,6 +50,8 @@ class Location(Member):
             self.add_feeder(f"line/{line}", district.lines[line].receiver, "dead")
         self.add_receiver(f"rails/{name}", words)
         self.add_feeder(f"view/{name}", TRAINS, {})
+        self._outputs = {*self._lines.values(), *self._view.values()}
+        self.case.changed.update(self._outputs)
         self._show()
 
     def work_deadline(self) -> int | None:
@@ -121,14 +123,25 @@ class Location(Member):
         self.case.set_inputs(now, self._inputs())
 
     def _show(self) -> None:
-        readings = self.case.readings
-        for topic, part in self._lines.items():
-            self.feed(topic, readings[part])
-        self.feed(f"view/{self.name}", {key: readings[part] for key, part in self._view.items()})
+        readings, changed = self.case.readings, self.case.changed
+        if not changed.isdisjoint(self._outputs):
+            for topic, part in self._lines.items():
+                if part in changed:
+                    self.feed(topic, readings[part])
+            if not changed.isdisjoint(self._view.values()):
+                view = {key: readings[part] for key, part in self._view.items()}
+                self.feed(f"view/{self.name}", view)
+        changed.clear()
         self.touched = True
 
     def worth_reporting(self) -> bool:
-        """The office needs states of rest, and to see each code while it is being received."""
+        """The office needs states of rest, and to see each code while it is being received.
+
+        It acts only on those of control points. The rest are for people, so a run with no refreshes
+        leaves them out until a console asks.
+        """
+        if not (self._codes or self.boot.lease.refreshes):
+            return False
         readings = self.case.readings
         return not self.case.busy or any(readings[code] != "none" for code in self._codes)
 

@@ -34,6 +34,10 @@ class Lease:
     refresh_ms: int = 500
     lease_ms: int = 2000
 
+    @property
+    def refreshes(self) -> bool:
+        return self.refresh_ms < FOR_EVER_MS // 2
+
     def endless(self) -> "Lease":
         """The lease disabled: frames are refreshed as ever, and the last is believed for good."""
         return Lease(self.refresh_ms, FOR_EVER_MS)

@@ -15,7 +15,7 @@ from wayside.line.lease import FOR_EVER_MS, Lease
 from wayside.office.office import Office
 from wayside.scenario.console import Console, Script
 from wayside.scenario.faults import FAULT_ACTIONS
-from wayside.scenario.statements import Scenario
+from wayside.scenario.statements import Scenario, Statement
 from wayside.scenario.traffic import play_traffic
 from wayside.sim.driver import Driver
 from wayside.trains.mover import TrainMover
@@ -109,15 +109,12 @@ class Simulation:
         return result
 
 
-def lease_for(scenario: Scenario) -> Lease:
-    """The district's own lease if the scenario could make one run out, or goes by the clock."""
+def needs_refreshes(statement: Statement) -> bool:
+    """Whether it could make a lease run out, or goes by the clock."""
     silences = {"restart", *PROCESS_FAULTS, *NETWORK_FAULTS}
-    faulty = any(
-        statement.verb == "at"
-        or (
-            statement.verb in FAULT_ACTIONS
-            and silences.intersection(statement.text.lower().split()[:2])
-        )
-        for statement in scenario.statements
-    )
-    return scenario.district.lease if faulty else NO_REFRESH
+    silent = not silences.isdisjoint(statement.text.lower().split()[:2])
+    return statement.verb == "at" or (statement.verb in FAULT_ACTIONS and silent)
+
+
+def lease_for(scenario: Scenario) -> Lease:
+    return scenario.district.lease if any(map(needs_refreshes, scenario.statements)) else NO_REFRESH
