@@ -3,6 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from heapq import nsmallest
+
+MAX_ERRORS = 50
+_MAX_COMPARED = 300
 
 
 @dataclass(frozen=True, order=True, slots=True)
@@ -20,7 +24,7 @@ class InputError(Exception):
 
     def __init__(self, cause: str, place: Place | None = None) -> None:
         super().__init__(cause)
-        self.cause = cause
+        self.cause, self.place = cause, place
         self.messages = [f"{place}: {cause}" if place and place.file else cause]
 
     def __str__(self) -> str:
@@ -28,7 +32,7 @@ class InputError(Exception):
 
 
 class Problems:
-    """Collects errors, so that one run reports all that it can."""
+    """Collects errors, so that one run reports many. It raises them once it has MAX_ERRORS."""
 
     def __init__(self) -> None:
         self._errors: list[InputError] = []
@@ -37,14 +41,19 @@ class Problems:
         return len(self._errors)
 
     def add(self, cause: str, place: Place | None) -> None:
-        self._errors.append(InputError(cause, place))
+        self._note(InputError(cause, place))
+
+    def _note(self, error: InputError) -> None:
+        self._errors.append(error)
+        if len(self._errors) >= MAX_ERRORS:
+            self.raise_any()
 
     def __enter__(self) -> None:
         """Note an InputError raised in the block, and go on after the block."""
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> bool | None:
         if isinstance(error, InputError):
-            self._errors.append(error)
+            self._note(error)
             return True
         return None
 
@@ -59,8 +68,10 @@ def suggest(word: str, known: Iterable[str], otherwise: str = "") -> str:
     """The tail of a message about an unknown word: the nearest known one, or the choices."""
     by_fold = {name.casefold(): name for name in sorted(known)}
     wanted = word.casefold()[:80]
-    swapped = [fold for fold in by_fold if sorted(fold) == sorted(wanted)]
-    close = swapped or get_close_matches(wanted, by_fold, n=1, cutoff=0.6)
+    letters, pairs = sorted(wanted), {wanted[at : at + 2] for at in range(len(wanted))}
+    swapped = [fold for fold in by_fold if len(fold) == len(wanted) and sorted(fold) == letters]
+    likely = nsmallest(_MAX_COMPARED, by_fold, lambda fold: -sum(map(fold.__contains__, pairs)))
+    close = swapped or get_close_matches(wanted, likely, n=1, cutoff=0.6)
     if close:
         return f"; did you mean {by_fold[close[0]]}?"
     if otherwise:

@@ -14,32 +14,42 @@ def _units(table: dict[str, float]) -> dict[str, float]:
 
 
 TIME_MS = _units(
-    {"ms": 1, "s sec second seconds": 1e3, "min minute minutes": 6e4, "h hour hours": 3.6e6}
+    {
+        "ms msec millisecond milliseconds": 1,
+        "s sec secs second seconds": 1e3,
+        "min mins minute minutes": 6e4,
+        "h hr hrs hour hours": 3.6e6,
+    }
 )
 LENGTH_M = _units(
     {
         "ft foot feet": FOOT_M,
+        "yd yard yards": 3 * FOOT_M,
         "mi mile miles": MILE_M,
         "m metre metres meter meters": 1,
-        "km": 1000,
+        "km kilometre kilometres kilometer kilometers": 1000,
     }
 )
-SPEED_MPS = _units({"mph": MPH, "km/h kph": 1 / 3.6, "m/s": 1})
-RATE_MPS2 = _units({"mph/s": MPH, "km/h/s": 1 / 3.6, "m/s2": 1})
+SPEED_MPS = _units({"mph mi/h": MPH, "km/h kph kmh": 1 / 3.6, "m/s": 1})
+RATE_MPS2 = _units({"mph/s": MPH, "km/h/s": 1 / 3.6, "m/s2 m/s^2 m/s\u00b2": 1})
 SHARE = _units({"%": 0.01})
 
 MAX_TIME_MS = 20 * 24 * 3_600_000  # still a 32-bit integer in a frame
 
-_QUANTITY = re.compile(r"([1-9]\d{0,2}(?:,\d{3}){1,3}|\d{1,12}(?:\.\d{0,9})?|\.\d{1,9})\s*(\S*)")
+_QUANTITY = re.compile(
+    r"([1-9]\d{0,2}(?:(?:,\d{3}){1,3}|(?: \d{3}){1,3})|\d{1,12}(?:\.\d{0,9})?|\.\d{1,9})\s*(\S*)"
+)
 
 
 def quantity(text: str, units: dict[str, float], example: str, place: Place | None) -> float:
     match = _QUANTITY.fullmatch(text.strip())
-    if not match or match[2].lower() not in units:
-        raise InputError(
-            f"cannot read {text[:40]!r}; write a number and its unit, such as {example}", place
-        )
-    return float(match[1].replace(",", "")) * units[match[2].lower()]
+    size = units.get(match[2].lower().removesuffix(".")) if match else None
+    if match is None or size is None:
+        advice = f"write a number and its unit, such as {example}"
+        if re.match(r"\s*\d+,(\d\d?|\d{4,})(?!\d)|\s*0,\d", text):
+            advice = f"the decimal mark is a point; {advice}"
+        raise InputError(f"cannot read {text[:40]!r}; {advice}", place)
+    return float(re.sub("[, ]", "", match[1])) * size
 
 
 def time_ms(text: str, place: Place | None = None) -> int:

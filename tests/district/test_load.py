@@ -130,8 +130,8 @@ def test_files_as_editors_save_them(tmp_path, save):
 
 
 def test_a_code_page_is_named_not_guessed(tmp_path):
-    (tmp_path / TOML).write_bytes('name = "x"\ntitle = "Montréal"'.encode("cp1252"))
-    with pytest.raises(InputError, match=r"district.toml:2: byte 0xE9 is not UTF-8"):
+    (tmp_path / TOML).write_bytes('name = "x"\ntitle = "Plzeň"'.encode("cp1250"))
+    with pytest.raises(InputError, match=r"district.toml:2: byte 0xF2 is not UTF-8"):
         load_district(str(tmp_path))
 
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from wayside.circuit.checks import check_circuits
-from wayside.circuit.declarations import DECLARATIONS, TRACK_RELAY
+from wayside.circuit.declarations import DECLARATIONS, TRACK_RELAY, refuse_declared_twice
 from wayside.circuit.model import Circuits, Contact, Load, Network, Source, track_relay
 from wayside.circuit.nodes import Joined
 from wayside.circuit.syntax import BUSES, parse_circuit
-from wayside.circuit.tokens import Cursor, Statement
+from wayside.circuit.tokens import Cursor, Statement, Token
 from wayside.circuit.wiring import Wiring
 from wayside.errors import InputError, Place, Problems, suggest
 
@@ -23,10 +23,12 @@ def build_circuits(
     """Fill in `circuits`, which arrives knowing only its location, tracks and switches."""
     problems = Problems()
     for keyword, declare in DECLARATIONS.items():
+        declared: dict[str, Token] = {}
         for statement in statements:
             cursor = Cursor(statement.tokens)
             if cursor.take(keyword):
                 with problems:
+                    refuse_declared_twice(keyword, cursor.next, declared)
                     declare(cursor, circuits)
                     cursor.finish()
         if keyword == "relay":
@@ -79,13 +81,14 @@ def _networks(contacts: list[Contact], loads: list[Load], circuits: Circuits) ->
     for edge in sorted(edges, key=lambda edge: edge.place):
         groups[joined.root(next(end for end in edge.ends if end not in BUSES))].append(edge)
 
+    at_node = {end: index for index, source in enumerate(sources) for end in source.ends}
     networks = []
     for group in groups.values():
         nodes = {end for edge in group for end in edge.ends}
         network = Network(
             tuple(edge for edge in group if isinstance(edge, Contact)),
             tuple(edge for edge in group if isinstance(edge, Load)),
-            tuple(source for source in sources if nodes.intersection(source.ends)),
+            tuple(sources[index] for index in sorted({at_node[n] for n in nodes if n in at_node})),
             group[0].place,
         )
         if len(network.loads) > MAX_LOADS:

@@ -42,7 +42,7 @@ _RELAY_TIMES = {
 
 def find(token: Token, known: Iterable[str], kind: str, circuits: Circuits) -> str:
     """The declared spelling of a name, or an error that suggests one."""
-    names = list(known)
+    names = known if isinstance(known, dict) else list(known)
     found = spelling(token.text, names)
     if found is None:
         advice = f"declare it with '{kind} {token.text}'"
@@ -53,7 +53,7 @@ def find(token: Token, known: Iterable[str], kind: str, circuits: Circuits) -> s
         hint = suggest(
             token.text, names if circuits.tracks or "track" not in advice else (), advice
         )
-        if any(spelling(piece, [*names, *BUSES]) for piece in token.text.split("-")[:-1]):
+        if any(spelling(piece, [*names, *BUSES]) for piece in token.text.split("-", 20)[:-1]):
             hint = "; put a space on each side of a '-' that joins two things"
         raise InputError(
             f"no {kind} {token.text} at location {circuits.location}{hint}", token.place
@@ -67,27 +67,36 @@ def angle(token: Token, text: str) -> int:
     return int(text)
 
 
-def _new_name(cursor: Cursor, kind: str, declared: dict[str, Any]) -> Token:
+def refuse_declared_twice(kind: str, name: Token, declared: dict[str, Token]) -> None:
+    """`declared` holds the names of this kind so far, by their folded case."""
+    if kind in ("marker", "locking") or not name.is_word:
+        return
+    earlier = declared.get(name.text.casefold())
+    if earlier is None:
+        declared[name.text.casefold()] = name
+    elif earlier.place == name.place:
+        raise InputError(
+            f"{kind} {name.text} is declared twice, because a typical is installed once for "
+            "each direction; begin the name with {signal}, or install the file once with "
+            "'circuit =' in a [location.NAME] table",
+            name.place,
+        )
+    else:
+        raise InputError(
+            f"{kind} {name.text} is declared twice, first at {earlier.place}; "
+            "rename one (in a typical, begin the name with {signal})",
+            name.place,
+        )
+
+
+def _new_name(cursor: Cursor, kind: str) -> Token:
     token = cursor.word(f"the {kind}'s name")
     checked_name(token.text, token.place)
-    if earlier := spelling(token.text, declared):
-        if declared[earlier].place == token.place:
-            raise InputError(
-                f"{kind} {token.text} is declared twice, because a typical is installed once for "
-                "each direction; begin the name with {signal}, or install the file once with "
-                "'circuit =' in a [location.NAME] table",
-                token.place,
-            )
-        raise InputError(
-            f"{kind} {token.text} is declared twice, first at {declared[earlier].place}; "
-            "rename one (in a typical, begin the name with {signal})",
-            token.place,
-        )
     return token
 
 
 def _time(cursor: Cursor) -> int:
-    token = cursor.word("a time, such as 1.5s")
+    token = cursor.number("a time, such as 1.5s")
     unit = cursor.word("a unit").text if cursor.next.keyword in TIME_MS else ""
     return time_ms(token.text + unit, token.place)
 
@@ -98,7 +107,7 @@ def _option(cursor: Cursor, known: Iterable[str], what: str) -> str:
 
 
 def _relay(cursor: Cursor, circuits: Circuits) -> None:
-    name = _new_name(cursor, "relay", circuits.relays)
+    name = _new_name(cursor, "relay")
     if spelling(name.text, _RESERVED):
         raise InputError(f"{name.text} is a word of the language; rename the relay", name.place)
     track = spelling(name.text, map(model.track_relay, circuits.tracks))
@@ -119,13 +128,13 @@ def _relay(cursor: Cursor, circuits: Circuits) -> None:
 
 
 def _lamp(cursor: Cursor, circuits: Circuits) -> None:
-    name = _new_name(cursor, "lamp", circuits.lamps)
+    name = _new_name(cursor, "lamp")
     colour = "white" if cursor.done else _option(cursor, COLOURS, "colour")
     circuits.lamps[name.text] = model.LampSpec(name.text, name.place, colour)
 
 
 def _arm(cursor: Cursor, circuits: Circuits) -> None:
-    name = _new_name(cursor, "arm", circuits.arms)
+    name = _new_name(cursor, "arm")
     times = {"rise": 4000, "fall": 2000}
     while not cursor.done:
         option = _option(cursor, times, "arm option")
@@ -134,7 +143,7 @@ def _arm(cursor: Cursor, circuits: Circuits) -> None:
 
 
 def _lever(cursor: Cursor, circuits: Circuits) -> None:
-    name = _new_name(cursor, "lever", circuits.levers)
+    name = _new_name(cursor, "lever")
     positions: tuple[str, ...] = ("normal", "reverse")
     if not cursor.done:
         _option(cursor, ["three-position"], "lever option")
@@ -143,7 +152,7 @@ def _lever(cursor: Cursor, circuits: Circuits) -> None:
 
 
 def _signal(cursor: Cursor, circuits: Circuits) -> None:
-    name = _new_name(cursor, "signal", circuits.signals)
+    name = _new_name(cursor, "signal")
     arm = circuits.arms[find(name, circuits.arms, "arm", circuits)] if cursor.take("arm") else None
     lamps: dict[frozenset[str], str] = {}
     angles = {0: "stop"} if arm else {}
@@ -175,7 +184,7 @@ def _marker(cursor: Cursor, circuits: Circuits) -> None:
 
 
 def _selector(cursor: Cursor, circuits: Circuits) -> None:
-    name = _new_name(cursor, "selector", circuits.selectors)
+    name = _new_name(cursor, "selector")
     sides = []
     for side in ("track", "line"):
         cursor.need(side, f"'{side}' and the relay on that side")
@@ -200,7 +209,7 @@ def _locking(cursor: Cursor, circuits: Circuits) -> None:
 
 
 def _code(cursor: Cursor, circuits: Circuits) -> None:
-    name = _new_name(cursor, "code", circuits.codes)
+    name = _new_name(cursor, "code")
     kind = _option(cursor, model.CODE_POSITIONS, "kind of code")
     if kind == "switch":
         name = name._replace(text=find(name, circuits.switches, kind, circuits))

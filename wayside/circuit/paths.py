@@ -40,6 +40,7 @@ class Search:
                 if nodes[-1] == goal:
                     yield source, path
                     continue
+                self._steps += len(self._edges[nodes[-1]]) // 32
                 for edge, node in reversed(self._edges[nodes[-1]]):
                     if node not in nodes and _can_close(edge, path):
                         stack.append(((*nodes, node), (*path, edge)))

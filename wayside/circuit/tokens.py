@@ -8,6 +8,9 @@ from typing import NamedTuple
 from wayside.errors import InputError, Place
 from wayside.text import plain
 
+MAX_TOKENS = 50_000
+MAX_PURPOSE_CHARS = 2000
+
 # A hyphen inside a word belongs to it (2-4TR, slow-release); a series joint stands apart.
 _ATOM = r"(?:\w|\{[\w-]+\})"
 _TOKEN = re.compile(
@@ -36,15 +39,31 @@ class Statement:
     """The comment that stands directly over it."""
 
 
-@lru_cache(maxsize=64)
 def statements(text: str, file: str) -> tuple[Statement, ...]:
+    found = _statements_or_error(text, file)
+    if isinstance(found, InputError):
+        raise found.with_traceback(None)
+    return found
+
+
+@lru_cache(maxsize=64)
+def _statements_or_error(text: str, file: str) -> tuple[Statement, ...] | InputError:
+    """A typical is read once, however many locations use it, and so is one with a mistake."""
+    try:
+        return _statements(text, file)
+    except InputError as error:
+        return error
+
+
+def _statements(text: str, file: str) -> tuple[Statement, ...]:
     found: list[tuple[list[Token], str]] = []
-    purpose = ""
+    purpose, room = "", MAX_TOKENS
     for number, line in enumerate(plain(text).split("\n"), 1):
         code, _, comment = line.partition("#")
-        tokens = _tokens(code, file, number)
+        tokens = _tokens(code, file, number, room) if code else []
+        room -= len(tokens)
         if not tokens:
-            purpose = f"{purpose} {comment.strip()}".strip() if comment else ""
+            purpose = f"{purpose} {comment.strip()}".strip()[:MAX_PURPOSE_CHARS] if comment else ""
             continue
         if found and (found[-1][0][-1].text in _OPEN_ENDS or tokens[0].text in _OPEN_STARTS):
             found[-1][0].extend(tokens)
@@ -54,13 +73,15 @@ def statements(text: str, file: str) -> tuple[Statement, ...]:
     return tuple(Statement(tuple(tokens), purpose) for tokens, purpose in found)
 
 
-def _tokens(code: str, file: str, line: int) -> list[Token]:
-    tokens = []
+def _tokens(code: str, file: str, line: int, room: int) -> list[Token]:
+    tokens: list[Token] = []
     for match in _TOKEN.finditer(code):
         if match.lastgroup:
             place = Place(file, line, match.start() + 1)
             if match.lastgroup == "other":
                 raise InputError(f"{match[0]!r} has no meaning in a circuit file", place)
+            if len(tokens) == room:
+                raise InputError(f"a circuit file has at most {MAX_TOKENS:,} words", place)
             tokens.append(Token(match[0], place, match.lastgroup == "word"))
     return tokens
 
@@ -95,6 +116,17 @@ class Cursor:
             raise self.expected(what)
         self._at += 1
         return token
+
+    def number(self, what: str) -> Token:
+        """A word, with the digits that follow a comma in it: `1,500ms`."""
+        token = self.word(what)
+        while token.text[-1].isdigit() and self.next.text == "," and self._digit_follows():
+            self._at += 2
+            token = token._replace(text=f"{token.text},{self._tokens[self._at - 1].text}")
+        return token
+
+    def _digit_follows(self) -> bool:
+        return any(token.text[0].isdigit() for token in self._tokens[self._at + 1 : self._at + 2])
 
     def need(self, mark: str, what: str = "") -> None:
         if not self.take(mark):

@@ -5,15 +5,19 @@ every token keeps the line and column at which it was written.
 """
 
 import re
+from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping
-from itertools import groupby
+from itertools import groupby, islice
 
-from wayside.circuit.tokens import NO_MEMBERS, Cursor, Statement, Token, statements
+from wayside.circuit.tokens import MAX_TOKENS, NO_MEMBERS, Cursor, Statement, Token, statements
 from wayside.errors import InputError, Place, suggest
+from wayside.units import TIME_MS
 
 FORMAT = 1
 MAX_DEPTH = 8
-MAX_TOKENS = 50_000
+MAX_WORD_CHARS = 200
+MAX_SHOWN = 50
+"""Of the members of a list that a comment names."""
 
 Value = str | tuple[str, ...]
 """One word, or a list of them. An empty word is a parameter that has no value here."""
@@ -63,7 +67,7 @@ class Installer:
                 given = self._settings(cursor, values)
                 self.install(used.text, used.place, plan, given, (*within, name))
             elif first != "parameter":
-                tokens = tuple(self._fill(statement.tokens, values))
+                tokens = tuple(islice(self._fill(statement.tokens, values), 2 * MAX_TOKENS))
                 self._tokens_read += len(tokens) - len(statement.tokens)
                 if self._tokens_read > MAX_TOKENS:
                     raise self._too_large(place)
@@ -95,11 +99,11 @@ class Installer:
         settings: Mapping[str, Value],
     ) -> dict[str, Value]:
         own: dict[str, Value] = {}
+        values = dict(plan)
         for statement in written:
             cursor = Cursor(statement.tokens)
             if cursor.take("parameter"):
                 key = cursor.word("the parameter's name").text.casefold()
-                values = {**plan, **own}
                 # A default that is built on a missing value is itself missing.
                 lacking = any(
                     values.get(k.casefold()) == ""
@@ -107,10 +111,10 @@ class Installer:
                     for k in _PARAMETER.findall(t.text)
                 )
                 if lacking:
-                    own[key] = settings.get(key, "")
+                    own[key] = values[key] = settings.get(key, "")
                     continue
                 default = self._value(cursor, values) if cursor.take("=") else ""
-                own[key] = settings.get(key, default)
+                own[key] = values[key] = settings.get(key, default)
                 cursor.finish("'=' and a default, or the end of the line")
         for key in settings:
             if key not in own:
@@ -132,7 +136,7 @@ class Installer:
         if whole := _PARAMETER.fullmatch(token.text):
             return self._look_up(whole[1], token.place, values)
         word = self._word(token, values).text
-        if word[0] in "0123456789." and cursor.next.keyword in ("s", "ms", "min"):
+        if word[0] in "0123456789." and cursor.next.keyword in TIME_MS:
             word += cursor.word("a unit").text
         return word
 
@@ -189,7 +193,8 @@ class Installer:
             for index, member in enumerate(members):
                 if index:
                     yield Token("-", term[0].place, False)
-                yield from (self._word(token, {**values, key: member}) for token in term)
+                with_member = ChainMap[str, Value]({key: member}, values)  # type: ignore[arg-type]
+                yield from (self._word(token, with_member) for token in term)
 
     def _word(self, token: Token, values: Mapping[str, Value]) -> Token:
         def one(match: re.Match[str]) -> str:
@@ -213,8 +218,8 @@ class Installer:
         if "{" not in token.text:
             return token
         text = _PARAMETER.sub(one, token.text)
-        if len(text) > 200:
-            raise InputError("this word expands past 200 characters", token.place)
+        if len(text) > MAX_WORD_CHARS:
+            raise InputError(f"this word expands past {MAX_WORD_CHARS} characters", token.place)
         return token._replace(text=text)
 
     def _look_up(self, key: str, place: Place, values: Mapping[str, Value]) -> Value:
@@ -225,7 +230,7 @@ class Installer:
 
 
 def _shown(value: Value) -> str:
-    return value if isinstance(value, str) else " and ".join(value)
+    return value if isinstance(value, str) else " and ".join(value[:MAX_SHOWN])
 
 
 def _check_format(cursor: Cursor) -> None:

@@ -43,10 +43,13 @@ class Wiring:
     def finish(self) -> None:
         """Settle the arm bands, now that every mark on each arm is known."""
         settled: dict[Item, Item] = {}
+        spans: dict[str, list[tuple[str, float, float]]] = {}
         for index, (low, high) in self._bands.items():
             contact = self.contacts[index]
-            readings = self._circuits.arms[name_of(contact.part)].readings()
-            inside = (r for r in readings if low <= arm_span(r)[0] and arm_span(r)[1] <= high)
+            if contact.part not in spans:
+                readings = self._circuits.arms[name_of(contact.part)].readings()
+                spans[contact.part] = [(reading, *arm_span(reading)) for reading in readings]
+            inside = (r for r, first, last in spans[contact.part] if low <= first and last <= high)
             settled[contact] = self.contacts[index] = replace(contact, closed_in=frozenset(inside))
         if settled:
             self.written = [replace(w, run=_swapped(w.run, settled)) for w in self.written]

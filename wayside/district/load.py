@@ -3,8 +3,9 @@
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from wayside import units
@@ -133,26 +134,28 @@ def _locations(
     document: Table, plan: Plan, sources: Sources, problems: Problems
 ) -> tuple[dict[str, Circuits], dict[str, list[str]]]:
     """Each location's circuits, and the words in which they were written."""
+    named, tables = location_names(document), document.table("location")
+    standing = {stand.location for road in plan.roads.values() for stand in road.stands}
+    if len(standing.union(named)) > MAX_LOCATIONS:
+        raise InputError(f"a district has at most {MAX_LOCATIONS:,} locations", document.place())
     jobs: dict[str, list[_Job]] = defaultdict(list)
     for road in plan.roads.values():
         for index, stand in enumerate(road.stands):
-            typicals = [
-                (name, surroundings(plan, road, index, way))
+            typicals: list[_Typical] = [
+                (name, partial(surroundings, plan, road, index, way))
                 for way, names in stand.typicals.items()
                 for name in names
             ]
             jobs[stand.location].append((stand.place, typicals, stand.settings))
-    for name in location_names(document):
-        table = document.table("location").table(name)
+    for name in named:
+        table = tables.table(name)
         table.only(("circuit", "with"), "a [location]")
         if name not in jobs and not table.names("circuit", ".circuit"):
             hint = suggest(name, jobs, "give it a circuit")
             raise InputError(f"location {name} is not in the plan{hint}", table.place())
         own: dict[str, Value] = {"location": name}
-        typicals = [(circuit, own) for circuit in table.names("circuit", ".circuit")]
+        typicals = [(circuit, own.copy) for circuit in table.names("circuit", ".circuit")]
         jobs[name].append((table.place("circuit"), typicals, read_settings(table)))
-    if len(jobs) > MAX_LOCATIONS:
-        raise InputError(f"a district has at most {MAX_LOCATIONS:,} locations", document.place())
 
     locations = {name: Circuits(name) for name in jobs}
     for track in plan.tracks.values():
@@ -176,13 +179,15 @@ def _locations(
     return locations, written
 
 
-_Job = tuple[Place, list[tuple[str, dict[str, Value]]], Mapping[str, Value]]
+_Typical = tuple[str, Callable[[], dict[str, Value]]]
+"""Its name, and what the plan tells it. That is not worked out for a location already too large."""
+_Job = tuple[Place, list[_Typical], Mapping[str, Value]]
 
 
 def _install(
     installer: Installer,
     place: Place,
-    typicals: list[tuple[str, dict[str, Value]]],
+    typicals: list[_Typical],
     settings: Mapping[str, Value],
 ) -> None:
     """Each typical gets those of the settings that it declares."""
@@ -191,4 +196,5 @@ def _install(
     for key in sorted(settings.keys() - every):
         raise InputError(f"no circuit here has a parameter {key}{suggest(key, every)}", place)
     for (name, from_plan), keys in zip(typicals, declared, strict=True):
-        installer.install(name, place, from_plan, {k: v for k, v in settings.items() if k in keys})
+        given = {key: value for key, value in settings.items() if key in keys}
+        installer.install(name, place, from_plan(), given)

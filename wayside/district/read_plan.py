@@ -11,8 +11,8 @@ from wayside.circuit.typicals import Value
 from wayside.district.plan import CLEARANCE_M, WAYS, Piece, Plan, Road, Signal, Stand, Switch, Track
 from wayside.district.tables import Table
 from wayside.errors import InputError, Place, Problems, suggest
-from wayside.text import checked_name, one_of, plain
-from wayside.units import FOOT_M, length_m, speed_mps
+from wayside.text import checked_name, is_name, one_of, plain
+from wayside.units import FOOT_M, TIME_MS, length_m, speed_mps, time_ms
 
 MAX_ROAD_M = 2e7
 
@@ -47,9 +47,15 @@ def read_settings(table: Table) -> dict[str, Value]:
             word = plain(str(value)).strip()
             if re.fullmatch(r"[\d.]{1,12} ?[a-zA-Z]{1,7}", word):
                 settings[key.casefold()] = word.replace(" ", "")
+            elif not is_name(word) and _is_time(word):
+                settings[key.casefold()] = f"{time_ms(word, given.place(key))}ms"
             else:
                 settings[key.casefold()] = given.name(key)
     return settings
+
+
+def _is_time(text: str) -> bool:
+    return text[:1].isdigit() and text.lstrip("0123456789., ").rstrip(".").lower() in TIME_MS
 
 
 def read_plan(document: Table, other_locations: list[str]) -> Plan:
@@ -213,14 +219,14 @@ class _Reader:
         stand = Stand(
             location, road.name, road.east, signals, typicals, read_settings(item), item.place()
         )
-        own = [*signals[1], *signals[-1]]
+        own = dict.fromkeys([*signals[1], *signals[-1]])
         if isinstance(item.raw("permissive"), bool):
-            permissive = own if item.flag("permissive") else []
+            permissive = set(own) if item.flag("permissive") else set()
         else:
-            permissive = [
+            permissive = {
                 one_of(name, own, "signal here named", item.place())
                 for name in item.names("permissive")
-            ]
+            }
         for way, names in signals.items():
             for name in names:
                 self._new_name("signal", name, item.place())

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from wayside.district.model import District
 from wayside.errors import InputError, Place, suggest
-from wayside.text import read_text, spelling
+from wayside.text import read_text, spelling, tidied
 
 DISTRICT_FILE = "district.toml"
 LIBRARY = Path(__file__).parent.parent / "library"
@@ -73,7 +73,7 @@ class Sources:
         if name not in self.files:
             stem, suffix = name.rsplit(".", 1)
             paths = {
-                path.name.casefold(): path
+                tidied(path.name).casefold(): path
                 for folder in reversed(self._folders)
                 for path in folder.glob("*.*")
                 if path.suffix.lower() == f".{suffix}"

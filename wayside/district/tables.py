@@ -12,36 +12,58 @@ from wayside.text import checked_name, plain
 T = TypeVar("T")
 MAX_TOML_NESTING = 16
 
+_GUILLEMETS = re.compile("\u00ab ?| ?\u00bb")
+_STRUCTURE = re.compile(
+    # A string that is not closed runs on as far as it can, so no text is scanned twice.
+    r'''#.*|"""(?:\\[\s\S]|[^\\"]|"(?!""))*+"{0,5}|"(?:\\.|[^"\\\n])*+"?'''
+    r"""|'{3}(?:[^']|'(?!''))*+'{0,5}|'[^'\n]*+'?"""
+    r"|(?P<open>[\[{])|(?P<close>[\]}])|(?P<dot>\.)|(?P<end>[=,\n])"
+    r"|(?P<number>\b0[xob]\w{2000})"
+)
+
 
 def parse_toml(text: str, file: str) -> "Table":
-    _refuse_deep_nesting(text, file)
-    try:
-        data = tomllib.loads(text)
-    except ValueError:
-        text = plain(text)
+    """A word processor's quotes may belong in a title, so they are undone only as far as needed."""
+    errors = []
+    for tried in dict.fromkeys((text, plain(text), _GUILLEMETS.sub('"', plain(text)))):
         try:
-            data = tomllib.loads(text)
+            data = _loads(tried, file)
         except ValueError as error:
-            raise _syntax_error(str(error), text, file) from None
-    return Table(data, (), file, lines_of(text))
+            errors.append(_syntax_error(str(error), tried, file))
+        except InputError as error:
+            errors.append(error)
+        else:
+            return Table(data, (), file, lines_of(tried))
+    raise max(reversed(errors), key=lambda error: error.place or Place(file))
 
 
-def _refuse_deep_nesting(text: str, file: str) -> None:
-    depth = 0
-    for match in re.finditer(r"""#.*|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|([\[{])|([\]}])""", text):
-        depth = max(0, depth + bool(match[1]) - bool(match[2]))
+def _loads(text: str, file: str) -> dict[str, Any]:
+    """tomllib recurses on brackets, and takes a time that grows as the square of a dotted key."""
+    depth = dots = 0
+    for match in _STRUCTURE.finditer(text):
+        if not (kind := match.lastgroup):
+            continue
+        depth = max(0, depth + (kind == "open") - (kind == "close"))
+        dots = dots + 1 if kind == "dot" else 0
         if depth > MAX_TOML_NESTING:
-            place = Place(file, text.count("\n", 0, match.start()) + 1)
-            raise InputError(f"brackets nest over {MAX_TOML_NESTING} deep", place)
-    if match_ := re.search(rf"(?m)^[ \t\[]*(?:[\w-]+\.){{{MAX_TOML_NESTING}}}", text):
-        place = Place(file, text.count("\n", 0, match_.start()) + 1)
-        raise InputError(f"keys nest over {MAX_TOML_NESTING} deep", place)
+            cause = f"brackets nest over {MAX_TOML_NESTING} deep"
+        elif dots >= MAX_TOML_NESTING:
+            cause = f"keys nest over {MAX_TOML_NESTING} deep"
+        elif kind == "number":
+            cause = "this number is too long"
+        else:
+            continue
+        raise InputError(cause, Place(file, text.count("\n", 0, match.start()) + 1))
+    return tomllib.loads(text)
 
 
 def _syntax_error(message: str, text: str, file: str) -> InputError:
-    cause, _, where = message.partition(" (at ")
+    cause, _, where = message.rpartition(" (at ")
+    cause, where = (cause, where) if cause else ("a number is too long", "")
     numbers = [int(number) for number in re.findall(r"\d+", where)] or [text.count("\n") + 1]
     advice = {
+        "Unescaped": "write a path with /, or in 'single quotes'",
+        "Invalid hex": "write a path with /, or in 'single quotes'",
         "Invalid value": 'put names and quantities in quotes, as in "1T" or "800 ft"',
         "Unclosed inline table": "an item needs commas between its keys, quotes round its names "
         "and quantities, and its } on the same line",

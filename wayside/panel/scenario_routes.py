@@ -13,6 +13,8 @@ from wayside.panel.playback import Playback
 from wayside.panel.scenarios import (
     MAX_SCENARIO_BYTES,
     TOO_LARGE,
+    Opened,
+    open_file,
     open_own,
     open_text,
     own_scenarios,
@@ -25,6 +27,8 @@ MAX_BODY_BYTES = 3 * MAX_SCENARIO_BYTES
 class _Open(msgspec.Struct, forbid_unknown_fields=True):
     name: str = ""
     text: str | None = None
+    file: bytes | None = None
+    """In base64: a file as it was saved, in whatever encoding."""
 
 
 class _Press(msgspec.Struct):
@@ -63,23 +67,26 @@ class ScenarioRoutes:
         except (msgspec.DecodeError, UnicodeDecodeError):
             return _answer(400, 'send {"name": "...", "text": "..."}')
         try:
-            await self._playback.open(
-                partial(open_own, self._district, asked.name)
-                if asked.text is None
-                else partial(open_text, self._district, asked.name, asked.text)
-            )
+            await self._playback.open(partial(self._read, asked))
         except InputError as error:
             return _answer(400, str(error))
         except Refusal as refusal:
             return _answer(409, str(refusal))
         return _answer(200)
 
+    def _read(self, asked: _Open) -> Opened:
+        if asked.file is not None:
+            return open_file(self._district, asked.name, asked.file)
+        if asked.text is not None:
+            return open_text(self._district, asked.name, asked.text)
+        return open_own(self._district, asked.name)
+
     async def _press(self, request: web.Request) -> web.Response:
         if request.content_type != "application/json":
             return _answer(415, "send application/json")
         try:
             self._playback.press(msgspec.json.decode(await request.read(), type=_Press).press)
-        except (msgspec.DecodeError, UnicodeDecodeError):
+        except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):
             return _answer(400, 'send {"press": "play"}, or "pause", "step" or "stop"')
         except Refusal as refusal:
             return _answer(409, str(refusal))

@@ -4,7 +4,6 @@ No word of the request or of the text is ever used as a path.
 """
 
 import re
-import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,9 +11,10 @@ from typing import Any
 from wayside.actor.keeper import PROCESS_FAULTS
 from wayside.district.model import OFFICE, District
 from wayside.district.sources import DISTRICT_FILE
+from wayside.encodings import decoded
 from wayside.errors import InputError, Place
 from wayside.scenario.statements import Statement, parse_lines, split_scenario
-from wayside.text import one_of, plain, read_text, spelling
+from wayside.text import one_of, plain, read_text, spelling, tidied
 
 MAX_SCENARIO_BYTES = 200_000
 MAX_LINES = 3000
@@ -56,8 +56,12 @@ def open_own(district: District, name: str) -> Opened:
     return open_text(district, name, read_text(paths[name]), beside_district=True)
 
 
+def open_file(district: District, name: str, data: bytes) -> Opened:
+    return open_text(district, name, decoded(data, name[:MAX_NAME_CHARS] or "scenario"))
+
+
 def open_text(district: District, name: str, text: str, beside_district: bool = False) -> Opened:
-    name, text = name[:MAX_NAME_CHARS] or "scenario", _tidied(text)
+    name, text = name[:MAX_NAME_CHARS] or "scenario", tidied(text)
     if "\0" in text:
         raise InputError("this is not a text file", Place(name))
     _check_size(name, text)
@@ -79,10 +83,6 @@ def open_checked(district: District, name: str, text: str) -> Opened:
     """For a scenario that is already known to be this district's."""
     _check_size(name, text)
     return Opened(name, text, _playable(parse_lines(split_scenario(text, name)[2], district)))
-
-
-def _tidied(text: str) -> str:
-    return unicodedata.normalize("NFC", re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff")))
 
 
 def _check_size(name: str, text: str) -> None:

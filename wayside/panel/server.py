@@ -28,6 +28,7 @@ from wayside.panel.hand import Hand
 from wayside.panel.playback import Playback
 from wayside.panel.scenario_routes import ScenarioRoutes
 from wayside.panel.scenarios import Opened
+from wayside.panel.turnstile import TOO_MANY, Turnstile
 from wayside.scenario.console import Failure
 
 STATIC = Path(__file__).with_name("static")
@@ -59,7 +60,9 @@ class Panel:
         self._graph = TrainGraph()
         self._playback = Playback(hand, opened)
         self._browsers = 0
-        app = web.Application(middlewares=[guard(token)], client_max_size=MAX_REQUEST_BYTES)
+        self._turnstile = Turnstile()
+        middlewares = [guard(token), self._turnstile.middleware()]
+        app = web.Application(middlewares=middlewares, client_max_size=MAX_REQUEST_BYTES)
         app.router.add_get("/", _file(STATIC / "index.html"))
         app.router.add_get("/drawing.css", _file(svg.STYLE))
         app.router.add_static("/static", STATIC)
@@ -151,16 +154,19 @@ class Panel:
         under_way: set[asyncio.Task[None]] = set()
         try:
             async for message in socket:
+                passed = await self._turnstile.passed()
                 if message.type != WSMsgType.TEXT:
                     continue
                 try:
+                    if not passed:
+                        raise InputError(TOO_MANY)
                     request = msgspec.json.decode(message.data, type=Request)
                     if request.type == "do":
                         under_way.add(task := asyncio.create_task(answer(request.statement)))
                         task.add_done_callback(under_way.discard)
                     elif reply := _look(feed, request):
                         await socket.send_json(reply)
-                except (msgspec.DecodeError, InputError) as error:
+                except (msgspec.DecodeError, RecursionError, InputError) as error:
                     await socket.send_json(
                         {"type": "done", "statement": "", "ok": False, "text": str(error)}
                     )

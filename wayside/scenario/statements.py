@@ -1,5 +1,6 @@
 """Parses statements and scenario files, and plays them on a console."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,7 +16,7 @@ from wayside.scenario.faults import FAULT_ACTIONS
 from wayside.scenario.rest import await_members, come_to_rest
 from wayside.scenario.timed import at
 from wayside.scenario.words import Step, Words
-from wayside.text import plain, read_text
+from wayside.text import plain, read_text, tidied
 
 FORMAT = 1
 MAX_STATEMENT_CHARS = 4000
@@ -44,7 +45,7 @@ class Scenario:
 def parse_statement(text: str, place: Place, district: District) -> Statement:
     if len(text) > MAX_STATEMENT_CHARS:
         raise InputError(f"a statement is at most {MAX_STATEMENT_CHARS:,} characters", place)
-    code = plain(text).partition("#")[0]
+    code = plain(tidied(text)).partition("#")[0]
     words = Words(code, place, district)
     if words.take("district"):
         raise InputError("'district' belongs only at the start of a scenario", place)
@@ -71,7 +72,7 @@ def _refused(action: Step) -> Step:
 
 def _lines(text: str, file: str) -> Iterator[tuple[Place, str]]:
     for number, line in enumerate(text.split("\n"), 1):
-        if line.partition("#")[0].strip():
+        if plain(line.partition("#")[0]).strip():
             yield Place(file, number), line
 
 
@@ -91,8 +92,10 @@ def parse_lines(lines: list[tuple[Place, str]], district: District) -> tuple[Sta
 def _header(lines: list[tuple[Place, str]], keyword: str) -> tuple[Place, str] | None:
     """Take the first line off if it begins with this keyword, and give the rest of it."""
     said = lines[0][1].partition("#")[0].split(None, 1) if lines else []
-    if len(said) == 2 and said[0].lower() == keyword:
-        return lines.pop(0)[0], said[1].strip().strip("\"'\u201c\u201d")
+    if len(said) == 2 and plain(said[0]).lower() == keyword:
+        return lines.pop(0)[0], said[1].strip().strip(
+            "\"'\u201c\u201d\u201e\u2018\u2019\u00ab\u00bb"
+        )
     return None
 
 
@@ -119,9 +122,9 @@ def load_scenario(path: Path, district: District | None = None) -> Scenario:
     """With `district`, the scenario is played on that instead of the one that it names."""
     place, reference, lines = split_scenario(read_text(path), str(path))
     if district is None:
-        exact = (path.parent / reference[:200]).exists() if "\0" not in reference else False
-        tidied = reference if exact else plain(reference).replace("\\", "/")
-        district = load_district(tidied, path.parent, place)
+        exact = os.path.exists(path.parent / reference)
+        meant = reference if exact else plain(reference).replace("\\", "/")
+        district = load_district(meant, path.parent, place)
     return Scenario(path, district, parse_lines(lines, district))
 
 

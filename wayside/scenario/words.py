@@ -68,9 +68,14 @@ class Words:
 
     def quantity(self, parse: Callable[[str, Place], T], what: str) -> T:
         text = self.word(what)
-        if _NUMBER.fullmatch(text) and self.next not in ("", ",", "for"):
+        while _NUMBER.fullmatch(text) and self.next == "," and self._digit_follows():
+            text += self._words.pop()[0] + self._words.pop()[0]
+        if _NUMBER.fullmatch(text) and self.next.lower() not in ("", ",", "for"):
             text += self.word("a unit")
         return parse(text, self.place)
+
+    def _digit_follows(self) -> bool:
+        return len(self._words) > 1 and self._words[-2][0][0].isdigit()
 
     def finish(self) -> None:
         if not self.done:

@@ -279,6 +279,9 @@ class TrainMover(Member):
         if memory.layout != self.district.plan_digest:
             self.lost = bool(memory.lost or memory.ground.trains or memory.occupied)
             return
+        if not self._fits_plan(memory):
+            self.lost = True
+            return
         self._ground, self.lost, self._occupied = memory.ground, memory.lost, set(memory.occupied)
         self.faults = dict.fromkeys(memory.faults)
         self._note_faults()
@@ -292,6 +295,23 @@ class TrainMover(Member):
         for train in memory.ground.trains:
             railroad.restore(train)
         railroad.halt(self.boot.now)
+
+    def _fits_plan(self, memory: Memory) -> bool:
+        plan, routes = self.district.plan, self.railroad.routes
+        parts = {"rail": plan.tracks, "shunt": plan.tracks, "switch": plan.switches}
+        return (
+            plan.tracks.keys() >= set(memory.occupied)
+            and all(fault.target in parts.get(fault.kind, ()) for fault in memory.faults)
+            and all(
+                name in plan.switches and position in ("normal", "reverse")
+                for name, (position, _) in memory.switches.items()
+            )
+            and all(
+                train.road in routes
+                and routes[train.road].sidings.keys() >= {*train.sidings, *train.takes}
+                for train in memory.ground.trains
+            )
+        )
 
     def describe(self, now: int, report: Report) -> None:
         report.ground, report.moves = self._ground_now(now), self._moves

@@ -21,10 +21,7 @@ export async function post(route, body) {
   }
 }
 
-function decode(bytes) {
-  const encoding = { "255,254": "utf-16le", "254,255": "utf-16be" }[bytes.slice(0, 2).join()];
-  return new TextDecoder(encoding ?? "utf-8", { fatal: true }).decode(bytes);
-}
+const base64 = (bytes) => btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
 
 async function openFile(file) {
   openTab("scenario");
@@ -35,9 +32,9 @@ async function openFile(file) {
     return;
   }
   try {
-    await post("api/scenario", { name, text: decode(new Uint8Array(await file.arrayBuffer())) });
+    await post("api/scenario", { name, file: base64(new Uint8Array(await file.arrayBuffer())) });
   } catch {
-    complain(`${name}: cannot read this as text; save it as UTF-8`);
+    complain(`${name}: cannot read this file`);
   }
 }
 
