@@ -5,10 +5,11 @@ from functools import cache
 from tests.support.virtual import library
 from wayside.verify.bounds import Bounds
 from wayside.verify.parts import divide
+from wayside.verify.passage import Passage, after, power_up
 from wayside.verify.search import Space
 from wayside.verify.territory import Territory
 from wayside.verify.verification import Request, verify
-from wayside.verify.world import Passage, Wiring
+from wayside.verify.world import Wiring
 
 
 @cache
@@ -29,10 +30,10 @@ def space_of(district, part="", suspect="", survey=False):
     wiring = Wiring(district, territory, bounds.pace_ms, suspect)
     if survey:
         wiring.survey()
-    outcome = wiring.power_up()
+    outcome = power_up(wiring)
     start_ms = outcome.wait_ms
     while outcome.world.timer_ms is not None:
         start_ms += outcome.world.timer_ms + 15_000
-        outcome = wiring.after(outcome.world, Passage.wait)
+        outcome = after(wiring, outcome.world, Passage.wait)
     chosen = next(each for each in divide(district, territory) if part in each.name)
     return Space(wiring, chosen, bounds), outcome.world, start_ms

@@ -15,7 +15,7 @@ import click
 from wayside.cli import options
 from wayside.district.load import load_district
 from wayside.district.model import District
-from wayside.district.sources import LIBRARY, locate
+from wayside.district.sources import reference_to
 from wayside.errors import InputError, Place
 from wayside.scenario.statements import traffic_script
 from wayside.units import show_time
@@ -84,7 +84,7 @@ def soak(
         click.echo(f"[{done}/{seeds}] seed {outcome.seed}: {verdict}", err=True)
         if outcome.failure:
             failures[outcome.failure] += 1
-            _show_failure(outcome, reference, no_lease, out, failures.total() <= PRINTED_SCENARIOS)
+            _show_failure(outcome, district, no_lease, out, failures.total() <= PRINTED_SCENARIOS)
     if out:
         _write(out / "overruns.txt", "".join(f"{text}\n" for text in total.overruns))
     click.echo("\n".join(_summary(district, total)))
@@ -115,11 +115,10 @@ def _run_in_job(seed: int) -> Outcome:
 
 
 def _show_failure(
-    outcome: Outcome, reference: str, no_lease: bool, out: Path | None, in_full: bool
+    outcome: Outcome, district: District, no_lease: bool, out: Path | None, in_full: bool
 ) -> None:
     click.echo(f"FAIL  seed {outcome.seed}: {outcome.failure}\n{indent(outcome.text, '  ')}")
-    file, path = locate(reference).resolve(), Path(f"seed-{outcome.seed}.scenario")
-    named = file.parent.name if file.is_relative_to(LIBRARY.resolve()) else file
+    path, named = Path(f"seed-{outcome.seed}.scenario"), reference_to(district, out or Path())
     flags = f"--seed {outcome.seed}{' --no-lease' * no_lease}"
     heading = indent(f"Seed {outcome.seed}, {outcome.failure}: {outcome.text}", "# ")
     lines = [heading, f"# wayside test {path} {flags}", f"district {named}", *outcome.statements]

@@ -52,7 +52,7 @@ def _cores() -> int:
     type=click.IntRange(1),
     default=Bounds.states,
     show_default=True,
-    help="For each search. A million take about 1 GB.",
+    help="For each search.",
 )
 @click.option(
     "--jobs", type=click.IntRange(1, 256), help="Processes; one for each core if not given."

@@ -9,9 +9,9 @@ from wayside.district.model import District
 from wayside.scenario.actions import LEVER_MS
 from wayside.units import show_time
 from wayside.verify.parts import Part
+from wayside.verify.passage import Passage
 from wayside.verify.recorder import Cause
 from wayside.verify.troubles import named
-from wayside.verify.world import Passage
 
 _Code = tuple[str, CodeSpec, str]
 """A location, one of its codes, and a position."""

@@ -12,6 +12,7 @@ from wayside.verify.faulted import Damaged, Faulted, Sound
 from wayside.verify.harmless import Compared
 from wayside.verify.judge import Judge
 from wayside.verify.parts import Part, divide
+from wayside.verify.passage import Passage, after, power_up
 from wayside.verify.races import Races
 from wayside.verify.results import Finding, Searched, Verdict
 from wayside.verify.rules import severity
@@ -19,7 +20,7 @@ from wayside.verify.script import replay, script
 from wayside.verify.search import Found, Search, Space
 from wayside.verify.territory import Territory
 from wayside.verify.troubles import KINDS, Trouble
-from wayside.verify.world import Passage, Wiring, World
+from wayside.verify.world import Wiring, World
 
 MOST_WAITS = 100
 _SEARCHES = {"lamp": Damaged, "bridged": Compared, "open-contact": Compared}
@@ -64,7 +65,7 @@ class Worker:
     def __init__(
         self, district: District, bounds: Bounds, progress: Callable[[int, int], None]
     ) -> None:
-        """`progress` is told of more states, and of more faults that are done."""
+        """`progress` is told of more states, and of more searches that are done."""
         self._district, self._bounds, self._progress = district, bounds, progress
         self._territory = Territory(district.plan)
         self._parts = divide(district, self._territory)
@@ -72,7 +73,9 @@ class Worker:
 
     def do(self, job: Job) -> Done:
         with _no_collecting():
-            return self._do(job)
+            done = self._do(job)
+        self._progress(0, not job.faults)
+        return done
 
     def _do(self, job: Job) -> Done:
         part = self._parts[job.part].for_faults() if job.faults else self._parts[job.part]
@@ -104,13 +107,13 @@ class Worker:
         return done
 
     def _power_up(self, wiring: Wiring) -> World | None:
-        outcome = wiring.power_up()
+        outcome = power_up(wiring)
         self._start_ms = outcome.wait_ms
         for _ in range(MOST_WAITS):
             if outcome.world is None or outcome.world.timer_ms is None:
                 return outcome.world
             self._start_ms += outcome.world.timer_ms
-            outcome = wiring.after(outcome.world, Passage.wait)
+            outcome = after(wiring, outcome.world, Passage.wait)
             self._start_ms += outcome.wait_ms
         return None
 

@@ -9,9 +9,10 @@ from wayside.verify.hands import Hand, hands, switch_codes
 from wayside.verify.judge import Judge
 from wayside.verify.moves import Dispatch, Move, Traffic
 from wayside.verify.parts import Part
+from wayside.verify.passage import Action, Passage, after
 from wayside.verify.rules import Breach
 from wayside.verify.troubles import Trouble
-from wayside.verify.world import Action, Outcome, Passage, Wiring, World
+from wayside.verify.world import Outcome, Wiring, World
 
 State = tuple[World, Traffic]
 How = Move | Hand | Trouble | str
@@ -60,7 +61,7 @@ class Space:
         key = how.traffic.occupied if isinstance(how, Move) else how
         outcome = world.outcomes.get(key)
         if outcome is None:
-            outcome = world.outcomes[key] = self.wiring.after(world, action_of(how))
+            outcome = world.outcomes[key] = after(self.wiring, world, action_of(how))
         return outcome
 
     def successors(self, state: State) -> Iterator[tuple[How, Outcome, Traffic]]:

@@ -3,12 +3,16 @@
 import multiprocessing
 import signal
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
+from concurrent.futures import ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from multiprocessing.sharedctypes import SynchronizedArray
+from typing import NamedTuple
 
 from wayside.district.load import load_bundle
 from wayside.district.model import District
+from wayside.errors import InputError
 from wayside.verify.bounds import Bounds
 from wayside.verify.jobs import Done, Job, Worker, concerns
 from wayside.verify.parts import Part, divide
@@ -82,15 +86,11 @@ def _here(
 ) -> list[Done]:
     counts = [0, 0]
 
-    def progress(states: int, faults: int) -> None:
-        counts[:] = counts[0] + states, counts[1] + faults
+    def progress(states: int, searches: int) -> None:
+        counts[:] = counts[0] + states, counts[1] + searches
         tell(*counts)
 
-    worker, results = Worker(district, request.bounds, progress), []
-    for job in jobs:
-        results.append(worker.do(job))
-        progress(0, not job.faults)
-    return results
+    return list(map(Worker(district, request.bounds, progress).do, jobs))
 
 
 def _in_processes(
@@ -98,33 +98,37 @@ def _in_processes(
 ) -> list[Done]:
     counts = multiprocessing.Array("q", 2)
     start = dict(district.files), request.bounds, counts
-    # A process does one job and ends, which is the quickest way to free what the job made.
-    with multiprocessing.Pool(min(request.processes, len(jobs)), _start, start, 1) as pool:
-        results = pool.map_async(_do, jobs, chunksize=1)
-        while not results.ready():
-            results.wait(REPORT_S)
-            tell(counts[0], counts[1])
-        return results.get()
+    others = set(multiprocessing.active_children())
+    with ProcessPoolExecutor(min(request.processes, len(jobs)), None, _start, start) as pool:
+        try:
+            futures = [pool.submit(_do, job) for job in jobs]
+            while wait(futures, REPORT_S).not_done:
+                tell(counts[0], counts[1])
+            return [future.result() for future in futures]
+        except BrokenProcessPool:
+            raise InputError(
+                "a search was killed, perhaps for want of memory; lower --jobs or --max-states"
+            ) from None
+        finally:
+            for process in set(multiprocessing.active_children()) - others:
+                process.terminate()
 
 
-_in_process: list[Any] = []
+_worker: list[Worker] = []
+"""In a process of the pool, its own."""
 
 
-def _start(*start: Any) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    _in_process[:] = start
+def _start(files: Mapping[str, str], bounds: Bounds, counts: "SynchronizedArray[int]") -> None:
+    def progress(states: int, searches: int) -> None:
+        with counts.get_lock():
+            counts[0], counts[1] = counts[0] + states, counts[1] + searches
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The command ends its processes itself.
+    _worker.append(Worker(load_bundle(files), bounds, progress))
 
 
 def _do(job: Job) -> Done:
-    files, bounds, counts = _in_process
-
-    def progress(states: int, faults: int) -> None:
-        with counts.get_lock():
-            counts[0], counts[1] = counts[0] + states, counts[1] + faults
-
-    done = Worker(load_bundle(files), bounds, progress).do(job)
-    progress(0, not job.faults)
-    return done
+    return _worker[0].do(job)
 
 
 def _gather(district: District, request: Request, results: list[tuple[Job, Done]]) -> Verification:
