@@ -15,7 +15,7 @@ from wayside.district.model import BROKER, KEEPER, OFFICE, TRAINS, District
 from wayside.errors import InputError, Place
 from wayside.launch.district import Setup, bring_up
 from wayside.launch.jobs import Job, PanelOptions
-from wayside.launch.launcher import Launcher, open_starter
+from wayside.launch.launcher import BROKER_MODULES, Launcher, open_starter
 from wayside.launch.ready import await_ready
 from wayside.launch.roles import run_job
 from wayside.live.address import (
@@ -90,7 +90,7 @@ def up(
 ) -> None:
     """Run a district (valley by default): broker, locations, train mover and office."""
     # It does its importing while the district is being read.
-    starter = open_starter() if broker else open_starter("wayside.live.broker")
+    starter = open_starter() if broker else open_starter(*BROKER_MODULES)
     click.get_current_context().with_resource(starter)
     if play:
         loaded = _district_to_play(play, district)

@@ -17,6 +17,7 @@ from wayside.live.connection import race, say
 from wayside.live.driver import new_boot
 from wayside.live.member import LiveMember
 
+BROKER_MODULES = ("wayside.live.broker", "amqtt.plugins.authentication")
 POLL_S = 0.2
 RESTART_S = 5.0
 """A process that dies stays dead for this long, so that the railroad can be seen to fail safe."""

@@ -6,9 +6,9 @@ _PUBLISH, _RETAIN = 0x30, 0x01
 _MAX_LENGTH_BYTES = 4
 
 
-def publish_packet(topic: str, payload: bytes) -> bytes:
+def publish_packet(topic: str, payload: bytes, retained: bool = False) -> bytes:
     name = topic.encode()
-    length, head = 2 + len(name) + len(payload), [_PUBLISH]
+    length, head = 2 + len(name) + len(payload), [_PUBLISH | _RETAIN * retained]
     while length > 0x7F:
         head.append(length & 0x7F | 0x80)
         length >>= 7
