@@ -106,7 +106,8 @@ class Cursor:
         return self._tokens[self._at]
 
     def take(self, keyword: str) -> bool:
-        found = self.next.keyword == keyword
+        tokens, at = self._tokens, self._at
+        found = at < len(tokens) and tokens[at].text.lower() == keyword
         self._at += found
         return found
 
