@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-virtual test-live lint pictures tables
+.PHONY: run test test-virtual test-live lint bench pictures tables
 
 run: .venv/installed
 	$(BIN)/wayside up valley --speed 5
@@ -27,6 +27,9 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/biome check --error-on-warnings
+
+bench: .venv/installed-dev
+	$(BIN)/python -m benchmarks
 
 pictures: .venv/installed
 	mkdir -p docs/images

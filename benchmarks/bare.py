@@ -13,6 +13,7 @@ import gc
 import json
 import mmap
 import multiprocessing
+import os
 import random
 import signal
 import socket
@@ -25,6 +26,8 @@ from pathlib import Path
 import aiomqtt
 
 PATIENCE_S = 300
+NICENESS = 5
+"""As for a location."""
 _NOT_READY = -1
 
 
@@ -42,6 +45,8 @@ class Part:
 
 async def _play(port: int, part: Part, sent: memoryview, index: int) -> None:
     async def send() -> None:
+        while _NOT_READY in sent:
+            await asyncio.sleep(part.tick_s)
         due = time.monotonic() + random.uniform(0, part.tick_s)
         for burst in cycle(part.bursts):
             await asyncio.sleep(due - time.monotonic())
@@ -66,6 +71,7 @@ async def _play(port: int, part: Part, sent: memoryview, index: int) -> None:
 
 def _client(port: int, part: Part, sent: memoryview, index: int) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    os.nice(NICENESS)
     asyncio.run(_play(port, part, sent, index))
 
 
@@ -83,8 +89,9 @@ def main(port: int, parts: list[Part]) -> None:
             sys.exit("a client has died")
 
     gc.freeze()
-    for index, client in enumerate(clients):
+    for index in range(len(clients)):
         sent[index] = _NOT_READY
+    for client in clients:
         client.start()
     while _NOT_READY in sent:
         check()

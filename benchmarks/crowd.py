@@ -9,15 +9,17 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import cycle
+from math import ceil
 from pathlib import Path
 from statistics import mean
 from tempfile import TemporaryDirectory
 
 import aiohttp
 from msgspec.structs import replace
+from psutil import Process
 
 from benchmarks.bare import Part
-from benchmarks.districts import write_long_line
+from benchmarks.districts import LOCATIONS_PER_STATION, write_long_line
 from benchmarks.memory import memory_row
 from benchmarks.processes import Started, bare_clients, cpu_s, mosquitto, pss_mb, up
 from benchmarks.replay import record_parts
@@ -52,8 +54,9 @@ class Seen:
 
 def rows(locations: int = 200, minutes: float = 10) -> Iterator[Row]:
     seconds = 60 * minutes
+    stations = ceil((locations + 2) / LOCATIONS_PER_STATION)  # The last has no intermediates.
     with TemporaryDirectory() as folder, mosquitto() as (broker, address):
-        file = write_long_line(Path(folder), locations)
+        file = write_long_line(Path(folder), stations * LOCATIONS_PER_STATION)
         district = load_district(str(file))
         what = f"{len(district.locations)} locations on Mosquitto"
         with up(file, "--broker", str(address)) as (running, panel):
@@ -91,8 +94,13 @@ def _lease_row(what: str, seen: Seen) -> Row:
 
 def _meter(*commands: Started) -> Callable[[], float]:
     """Gives the cores that they have used since now, on average."""
-    used, began = cpu_s(*commands), time.monotonic()
-    return lambda: (cpu_s(*commands) - used) / (time.monotonic() - began)
+    processes = [process for command in commands for process in command.family()]
+    used, began = cpu_s(processes), time.monotonic()
+
+    def cores() -> float:
+        return (cpu_s(filter(Process.is_running, processes)) - used) / (time.monotonic() - began)
+
+    return cores
 
 
 async def _watch(

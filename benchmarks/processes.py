@@ -133,9 +133,9 @@ def bare_clients(address: Address, parts: Sequence[Part]) -> Iterator[Started]:
             started.ask()  # It does not answer if a client has died.
 
 
-def cpu_s(*commands: Started) -> float:
-    """Of all their processes so far, with those that have ended."""
-    times = (process.cpu_times() for command in commands for process in command.family())
+def cpu_s(processes: Iterable[psutil.Process]) -> float:
+    """So far, with that of their children that have ended."""
+    times = (process.cpu_times() for process in processes)
     return float(sum(t.user + t.system + t.children_user + t.children_system for t in times))
 
 

@@ -35,4 +35,4 @@ def rows(starts: int = 7) -> Iterator[Row]:
 
 
 def _cost(started: Started) -> tuple[float, float]:
-    return time.monotonic() - started.began, cpu_s(started)
+    return time.monotonic() - started.began, cpu_s(started.family())
