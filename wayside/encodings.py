@@ -82,7 +82,7 @@ def _western(data: bytes, file: str) -> str:
     if doubt := _FOREIGN.search(data) or _DOUBTFUL.search(code):
         at = doubt.start()
         cause = (
-            "this line is UTF-8, and another is in a code page"
+            "the file is only partly UTF-8, or is in an Asian code page"
             if doubt[0].decode(errors="ignore")
             else f"byte 0x{data[at]:02X} is not UTF-8 text, and what it means depends on the "
             "code page"

@@ -7,6 +7,10 @@ from heapq import nsmallest
 
 MAX_ERRORS = 50
 _MAX_COMPARED = 300
+_VISIBLE = {
+    code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160)) if code not in b"\t\n"
+}
+"""A message quotes what the user wrote, and a terminal would obey the control codes in that."""
 
 
 @dataclass(frozen=True, order=True, slots=True)
@@ -23,6 +27,7 @@ class InputError(Exception):
     """Something the user can put right. Holds one message for each thing that is wrong."""
 
     def __init__(self, cause: str, place: Place | None = None) -> None:
+        cause = cause.translate(_VISIBLE)
         super().__init__(cause)
         self.cause, self.place = cause, place
         self.messages = [f"{place}: {cause}" if place and place.file else cause]

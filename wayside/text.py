@@ -78,5 +78,5 @@ def one_of(word: str, known: Iterable[str], what: str, place: Place | None) -> s
     names = known if isinstance(known, dict) else list(known)
     found = spelling(word, names)
     if found is None:
-        raise InputError(f"no {what} {word[:60]}{suggest(word, names)}", place)
+        raise InputError(f"no {what} {word[:60] or repr(word)}{suggest(word, names)}", place)
     return found

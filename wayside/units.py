@@ -42,7 +42,7 @@ _QUANTITY = re.compile(
 
 
 def quantity(text: str, units: dict[str, float], example: str, place: Place | None) -> float:
-    match = _QUANTITY.fullmatch(text.strip())
+    match = _QUANTITY.fullmatch(" ".join(text.split()))
     size = units.get(match[2].lower().removesuffix(".")) if match else None
     if match is None or size is None:
         advice = f"write a number and its unit, such as {example}"

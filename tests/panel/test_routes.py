@@ -38,7 +38,11 @@ def test_statements_and_status_and_what_is_refused(processes):
     own, player = json.dumps({"name": "following.scenario"}), "/api/scenario/player"
     assert ask(running, player, '{"press": "play"}', **JSON)[0] == 409
     assert ask(running, player, '{"press": "rewind"}', **JSON)[0] == 400
+    assert ask(running, player, '{"x": ' + "[" * 9000, **JSON)[0] == 400
     assert ask(running, "/api/scenario", "[", **JSON)[0] == 400
+    assert (
+        "depends on the code page" in ask(running, "/api/scenario", '{"file": "6A=="}', **JSON)[1]
+    )
     assert ask(running, "/api/scenario", "x", **JSON, **{"Content-Length": "9000000"})[0] == 413
     for path in ("/api/scenario", player):
         assert ask(running, path, own, **JSON, **elsewhere)[0] == 403

@@ -8,7 +8,7 @@ import click
 
 from wayside.district.checks import warnings
 from wayside.district.load import load_district
-from wayside.district.sources import DISTRICT_FILE, library_districts, locate
+from wayside.district.sources import DISTRICT_FILE, library_districts, locate, scenarios_in
 from wayside.errors import InputError, Place
 from wayside.scenario.statements import traffic_script
 from wayside.sim.trial import trial_run
@@ -35,7 +35,7 @@ def new(folder: Path, source: str) -> None:
     files[DISTRICT_FILE] = re.sub(
         r"(?im)^\s*name\s*=.*$", f'name = "{name}"', files[DISTRICT_FILE], count=1
     )
-    for path in sorted(locate(source).parent.glob("*.scenario")):
+    for path in scenarios_in(locate(source).parent):
         files[path.name] = re.sub(
             r"(?im)^[ \t]*district\s.*$", "district .", read_text(path), count=1
         )

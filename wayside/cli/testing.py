@@ -7,7 +7,7 @@ import click
 
 from wayside.cli import options
 from wayside.cli.recording import recording, vcd_option
-from wayside.district.sources import library_districts
+from wayside.district.sources import library_districts, scenarios_in
 from wayside.errors import InputError, Place, Problems
 from wayside.launch.district import Setup, bring_up
 from wayside.live.address import DEFAULT_URL, Address, parse_address
@@ -82,7 +82,7 @@ def _load(files: tuple[Path, ...]) -> list[Scenario]:
     for given in files:
         if not given.exists() and (name := spelling(str(given), library_districts())):
             given = library_districts()[name].parent
-        paths = sorted(given.glob("*.scenario")) if given.is_dir() else [given]
+        paths = scenarios_in(given) if given.is_dir() else [given]
         if not paths:
             problems.add("there is no .scenario file in this folder", Place(str(given)))
         for path in paths:

@@ -44,7 +44,7 @@ def read_settings(table: Table) -> dict[str, Value]:
         elif isinstance(value, bool):
             settings[key.casefold()] = "yes" if value else ""
         else:
-            word = plain(str(value)).strip()
+            word = " ".join(plain(str(value)).split())
             if re.fullmatch(r"[\d.]{1,12} ?[a-zA-Z]{1,7}", word):
                 settings[key.casefold()] = word.replace(" ", "")
             elif not is_name(word) and _is_time(word):

@@ -17,11 +17,19 @@ def library_districts() -> dict[str, Path]:
     return {path.parent.name: path for path in folders}
 
 
+def scenarios_in(folder: Path) -> list[Path]:
+    return sorted(folder.glob(_any_case("*.scenario")))
+
+
+def _any_case(pattern: str) -> str:
+    return "".join(f"[{each}{each.upper()}]" if each.isalpha() else each for each in pattern)
+
+
 def locate(reference: str, base: Path = Path(), place: Place | None = None) -> Path:
     """The district file that a path or a library name stands for. A path comes first."""
     path = base / reference
     try:
-        for candidate in (path / DISTRICT_FILE, path):
+        for candidate in (path / DISTRICT_FILE, path, *path.glob(_any_case(DISTRICT_FILE))):
             if candidate.is_file():
                 return candidate
         is_folder = path.is_dir()

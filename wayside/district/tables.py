@@ -34,7 +34,7 @@ def parse_toml(text: str, file: str) -> "Table":
             errors.append(error)
         else:
             return Table(data, (), file, lines_of(tried))
-    raise max(reversed(errors), key=lambda error: error.place or Place(file))
+    raise max(reversed(errors), key=lambda error: error.place.line if error.place else 0)
 
 
 def _loads(text: str, file: str) -> dict[str, Any]:
@@ -132,7 +132,8 @@ class Table:
 
     def integer(self, key: str, low: int, high: int, default: int | None = None) -> int:
         what = f"a whole number from {low} to {high}"
-        value = self._typed(key, int, what, default)
+        quoted = ", with no quotes" * isinstance(self.raw(key), str)
+        value = self._typed(key, int, what + quoted, default)
         if not low <= value <= high:
             raise InputError(f"{key} must be {what}", self.place(key))
         return value

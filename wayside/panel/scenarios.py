@@ -10,7 +10,7 @@ from typing import Any
 
 from wayside.actor.keeper import PROCESS_FAULTS
 from wayside.district.model import OFFICE, District
-from wayside.district.sources import DISTRICT_FILE
+from wayside.district.sources import DISTRICT_FILE, scenarios_in
 from wayside.encodings import decoded
 from wayside.errors import InputError, Place
 from wayside.scenario.statements import Statement, parse_lines, split_scenario
@@ -46,8 +46,8 @@ class Opened:
 
 
 def own_scenarios(district: District) -> dict[str, Path]:
-    paths = district.path.parent.glob("*.scenario") if district.path else ()
-    return {path.name: path for path in sorted(paths) if path.name.isprintable()}
+    paths = scenarios_in(district.path.parent) if district.path else ()
+    return {path.name: path for path in paths if path.name.isprintable()}
 
 
 def open_own(district: District, name: str) -> Opened:

@@ -22,6 +22,7 @@ FORMAT = 1
 MAX_STATEMENT_CHARS = 4000
 MAX_STATEMENTS = 20_000
 
+_QUOTES = "\"'\u00ab\u00bb"
 _ACTIONS = {**ACTIONS, **FAULT_ACTIONS, "wait": wait}
 _STATEMENTS = {**_ACTIONS, **LOOKS, "at": at}
 
@@ -93,10 +94,14 @@ def _header(lines: list[tuple[Place, str]], keyword: str) -> tuple[Place, str] |
     """Take the first line off if it begins with this keyword, and give the rest of it."""
     said = lines[0][1].partition("#")[0].split(None, 1) if lines else []
     if len(said) == 2 and plain(said[0]).lower() == keyword:
-        return lines.pop(0)[0], said[1].strip().strip(
-            "\"'\u201c\u201d\u201e\u2018\u2019\u00ab\u00bb"
-        )
+        return lines.pop(0)[0], _unquoted(said[1])
     return None
+
+
+def _unquoted(text: str) -> str:
+    """Only its ends are tidied, as a path may truly have a typographic dash in it."""
+    edges = "".join(each for each in set(text) if plain(each).strip() in ("", *_QUOTES))
+    return text.strip(edges)
 
 
 def _check_format(lines: list[tuple[Place, str]]) -> None:

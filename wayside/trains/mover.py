@@ -7,7 +7,7 @@ A report holds every train, so one is made only in answer to a beat, or for a co
 kept up to date between them by entries for its train sheet, which also answer its orders.
 """
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from contextlib import suppress
 
 from msgspec import Struct
@@ -298,7 +298,11 @@ class TrainMover(Member):
 
     def _fits_plan(self, memory: Memory) -> bool:
         plan, routes = self.district.plan, self.railroad.routes
-        parts = {"rail": plan.tracks, "shunt": plan.tracks, "switch": plan.switches}
+        parts: dict[str, Container[str]] = {
+            "rail": plan.tracks,
+            "shunt": plan.tracks,
+            "switch": plan.switches,
+        }
         return (
             plan.tracks.keys() >= set(memory.occupied)
             and all(fault.target in parts.get(fault.kind, ()) for fault in memory.faults)

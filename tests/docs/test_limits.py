@@ -1,0 +1,64 @@
+import re
+from pathlib import Path
+from pkgutil import resolve_name
+
+from wayside import units
+
+PAGE = (Path(__file__).parents[2] / "docs" / "limits.md").read_text(encoding="utf-8")
+CONSTANTS = {
+    "Bytes in a file": "text:MAX_FILE_BYTES",
+    "Bytes in a name": "text:MAX_NAME_BYTES",
+    "Days in a time": "units:MAX_TIME_MS",
+    "Depth of TOML brackets": "district.tables:MAX_TOML_NESTING",
+    "Locations in a district": "district.load:MAX_LOCATIONS",
+    "Kilometres in a road": "district.read_plan:MAX_ROAD_M",
+    "Metres in a train": "district.load:MAX_TRAIN_M",
+    "Rules under `never`": "district.never:MAX_RULES",
+    "Claims in a rule": "district.never:MAX_CLAIMS",
+    "Depth of brackets in a circuit": "circuit.syntax:MAX_NESTING",
+    "Depth of `use`": "circuit.typicals:MAX_DEPTH",
+    "Words and marks in a circuit file": "circuit.tokens:MAX_TOKENS",
+    "Characters in an expanded word": "circuit.typicals:MAX_WORD_CHARS",
+    "Loads joined in one network": "circuit.build:MAX_LOADS",
+    "Statements in a scenario": "scenario.statements:MAX_STATEMENTS",
+    "Characters in a statement": "scenario.statements:MAX_STATEMENT_CHARS",
+    "Bytes in a beat or a wire's frame": "line.frames:MAX_WIRE_BYTES",
+    "Bytes in a command": "actor.member:MAX_COMMAND_BYTES",
+    "Bytes in a report": "actor.reports:MAX_REPORT_BYTES",
+    "Bytes of a district's files": "live.discovery:MAX_BUNDLE_BYTES",
+    "Bytes that the embedded broker holds for a client that does not read": "live.broker:MAX_UNREAD_BYTES",
+    "Messages that a network fault holds back": "actor.link:MAX_HELD",
+    "Faults in one member": "actor.member:MAX_FAULTS",
+    "Trains": "trains.railroad:MAX_TRAINS",
+    "Data bytes in a C/MRI frame": "hardware.cmri_frames:MAX_DATA",
+    "Bytes read of a JMRI payload": "hardware.jmri:MAX_PAYLOAD_BYTES",
+    "Messages a second on one topic": "live.flood:MAX_PER_S",
+    "Messages over which that rate is judged": "live.flood:MAX_BURST",
+    "`--speed` beyond which that rate grows in proportion": "live.flood:SCALES_FROM_SPEED",
+    "Bytes in a request or a WebSocket message": "panel.server:MAX_REQUEST_BYTES",
+    "Bytes in a request that opens a scenario": "panel.scenario_routes:MAX_BODY_BYTES",
+    "Bytes in a scenario": "panel.scenarios:MAX_SCENARIO_BYTES",
+    "Lines in a scenario": "panel.scenarios:MAX_LINES",
+    "Requests and WebSocket messages a second": "panel.turnstile:MAX_REQUESTS_PER_S",
+    "Requests waiting their turn": "panel.turnstile:MAX_WAITING",
+    "Statements under way": "panel.hand:MAX_UNDER_WAY",
+    "Browsers": "panel.server:MAX_BROWSERS",
+}
+SCALES = {"Days in a time": 86_400_000, "Kilometres in a road": 1000}
+
+
+def test_each_number_is_its_constants_own():
+    rows = re.findall(r"(?m)^\| ([^|,]+)(?:,[^|]*)? \| ([\d,]+) \|$", PAGE)
+    stated = {what: int(n.replace(",", "")) * SCALES.get(what, 1) for what, n in rows}
+    assert stated == {what: resolve_name(f"wayside.{name}") for what, name in CONSTANTS.items()}
+
+
+def test_the_units_are_those_that_are_read():
+    for quantity, table in {
+        "time": units.TIME_MS,
+        "length": units.LENGTH_M,
+        "speed": units.SPEED_MPS,
+        "acceleration": units.RATE_MPS2,
+    }.items():
+        listed = set(re.findall("`(.+?)`", re.search(rf"(?m)^\| {quantity} \|.*", PAGE)[0]))
+        assert listed <= table.keys() <= listed | {f"{unit}s" for unit in listed}
