@@ -10,17 +10,21 @@ from wayside.district.load import load_district
 
 TUTORIAL = Path(__file__).parents[2] / "docs" / "tutorial.md"
 LIVE = ("up", "do", "status", "watch")
+PROGRESS = re.compile(r"(?m)^.* searches done, .*\n")
+"""What `verify` adds on a slow machine."""
 
 
 def follow(folder):
-    """Write each file as the page comes to it. Yields each command, and the output shown."""
+    """Write and remove files as the page says. Yields each command, and the output shown."""
     page = TUTORIAL.read_text(encoding="utf-8")
     for language, block in re.findall(r"(?ms)^```(\w+)\n(.*?)^```$", page):
         if language == "console":
             for command, shown in re.findall(r"(?m)^\$ wayside (.*)\n((?:[^$].*\n)*)", block):
                 yield shlex.split(command), shown
+            for name in re.findall(r"(?m)^\$ rm (.*)", block):
+                (folder / name).unlink()
         else:
-            name = re.match(r"# (\w+\.\w+)\n", block)
+            name = re.match(r"# ([\w-]+\.\w+)\n", block)
             assert name, f"this block does not begin with the name of its file:\n{block}"
             (folder / name[1]).write_text(block, encoding="utf-8")
 
@@ -29,9 +33,9 @@ def test_commands_print_what_the_tutorial_shows(tmp_path):
     ran = set()
     for arguments, shown in follow(tmp_path):
         if arguments[0] not in LIVE:
-            assert wayside(*arguments, code=None, cwd=tmp_path) == shown
+            assert PROGRESS.sub("", wayside(*arguments, code=None, cwd=tmp_path)) == shown
             ran.add(arguments[0])
-    assert ran == {"check", "test"}
+    assert ran == {"check", "test", "verify"}
 
 
 def test_live_statements_do_the_same_in_virtual_time(tmp_path):
