@@ -9,4 +9,4 @@ def test_each_lease_that_runs_out_is_counted_once():
     reports = run.console.picture.live
     assert reports["C"].lapses == len(run.driver.actor("C").receivers)
     assert (reports["trains"].lapses, reports["B"].lapses) == (1, 0)
-    assert run.driver.actor("office").picture.lapses == 1
+    assert reports["office"].lapses == 1

@@ -112,8 +112,10 @@ class Member:
     def describe(self, now: int, report: Report) -> None:
         """Fill in its own part of a report, with nothing that will change afterwards."""
 
-    def beat(self, now: int) -> bytes:
-        return self.tokens.issue(now)
+    def beat(self, now: int) -> bytes | None:
+        """Issue a token, which commands need too. Gives the beat, if anyone has to answer it."""
+        beat = self.tokens.issue(now)
+        return beat if self.receivers else None
 
     def worth_reporting(self) -> bool:
         """Whether the office should hear of a change now. A console can ask for every one."""
@@ -205,8 +207,7 @@ class Member:
             self._fall_due(due)
         if self._next_beat <= now:
             self._next_beat = now + self.boot.lease.refresh_ms
-            beat = self.beat(now)
-            if self.receivers or self.name == OFFICE:
+            if beat := self.beat(now):
                 self.send(f"beat/{self.name}", beat)
 
     def _release(self, now: int) -> None:

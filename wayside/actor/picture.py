@@ -24,8 +24,6 @@ class Picture:
         self.district = district
         self.live: dict[str, Report] = {}
         self.next_lapse: int | None = None
-        self.lapses = 0
-        """How often a member's lease has run out."""
         self._tokens = tokens
         self._expires: dict[str, int] = {}
         self._missed = True
@@ -80,7 +78,6 @@ class Picture:
         lapsed = [name for name, expires in self._expires.items() if expires <= now]
         for name in lapsed:
             del self.live[name], self._expires[name]
-        self.lapses += len(lapsed)
         self.next_lapse = min(self._expires.values(), default=None)
         return lapsed
 

@@ -21,9 +21,6 @@ async def run_office(district: District, job: Job) -> None:
         office, job.broker, introduces=True, quiet=job.quiet, health_file=job.health_file
     )
 
-    def count_lapses() -> None:
-        office.lapses = office.picture.lapses
-
     async def flag_mismatches() -> None:
         said: list[str] = []
         while True:
@@ -37,7 +34,6 @@ async def run_office(district: District, job: Job) -> None:
         hand = LiveConsole(district, job.broker, job.speed, patient=True)
         await hand.run(lambda: hand.play(play_traffic(hand.console, say)))
 
-    live.driver.after_step = count_lapses
     beside = [told_to_stop(), flag_mismatches()]
     if district.traffic.script:
         beside.append(play_script())

@@ -42,7 +42,7 @@ class Office(Member):
         return earliest(self.picture.next_lapse, self._next_look)
 
     def work(self, now: int) -> None:
-        self.picture.lapse(now)
+        self.lapses += len(self.picture.lapse(now))
         self._dispatch(now)
 
     def hear(self, now: int, message: Message) -> None:
