@@ -1,16 +1,15 @@
 """The Python API: one district in virtual time. docs/python.md is its manual."""
 
 import os
-from collections.abc import Iterator
 
 from wayside import units
 from wayside.district.load import load_district
 from wayside.district.model import KEEPER
 from wayside.district.readings import READINGS
 from wayside.drawing.sheets import diagram_sheet
-from wayside.errors import InputError, Place
+from wayside.errors import InputError
 from wayside.scenario.console import Failure, Script, Wait
-from wayside.scenario.statements import parse_lines, play, power_up
+from wayside.scenario.statements import parse_lines, play, power_up, statement_lines
 from wayside.sim.simulation import NO_REFRESH, Simulation, needs_refreshes
 from wayside.text import one_of, plain
 
@@ -47,7 +46,7 @@ class Railroad:
         Raises InputError, before any is carried out, if one cannot be read; and Failure at the
         first that is refused, or is an expectation that does not hold.
         """
-        parsed = parse_lines(list(_lines(statements)), self._district)
+        parsed = parse_lines(statement_lines("\n".join(statements).splitlines()), self._district)
         for statement in parsed:
             if needs_refreshes(statement) and not self._refresh:
                 raise InputError(f"'{statement.text}' needs a Railroad with refresh=True")
@@ -92,9 +91,3 @@ class Railroad:
         """A notebook shows the track diagram as it now stands."""
         readings = {name: self._console.picture.readings(name) for name in self._district.locations}
         return diagram_sheet(self._district, readings)
-
-
-def _lines(texts: tuple[str, ...]) -> Iterator[tuple[Place, str]]:
-    for line in "\n".join(texts).splitlines():
-        if line.partition("#")[0].strip():
-            yield Place(""), line

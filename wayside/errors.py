@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from heapq import nsmallest
 
 MAX_ERRORS = 50
+ENOUGH_ERRORS = 20
 _MAX_COMPARED = 300
 _VISIBLE = {
     code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160)) if code not in b"\t\n"
@@ -44,6 +45,11 @@ class Problems:
 
     def __len__(self) -> int:
         return len(self._errors)
+
+    @property
+    def enough(self) -> bool:
+        """Whether there are so many that it is not worth looking for more."""
+        return len(self._errors) >= ENOUGH_ERRORS
 
     def add(self, cause: str, place: Place | None) -> None:
         self._note(InputError(cause, place))

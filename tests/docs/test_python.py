@@ -46,6 +46,12 @@ def test_bad_input_is_named_and_changes_nothing(call, message):
     assert set(railroad.aspects.values()) == {"clear"}
 
 
+def test_blank_lines_and_comments_are_as_in_a_file():
+    railroad = Railroad("apb-walker", refresh=False)
+    railroad.do("\ufeff# As Notepad saved it.\r\n\u200b\r\noccupy 1T")
+    assert railroad.aspect("1") == "stop"
+
+
 def test_a_notebook_gets_the_diagram_as_it_stands():
     railroad = Railroad("apb-walker", refresh=False)
     railroad.do("occupy 1T")

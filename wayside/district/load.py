@@ -26,7 +26,6 @@ from wayside.line.lease import Lease
 FORMAT = 1
 MAX_LOCATIONS = 2500
 MAX_TRAIN_M = 5000.0
-MAX_PROBLEMS = 20
 
 _KEYS = ("format", "name", "title", "sighting", "never", "lines", "traffic")
 _NOT_IN_DIGEST = ("title", "never")
@@ -174,7 +173,7 @@ def _locations(
                 _install(installer, *job)
             build_circuits(circuits, installer.statements, line_names, place)
             written[name] = sorted(" ".join(t.text for t in s.tokens) for s in installer.statements)
-        if len(problems) >= MAX_PROBLEMS:
+        if problems.enough:
             break
     return locations, written
 

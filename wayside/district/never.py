@@ -8,12 +8,9 @@ from wayside.district.tables import Table
 from wayside.errors import InputError, Place, Problems
 from wayside.text import one_of, plain
 
-__all__ = ["Never", "read_never", "refuse_misplaced_never"]
-
 KEY = "never"
 MAX_RULES = 500
 MAX_CLAIMS = 20
-MAX_PROBLEMS = 20
 
 _EXAMPLE = "signal 1 clear, signal 6 clear"
 
@@ -26,7 +23,7 @@ def read_never(document: Table, district: District) -> tuple[Never, ...]:
     for text, place in written:
         with problems:
             rules.append(_rule(" ".join(plain(text).split()), place, district))
-        if len(problems) >= MAX_PROBLEMS:
+        if problems.enough:
             break
     problems.raise_any()
     return tuple(rules)

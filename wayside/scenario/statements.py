@@ -1,7 +1,7 @@
 """Parses statements and scenario files, and plays them on a console."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -71,10 +71,13 @@ def _refused(action: Step) -> Step:
     return attempt
 
 
-def _lines(text: str, file: str) -> Iterator[tuple[Place, str]]:
-    for number, line in enumerate(text.split("\n"), 1):
-        if plain(line.partition("#")[0]).strip():
-            yield Place(file, number), line
+def statement_lines(lines: Iterable[str], file: str = "") -> list[tuple[Place, str]]:
+    """Those that are not blank or only a comment, each with its place."""
+    return [
+        (Place(file, number), line)
+        for number, line in enumerate(lines, 1)
+        if plain(line.partition("#")[0]).strip()
+    ]
 
 
 def parse_lines(lines: list[tuple[Place, str]], district: District) -> tuple[Statement, ...]:
@@ -84,7 +87,7 @@ def parse_lines(lines: list[tuple[Place, str]], district: District) -> tuple[Sta
     for place, line in lines:
         with problems:
             statements.append(parse_statement(line, place, district))
-        if len(problems) >= 20:
+        if problems.enough:
             break
     problems.raise_any()
     return tuple(statements)
@@ -114,7 +117,7 @@ def _check_format(lines: list[tuple[Place, str]]) -> None:
 
 def split_scenario(text: str, file: str) -> tuple[Place, str, list[tuple[Place, str]]]:
     """The place of its `district` line, what that names, and the lines of its statements."""
-    lines = list(_lines(text, file))
+    lines = statement_lines(text.split("\n"), file)
     header = _header(lines, "district")
     if header is None:
         place = lines[0][0] if lines else Place(file)
@@ -123,20 +126,18 @@ def split_scenario(text: str, file: str) -> tuple[Place, str, list[tuple[Place, 
     return *header, lines
 
 
-def load_scenario(path: Path, district: District | None = None) -> Scenario:
-    """With `district`, the scenario is played on that instead of the one that it names."""
+def load_scenario(path: Path) -> Scenario:
     place, reference, lines = split_scenario(read_text(path), str(path))
-    if district is None:
-        exact = os.path.exists(path.parent / reference)
-        meant = reference if exact else plain(reference).replace("\\", "/")
-        district = load_district(meant, path.parent, place)
+    exact = os.path.exists(path.parent / reference)
+    meant = reference if exact else plain(reference).replace("\\", "/")
+    district = load_district(meant, path.parent, place)
     return Scenario(path, district, parse_lines(lines, district))
 
 
 def traffic_script(district: District) -> tuple[Statement, ...]:
     """The statements that the office plays as this district's traffic, if it has any."""
     name = district.traffic.script
-    lines = list(_lines(district.files.get(name, ""), name))
+    lines = statement_lines(district.files.get(name, "").split("\n"), name)
     _header(lines, "district")
     _check_format(lines)
     return parse_lines(lines, district)
