@@ -10,7 +10,8 @@ from wayside.circuit.tokens import MAX_PURPOSE_CHARS, MAX_TOKENS, statements
 from wayside.district.load import MAX_LOCATIONS, load_bundle
 from wayside.errors import MAX_ERRORS, InputError, suggest
 from wayside.scenario.statements import load_scenario
-from wayside.trains.mover import Memory, TrainMover
+from wayside.trains.memory import Memory
+from wayside.trains.mover import TrainMover
 
 PLAN = 'name = "x"\n[[road]]\nplan = [{ location = "A" }, { track = "1T", length = "1 km" }]\n'
 OWN = PLAN + '[location.A]\ncircuit = "c"\n'

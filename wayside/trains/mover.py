@@ -7,19 +7,18 @@ A report holds every train, so one is made only in answer to a beat, or for a co
 kept up to date between them by entries for its train sheet, which also answer its orders.
 """
 
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-
-from msgspec import Struct
 
 from wayside.actor.member import MAX_COMMAND_BYTES, Member
 from wayside.actor.messages import Boot, Message
-from wayside.actor.reports import Command, Fault, Ground, Refusal, Report, TrainState, pack, unpack
+from wayside.actor.reports import Command, Ground, Refusal, Report, TrainState, pack, unpack
 from wayside.circuit.model import name_of
 from wayside.district.model import CONSOLE, TRAINS, District
 from wayside.district.plan import Signal
 from wayside.line.frames import Rejected, following, words
 from wayside.trains.commands import place_train, steer_train
+from wayside.trains.memory import Memory
 from wayside.trains.railroad import Railroad
 from wayside.trains.sheet import SHEET_TOPIC, Entry, Operator
 
@@ -31,15 +30,6 @@ LOST = (
     "the train mover has lost its record of the trains, and holds every track circuit shunted; "
     "when the line is known to be empty, say: wayside do 'reset trains'"
 )
-
-
-class Memory(Struct, omit_defaults=True):
-    layout: str
-    ground: Ground
-    occupied: list[str] = []
-    switches: dict[str, tuple[str, str]] = {}
-    faults: list[Fault] = []
-    lost: bool = False
 
 
 class TrainMover(Member):
@@ -279,7 +269,7 @@ class TrainMover(Member):
         if memory.layout != self.district.plan_digest:
             self.lost = bool(memory.lost or memory.ground.trains or memory.occupied)
             return
-        if not self._fits_plan(memory):
+        if not memory.fits(self.district.plan, railroad.routes):
             self.lost = True
             return
         self._ground, self.lost, self._occupied = memory.ground, memory.lost, set(memory.occupied)
@@ -295,27 +285,6 @@ class TrainMover(Member):
         for train in memory.ground.trains:
             railroad.restore(train)
         railroad.halt(self.boot.now)
-
-    def _fits_plan(self, memory: Memory) -> bool:
-        plan, routes = self.district.plan, self.railroad.routes
-        parts: dict[str, Container[str]] = {
-            "rail": plan.tracks,
-            "shunt": plan.tracks,
-            "switch": plan.switches,
-        }
-        return (
-            plan.tracks.keys() >= set(memory.occupied)
-            and all(fault.target in parts.get(fault.kind, ()) for fault in memory.faults)
-            and all(
-                name in plan.switches and position in ("normal", "reverse")
-                for name, (position, _) in memory.switches.items()
-            )
-            and all(
-                train.road in routes
-                and routes[train.road].sidings.keys() >= {*train.sidings, *train.takes}
-                for train in memory.ground.trains
-            )
-        )
 
     def describe(self, now: int, report: Report) -> None:
         report.ground, report.moves = self._ground_now(now), self._moves
