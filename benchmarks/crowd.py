@@ -8,37 +8,32 @@ import asyncio
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from itertools import cycle
 from math import ceil
 from pathlib import Path
 from statistics import mean
 from tempfile import TemporaryDirectory
 
 import aiohttp
-from msgspec.structs import replace
 from psutil import Process
 
 from benchmarks.bare import Part
-from benchmarks.districts import LOCATIONS_PER_STATION, write_long_line
+from benchmarks.districts import LOCATIONS_PER_STATION, trains_by_turns, write_long_line
 from benchmarks.memory import memory_row
 from benchmarks.processes import Started, bare_clients, cpu_s, mosquitto, pss_mb, up
 from benchmarks.replay import record_parts
 from benchmarks.rows import Row
-from wayside.actor.reports import Report, Way
+from wayside.actor.reports import Report
 from wayside.district.load import load_district
 from wayside.district.model import TRAINS, District
 from wayside.live.address import Address
 from wayside.live.connection import race, run
 from wayside.live.console import LiveConsole
-from wayside.office.authority import Territory
 from wayside.scenario.console import Console, Script
-from wayside.trains.placing import new_train
 
 TARGET_RATIO = 1.5
 BARE_S = 60.0
 RECORD_S = 10.0
 ROLL_CALLS = 30
-STATIONS_PER_TRAIN = 2
 
 
 @dataclass
@@ -148,14 +143,8 @@ def _census(console: Console) -> Script[dict[str, Report]]:
 
 
 def _place_trains(console: Console) -> Script[None]:
-    """Eastward and westward by turns. The dispatcher's own are bound for the end stations."""
-    district, road = console.district, console.district.plan.mains[0]
-    stations = Territory(district.plan, road).stations[1:-1:STATIONS_PER_TRAIN]
-    ways: tuple[Way, ...] = (1, -1)
-    kinds = cycle((kind, way) for kind in district.traffic.kinds for way in ways)
-    for station, (kind, way) in zip(stations, kinds, strict=False):
-        train = new_train(district, f"X{station.siding}", kind, way, road)
-        train = replace(train, head=station.limit(way))
+    """The dispatcher's own are bound for the end stations."""
+    for train in trains_by_turns(console.district, at_end_stations=False):
         yield from console.command(TRAINS, "train", names=(train.name,), value="place", train=train)
 
 

@@ -1,10 +1,19 @@
 """Districts that are made to measure."""
 
 from collections.abc import Iterator
+from itertools import cycle
 from pathlib import Path
+
+from msgspec.structs import replace
+
+from wayside.actor.reports import TrainState, Way
+from wayside.district.model import District
+from wayside.office.authority import Territory
+from wayside.trains.placing import new_train
 
 LOCATIONS_PER_STATION = 4
 """The two ends of its siding, and two intermediates on the way to the next."""
+STATIONS_PER_TRAIN = 2
 
 _HEADING = """\
 format = 1
@@ -50,6 +59,18 @@ def write_long_line(folder: Path, locations: int) -> Path:
     file = folder / "district.toml"
     file.write_text(f"{_HEADING}plan = [\n{items}]\n{sidings}", encoding="utf-8")
     return file
+
+
+def trains_by_turns(district: District, at_end_stations: bool) -> Iterator[TrainState]:
+    """Eastward and westward trains, standing at stations all along the first road."""
+    road = district.plan.mains[0]
+    stations = Territory(district.plan, road).stations
+    chosen = (stations if at_end_stations else stations[1:-1])[::STATIONS_PER_TRAIN]
+    ways: tuple[Way, ...] = (1, -1)
+    kinds = cycle((kind, way) for kind in district.traffic.kinds for way in ways)
+    for station, (kind, way) in zip(chosen, kinds, strict=False):
+        train = new_train(district, f"X{station.siding}", kind, way, road)
+        yield replace(train, head=station.limit(way))
 
 
 def _station(number: int) -> Iterator[str]:

@@ -6,43 +6,32 @@ Each run has a fresh process, so that its peak memory is its own. Times are CPU 
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from itertools import cycle
 from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import process_time
 
-from msgspec.structs import replace
-
-from benchmarks.districts import write_long_line
+from benchmarks.districts import trains_by_turns, write_long_line
 from benchmarks.rows import Row
 from wayside.actor.messages import Message
-from wayside.actor.reports import Command, Way
+from wayside.actor.reports import Command
 from wayside.district.load import load_district
 from wayside.district.model import TRAINS
-from wayside.office.authority import Territory
 from wayside.sim.simulation import NO_REFRESH, Simulation
 from wayside.trains.mover import TrainMover
-from wayside.trains.placing import new_train
 
 HOUR_MS = 3_600_000
 DAY_S = 30
 SAMPLE_HOURS = 0.25
 """The run with refreshes is this long, and is scaled up to a day."""
 POWER_UP_MS = 10_000
-STATIONS_PER_TRAIN = 2
 
 
 @dataclass(frozen=True)
 class Run:
-    locations: int
     hours: float
     trains: int
     """All that were started, including those that were on the line at the beginning."""
-    load_s: float
-    """To read and check the district."""
-    start_s: float
-    """To make the actors, and let the relays pick up."""
     run_s: float
     peak_mb: float
     work: int
@@ -121,15 +110,8 @@ def long_line(locations: int, hours: float, seed: int = 1) -> Run:
 
 def stock_with_trains(simulation: Simulation) -> None:
     """Before a simulation runs, put eastward and westward trains by turns at its stations."""
-    district, mover = simulation.district, _mover(simulation)
-    road = district.plan.mains[0]
-    stations = Territory(district.plan, road).stations[::STATIONS_PER_TRAIN]
-    ways: tuple[Way, ...] = (1, -1)
-    for station, (kind, way) in zip(
-        stations, cycle((kind, way) for kind in district.traffic.kinds for way in ways)
-    ):
-        train = new_train(district, f"X{station.siding}", kind, way, road)
-        train = replace(train, head=station.limit(way))
+    mover = _mover(simulation)
+    for train in trains_by_turns(simulation.district, at_end_stations=True):
         mover.obey(0, Command(0, 0, 0, 0, "train", (train.name,), "place", train=train))
 
 
@@ -147,9 +129,7 @@ def _run_apart(
 
 
 def _run(reference: str, hours: float, seed: int, stocked: bool, refresh: bool) -> Run:
-    began = process_time()
     district = load_district(reference)
-    loaded = process_time()
     simulation = Simulation(district, seed, traffic=True, lease=None if refresh else NO_REFRESH)
     if stocked:
         stock_with_trains(simulation)
@@ -164,11 +144,8 @@ def _run(reference: str, hours: float, seed: int, stocked: bool, refresh: bool) 
     simulation.driver.run(POWER_UP_MS + round(hours * HOUR_MS))
     ended, railroad = process_time(), _mover(simulation).railroad
     return Run(
-        locations=len(district.locations),
         hours=hours,
         trains=railroad.finished + len(railroad.running),
-        load_s=loaded - began,
-        start_s=started - loaded,
         run_s=ended - started,
         peak_mb=_peak_mb(),
         work=work,
