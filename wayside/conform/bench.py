@@ -30,6 +30,7 @@ from wayside.line.frames import (
     words,
 )
 from wayside.line.lease import Receiver, Tokens
+from wayside.live.packets import publish_packet
 
 T = TypeVar("T")
 Script = Generator[None, None, T]
@@ -223,5 +224,4 @@ class Bench:
 
 def packet_size(topic: str, payload: bytes) -> int:
     """Of an MQTT PUBLISH at QoS 0."""
-    body = 2 + len(topic.encode()) + len(payload)
-    return 1 + (body.bit_length() + 6) // 7 + body
+    return len(publish_packet(topic, payload))

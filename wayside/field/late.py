@@ -34,7 +34,7 @@ class LateLines:
         return earliest(*(w.on_the_way[0][0] for w in self._lines.values() if w.on_the_way))
 
     def set_lateness(self, late_ms: Mapping[str, int], readings: Mapping[str, str]) -> None:
-        """A line that is late no longer forgets what was on its way."""
+        """When a line stops being late, what was on its way is forgotten."""
         self._late_ms = late_ms
         self._lines = {n: self._lines.get(n) or _Line(readings[f"line {n}"]) for n in late_ms}
 

@@ -120,9 +120,8 @@ class Cmri(Device):
                     for node in self._nodes.values():
                         port.write(frame(node.address, "T", bytes(node.outputs)))
                     port.flush()
-            except (
-                Exception
-            ) as error:  # An unplugged adapter raises OSError, termios.error and more.
+            except Exception as error:
+                # An unplugged adapter raises OSError, termios.error and more.
                 self.trouble = f"cannot use {self._port}: {error}"
                 for node in self._nodes.values():
                     node.inputs = None

@@ -44,7 +44,7 @@ class LiveConsole:
             await done.wait()
         finally:
             del self._waiting[job]
-            self.console.cancel(job)
+            job.cancel()
         if job.error:
             raise job.error
         result: T = job.result

@@ -38,6 +38,7 @@ class Driver(Generic[A]):
     ) -> None:
         self.actor = actor
         self.prefix = f"wayside/{district.name}/"
+        self.running = False
         self.after_step: Callable[[], None] = lambda: None
         """Called before the step's messages are published."""
         topics = [self.prefix + topic for topic in actor.topics]
@@ -46,8 +47,8 @@ class Driver(Generic[A]):
         self._ms_per_s = 1000 * speed
         self._loop = asyncio.get_running_loop()
         self._gate = Floodgate(district, actor, self.connection.topics, speed, self._loop)
-        self._epoch: float | None = None
-        self._first_epoch = 0.0
+        self._epoch = 0.0
+        """The loop's time at the first start."""
         self._now = 0
         self._early: dict[tuple[str, bool], Message] = {}
         """For the actor once it starts: what the broker had kept, to be counted, and the latest
@@ -58,7 +59,7 @@ class Driver(Generic[A]):
 
     @property
     def now(self) -> int:
-        if self._epoch is not None:
+        if self.running:
             self._now = max(self._now, int((self._loop.time() - self._epoch) * self._ms_per_s))
         return self._now
 
@@ -67,13 +68,9 @@ class Driver(Generic[A]):
         self._listeners[topic] = listener
         self.connection.topics.append(topic)
 
-    @property
-    def running(self) -> bool:
-        return self._epoch is not None
-
     def start(self) -> None:
         """After a halt, its clock goes on as though it had never stopped."""
-        self._epoch = self._first_epoch = self._first_epoch or self._loop.time()
+        self.running, self._epoch = True, self._epoch or self._loop.time()
         self.step()
         early, self._early = self._early, {}
         for message in early.values():
@@ -89,7 +86,7 @@ class Driver(Generic[A]):
             self.halt()
 
     def halt(self) -> None:
-        self._epoch = None
+        self.running = False
         if self._timer:
             self._timer.cancel()
         self._timer = None
@@ -99,7 +96,7 @@ class Driver(Generic[A]):
             self.connection.publish(*messages, prefix=self.prefix)
 
     def step(self, message: Message | None = None) -> None:
-        if self._epoch is None:
+        if not self.running:
             return
         messages = self.actor.step(self.now, message)
         self.after_step()
@@ -127,7 +124,7 @@ class Driver(Generic[A]):
             return
         if listener := self._listeners.get(message.topic):
             listener(message)
-        elif self._epoch is None:
+        elif not self.running:
             if message.retained or message.topic.startswith(f"{self.prefix}beat/"):
                 self._early[message.topic, message.retained] = message
         else:

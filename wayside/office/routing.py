@@ -14,6 +14,7 @@ from wayside.actor.picture import Picture
 from wayside.actor.reports import TrainState
 from wayside.circuit.model import CodeSpec, Readings
 from wayside.district.plan import Switch
+from wayside.district.readings import PROCEED
 from wayside.office.authority import Span, claim
 from wayside.office.energy import Unreported, energy_in
 from wayside.office.sheet import Sheet
@@ -24,7 +25,6 @@ from wayside.trains.spans import Spans
 
 RETRY_MS = 15_000
 _SIDES = {1: "right", -1: "left"}
-_PROCEED = {"clear", "approach", "restricting"}
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,7 @@ class Routing:
 
     def _shows_proceed(self, point: _Point, mast: Mast) -> bool:
         location = point.switch.location
-        return any(self._picture.reading(location, f"signal {n}") in _PROCEED for n in mast.signals)
+        return any(self._picture.reading(location, f"signal {n}") in PROCEED for n in mast.signals)
 
     def cleared_beyond(self, train: TrainState) -> bool:
         """Whether the first controlled signal beyond the train's limit shows proceed, for it."""

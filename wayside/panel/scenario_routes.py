@@ -9,6 +9,7 @@ from aiohttp import web
 from wayside.actor.reports import Refusal
 from wayside.district.model import District
 from wayside.errors import InputError
+from wayside.panel.answers import json_answer
 from wayside.panel.playback import Playback
 from wayside.panel.scenarios import (
     MAX_SCENARIO_BYTES,
@@ -58,21 +59,21 @@ class ScenarioRoutes:
 
     async def _open(self, request: web.Request) -> web.Response:
         if request.content_type != "application/json":
-            return _answer(415, "send application/json")
+            return json_answer(415, "send application/json")
         if (request.content_length or 0) > MAX_BODY_BYTES:
-            return _answer(413, TOO_LARGE)
+            return json_answer(413, TOO_LARGE)
         try:
             body = await request.clone(client_max_size=MAX_BODY_BYTES).read()
             asked = msgspec.json.decode(body, type=_Open)
         except (msgspec.DecodeError, UnicodeDecodeError):
-            return _answer(400, 'send {"name": "...", "text": "..."}')
+            return json_answer(400, 'send {"name": "...", "text": "..."}')
         try:
             await self._playback.open(partial(self._read, asked))
         except InputError as error:
-            return _answer(400, str(error))
+            return json_answer(400, str(error))
         except Refusal as refusal:
-            return _answer(409, str(refusal))
-        return _answer(200)
+            return json_answer(409, str(refusal))
+        return json_answer(200)
 
     def _read(self, asked: _Open) -> Opened:
         if asked.file is not None:
@@ -83,15 +84,11 @@ class ScenarioRoutes:
 
     async def _press(self, request: web.Request) -> web.Response:
         if request.content_type != "application/json":
-            return _answer(415, "send application/json")
+            return json_answer(415, "send application/json")
         try:
             self._playback.press(msgspec.json.decode(await request.read(), type=_Press).press)
         except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):
-            return _answer(400, 'send {"press": "play"}, or "pause", "step" or "stop"')
+            return json_answer(400, 'send {"press": "play"}, or "pause", "step" or "stop"')
         except Refusal as refusal:
-            return _answer(409, str(refusal))
-        return _answer(200)
-
-
-def _answer(status: int, text: str = "") -> web.Response:
-    return web.json_response({"ok": status == 200, "text": text}, status=status)
+            return json_answer(409, str(refusal))
+        return json_answer(200)

@@ -20,6 +20,7 @@ from wayside.live.connection import race
 from wayside.live.driver import Driver
 from wayside.office.office import Office
 from wayside.office.status import status
+from wayside.panel.answers import json_answer
 from wayside.panel.catalogue import catalogue
 from wayside.panel.feed import Feed
 from wayside.panel.graph import TrainGraph
@@ -100,13 +101,12 @@ class Panel:
 
     async def _do(self, request: web.Request) -> web.Response:
         if request.content_type != "application/json":
-            return web.json_response({"ok": False, "text": "send application/json"}, status=415)
+            return json_answer(415, "send application/json")
         try:
             statement = msgspec.json.decode(await request.read(), type=dict[str, str])["statement"]
         except (msgspec.DecodeError, UnicodeDecodeError, KeyError):
-            return web.json_response({"ok": False, "text": 'send {"statement": "..."}'}, status=400)
-        code, text = await self._outcome(statement)
-        return web.json_response({"ok": code == 200, "text": text}, status=code)
+            return json_answer(400, 'send {"statement": "..."}')
+        return json_answer(*await self._outcome(statement))
 
     async def _outcome(self, statement: str) -> tuple[int, str]:
         try:

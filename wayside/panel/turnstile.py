@@ -5,6 +5,8 @@ import asyncio
 from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 
+from wayside.panel.answers import json_answer
+
 MAX_REQUESTS_PER_S = 100
 MAX_WAITING = 200
 TOO_MANY = f"the panel takes {MAX_REQUESTS_PER_S} requests a second; ask less often"
@@ -33,7 +35,7 @@ class Turnstile:
         @web.middleware
         async def pace(request: web.Request, handler: Handler) -> web.StreamResponse:
             if not await self.passed():
-                return web.json_response({"ok": False, "text": TOO_MANY}, status=429)
+                return json_answer(429, TOO_MANY)
             return await handler(request)
 
         return pace

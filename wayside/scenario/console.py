@@ -122,9 +122,6 @@ class Console:
         self.seen.clear()
         self.came.clear()
 
-    def cancel(self, job: Job) -> None:
-        job.cancel()
-
     @property
     def deadline(self) -> int | None:
         if self.now < self._away_until:

@@ -14,6 +14,7 @@ from wayside.office.why import why
 from wayside.scenario.console import Console, Failure, Script, Sighting, Wait
 from wayside.scenario.words import Step, Words
 from wayside.text import checked_name, spelling
+from wayside.trains.sheet import stopped
 
 WAIT_UNTIL_MS = 3_600_000
 
@@ -57,13 +58,9 @@ class Claim:
                 if self.wanted[3:] in places
                 else f"in {' '.join(places) or 'no track circuit'}"
             )
-        return (
-            "wrecked"
-            if train.wrecked
-            else "stopped"
-            if train.doing.startswith("stopped")
-            else "moving"
-        )
+        if train.wrecked:
+            return "wrecked"
+        return "stopped" if stopped(train) else "moving"
 
     def holds(self, picture: Picture) -> bool:
         return self.found(picture) in readings_meant(self.wanted)

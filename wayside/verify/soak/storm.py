@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from random import Random
 from typing import NamedTuple
 
+from wayside.actor.keeper import PROCESS_FAULTS
 from wayside.district.model import BROKER, OFFICE, TRAINS, District
 from wayside.units import show_time
 
@@ -19,7 +20,6 @@ KINDS = {
     "reorder": 1,
 }
 """With how often each is drawn, before a seed's own bias."""
-STOPPING = ("kill", "freeze")
 LOCATION = "location"
 TARGETS = {LOCATION: 0.8, TRAINS: 0.07, OFFICE: 0.08, BROKER: 0.05}
 MEMBER_GAP_MS = 360_000
@@ -82,7 +82,7 @@ class Storm:
         if target == LOCATION or kind == "partition":
             near = near_trains and random.random() < NEAR_TRAIN
             target = random.choice(near_trains if near else locations)
-        elif target == BROKER and kind not in (*STOPPING, "restart"):
+        elif target == BROKER and kind not in (*PROCESS_FAULTS, "restart"):
             kind = "cut"
         ends = at if kind == "restart" else at + self._length_ms()
         if kind == "partition":
@@ -91,7 +91,7 @@ class Storm:
             blows = [Blow(at, ends, "cut", name) for name in cut_off]
         else:
             blows = [Blow(at, ends, kind, target, self._detail(kind))]
-        stopped = self._within(at - self._lease.refresh_ms, STOPPING)
+        stopped = self._within(at - self._lease.refresh_ms, PROCESS_FAULTS)
         blows = [blow for blow in blows if blow.target not in stopped]
         self.blows += blows
         return kind, blows
