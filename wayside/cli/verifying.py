@@ -20,7 +20,7 @@ from wayside.verify.results import Finding
 from wayside.verify.troubles import KINDS, USUAL
 from wayside.verify.verification import Progress, Request, verify
 
-HEADING = "# Found by 'wayside verify'. It passes for as long as the weakness is there."
+HEADING = "# Found by 'wayside verify'."
 LOG_EVERY_S = 10
 
 
@@ -141,12 +141,14 @@ class _Shelf:
     def keep(self, finding: Finding, name: str) -> str:
         stem = "-".join(re.findall(r"\w+", f"{self._district.name} {name}"))[:100]
         named = reference_to(self._district, self._folder)
-        text = "\n".join([HEADING, f"district {named}", "", *finding.lines, ""])
+        shows = finding.lines[-1].startswith(("expect", "wait until"))
+        heading = [HEADING, *["# It passes for as long as the weakness is there."] * shows]
+        text = "\n".join([*heading, f"district {named}", "", *finding.lines, ""])
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
             path, number = self._folder / f"{stem}.scenario", 1
             while path.name.casefold() in self._written or (
-                path.exists() and not path.read_bytes().startswith(HEADING.encode())
+                path.exists() and path.read_bytes().splitlines()[:1] != [HEADING.encode()]
             ):
                 number += 1
                 path = self._folder / f"{stem}-{number}.scenario"

@@ -69,12 +69,13 @@ def _codes(district: District, part: Part) -> Iterator[tuple[_Code, ...]]:
         if part.plant or (spec.kind == "signal" and location in worked)
         if location in worked or not district.locations[location].signals
         for position in spec.positions
-        if (spec.kind, position) != ("call-on", "off") and (location, position) not in shut
+        if (location, position) not in shut
     ]
     yield from ((code,) for code in singles)
     for first, signal in permutations(singles, 2):
         if signal[1].kind == "signal" and signal[2] != "normal":
             together = first[0] == signal[0] and first[1].kind in ("switch", "call-on")
+            together &= first[2] != "off"
             # Two control points ask for the track between them at the same instant.
             opposed = (first[2], signal[2]) == ("right", "left") and (
                 part.locations.index(first[0]) < part.locations.index(signal[0])

@@ -93,9 +93,8 @@ class Compared(Damaged):
                 for breach in self._compare(outcome.world, self._twin):
                     self.note(Found(breach, extend(before, start, how, outcome)))
             if outcome.world.view is not self._twin.view:
-                self._twin = (
-                    None  # From here on, trains may do in one what they cannot in the other.
-                )
+                # From here on, trains may do in one what they cannot in the other.
+                self._twin = None
         super().follow(before, start, how, outcome, moved)
 
     def visit(self, state: State, edge: Edge | None) -> None:

@@ -74,7 +74,7 @@ class Worker:
     def do(self, job: Job) -> Done:
         with _no_collecting():
             done = self._do(job)
-        self._progress(0, not job.faults)
+        self._progress(0, 0 if job.faults else 1)
         return done
 
     def _do(self, job: Job) -> Done:

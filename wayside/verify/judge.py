@@ -62,11 +62,9 @@ class Judge:
         assert after
         if by_itself and after.view.call_ons:
             yield from ((breach, "rest") for breach in rules.call_on_clears(before, after.view))
-        for view, name, position in outcome.throws:
-            for breach in rules.switch_moves(view, moved.trains, name, position):
-                yield breach, "throw"
         for view in outcome.pauses:
-            yield from ((breach, "pause") for breach in self.scene(view, moved.calm))
+            moment = "pause" if outcome.wait_ms else "linger"
+            yield from ((breach, moment) for breach in self.scene(view, moved.calm))
         for signal, aspect in outcome.flashes:
             if aspect in RUN and before.aspect(signal) not in RUN:
                 block = after.view.lining.block(self._wiring.territory.mast_of[signal])

@@ -164,7 +164,7 @@ class Dispatch:
                 train = Train((), link.way, ON_SIGHT if opposed else RUNNING)
                 yield from _advance(None, train, link, view)
 
-    def braking(self, traffic: Traffic, before: View, after: View) -> Traffic:
+    def braking(self, traffic: Traffic, before: View, after: View, ago_ms: int) -> Traffic:
         """A running train that loses an interlocked signal needs time to stop."""
         trains = []
         for train in traffic.trains:
@@ -176,7 +176,7 @@ class Dispatch:
                 elif before.aspects.get(mast) in RUN:
                     limit = head.road.speed_mps
                     seconds = max(min(k.speed_mps, limit) / k.braking for k in self._kinds)
-                    train = train._replace(stops_in_ms=round(1000 * seconds))
+                    train = train._replace(stops_in_ms=max(0, round(1000 * seconds) - ago_ms))
             trains.append(train)
         return traffic if tuple(trains) == traffic.trains else self.traffic(trains)
 

@@ -54,6 +54,12 @@ def divide(district: District, territory: Territory) -> list[Part]:
         for core in _groups(territory.cells, lambda cell: not in_plant(cell), False)
     ]
     parts = plants + [t for t in tracks if all(t.bits & ~plant.bits for plant in plants)]
+    # A spur's switch cuts a section in two, so the section is then a part as well.
+    lining = Lining(territory, dict.fromkeys(district.plan.switches, "normal"))
+    for section in (lining.section(mast) for mast in territory.masts if mast.is_headblock):
+        if section.cells and all(section.bits & ~part.bits for part in parts):
+            core = sorted(section.cells, key=lambda cell: cell.bit)
+            parts.append(_part(district, territory, core, False))
     worked = {name for part in parts for name in part.locations}
     elsewhere = tuple(name for name in district.locations if name not in worked)
     parts = [replace(part, locations=part.locations + elsewhere) for part in parts]

@@ -16,6 +16,8 @@ LONGEST_MOVE_MS = 600_000
 MOST_EVENTS = 20_000
 PAUSE_MS = 1500
 """Signals that stand this long before a quick time-element relay acts are judged as if at rest."""
+LINGER_MS = 5000
+"""So are signals that stand this long before any of them changes: one may be slow to go to stop."""
 
 _WAKE, _CAUSE, _GROUND = range(3)
 _LIT = ("stop", *PROCEED)
@@ -58,7 +60,7 @@ class Passage:
         self._granted: int | None = None
         self._shown: set[tuple[int, str]] = set()
         self._pauses: list[View] = []
-        self._throws: list[tuple[View, str, str]] = []
+        self._throws: list[tuple[View, str, str, int]] = []
 
     # What can be done
 
@@ -112,8 +114,8 @@ class Passage:
         for location in locations:
             number = self._wiring.number[location]
             recorder = self._wiring.recorders[number]
-            sights = (p for p, lead in self._wiring.leads[number].items() if lead[0] == "sight")
-            self._emit(number, tuple((p, recorder.reading(recorder.boot, p)) for p in sights))
+            outputs = self._wiring.leads[number]
+            self._emit(number, tuple((p, recorder.reading(recorder.boot, p)) for p in outputs))
             self.cause(location, ("time",))
             circuits = recorder.circuits
             inputs = [("track", circuits.tracks), ("switch", circuits.switches)]
@@ -153,6 +155,8 @@ class Passage:
             part, reading = change
             kind, target = leads[part]
             if kind == "sight":
+                if self._now - self._seen_at >= LINGER_MS:
+                    self._pauses.append(self._view())
                 self._aspects[target], self._seen_at = reading, self._now
                 if reading in PROCEED and self._granted is None:
                     self._granted = self._now
@@ -168,7 +172,7 @@ class Passage:
                     self._drive(target, reading)
             elif reading == "up":
                 self._timed = True
-                if self._now - self._seen_at >= PAUSE_MS:
+                if self._seen_at and self._now - self._seen_at >= PAUSE_MS:
                     self._pauses.append(self._view())
         for (target, ms), lines in sent.items():
             self._later(ms, _CAUSE, target, ("inputs", lines))
@@ -178,7 +182,7 @@ class Passage:
 
     def _drive(self, name: str, position: str) -> None:
         if position not in ("off", self._bound_for[name]):
-            self._throws.append((self._view(), name, position))
+            self._throws.append((self._view(), name, position, self._now - self._seen_at))
             self._granted = self._now if self._granted is None else self._granted
             self._bound_for[name], self._timed = position, True
             self._strokes[name] = self._now + MOTOR_MS
@@ -229,13 +233,14 @@ class Passage:
         world = wiring.world(tuple(self._rests), look, self._occupied, trouble)
         first = self._before.look.aspects
         gone = ((i, shown) for i, shown in self._shown if shown not in (first[i], aspects[i]))
-        ends = (self._before.view, world.view)
         return Outcome(
             world,
             self._now * self._timed,
             self._now if self._granted is None else self._granted,
             tuple(sorted((name_of(wiring.sights[index]), aspect) for index, aspect in gone)),
-            tuple(dict.fromkeys(view for view in self._pauses if view not in ends)),
+            tuple(dict.fromkeys(view for view in self._pauses if view is not world.view)),
             tuple(self._throws),
             self._solved,
+            (self._now - self._seen_at) * self._timed,
+            self._now,
         )

@@ -38,7 +38,6 @@ class Races:
         self._wiring = self._space.wiring
         self._stirred: dict[tuple[int, ...], frozenset[tuple[str, str]]] = {}
         self.found: dict[tuple[str, str], Found] = {}
-        self.tried = 0
 
     def search(self) -> None:
         outcomes, kinds = set(), set()
@@ -53,7 +52,6 @@ class Races:
                     kinds.add(kind)
                     self._vary(_Trial(edge, state, how, usual, moved), sorted(relays))
                     self._space.progress(1)
-        self.tried = len(kinds)
 
     def _relays(self, state: State, usual: Outcome) -> frozenset[tuple[str, str]]:
         keys = [(n, solved, state[0].rests[n].solved) for n, solved in usual.solved.items()]
@@ -124,7 +122,7 @@ class Races:
         space, world, usual = self._space, outcome.world, trial.usual.world
         breaches = space.breaches(start, trial.how, outcome, trial.moved)
         if world:
-            state = space.arrive(start[0], world, trial.moved)
+            state = space.arrive(start[0], outcome, trial.moved)
             breaches += [(breach, "rest") for breach in space.judge.state(*state)]
         for breach, moment in breaches:
             if breach[:2] not in self._sound.search.found:

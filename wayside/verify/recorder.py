@@ -79,9 +79,18 @@ class Recorder:
         self.boot = Rest(self.case.save(0), (), ())
         """Not at rest, but as good a root as any."""
         self.boot.timer_ms = None
-        self._flashers = {
-            f"relay {spec.name}" for spec in circuits.relays.values() if "flasher" in spec.kinds
+        flashers = [spec for spec in circuits.relays.values() if "flasher" in spec.kinds]
+        self._flashers = {f"relay {spec.name}" for spec in flashers}
+        self._cycle_ms = max((2 * (s.pick_up_ms + s.release_ms) for s in flashers), default=0)
+        self._caused_at = 0
+        self.flashing = self._flashers | {
+            load.part
+            for network in circuits.networks
+            if any(contact.part in self._flashers for contact in network.contacts)
+            for load in network.loads
+            if load.part.startswith("lamp ")
         }
+        """The parts whose readings at rest may be only a flasher's phase."""
         self._forgets = [(self.index[f"relay {n}"], self.index[f"polar {n}"]) for n in forgets]
         self.survey: Survey | None = None
         self._rests: dict[tuple[Fault, ...], dict[Saved, Rest]] = {}
@@ -157,15 +166,16 @@ class Recorder:
         if self.survey:
             node.solved |= self.survey.take()
         due = case.deadline
-        if due is None or due >= STRETCH or (self._flashers and self._only_flashing()):
+        if due is None or due >= STRETCH or (self._flashers and self._only_flashing(node.wake)):
             node.then = self._save()
         elif node.changes:
             node.then = Node(due)
         else:
             node.wake = due
 
-    def _only_flashing(self) -> bool:
-        return all(
+    def _only_flashing(self, now: int) -> bool:
+        """Flashers get time to light their lamps, so that a signal is not left dark between two."""
+        return now >= self._caused_at + self._cycle_ms and all(
             due >= STRETCH or (device.part in self._flashers and device.reading != MOVING)
             for device, due in self.case.pending.items()
         )
@@ -194,7 +204,7 @@ class Recorder:
         return self._harms[faults]
 
     def _apply(self, now: int, cause: Cause) -> None:
-        case, kind = self.case, cause[0]
+        case, kind, self._caused_at = self.case, cause[0], now
         case.advance(now)
         if kind == "inputs":
             case.set_inputs(now, dict(cause[1]))

@@ -40,7 +40,7 @@ def _count(number: int, thing: str) -> str:
 def _finding(finding: Finding, path: str) -> Iterator[str]:
     yield f"{_count(finding.moves, 'move')}{', with a reversal' * finding.reverses}: {path}"
     if finding.fails:
-        yield "This hangs on timing that its scenario does not hit, so 'wayside test' fails it:"
+        yield "Its scenario does not play back:"
         yield indent(finding.fails, "  ")
 
 

@@ -57,7 +57,9 @@ class Lining:
 
     def _walk(self, start: Cell | Link, way: int, section: bool) -> Route:
         cell = start.to if isinstance(start, Link) else start
-        wanted = dict(start.needs) if isinstance(start, Link) else {}
+        # A switch that lies behind the signal is no part of its route.
+        needs, first = start.needs if isinstance(start, Link) else (), cell.bit if cell else 0
+        wanted = {n: lies for n, lies in needs if self.territory.switch_cells[n] & first}
         cells, ends_at, closed, diverges = [], None, False, []
         while cell:
             cells.append(cell)

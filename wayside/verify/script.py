@@ -9,8 +9,10 @@ from wayside.errors import InputError, Place
 from wayside.scenario.console import Failure
 from wayside.scenario.statements import Scenario, parse_statement, play_scenario
 from wayside.sim.simulation import Simulation, lease_for
+from wayside.units import show_time
 from wayside.verify.hands import Hand
 from wayside.verify.moves import Move
+from wayside.verify.passage import LINGER_MS
 from wayside.verify.search import WAIT, Edge, Found
 from wayside.verify.troubles import Trouble
 
@@ -32,6 +34,8 @@ def script(found: Found, start_ms: int) -> list[str]:
         last_ms = edge.outcome.wait_ms
         if edge.how is WAIT:
             last_ms += edge.start[0].timer_ms or 0
+    if found.moment == "linger":
+        lines = _by_the_clock(lines, path, start_ms)
     brief = path and isinstance(path[-1].how, Trouble) and path[-1].how.lasts_ms
     if found.moment == "pause" and not brief:
         ending = [f"wait until {claims} within {_seconds(last_ms)}"]
@@ -40,6 +44,18 @@ def script(found: Found, start_ms: int) -> list[str]:
         ending = [f"expect {'seen ' * (found.moment in ('flash', 'pause'))}{claims}"]
     text = found.breach.text
     return [*lines, "", f"# {text[0].upper()}{text[1:]}.", *ending * bool(claims)]
+
+
+def _by_the_clock(lines: list[str], path: list[Edge], start_ms: int) -> list[str]:
+    """An action waits for the relays to rest. To look before then, the last goes by the clock."""
+    spent_ms = sum(2 * edge.outcome.took_ms + (edge.start[0].timer_ms or 0) + 3000 for edge in path)
+    at_ms = start_ms + spent_ms + 30_000
+    at_ms -= at_ms % 1000
+    return [
+        *lines[:-1],
+        f"at {show_time(at_ms)} {lines[-1]}",
+        f"at {show_time(at_ms + LINGER_MS - 100)}",
+    ]
 
 
 def _statements(edge: Edge) -> Iterator[str]:

@@ -10,7 +10,7 @@ from wayside.verify.judge import Judge
 from wayside.verify.moves import Dispatch, Move, Traffic
 from wayside.verify.parts import Part
 from wayside.verify.passage import Action, Passage, after
-from wayside.verify.rules import Breach
+from wayside.verify.rules import Breach, switch_moves
 from wayside.verify.troubles import Trouble
 from wayside.verify.world import Outcome, Wiring, World
 
@@ -44,7 +44,8 @@ class Found(NamedTuple):
     edge: Edge | None
     """The last move on the way to it. None if it is there from the start."""
     moment: str = "rest"
-    """When in that move it shows: at `rest`, in a `pause`, in a `flash` or in a `throw`."""
+    """When in that move it shows: at `rest`, in a `pause`, `flash` or `throw`, or in the `linger`
+    of a signal that is slow to change."""
 
 
 class Space:
@@ -78,9 +79,13 @@ class Space:
         if world.trouble:
             yield HEAL, self.outcome(world, HEAL), traffic.calm
 
-    def arrive(self, before: World, world: World, traffic: Traffic) -> State:
+    def arrive(self, before: World, outcome: Outcome, traffic: Traffic) -> State:
+        world = outcome.world
+        assert world
         if world.view is not before.view and (before.view.interlocked or world.view.interlocked):
-            traffic = self.dispatch.braking(traffic, before.view, world.view)
+            # A slow timer that this move started has stood still, so the train's time must too.
+            ago_ms = outcome.stood_ms if world.timer_ms is None else 0
+            traffic = self.dispatch.braking(traffic, before.view, world.view, ago_ms)
         return world, traffic
 
     def breaches(
@@ -92,7 +97,11 @@ class Space:
             return [(self.judge.restless(), "rest")]
         if world.view is not start[0].view or outcome.flashes or outcome.pauses or outcome.throws:
             by_itself = how is WAIT or isinstance(how, Move)
-            return list(self.judge.change(start, outcome, moved, by_itself))
+            found = list(self.judge.change(start, outcome, moved, by_itself))
+            for view, name, position, stood_ms in outcome.throws:
+                trains = self.dispatch.braking(moved, start[0].view, view, stood_ms).trains
+                found += [(each, "throw") for each in switch_moves(view, trains, name, position)]
+            return found
         return []
 
 
@@ -139,7 +148,7 @@ class Search:
         if world is not start[0] or outcome.flashes or outcome.throws:
             for breach, moment in self.space.breaches(start, how, outcome, moved):
                 self.note(Found(breach, extend(before, start, how, outcome), moment))
-        if world and not self.knows(state := self.space.arrive(start[0], world, moved)):
+        if world and not self.knows(state := self.space.arrive(start[0], outcome, moved)):
             self.visit(state, extend(before, start, how, outcome))
 
     def knows(self, state: State) -> bool:

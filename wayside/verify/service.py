@@ -49,7 +49,11 @@ def lock_ups(space: Space, normal: World, seen: Seen) -> Iterator[Found]:
 def _tidy(space: Space, world: World) -> bool:
     moves = space.successors((world, space.dispatch.empty))
     return world.timer_ms is None and all(
-        outcome.world is world for how, outcome, _ in moves if isinstance(how, Hand) and how.tidies
+        outcome.world
+        and not any(space.wiring.differences(outcome.world, world))
+        and outcome.world.timer_ms is None
+        for how, outcome, _ in moves
+        if isinstance(how, Hand) and how.tidies
     )
 
 

@@ -13,7 +13,7 @@ from wayside.circuit.nodes import Joined
 from wayside.district.plan import WAY_NAMES, Piece, Plan, Road, Switch
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Cell:
     bit: int
     road: Road
@@ -32,7 +32,7 @@ class Cell:
         return f"siding {self.road.name}" if self.road.is_siding else "dark track"
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Mast:
     """The signals that stand together and face the same way, the top one first."""
 
@@ -55,7 +55,7 @@ class Mast:
         return self.absolute and not self.at_diamond
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Link:
     """From one cell to the next. None is beyond the end of the plan."""
 

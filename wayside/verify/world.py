@@ -52,10 +52,14 @@ class Outcome(NamedTuple):
     flashes: tuple[tuple[str, str], ...] = ()
     """Each signal that showed an aspect on the way that it showed neither before nor after."""
     pauses: tuple[View, ...] = ()
-    throws: tuple[tuple[View, str, str], ...] = ()
-    """Each power switch that began to move: the view then, its name, and where it was bound."""
+    throws: tuple[tuple[View, str, str, int], ...] = ()
+    """Each power switch that began to move: the view then, its name, where it was bound, and how
+    long the signals had stood so."""
     solved: Mapping[int, int] = {}
     """For each location that stirred, the states that its networks went through."""
+    stood_ms: int = 0
+    """How long the signals had stood as they are by its end, if a timer or a stroke took time."""
+    took_ms: int = 0
 
 
 class Wiring:
@@ -146,5 +150,6 @@ class Wiring:
         ):
             if one.saved.readings != two.saved.readings:
                 for part, index in recorder.index.items():
-                    if one.saved.readings[index] != two.saved.readings[index]:
+                    differs = one.saved.readings[index] != two.saved.readings[index]
+                    if differs and part not in recorder.flashing:
                         yield part, self.claim(world, name, part)
