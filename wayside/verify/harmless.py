@@ -2,7 +2,8 @@
 
 Beside each damaged state the search keeps its twin: where the same moves lead with sound circuits.
 The reason is the worst way in which a state and its twin were found to differ. A contact that lets
-a signal show more than its twin does is not called harmless, even if no rule is broken.
+a signal show more than its twin does is not called harmless, even if no rule is broken. The
+comparison ends where the damaged district is back in a state that a sound one reaches too.
 """
 
 from collections.abc import Iterator
@@ -44,7 +45,7 @@ def explain(reason: Reason) -> str:
         return f"no energy ever changes: whenever it is open, {by}"
     return {
         PASSING: "it acts only while relays are moving, and every move ends as it would have",
-        HIDDEN: f"it changes {some}, but never an aspect or a switch",
+        HIDDEN: f"it changes {some}, and nothing that follows breaks a rule",
         RESTRICTIVE: f"it shows itself on the safe side: {some}",
     }[reason.weight]
 
