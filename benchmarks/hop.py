@@ -36,7 +36,7 @@ PROBE, PREFIX, LEASE = "Probe", "wayside/chain/", Lease()
 _REPEATER = """\
 parameter from
 parameter to
-relay R pick-up 0s release 0s
+relay R pick-up 0s release 0s transit 0s
 line {from} - (R) - return {from}
 B - R - (line {to}) - N
 """

@@ -31,6 +31,8 @@ RAMP = 26
 HEAD_PITCH = 18
 WIRES_DROP = 79
 LANE_PITCH = 14
+FOOT = 9
+"""Below the middle of the last line wire."""
 
 
 def box_width(location: str) -> float:
@@ -254,7 +256,7 @@ class Ribbon:
         return max([HEADROOM, *tops]) + 18 * long_name
 
     def footroom(self, row: int) -> float:
-        return WIRES_DROP + LANE_PITCH * self.lanes(row)
+        return WIRES_DROP + LANE_PITCH * (self.lanes(row) - 1) + FOOT
 
     def row_width(self, row: int) -> float:
         return 2 * MARGIN + self.cuts[row + 1] - self.cuts[row]
