@@ -4,10 +4,10 @@ import gc
 import shlex
 import sys
 from collections import Counter
-from collections.abc import Iterator
-from multiprocessing import Pool
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
+from functools import partial
 from pathlib import Path
-from signal import SIG_IGN, SIGINT, signal
 from textwrap import indent
 
 import click
@@ -19,6 +19,7 @@ from wayside.district.sources import reference_to
 from wayside.errors import InputError, Place
 from wayside.scenario.statements import traffic_script
 from wayside.units import show_time
+from wayside.verify.pool import shared_out
 from wayside.verify.soak.findings import Coverage
 from wayside.verify.soak.seed import Outcome, Soak, normal_aspects
 from wayside.verify.soak.storm import KINDS, TARGETS
@@ -74,17 +75,19 @@ def soak(
     gc.freeze()  # The district outlives every seed, and is most of what there is to look through.
     gc.set_threshold(50_000)
     total, failures = Coverage(), Counter[str]()
-    for done, outcome in enumerate(_outcomes(plan, range(seed, seed + seeds), jobs), 1):
-        coverage = outcome.coverage
-        coverage.overruns = [f"seed {outcome.seed}: {text}" for text in coverage.overruns]
-        if lapse := coverage.longest:
-            coverage.longest = lapse._replace(text=f"seed {outcome.seed}: {lapse.text}")
-        total.add(coverage)
-        verdict = outcome.failure or "ok"
-        click.echo(f"[{done}/{seeds}] seed {outcome.seed}: {verdict}", err=True)
-        if outcome.failure:
-            failures[outcome.failure] += 1
-            _show_failure(outcome, district, no_lease, out, failures.total() <= PRINTED_SCENARIOS)
+    with closing(_outcomes(plan, range(seed, seed + seeds), jobs)) as outcomes:
+        for done, outcome in enumerate(outcomes, 1):
+            coverage = outcome.coverage
+            coverage.overruns = [f"seed {outcome.seed}: {text}" for text in coverage.overruns]
+            if lapse := coverage.longest:
+                coverage.longest = lapse._replace(text=f"seed {outcome.seed}: {lapse.text}")
+            total.add(coverage)
+            verdict = outcome.failure or "ok"
+            click.echo(f"[{done}/{seeds}] seed {outcome.seed}: {verdict}", err=True)
+            if outcome.failure:
+                failures[outcome.failure] += 1
+                in_full = failures.total() <= PRINTED_SCENARIOS
+                _show_failure(outcome, district, no_lease, out, in_full)
     if out:
         _write(out / "overruns.txt", "".join(f"{text}\n" for text in total.overruns))
     click.echo("\n".join(_summary(district, total)))
@@ -93,25 +96,15 @@ def soak(
     sys.exit(1 if failures else 0)
 
 
-def _outcomes(plan: Soak, seeds: range, jobs: int) -> Iterator[Outcome]:
+def _outcomes(plan: Soak, seeds: range, jobs: int) -> Generator[Outcome, None, None]:
     if jobs == 1 or len(seeds) == 1:
-        yield from map(plan.run, seeds)
-        return
-    with Pool(min(jobs, len(seeds)), _begin_job, (plan,)) as pool:
-        yield from pool.imap(_run_in_job, seeds)
+        return (plan.run(seed) for seed in seeds)
+    killed = "a seed's process was killed, perhaps for want of memory; lower --jobs"
+    return shared_out(partial(_runner, plan), seeds, min(jobs, len(seeds)), killed)
 
 
-_plan: list[Soak] = []
-"""In a job's process, what it was started for."""
-
-
-def _begin_job(plan: Soak) -> None:
-    signal(SIGINT, SIG_IGN)  # The command ends its jobs itself.
-    _plan.append(plan)
-
-
-def _run_in_job(seed: int) -> Outcome:
-    return _plan[0].run(seed)
+def _runner(plan: Soak) -> Callable[[int], Outcome]:
+    return plan.run
 
 
 def _show_failure(

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from wayside.district.model import District
 from wayside.errors import InputError, Place
+from wayside.line.lease import Lease
 from wayside.scenario.console import Failure
 from wayside.scenario.statements import Scenario, parse_statement, play_scenario
 from wayside.sim.simulation import Simulation, lease_for
@@ -78,13 +79,15 @@ def _statements(edge: Edge) -> Iterator[str]:
         yield "heal"
 
 
-def replay(district: District, lines: Sequence[str]) -> str:
+def replay(
+    district: District, lines: Sequence[str], seed: int = 0, lease: Lease | None = None
+) -> str:
     """Why the scenario fails, as `wayside test` would play it; nothing, if it passes."""
-    said = [(number, line) for number, line in enumerate(lines, 1) if line and line[0] != "#"]
+    said = [(n, line) for n, line in enumerate(lines, 1) if line.strip()[:1] not in ("", "#")]
     try:
         statements = tuple(parse_statement(line, Place("", n), district) for n, line in said)
         scenario = Scenario(district.path or Path(district.name), district, statements)
-        simulation = Simulation(district, lease=lease_for(scenario))
+        simulation = Simulation(district, seed, lease=lease or lease_for(scenario))
         simulation.play(play_scenario(simulation.console, scenario, lambda text: None))
     except (Failure, InputError) as failure:
         return str(failure)

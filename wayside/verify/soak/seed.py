@@ -3,16 +3,15 @@
 import traceback
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from random import Random
 
 from wayside.district.model import KEEPER, OFFICE, TRAINS, District
-from wayside.errors import Place
 from wayside.line.lease import Lease
 from wayside.scenario.console import Failure, Script
-from wayside.scenario.statements import Scenario, parse_statement, play_scenario, power_up
+from wayside.scenario.statements import power_up
 from wayside.sim.simulation import NO_REFRESH, Simulation
 from wayside.trains.mover import TrainMover
+from wayside.verify.script import replay
 from wayside.verify.soak.allowance import Allowance
 from wayside.verify.soak.findings import BROKE_DOWN, NO_RECOVERY, Coverage, Finding
 from wayside.verify.soak.overruns import next_mast
@@ -60,20 +59,8 @@ class Soak:
         else:
             return Outcome(seed, run.coverage)
         lines = run.lines(finding)
-        return Outcome(
-            seed, run.coverage, finding.kind, str(finding), lines, self._fail(seed, lines)
-        )
-
-    def _fail(self, seed: int, lines: list[str]) -> bool:
-        said = (line for line in lines if line.strip()[:1] not in ("", "#"))
-        statements = tuple(parse_statement(line, Place(""), self.district) for line in said)
-        scenario = Scenario(Path(), self.district, statements)
-        simulation = Simulation(self.district, seed, lease=self.lease)
-        try:
-            simulation.play(play_scenario(simulation.console, scenario, lambda text: None))
-        except Failure:
-            return True
-        return False
+        fails = bool(replay(self.district, lines, seed, self.lease))
+        return Outcome(seed, run.coverage, finding.kind, str(finding), lines, fails)
 
 
 def normal_aspects(district: District) -> dict[str, str]:

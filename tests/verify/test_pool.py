@@ -1,0 +1,32 @@
+import multiprocessing
+import os
+import signal
+from itertools import count, islice
+
+import pytest
+
+from wayside.errors import InputError
+from wayside.verify.pool import shared_out
+
+
+def square(number):
+    if number < 0:
+        os.kill(os.getpid(), signal.SIGKILL)
+    return number * number
+
+
+def begin():
+    return square
+
+
+def test_results_come_in_order_from_any_number_of_jobs_and_no_process_is_left():
+    before = set(multiprocessing.active_children())
+    results = shared_out(begin, count(), 2, "killed")
+    assert list(islice(results, 2500)) == [number * number for number in range(2500)]
+    results.close()
+    assert set(multiprocessing.active_children()) <= before
+
+
+def test_a_process_that_is_killed_is_reported_and_not_waited_for():
+    with pytest.raises(InputError, match="for want of memory"):
+        list(shared_out(begin, [1, 2, -1, 3], 2, "for want of memory"))

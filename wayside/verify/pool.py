@@ -1,0 +1,57 @@
+"""Shares jobs out among processes."""
+
+import multiprocessing
+import signal
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from itertools import islice
+from typing import Any, TypeVar
+
+from wayside.errors import InputError
+
+J = TypeVar("J")
+R = TypeVar("R")
+
+MOST_QUEUED = 2000
+REPORT_S = 0.25
+
+
+def shared_out(
+    begin: Callable[[], Callable[[J], R]],
+    jobs: Iterable[J],
+    processes: int,
+    if_killed: str,
+    meanwhile: Callable[[], None] = lambda: None,
+) -> Generator[R, None, None]:
+    """The results, in the order of the jobs. Each process calls `begin` once, for the function
+    that does a job. `meanwhile` is called here, now and then."""
+    others = set(multiprocessing.active_children())
+    with ProcessPoolExecutor(processes, None, _begin, (begin,)) as pool:
+        try:
+            futures = (pool.submit(_do, job) for job in jobs)
+            queued = deque(islice(futures, MOST_QUEUED))
+            while queued:
+                if wait([queued[0]], REPORT_S).done:
+                    yield queued.popleft().result()
+                    queued.extend(islice(futures, 1))
+                meanwhile()
+        except BrokenProcessPool:
+            raise InputError(if_killed) from None
+        finally:
+            for process in set(multiprocessing.active_children()) - others:
+                process.terminate()
+
+
+_work: list[Callable[[Any], Any]] = []
+"""In a process of the pool, what does its jobs."""
+
+
+def _begin(begin: Callable[[], Callable[[Any], Any]]) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The command ends its processes itself.
+    _work.append(begin())
+
+
+def _do(job: object) -> Any:
+    return _work[0](job)
