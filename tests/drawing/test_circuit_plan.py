@@ -156,3 +156,10 @@ def test_a_comment_is_escaped(plan_of):
     assert "<script>" not in markup
     texts = [text.text.strip() for text in fromstring(markup).iterfind("{*}text")]
     assert texts[:2] == ["<script>&\"'</text>", "c.circuit:3"]
+
+
+@pytest.mark.parametrize(("fault", "state"), [("open", "dead up faulty"), ("slow", "plus up")])
+def test_only_a_stuck_relay_is_marked_as_stuck(plan_of, fault, state):
+    text = "relay A\nB - 1TR - (A) - N"
+    readings = bench(text, "1T").case.readings
+    assert shown(plan_of(text), readings, [Fault("relay", "A", fault)])[-1] == f"relay A: {state}"

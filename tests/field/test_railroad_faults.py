@@ -13,6 +13,9 @@ CASES = [
     ("apb-walker", "fault shunt 6T\noccupy 6T", "signal 5 clear"),
     ("apb-walker", "fault relay 3HR up\noccupy 3T", "signal 3 clear"),
     ("apb-walker", "fault relay 5TR down", "signal 5 stop, track 5T clear"),
+    ("apb-walker", "fault relay 3HR open", "signal 3 stop, line 3HD plus"),
+    ("valley", "fault relay 25LOR down", "signal 25 approach, 23 approach"),
+    ("valley", "fault relay 25LOR open", "signal 25 dark, 23 approach"),
     ("apb-walker", "fault contact 3HR in 3HRP open", "signal 3 stop, relay 3HR up"),
     ("apb-walker", "fault contact C.3TR in 3HR bridged\noccupy 3T", "signal 3 clear"),
     ("apb-walker", "fault contact 3HRP in line 1HD number 2 open", "signal 1 stop"),
@@ -113,3 +116,15 @@ def test_a_slow_or_fast_relay_takes_longer_or_shorter(how, factor):
 def test_lateness_has_limits(time):
     with pytest.raises(InputError, match="a line can be late by 1ms to 60s"):
         Railroad("apb-walker").do(f"fault line 3HD late {time}")
+
+
+@pytest.mark.parametrize(
+    ("fault", "question", "answer"),
+    [
+        ("relay 17LOR open", "lamp 17YE", "in series with relay 17LOR, which is open"),
+        ("lamp 17YE\nfault lamp 17GE", "relay 17LOR", "in series with lamp 17YE, which is open"),
+        ("relay 17HR open", "signal 17", "fault relay 17HR open"),
+    ],
+)
+def test_why_names_the_break_in_a_series_circuit(fault, question, answer):
+    assert answer in Railroad("valley").do(f"fault {fault}\nwhy {question}")

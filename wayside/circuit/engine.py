@@ -6,13 +6,14 @@ devices see the result. Nothing is solved until everything has moved.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
 from itertools import compress
 from operator import attrgetter, ne
 from typing import NamedTuple
 
 from wayside.circuit.devices import Device, Head, Outlet
 from wayside.circuit.mechanisms import Arm, Code, Lever, Motor
-from wayside.circuit.model import Circuits, Network, SignalSpec, kind_of
+from wayside.circuit.model import Circuits, Contact, Load, Network, SignalSpec, kind_of
 from wayside.circuit.relays import Armature, NeutralArmature, PolarArmature, Selector
 from wayside.circuit.solve import SOUND, Damage
 from wayside.circuit.switching import Fed
@@ -235,10 +236,13 @@ class RelayCase:
         if damage is not self._damage:
             edges = {*self._damage.opened, *self._damage.bridged, *damage.opened, *damage.bridged}
             self._damage = damage
-            for fed in self.networks:
-                if not edges.isdisjoint(fed.network.contacts + fed.network.loads):
-                    fed.suffer(damage)
-                    self._disturbed.add(fed)
+            for fed in {self._holder[edge] for edge in edges}:
+                fed.suffer(damage)
+                self._disturbed.add(fed)
+
+    @cached_property
+    def _holder(self) -> dict[Contact | Load, Fed]:
+        return {edge: fed for fed in self.networks for edge in fed.network.edges}
 
     def _energise(self) -> None:
         for fed in self._disturbed:

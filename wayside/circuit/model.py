@@ -97,6 +97,10 @@ class Network:
     sources: tuple[Source, ...]
     place: Place
 
+    @property
+    def edges(self) -> tuple[Contact | Load, ...]:
+        return self.contacts + self.loads
+
 
 @dataclass(frozen=True)
 class RelaySpec:

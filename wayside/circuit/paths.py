@@ -21,8 +21,7 @@ class Search:
         self._steps = 0
         self._sources = network.sources
         self._edges: dict[str, list[tuple[Edge, str]]] = defaultdict(list)
-        edges: tuple[Edge, ...] = network.contacts + (network.loads if through_loads else ())
-        for edge in edges:
+        for edge in network.edges if through_loads else network.contacts:
             one, other = edge.ends
             self._edges[one].append((edge, other))
             self._edges[other].append((edge, one))

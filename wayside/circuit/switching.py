@@ -45,7 +45,7 @@ class Fed:
 
     def suffer(self, damage: Damage) -> None:
         """Take this network's share of the damage, in place of any that it had."""
-        edges = {*self.network.contacts, *self.network.loads} if damage != SOUND else set()
+        edges = set(self.network.edges) if damage != SOUND else set()
         own = frozenset(edges.intersection(damage.opened)), frozenset(edges & {*damage.bridged})
         self.damage = damage
         known = _KNOWN.setdefault(self.network, {})

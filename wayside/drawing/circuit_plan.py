@@ -106,7 +106,9 @@ class CircuitPlan:
         """The `data-state` for each `data-id`. `faults` are those that this location carries."""
         faults = list(faults) if readings else []
         faulty = {
-            f.kind if f.kind in _SUPPLIES.values() else f"{f.kind} {f.target}" for f in faults
+            f.kind if f.kind in _SUPPLIES.values() else f"{f.kind} {f.target}"
+            for f in faults
+            if f.kind != "relay" or f.detail in ("up", "down")
         }
         known = {part: reading for part, reading in readings.items() if reading != UNKNOWN}
         moment = _Moment(known, damage_of(self._circuits, faults), faulty)

@@ -15,6 +15,7 @@ MAX_LATE_MS = 60_000
 PACE_TOLERANCE = 0.2
 """The share by which a slow or a fast relay's times are out."""
 PACES = {"slow": 1 + PACE_TOLERANCE, "fast": 1 - PACE_TOLERANCE}
+RELAY_FAULTS = ("up", "down", "open", *PACES)
 _REVERSED = {"plus": "minus", "minus": "plus", "dead": "dead"}
 
 
@@ -47,8 +48,8 @@ def damage_of(circuits: Circuits, faults: Iterable[Fault]) -> Damage:
     opened: set[Contact | Load] = set()
     bridged: set[Contact] = set()
     for fault in faults:
-        if fault.kind == "lamp":
-            opened.update(load for _, load in circuits.loads_of(f"lamp {fault.target}"))
+        if fault.kind == "lamp" or (fault.kind, fault.detail) == ("relay", "open"):
+            opened.update(load for _, load in circuits.loads_of(f"{fault.kind} {fault.target}"))
         elif fault.kind == "contact" and (contact := contact_names(circuits).get(fault.target)):
             (bridged if fault.detail == "bridged" else opened).add(contact)
     return Damage(opened, bridged)
@@ -92,7 +93,7 @@ def harm_of(circuits: Circuits, faults: Iterable[Fault], readings: Readings) -> 
             harm.lines[fault.target] = fault.detail
         elif fault.kind == "relay" and fault.detail in PACES:
             harm.pace[fault.target] = PACES[fault.detail]
-        elif fault.kind in ("relay", "arm"):
+        elif fault.kind in ("relay", "arm") and fault.detail != "open":
             harm.stuck[part] = fault.detail or readings[part]
         elif fault.kind in harm.supplies:
             harm.supplies[fault.kind] = fault.detail or "off"
@@ -115,7 +116,7 @@ def _details(circuits: Circuits, fault: Fault) -> list[str]:
         late = [fault.detail] if _late_ms(fault) else []
         return ["open", "reversed", "intermittent", *crossed, *late]
     if fault.kind == "relay" and fault.target in circuits.relays:
-        return ["up", "down", *PACES]
+        return list(RELAY_FAULTS)
     if fault.kind == "contact" and fault.target in contact_names(circuits):
         return ["open", "bridged"]
     if fault.kind == "battery":

@@ -54,10 +54,12 @@ class _Way(NamedTuple):
     source_sign: int
     """The sign that the source must have; 0 if either will do."""
     source_ok: bool
+    broken: list[Load]
+    """The burnt lamps and open coils that are in series with it."""
 
     @property
-    def cost(self) -> int:
-        return len({contact.part for contact in self.open}) + (not self.source_ok)
+    def cost(self) -> tuple[int, int]:
+        return len({each.part for each in self.open}) + (not self.source_ok), len(self.broken)
 
 
 def _ways(
@@ -72,7 +74,9 @@ def _ways(
             has = SOURCE_SIGN.get(readings[source.part], 0)
             sticks = any(c.part == load.part and c.closed_in == {"up"} for c in opened)
             if not sticks and (needed >= 0 or kind_of(source.part) == "line"):
-                yield _Way(source, contacts, opened, needed, bool(has) and needed * has >= 0)
+                broken = [e for e in path if isinstance(e, Load) and e in damage.opened]
+                fed = bool(has) and needed * has >= 0
+                yield _Way(source, contacts, opened, needed, fed, broken)
 
 
 class _Tracer:
@@ -239,6 +243,11 @@ class _Tracer:
     def _way(self, said: Reason, load: Load, way: _Way) -> Iterator[Reason]:
         depth, location = said.depth + 1, said.location
         readings = self._picture.readings(location)
+        if way.broken and not way.open:
+            first = way.broken[0]
+            text = f"{said.text}: it is in series with {first.part}, which is open (a fault)"
+            yield said._replace(text=text, place=first.place)
+            return
         if not way.open and way.source_ok:
             path = " - ".join([way.source.ends[0], *dict.fromkeys(c.label for c in way.contacts)])
             if kind_of(way.source.part) == "track":

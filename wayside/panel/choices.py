@@ -42,6 +42,7 @@ _CHOICES: dict[str, list[Choice]] = {
     "relay": [
         ("Stick up", "fault relay {at}.{name} up"),
         ("Stick down", "fault relay {at}.{name} down"),
+        ("Open the coil", "fault relay {at}.{name} open"),
         ("Slow", "fault relay {at}.{name} slow"),
         ("Fast", "fault relay {at}.{name} fast"),
     ],

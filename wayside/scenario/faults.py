@@ -9,7 +9,7 @@ from wayside.actor.reports import Fault, Refusal
 from wayside.circuit.model import name_of
 from wayside.district.model import BROKER, KEEPER, TRAINS
 from wayside.errors import InputError, Place, suggest
-from wayside.field.faults import PACES, contact_names, lateness_ms
+from wayside.field.faults import RELAY_FAULTS, contact_names, lateness_ms
 from wayside.scenario.console import Console, Script, Wait
 from wayside.scenario.rest import await_kept, await_members
 from wayside.scenario.words import Step, Words
@@ -87,7 +87,7 @@ def _line(words: Words, kind: str) -> Placed:
 
 def _at_location(words: Words, kind: str) -> Placed:
     location, part = words.part(kind)
-    detail = words.choice(("up", "down", *PACES), "relay fault") if kind == "relay" else ""
+    detail = words.choice(RELAY_FAULTS, "relay fault") if kind == "relay" else ""
     return [(location, Fault(kind, name_of(part), detail))]
 
 
