@@ -45,7 +45,7 @@ def test_spray_locks_up_after_a_loss_of_shunt():
     (verdict,) = worker.do(Job(0, faults=(("shunt", "shunt 7T"),))).verdicts
     (lock_up,) = (finding for finding in verdict.findings if finding.rule == "lock-up")
     assert "relay 7S up, relay 8S up" in lock_up.text
-    assert (lock_up.unsafe, lock_up.fails) == (False, "")
+    assert (lock_up.unsafe, worker.play([lock_up]).fails) == (False, "")
 
 
 # fmt: off

@@ -22,6 +22,7 @@ from wayside.verify.verification import Progress, Request, verify
 
 HEADING = "# Found by 'wayside verify'."
 LOG_EVERY_S = 10
+WIDTH = 79
 
 
 def _cores() -> int:
@@ -121,14 +122,15 @@ class _Meter:
         if now - self._shown >= (0.2 if self._terminal else LOG_EVERY_S):
             self._shown = now
             line = (
-                f"{self._name}: {progress.done:,} of {progress.total:,} searches done, "
+                f"{self._name}: {progress.done:,} of {progress.total:,} {progress.doing} done, "
                 f"{progress.states:,} states, {now - self._began:.0f} s"
-            )
+            ) + f", {progress.wrong_side:,} wrong-side" * bool(progress.wrong_side)
+            line = line[-WIDTH:].ljust(WIDTH) if self._terminal else line
             click.echo(f"\r{line}" if self._terminal else line, err=True, nl=not self._terminal)
 
     def clear(self) -> None:
         if self._terminal:
-            click.echo(f"\r{'':79}\r", err=True, nl=False)
+            click.echo(f"\r{'':{WIDTH}}\r", err=True, nl=False)
 
 
 class _Shelf:

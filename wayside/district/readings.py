@@ -14,7 +14,8 @@ READINGS = {
     "arm": tuple(map(str, range(91))),
     "selector": ("made", "insulated", "lifted"),
 }
-PROCEED = frozenset({"clear", "approach", "restricting"})
+PROCEED = ("clear", "approach", "restricting")
+"""From the least restrictive."""
 
 
 def state_words(kind: str) -> tuple[str, ...]:
@@ -22,4 +23,4 @@ def state_words(kind: str) -> tuple[str, ...]:
 
 
 def readings_meant(word: str) -> frozenset[str]:
-    return PROCEED if word == "proceed" else frozenset({word})
+    return frozenset(PROCEED if word == "proceed" else [word])

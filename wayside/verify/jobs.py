@@ -3,10 +3,12 @@
 import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import chain
 
 from wayside.district.model import District
 from wayside.verify import service
+from wayside.verify.alike import OPENINGS
 from wayside.verify.bounds import Bounds
 from wayside.verify.faulted import Damaged, Faulted, Sound
 from wayside.verify.harmless import Compared
@@ -23,7 +25,7 @@ from wayside.verify.troubles import KINDS, Trouble
 from wayside.verify.world import Wiring, World
 
 MOST_WAITS = 100
-_SEARCHES = {"lamp": Damaged, "bridged": Compared, "open-contact": Compared}
+_SEARCHES = {"lamp": Damaged, **dict.fromkeys(("bridged", *OPENINGS), Compared)}
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,7 @@ class Worker:
     def __init__(
         self, district: District, bounds: Bounds, progress: Callable[[int, int], None]
     ) -> None:
-        """`progress` is told of more states, and of more searches that are done."""
+        """`progress` is told of more states, and of more searches or plays that are done."""
         self._district, self._bounds, self._progress = district, bounds, progress
         self._territory = Territory(district.plan)
         self._parts = divide(district, self._territory)
@@ -76,6 +78,14 @@ class Worker:
             done = self._do(job)
         self._progress(0, 0 if job.faults else 1)
         return done
+
+    def play(self, rivals: list[Finding]) -> Finding:
+        """The first whose scenario plays back; if none does, the first of all."""
+        played = map(self._played, rivals)
+        first = next(played)
+        chosen = next((each for each in chain([first], played) if not each.fails), first)
+        self._progress(0, 1)
+        return chosen
 
     def _do(self, job: Job) -> Done:
         part = self._parts[job.part].for_faults() if job.faults else self._parts[job.part]
@@ -139,9 +149,12 @@ class Worker:
 
     def _finding(self, found: Found) -> Finding:
         breach, lines = found.breach, script(found, self._start_ms)
-        fails = replay(self._district, lines)
         moves = found.edge.depth if found.edge else 0
-        if breach.rule == "restless":
+        return Finding(*breach[:3], breach.unsafe, moves, tuple(lines))
+
+    def _played(self, finding: Finding) -> Finding:
+        fails = replay(self._district, finding.lines)
+        if finding.rule == "restless":
             # No scenario can come to rest here, so its failing is what shows the finding.
-            breach, fails = breach._replace(text=fails.split("\n")[-1].strip() or breach.text), ""
-        return Finding(*breach[:3], breach.unsafe, moves, tuple(lines), fails)
+            return replace(finding, text=fails.split("\n")[-1].strip() or finding.text)
+        return replace(finding, fails=fails)

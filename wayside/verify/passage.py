@@ -5,10 +5,11 @@ from heapq import heappop, heappush
 from typing import Any
 
 from wayside.circuit.model import name_of
+from wayside.district.readings import PROCEED
 from wayside.sim.driver import HOP_MS
 from wayside.trains.switches import MOTOR_MS
 from wayside.verify.recorder import Cause, Changes, Rest, Restless, Run
-from wayside.verify.scene import PROCEED, View
+from wayside.verify.scene import View
 from wayside.verify.troubles import Trouble
 from wayside.verify.world import Look, Outcome, Wiring, World
 

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from wayside.actor.reports import Fault
 from wayside.circuit.model import kind_of, name_of
+from wayside.district.readings import PROCEED
 from wayside.units import show_time
 from wayside.verify.faulted import Sound
 from wayside.verify.moves import Traffic
 from wayside.verify.rules import Breach
-from wayside.verify.scene import PROCEED
 from wayside.verify.search import Edge, Found, How, State, extend
 from wayside.verify.troubles import Trouble, named
 from wayside.verify.world import Outcome

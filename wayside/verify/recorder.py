@@ -201,6 +201,8 @@ class Recorder:
         if faults != self._faults:
             self._faults = faults
             self.case.set_pace(self._harms[faults].pace)
+            if self.survey:
+                self.survey.watch(not faults)
         return self._harms[faults]
 
     def _apply(self, now: int, cause: Cause) -> None:

@@ -20,6 +20,7 @@ _COLUMNS = {
     "Loss of shunt": ("shunt",),
     "Stuck relay or arm": ("relay",),
     "Contact": ("bridged", "open-contact"),
+    "Open coil": ("open-coil",),
 }
 _SHORT = {
     "occupied": "proceed into an occupied block",

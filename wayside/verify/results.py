@@ -1,5 +1,6 @@
 """What a verification comes to."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from wayside.verify.harmless import Reason
@@ -15,8 +16,8 @@ class Finding:
     moves: int
     lines: tuple[str, ...]
     """Its scenario, from after the `district` line."""
-    fails: str
-    """Why that does not play back, if it does not."""
+    fails: str = ""
+    """Why that does not play back, if it has been played and does not."""
 
     @property
     def reverses(self) -> bool:
@@ -76,9 +77,13 @@ class Verification:
         return self.complete and not found
 
 
-def shortest(findings: list[Finding]) -> list[Finding]:
-    """One for each rule and subject, the unsafe first."""
-    best: dict[tuple[str, str], Finding] = {}
-    for finding in sorted(findings, key=lambda f: (not f.unsafe, bool(f.fails), f.moves, f.text)):
-        best.setdefault((finding.rule, finding.subject), finding)
-    return list(best.values())
+def unsafe_first(findings: Iterable[Finding]) -> list[Finding]:
+    return sorted(findings, key=lambda f: (not f.unsafe, bool(f.fails), f.moves, f.text))
+
+
+def rivals(findings: Iterable[Finding], key: Callable[[Finding], object]) -> list[list[Finding]]:
+    """Those that have the same key, in lists with the shortest first."""
+    groups: dict[object, list[Finding]] = {}
+    for finding in unsafe_first(findings):
+        groups.setdefault(key(finding), []).append(finding)
+    return list(groups.values())

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import NamedTuple
 
+from wayside.district.readings import PROCEED
 from wayside.verify.routes import Lining, Route
 from wayside.verify.territory import Cell, Mast
 
 RUN = ("clear", "approach")
 """The aspects on which a train runs faster than it can stop within sight."""
-PROCEED = (*RUN, "restricting")
 
 ON_SIGHT, RUNNING, PROMISED = range(3)
 """A train's authority. It runs on sight after a stop, a restricting or a reversal. A clear signal

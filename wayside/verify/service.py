@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Mapping
 
 from wayside.circuit.model import Circuits, kind_of
+from wayside.district.readings import PROCEED
 from wayside.verify.hands import Hand
 from wayside.verify.moves import Move
 from wayside.verify.rules import Breach
-from wayside.verify.scene import PROCEED, RUN
+from wayside.verify.scene import RUN
 from wayside.verify.search import Edge, Found, Space, State, extend
 from wayside.verify.territory import Mast, bits
 from wayside.verify.world import World

@@ -20,7 +20,11 @@ class Survey:
         self.states: dict[Network, list[tuple[int, Readings]]] = {
             fed.network: [] for fed in case.networks
         }
-        case.on_solve = self._note
+        self.watch(True)
+
+    def watch(self, on: bool) -> None:
+        """Only the states of sound circuits are of use."""
+        self._case.on_solve = self._note if on else None
 
     def _note(self, fed: Fed) -> None:
         bit = self._bits.get((fed, fed.pattern))
@@ -44,7 +48,7 @@ class Survey:
         return sum(
             bit
             for network, states in self.states.items()
-            if not edges.isdisjoint(network.contacts + network.loads)
+            if not edges.isdisjoint(network.edges)
             for bit, readings in states
             if solve(network, readings) != solve(network, readings, damage)
         )

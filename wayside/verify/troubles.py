@@ -96,6 +96,13 @@ def _relays(district: District) -> Iterator[Trouble]:
             yield _inside(location, said, Fault("arm", name))
 
 
+def _coils(district: District) -> Iterator[Trouble]:
+    for location, circuits in district.locations.items():
+        for name in circuits.relays:
+            said = f"relay {named(district, location, 'relay', name)} open"
+            yield _inside(location, said, Fault("relay", name, "open"))
+
+
 def _contacts(district: District, how: str) -> Iterator[Trouble]:
     for location, circuits in district.locations.items():
         for name in contact_names(circuits):
@@ -145,5 +152,6 @@ KINDS: dict[str, Callable[[District], Iterator[Trouble]]] = {
     "relay": _relays,
     "bridged": lambda district: _contacts(district, "bridged"),
     "open-contact": lambda district: _contacts(district, "open"),
+    "open-coil": _coils,
 }
 USUAL = ("line", "rail", "lamp", "battery", "process", "network", "shunt", "relay")

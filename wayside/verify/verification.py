@@ -1,32 +1,36 @@
-"""Shares a verification out among processes, and puts their results together."""
+"""Divides a verification into jobs, and puts their results together."""
 
 import multiprocessing
-import signal
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping
-from concurrent.futures import ProcessPoolExecutor, wait
-from concurrent.futures.process import BrokenProcessPool
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 from multiprocessing.sharedctypes import SynchronizedArray
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from wayside.district.load import load_bundle
 from wayside.district.model import District
-from wayside.errors import InputError
+from wayside.district.readings import PROCEED
+from wayside.verify.alike import Kinded, alike
 from wayside.verify.bounds import Bounds
 from wayside.verify.jobs import Done, Job, Worker, concerns
 from wayside.verify.parts import Part, divide
-from wayside.verify.results import Finding, Verdict, Verification, shortest
+from wayside.verify.pool import shared_out
+from wayside.verify.results import Finding, Verdict, Verification, rivals, unsafe_first
 from wayside.verify.rules import severity
-from wayside.verify.scene import PROCEED
 from wayside.verify.service import aspects_of
 from wayside.verify.territory import Territory
-from wayside.verify.troubles import KINDS
+from wayside.verify.troubles import KINDS, Trouble
+
+J = TypeVar("J")
+R = TypeVar("R")
 
 FAULTS_PER_JOB = 60
 """Each job first searches its part with no fault, so a job should not be too small."""
-REPORT_S = 0.25
+FEW_PLAYS = 8
+"""So few findings are played sooner than processes are started for them."""
 _CLOSES_CONTACTS = ("relay", "bridged")
+_KILLED = "a search was killed, perhaps for want of memory; lower --jobs or --max-states"
 
 
 @dataclass(frozen=True)
@@ -44,29 +48,43 @@ class Progress(NamedTuple):
     states: int
     done: int
     total: int
-    """Searches: one for each part, and one for each fault in each part that it concerns."""
+    doing: str
+    """`searches`, one for each part and one for each fault in each part that it concerns; and
+    then `findings`, each of which is played."""
+    wrong_side: int
+    """The faults that have been found to be so."""
 
 
 def verify(
     district: District, request: Request, tell: Callable[[Progress], None] = lambda progress: None
 ) -> Verification:
-    parts = divide(district, Territory(district.plan))
-    jobs = list(_jobs(district, parts, request))
-    total = sum(len(job.faults) or 1 for job in jobs)
-    done = _in_processes if request.processes > 1 and jobs[1:] else _here
-    results = done(
-        district, request, jobs, lambda states, count: tell(Progress(states, count, total))
-    )
-    return _gather(district, request, list(zip(jobs, results, strict=True)))
-
-
-def _jobs(district: District, parts: list[Part], request: Request) -> Iterator[Job]:
     troubles = [
         (kind, trouble)
         for kind in request.kinds
         for trouble in KINDS[kind](district)
         if not request.at or trouble.places & {*request.at}
     ]
+    sorts = alike(district, troubles)
+    parts = divide(district, Territory(district.plan))
+    jobs = list(_jobs(parts, [first for first, *_ in sorts], request))
+    crew = _Crew(district, request, tell)
+    searches = sum(len(job.faults) or 1 for job in jobs)
+    results, alike_to = [], {sort[0][1].name: sort for sort in sorts}
+    for done in crew.run(Worker.do, jobs, searches, "searches", bool(jobs[1:])):
+        results.append(done)
+        wrong = (verdict.fault for verdict in done.verdicts if verdict.wrong_side)
+        crew.wrong_side.update(trouble for name in wrong for _, trouble in alike_to[name])
+
+    whole = Verification(district.name, races=[] if request.races else None)
+    whole.parts = [done.searched for job, done in zip(jobs, results, strict=True) if not job.faults]
+    whole.verdicts = _verdicts(troubles, sorts, results)
+    _play(whole, [finding for done in results for finding in done.races], crew)
+    if whole.complete and not request.at:
+        whole.findings += _dead_signals(district, set().union(*(p.cleared for p in whole.parts)))
+    return whole
+
+
+def _jobs(parts: list[Part], troubles: list[Kinded], request: Request) -> Iterator[Job]:
     for number, part in enumerate(parts):
         if request.at and {*request.at}.isdisjoint(part.locations):
             continue
@@ -81,73 +99,88 @@ def _jobs(district: District, parts: list[Part], request: Request) -> Iterator[J
                 yield Job(number, suspect, tuple(faults[first : first + FAULTS_PER_JOB]))
 
 
-def _here(
-    district: District, request: Request, jobs: list[Job], tell: Callable[[int, int], None]
-) -> list[Done]:
-    counts = [0, 0]
+class _Crew:
+    """Workers, in this process or in several."""
 
-    def progress(states: int, searches: int) -> None:
-        counts[:] = counts[0] + states, counts[1] + searches
-        tell(*counts)
+    def __init__(
+        self, district: District, request: Request, tell: Callable[[Progress], None]
+    ) -> None:
+        self._district, self._request, self._tell = district, request, tell
+        self._states = 0
+        self.wrong_side: set[Trouble] = set()
 
-    return list(map(Worker(district, request.bounds, progress).do, jobs))
+    def run(
+        self, task: Callable[[Worker, J], R], jobs: Sequence[J], total: int, doing: str, many: bool
+    ) -> Iterator[R]:
+        district, bounds = self._district, self._request.bounds
 
+        def tell(states: int, done: int) -> None:
+            self._states = states
+            self._tell(Progress(states, done, total, doing, len(self.wrong_side)))
 
-def _in_processes(
-    district: District, request: Request, jobs: list[Job], tell: Callable[[int, int], None]
-) -> list[Done]:
-    counts = multiprocessing.Array("q", 2)
-    start = dict(district.files), request.bounds, counts
-    others = set(multiprocessing.active_children())
-    with ProcessPoolExecutor(min(request.processes, len(jobs)), None, _start, start) as pool:
-        try:
-            futures = [pool.submit(_do, job) for job in jobs]
-            while wait(futures, REPORT_S).not_done:
-                tell(counts[0], counts[1])
-            return [future.result() for future in futures]
-        except BrokenProcessPool:
-            raise InputError(
-                "a search was killed, perhaps for want of memory; lower --jobs or --max-states"
-            ) from None
-        finally:
-            for process in set(multiprocessing.active_children()) - others:
-                process.terminate()
+        if many and self._request.processes > 1:
+            shared = multiprocessing.Array("q", [self._states, 0])
+            begin = partial(_begin, task, dict(district.files), bounds, shared)
+            processes = min(self._request.processes, len(jobs))
+            return shared_out(begin, jobs, processes, _KILLED, lambda: tell(*shared[:]))
+        counts = [self._states, 0]
 
+        def progress(states: int, done: int) -> None:
+            counts[:] = counts[0] + states, counts[1] + done
+            tell(*counts)
 
-_worker: list[Worker] = []
-"""In a process of the pool, its own."""
+        return map(partial(task, Worker(district, bounds, progress)), jobs)
 
 
-def _start(files: Mapping[str, str], bounds: Bounds, counts: "SynchronizedArray[int]") -> None:
-    def progress(states: int, searches: int) -> None:
+def _begin(
+    task: Callable[[Worker, J], R],
+    files: Mapping[str, str],
+    bounds: Bounds,
+    counts: "SynchronizedArray[int]",
+) -> Callable[[J], R]:
+    def progress(states: int, done: int) -> None:
         with counts.get_lock():
-            counts[0], counts[1] = counts[0] + states, counts[1] + searches
+            counts[0], counts[1] = counts[0] + states, counts[1] + done
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The command ends its processes itself.
-    _worker.append(Worker(load_bundle(files), bounds, progress))
-
-
-def _do(job: Job) -> Done:
-    return _worker[0].do(job)
+    return partial(task, Worker(load_bundle(files), bounds, progress))
 
 
-def _gather(district: District, request: Request, results: list[tuple[Job, Done]]) -> Verification:
-    whole = Verification(district.name)
-    whole.parts = [done.searched for job, done in results if not job.faults]
-    whole.findings = shortest([finding for part in whole.parts for finding in part.findings])
-    if whole.complete and not request.at:
-        whole.findings += _dead_signals(district, set().union(*(p.cleared for p in whole.parts)))
-    verdicts: dict[str, Verdict] = {}
-    for verdict in (verdict for _, done in results for verdict in done.verdicts):
-        known = verdicts.setdefault(verdict.fault, Verdict(verdict.fault, verdict.kind, True, []))
-        known.complete &= verdict.complete
-        known.reasons += verdict.reasons
-        ranked = shortest(known.findings + verdict.findings)
-        known.findings = list({severity(f.rule): f for f in reversed(ranked)}.values())[::-1]
-    whole.verdicts = sorted(verdicts.values(), key=lambda verdict: list(KINDS).index(verdict.kind))
-    if request.races:
-        whole.races = shortest([finding for _, done in results for finding in done.races])
-    return whole
+def _verdicts(
+    troubles: list[Kinded], sorts: list[list[Kinded]], results: list[Done]
+) -> list[Verdict]:
+    """One for each fault that was tried, with all that any part found."""
+    searched = defaultdict(list)
+    for verdict in (verdict for done in results for verdict in done.verdicts):
+        searched[verdict.fault].append(verdict)
+    stand_in = {trouble: sort[0][1] for sort in sorts for _, trouble in sort}
+    verdicts = []
+    for kind, trouble in sorted(troubles, key=lambda each: list(KINDS).index(each[0])):
+        first = stand_in[trouble]
+        if own := searched[first.name]:
+            findings = [_under(trouble, first, found) for each in own for found in each.findings]
+            reasons = [reason for each in own for reason in each.reasons]
+            complete = all(each.complete for each in own)
+            verdicts.append(Verdict(trouble.name, kind, complete, findings, reasons))
+    return verdicts
+
+
+def _under(trouble: Trouble, like: Trouble, finding: Finding) -> Finding:
+    """A finding under one fault, as it would be under another that does the same."""
+    old, new = like.statements[0], trouble.statements[0]
+    return replace(finding, lines=tuple(line.replace(old, new) for line in finding.lines))
+
+
+def _play(whole: Verification, races: list[Finding], crew: _Crew) -> None:
+    """Keep one finding of each rule and subject, and under a fault one of each severity."""
+    sound = [finding for part in whole.parts for finding in part.findings]
+    lists = [(whole.findings, rivals(sound, lambda f: (f.rule, f.subject)))]
+    if whole.races is not None:
+        lists.append((whole.races, rivals(races, lambda f: (f.rule, f.subject))))
+    lists += [(v.findings, rivals(v.findings, lambda f: severity(f.rule))) for v in whole.verdicts]
+    jobs = [group for _, groups in lists for group in groups]
+    played = iter([*crew.run(Worker.play, jobs, len(jobs), "findings", len(jobs) > FEW_PLAYS)])
+    for kept, groups in lists:
+        kept[:] = unsafe_first([next(played) for _ in groups])
 
 
 def _dead_signals(district: District, cleared: set[str]) -> Iterator[Finding]:
@@ -156,4 +189,4 @@ def _dead_signals(district: District, cleared: set[str]) -> Iterator[Finding]:
         if name not in cleared and aspects_of(circuits, name).intersection(PROCEED):
             text = f"signal {name} never shows a proceed aspect"
             lines = (f"# Signal {name} never shows a proceed aspect.", f"why signal {name}")
-            yield Finding("dead-signal", name, text, False, 0, lines, "")
+            yield Finding("dead-signal", name, text, False, 0, lines)
