@@ -1,12 +1,14 @@
 """Shares jobs out among processes."""
 
 import multiprocessing
+import os
 import signal
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from itertools import islice
+from threading import Thread
 from typing import Any, TypeVar
 
 from wayside.errors import InputError
@@ -50,7 +52,15 @@ _work: list[Callable[[Any], Any]] = []
 
 def _begin(begin: Callable[[], Callable[[Any], Any]]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The command ends its processes itself.
+    Thread(target=_end_with_parent, daemon=True).start()
     _work.append(begin())
+
+
+def _end_with_parent() -> None:
+    """A process of the pool would otherwise wait for ever, if the command were killed."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 def _do(job: object) -> Any:
