@@ -163,3 +163,8 @@ def test_only_a_stuck_relay_is_marked_as_stuck(plan_of, fault, state):
     text = "relay A\nB - 1TR - (A) - N"
     readings = bench(text, "1T").case.readings
     assert shown(plan_of(text), readings, [Fault("relay", "A", fault)])[-1] == f"relay A: {state}"
+
+
+def test_a_coil_has_a_cross_to_show_when_it_is_open(plan_of):
+    (figure,) = plan_of("relay A\nB - (A) - N").figures
+    assert len(figure.findall(".//*[@class='fault']")) == 3  # The two terminals have one too.

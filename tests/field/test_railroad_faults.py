@@ -124,7 +124,10 @@ def test_lateness_has_limits(time):
         ("relay 17LOR open", "lamp 17YE", "in series with relay 17LOR, which is open"),
         ("lamp 17YE\nfault lamp 17GE", "relay 17LOR", "in series with lamp 17YE, which is open"),
         ("relay 17HR open", "signal 17", "fault relay 17HR open"),
+        ("relay 17HR open", "polar 17HR", "its coil is open"),
+        ("contact /11AER in lamp 11GE open\noccupy 12T", "relay 11LOR", "/11AER (a fault)"),
+        ("contact /11GOR in lamp 11GE open\nfault lamp 11YE\noccupy 12T\nheal", "relay 11LOR", "shunts it"),
     ],
-)
+)  # fmt: skip
 def test_why_names_the_break_in_a_series_circuit(fault, question, answer):
     assert answer in Railroad("valley").do(f"fault {fault}\nwhy {question}")

@@ -143,9 +143,9 @@ def _load(group: Element, load: Load, circuits: Circuits) -> None:
             svg.label(group, "M", (0, 0), "inner")
     _stroke(group, "polarity plus", f"M{-REACH - 8} -9h6m-3 -3v6M{REACH + 2} -9h6")
     _stroke(group, "polarity minus", f"M{REACH + 2} -9h6m-3 -3v6M{-REACH - 8} -9h6")
-    if kind == "lamp":
+    if kind in ("lamp", "relay"):
         _stroke(group, "fault", "M-11 -11l22 22m0 -22l-22 22")
-    elif kind in ("relay", "arm"):
+    if kind in ("relay", "arm"):
         svg.label(group, "stuck", (0, 16), "tiny stuck")
 
 

@@ -233,6 +233,9 @@ class _Tracer:
         least = min(way.cost for way in ways)
         best = {frozenset(c.part for c in w.open): w for w in reversed(ways) if w.cost == least}
         first, *others = sorted(best.values(), key=ways.index)
+        if first.cost == (0, 0) and not energy:
+            yield said._replace(text=f"{said.text}: another path shunts it", place=load.place)
+            return
         yield from self._way(said, load, first)
         for way in others[:1]:
             if way.open and not {c.part for c in way.open} & {c.part for c in first.open}:
@@ -245,8 +248,8 @@ class _Tracer:
         readings = self._picture.readings(location)
         if way.broken and not way.open:
             first = way.broken[0]
-            text = f"{said.text}: it is in series with {first.part}, which is open (a fault)"
-            yield said._replace(text=text, place=first.place)
+            what = "its coil" if first is load else f"it is in series with {first.part}, which"
+            yield said._replace(text=f"{said.text}: {what} is open (a fault)", place=first.place)
             return
         if not way.open and way.source_ok:
             path = " - ".join([way.source.ends[0], *dict.fromkeys(c.label for c in way.contacts)])
