@@ -1,6 +1,7 @@
 """Open contacts and coils: those in series share one search, and valley is proof against them."""
 
 from itertools import combinations, product
+from textwrap import dedent
 
 import pytest
 
@@ -8,6 +9,7 @@ from tests.support.verifying import verified
 from tests.support.virtual import Railroad, altered, circuits, library
 from wayside.circuit.series import loops_through
 from wayside.circuit.solve import Damage, solve
+from wayside.district.load import load_bundle
 from wayside.district.sources import LIBRARY
 from wayside.scenario.console import Failure
 from wayside.verify import verification
@@ -77,7 +79,7 @@ def test_each_finding_is_played_under_its_own_fault():
 
 # fmt: off
 GUARDS = [
-    ("proved-light.circuit", "B - /{signal}AER - {proceed} - {signal}GOR", "B - /{signal}AER - {signal}LOR - {proceed} - {signal}GOR", "signal 11"),
+    ("proved-light.circuit", "{proceed} - {signal}YR", "{signal}LOR - {signal}YR", "signal 11"),
     ("ctc-traffic.circuit", "B - {track}US - ", "B - ", "signal 54RA"),
     ("ctc-signals.circuit", " - /{lever}CTE ]", " ]", "signal 52RB"),
 ]
@@ -101,3 +103,38 @@ def test_the_search_finds_a_lock_that_works_by_being_up():
 
     unguarded = altered("valley", *GUARDS[1][:3])
     assert (wrong_side(library("valley")), wrong_side(unguarded)) == (False, True)
+
+
+def test_a_polar_armature_is_not_forgotten_once_its_shunt_is_open():
+    plan = """
+        format = 1
+        name = "polar"
+        location.L.circuit = "c"
+        [[road]]
+        one-way = "east"
+        plan = [
+            { track = "AT", length = "4000 ft" },
+            { location = "L", east = "1", permissive = true },
+            { track = "1T", length = "3000 ft" },
+        ]
+    """
+    circuit = """
+        relay X polar
+        relay G
+        lamp 1RE red
+        lamp 1GE green
+        signal 1 stop 1RE, clear 1GE
+        B - ATR - 1TR - (X) - N
+        B - /1TR - [ /X | X reverse ] - (G) - N
+        B - [ G - (lamp 1RE) | /G - (lamp 1GE) ] - N
+    """
+    district = load_bundle({"district.toml": plan, "c.circuit": dedent(circuit)})
+    whole = verify(district, Request(kinds=["open-contact"]))
+    (verdict,) = (each for each in whole.verdicts if each.fault == "contact /L.X in G open")
+    assert (whole.findings, verdict.side, verdict.findings[0].fails) == ([], "wrong-side", "")
+
+
+def test_a_burnt_green_still_gives_a_proved_yellow_when_approach_lit():
+    Railroad("valley").do(
+        "fault lamp 11GE\noccupy 12T\nexpect signal 11 approach, relay 11LOR up, 11PC up, 11YR down"
+    )

@@ -32,7 +32,7 @@ _SEARCHES = {"lamp": Damaged, **dict.fromkeys(("bridged", *OPENINGS), Compared)}
 class Job:
     part: int
     suspect: str = ""
-    """The location of its faults, if they can close a contact."""
+    """The location of its faults, if they can make a dead polar armature matter."""
     faults: tuple[tuple[str, str], ...] = ()
     """The kind and name of each."""
     races: bool = False

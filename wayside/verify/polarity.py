@@ -6,9 +6,21 @@ by then the polar armature has been driven afresh. The search may forget where t
 """
 
 from collections.abc import Collection
+from dataclasses import replace
 
 from wayside.circuit.model import Circuits, Contact, Load, Network
 from wayside.circuit.nodes import Joined
+
+
+def needs_memory(circuits: Circuits, opened: Collection[Contact | Load]) -> bool:
+    """Whether these breaks take away a shunt, and so make one of those armatures matter."""
+    if not any(isinstance(edge, Contact) and "down" in edge.closed_in for edge in opened):
+        return False
+    networks = [
+        replace(network, contacts=tuple(c for c in network.contacts if c not in opened))
+        for network in circuits.networks
+    ]
+    return not {*forgettable(circuits)} <= {*forgettable(replace(circuits, networks=networks))}
 
 
 def forgettable(circuits: Circuits) -> list[str]:

@@ -11,10 +11,12 @@ from typing import NamedTuple, TypeVar
 from wayside.district.load import load_bundle
 from wayside.district.model import District
 from wayside.district.readings import PROCEED
+from wayside.field.faults import damage_of
 from wayside.verify.alike import Kinded, alike
 from wayside.verify.bounds import Bounds
 from wayside.verify.jobs import Done, Job, Worker, concerns
 from wayside.verify.parts import Part, divide
+from wayside.verify.polarity import needs_memory
 from wayside.verify.pool import shared_out
 from wayside.verify.results import Finding, Verdict, Verification, rivals, unsafe_first
 from wayside.verify.rules import severity
@@ -66,7 +68,7 @@ def verify(
     ]
     sorts = alike(district, troubles)
     parts = divide(district, Territory(district.plan))
-    jobs = list(_jobs(parts, [first for first, *_ in sorts], request))
+    jobs = list(_jobs(district, parts, [first for first, *_ in sorts], request))
     crew = _Crew(district, request, tell)
     searches = sum(len(job.faults) or 1 for job in jobs)
     results, alike_to = [], {sort[0][1].name: sort for sort in sorts}
@@ -84,7 +86,19 @@ def verify(
     return whole
 
 
-def _jobs(parts: list[Part], troubles: list[Kinded], request: Request) -> Iterator[Job]:
+def _suspect(district: District, kind: str, trouble: Trouble) -> str:
+    """Its location, if it could put a polar armature in a circuit while that relay is down."""
+    for location, faults in trouble.inside.items():
+        circuits = district.locations[location]
+        if kind in _CLOSES_CONTACTS or needs_memory(circuits, damage_of(circuits, faults).opened):
+            return location
+    return ""
+
+
+def _jobs(
+    district: District, parts: list[Part], troubles: list[Kinded], request: Request
+) -> Iterator[Job]:
+    suspects = {trouble: _suspect(district, kind, trouble) for kind, trouble in troubles}
     for number, part in enumerate(parts):
         if request.at and {*request.at}.isdisjoint(part.locations):
             continue
@@ -92,8 +106,7 @@ def _jobs(parts: list[Part], troubles: list[Kinded], request: Request) -> Iterat
         groups = defaultdict(list)
         for kind, trouble in troubles:
             if concerns(part, trouble):
-                suspect = next(iter(trouble.places)) if kind in _CLOSES_CONTACTS else ""
-                groups[suspect].append((kind, trouble.name))
+                groups[suspects[trouble]].append((kind, trouble.name))
         for suspect, faults in groups.items():
             for first in range(0, len(faults), FAULTS_PER_JOB):
                 yield Job(number, suspect, tuple(faults[first : first + FAULTS_PER_JOB]))

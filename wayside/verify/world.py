@@ -68,7 +68,7 @@ class Wiring:
     def __init__(
         self, district: District, territory: Territory, pace_ms: int, suspect: str = ""
     ) -> None:
-        """`suspect` is a location that may get a fault which closes a contact."""
+        """`suspect` is a location at which no polar armature is to be forgotten."""
         self.district, self.territory = district, territory
         self.names = list(district.locations)
         self.number = {name: number for number, name in enumerate(self.names)}
