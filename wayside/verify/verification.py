@@ -2,13 +2,12 @@
 
 import multiprocessing
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from multiprocessing.sharedctypes import SynchronizedArray
 from typing import NamedTuple, TypeVar
 
-from wayside.district.load import load_bundle
 from wayside.district.model import District
 from wayside.district.readings import PROCEED
 from wayside.field.faults import damage_of
@@ -133,7 +132,7 @@ class _Crew:
 
         if many and self._request.processes > 1:
             shared = multiprocessing.Array("q", [self._states, 0])
-            begin = partial(_begin, task, dict(district.files), bounds, shared)
+            begin = partial(_begin, task, district, bounds, shared)
             processes = min(self._request.processes, len(jobs))
             return shared_out(begin, jobs, processes, _KILLED, lambda: tell(*shared[:]))
         counts = [self._states, 0]
@@ -147,7 +146,7 @@ class _Crew:
 
 def _begin(
     task: Callable[[Worker, J], R],
-    files: Mapping[str, str],
+    district: District,
     bounds: Bounds,
     counts: "SynchronizedArray[int]",
 ) -> Callable[[J], R]:
@@ -155,7 +154,7 @@ def _begin(
         with counts.get_lock():
             counts[0], counts[1] = counts[0] + states, counts[1] + done
 
-    return partial(task, Worker(load_bundle(files), bounds, progress))
+    return partial(task, Worker(district, bounds, progress))
 
 
 def _verdicts(
