@@ -7,6 +7,7 @@ from tests.support.virtual import altered, library
 from wayside.district.load import load_bundle
 from wayside.verify.bounds import Bounds
 from wayside.verify.jobs import Job, Worker
+from wayside.verify.script import replay
 from wayside.verify.search import Search
 from wayside.verify.verification import Request, verify
 
@@ -129,3 +130,14 @@ def test_valleys_block_lines_keep_a_stale_stick_from_hiding_a_train():
 
     unchecked = altered("valley", "apb-intermediate.circuit", "HR - /{signal}BP - ", "HR - ")
     assert (wrong_side(library("valley")), wrong_side(unchecked)) == (False, True)
+
+
+@pytest.mark.parametrize("feed", ["B - /1TR - 4TR", "B"])
+def test_a_time_element_that_cycles_is_shown_by_its_scenario(feed):
+    pump = f"relay Z time-element 6s\n{feed} - /Z - (Z) - N\nrelay 1SR"
+    whole = verify(altered("callon-walker", "call-on.circuit", "relay 1SR", pump), Request())
+    (finding,) = (finding for finding in whole.findings if finding.rule == "restless")
+    assert "Z runs out again and again" in finding.text
+    assert (finding.lines[-1], finding.fails) == ("wait until relay Z up within 5min", "")
+    sound = pump.replace(" - /Z", " - Z")
+    assert replay(altered("callon-walker", "call-on.circuit", "relay 1SR", sound), finding.lines)

@@ -143,8 +143,10 @@ class _Shelf:
     def keep(self, finding: Finding, name: str) -> str:
         stem = "-".join(re.findall(r"\w+", f"{self._district.name} {name}"))[:100]
         named = reference_to(self._district, self._folder)
-        shows = finding.lines[-1].startswith(("expect", "wait until"))
-        heading = [HEADING, *["# It passes for as long as the weakness is there."] * shows]
+        heading = [
+            HEADING,
+            *["# It passes for as long as the weakness is there."] * finding.expects,
+        ]
         text = "\n".join([*heading, f"district {named}", "", *finding.lines, ""])
         try:
             self._folder.mkdir(parents=True, exist_ok=True)

@@ -22,7 +22,7 @@ from wayside.verify.script import replay, script
 from wayside.verify.search import Found, Search, Space
 from wayside.verify.territory import Territory
 from wayside.verify.troubles import KINDS, Trouble
-from wayside.verify.world import Wiring, World
+from wayside.verify.world import Outcome, Wiring
 
 MOST_WAITS = 100
 _SEARCHES = {"lamp": Damaged, **dict.fromkeys(("bridged", *OPENINGS), Compared)}
@@ -92,9 +92,9 @@ class Worker:
         wiring = Wiring(self._district, self._territory, self._bounds.pace_ms, job.suspect)
         if job.faults or job.races:
             wiring.survey()
-        normal = self._power_up(wiring)
-        if normal is None:
-            finding = self._finding(Found(Judge(wiring, part).restless(), None))
+        start = self._power_up(wiring)
+        if (normal := start.world) is None:
+            finding = self._finding(Found(Judge(wiring, part).restless(start.cycles), None))
             return Done(Searched(part.name, 0, False, [finding], set()))
         space = Space(wiring, part, self._bounds)
         space.progress = lambda states: self._progress(states, 0)
@@ -116,16 +116,16 @@ class Worker:
             done.races = [self._finding(found) for found in races.found.values()]
         return done
 
-    def _power_up(self, wiring: Wiring) -> World | None:
+    def _power_up(self, wiring: Wiring) -> Outcome:
         outcome = power_up(wiring)
         self._start_ms = outcome.wait_ms
         for _ in range(MOST_WAITS):
             if outcome.world is None or outcome.world.timer_ms is None:
-                return outcome.world
+                return outcome
             self._start_ms += outcome.world.timer_ms
             outcome = after(wiring, outcome.world, Passage.wait)
             self._start_ms += outcome.wait_ms
-        return None
+        return Outcome(None)
 
     def _check_service(self, sound: Sound) -> None:
         search, normal = sound.search, sound.normal
@@ -154,7 +154,9 @@ class Worker:
 
     def _played(self, finding: Finding) -> Finding:
         fails = replay(self._district, finding.lines)
-        if finding.rule == "restless":
-            # No scenario can come to rest here, so its failing is what shows the finding.
-            return replace(finding, text=fails.split("\n")[-1].strip() or finding.text)
-        return replace(finding, fails=fails)
+        if finding.rule != "restless" or finding.expects:
+            return replace(finding, fails=fails)
+        # No scenario can come to rest here, so its failing is what shows the finding.
+        if fails:
+            return replace(finding, text=fails.split("\n")[-1].strip())
+        return replace(finding, fails="it finds the relays at rest")

@@ -74,5 +74,8 @@ class Judge:
                     subject = self._wiring.territory.mast_of[signal].name
                     yield Breach("occupied", subject, text, (f"signal {signal} {aspect}",)), "flash"
 
-    def restless(self) -> Breach:
-        return Breach("restless", "", "the relays never come to rest")
+    def restless(self, cycles: str = "") -> Breach:
+        if not cycles:
+            return Breach("restless", "", "the relays never come to rest")
+        text = f"the relays never come to rest: {cycles} runs out again and again"
+        return Breach("restless", "", text, (f"relay {cycles} down", f"relay {cycles} up"))

@@ -10,11 +10,12 @@ from wayside.sim.driver import HOP_MS
 from wayside.trains.switches import MOTOR_MS
 from wayside.verify.recorder import Cause, Changes, Rest, Restless, Run
 from wayside.verify.scene import View
-from wayside.verify.troubles import Trouble
+from wayside.verify.troubles import Trouble, named
 from wayside.verify.world import Look, Outcome, Wiring, World
 
 LONGEST_MOVE_MS = 600_000
 MOST_EVENTS = 20_000
+CYCLES = 4
 PAUSE_MS = 1500
 """Signals that stand this long before a quick time-element relay acts are judged as if at rest."""
 LINGER_MS = 5000
@@ -40,7 +41,7 @@ def after(wiring: Wiring, world: World, action: Action) -> Outcome:
     try:
         return passage.finish()
     except Restless:
-        return Outcome(None)
+        return Outcome(None, cycles=passage.cycling())
 
 
 class Passage:
@@ -57,6 +58,7 @@ class Passage:
         self._queue: list[tuple[int, int, int, Any, Any]] = []
         self._now = self._count = self._seen_at = 0
         self._timed = False
+        self._timers: list[tuple[str, str]] = []
         self._solved: dict[int, int] = {}
         self._granted: int | None = None
         self._shown: set[tuple[int, str]] = set()
@@ -173,6 +175,7 @@ class Passage:
                     self._drive(target, reading)
             elif reading == "up":
                 self._timed = True
+                self._timers.append((wiring.names[number], name_of(part)))
                 if self._seen_at and self._now - self._seen_at >= PAUSE_MS:
                     self._pauses.append(self._view())
         for (target, ms), lines in sent.items():
@@ -226,6 +229,13 @@ class Passage:
                 raise Restless
             heappush(queue, (wake, _WAKE, self._count, who, run.node))
         return self._outcome()
+
+    def cycling(self) -> str:
+        """The time-element relay that ran out last, if it has done so many times."""
+        if not self._timers or self._timers.count(self._timers[-1]) < CYCLES:
+            return ""
+        location, name = self._timers[-1]
+        return named(self._wiring.district, location, "relay", name)
 
     def _outcome(self) -> Outcome:
         wiring, aspects = self._wiring, self._aspects

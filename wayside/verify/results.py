@@ -20,6 +20,11 @@ class Finding:
     """Why that does not play back, if it has been played and does not."""
 
     @property
+    def expects(self) -> bool:
+        """Whether its scenario ends by looking at the bad state."""
+        return self.lines[-1].startswith(("expect", "wait until"))
+
+    @property
     def reverses(self) -> bool:
         return any("reverses" in line for line in self.lines if line.startswith("# The train"))
 

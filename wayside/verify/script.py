@@ -38,7 +38,10 @@ def script(found: Found, start_ms: int) -> list[str]:
     if found.moment == "linger":
         lines = _by_the_clock(lines, path, start_ms)
     brief = path and isinstance(path[-1].how, Trouble) and path[-1].how.lasts_ms
-    if found.moment == "pause" and not brief:
+    if found.breach.rule == "restless" and claims:
+        lines.append("wait 5min")
+        ending = [f"wait until {claim} within 5min" for claim in found.breach.claims]
+    elif found.moment == "pause" and not brief:
         ending = [f"wait until {claims} within {_seconds(last_ms)}"]
     else:
         lines += [f"wait {_seconds(last_ms)}"] * bool(last_ms)

@@ -94,7 +94,7 @@ class Space:
         """Those in the move itself, and not in the state that it leads to."""
         world = outcome.world
         if world is None:
-            return [(self.judge.restless(), "rest")]
+            return [(self.judge.restless(outcome.cycles), "rest")]
         if world.view is not start[0].view or outcome.flashes or outcome.pauses or outcome.throws:
             by_itself = how is WAIT or isinstance(how, Move)
             found = list(self.judge.change(start, outcome, moved, by_itself))

@@ -60,6 +60,8 @@ class Outcome(NamedTuple):
     stood_ms: int = 0
     """How long the signals had stood as they are by its end, if a timer or a stroke took time."""
     took_ms: int = 0
+    cycles: str = ""
+    """If they never rest because a time-element relay runs out again and again, its name."""
 
 
 class Wiring:
