@@ -8,8 +8,10 @@ from tests.support.verifying import space_of, verified
 from tests.support.virtual import Railroad, altered, library
 from wayside.circuit.model import kind_of
 from wayside.district.sources import library_districts
+from wayside.verify.bounds import Bounds
 from wayside.verify.faulted import Damaged, Faulted, Sound
 from wayside.verify.harmless import explain, worst
+from wayside.verify.jobs import Job, Worker
 from wayside.verify.parts import divide
 from wayside.verify.polarity import forgettable
 from wayside.verify.routes import Lining
@@ -107,8 +109,25 @@ def test_every_bridged_contact_is_caught_or_has_a_reason():
     }
     assert said["contact Tower.1TR in 1K bridged"] == "occupied"
     assert said["contact Tower.lever 1 reverse in 1HR bridged"] == "lenient"
-    assert "only while relays are moving" in said["contact Tower.arm 1 0..5 in CR bridged"]
+    assert "no energy ever changes" in said["contact Tower.arm 1 0..5 in CR bridged"]
     assert [f.fails for verdict in whole.verdicts for f in verdict.findings if f.fails] == []
+
+
+def test_a_reason_does_not_hang_on_the_faults_that_were_tried_before():
+    district = library("callon-foreman")
+    faults = tuple(("bridged", trouble.name) for trouble in KINDS["bridged"](district))
+
+    def reasons(*faults):
+        worker = Worker(district, Bounds(), lambda states, searches: None)
+        return [verdict.reasons for verdict in worker.do(Job(0, "Tower", faults)).verdicts]
+
+    assert reasons(*faults) == [reasons(fault)[0] for fault in faults]
+
+
+def test_a_contact_that_matters_only_in_passing_is_told_from_one_that_never_does():
+    worker = Worker(library("crossing-stick"), Bounds(), lambda states, searches: None)
+    (verdict,) = worker.do(Job(0, "X", (("bridged", "contact /X.BCR in APS bridged"),))).verdicts
+    assert "only while relays are moving" in explain(worst(verdict.reasons))
 
 
 def test_faults_are_sorted_into_fail_safe_and_wrong_side():
