@@ -39,7 +39,7 @@ pictures: .venv/installed
 	$(BIN)/wayside draw apb-walker C -o docs/images/apb-walker-C.svg
 	$(BIN)/wayside draw callon-foreman Tower -o docs/images/callon-foreman-Tower.svg
 
-# These take most of an hour. A search that finds something exits with 1, and grep hides that.
+# These take a quarter of an hour or more. A search that finds something exits with 1, and grep hides that.
 SCHEMES = $(filter-out valley,$(notdir $(wildcard wayside/library/districts/*)))
 BRIDGED = $(BIN)/wayside verify $(1) --only bridged --out build/findings | grep -v ': build/'
 
