@@ -54,7 +54,7 @@ class _Moment:
     def solve(self, network: Network) -> None:
         parts = [c.part for c in network.contacts if c.part] + [s.part for s in network.sources]
         if self.readings and all(part in self.readings for part in parts):
-            edges: list[Contact | Load] = [*network.contacts, *network.loads]
+            edges = network.edges
             found = currents(network, self.readings, self.damage)
             self.currents |= dict.fromkeys(edges, 0.0) | (found or {})
             self.shorted.update(edges if found is None else ())
