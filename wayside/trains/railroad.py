@@ -149,6 +149,15 @@ class Railroad:
                 self._wreck(f"derailment: switch {name} moved under train {train.name}", train)
             self.set_switch(name, position, self._now + MOTOR_MS)
 
+    def find_switch(self, name: str, real: str | None) -> None:
+        """Take its location's word for where real points lie, and follow once no train is near."""
+        points = self.points[name]
+        real = real if real in ("normal", "reverse") else ""
+        if real != points.real:
+            points.real, points.follows_real = real, bool(real)
+            if real and points.due is None:
+                self._switches_due.set(name, self._now)
+
     def train_on(self, switch: Switch) -> TrainState | None:
         west, east = fouling(switch)
         zone, near = [Stretch(switch.road, west, east)], self.between(switch.road, west, east)
@@ -214,10 +223,17 @@ class Railroad:
         return self.train_on(switch) is None
 
     def _tend(self, points: Points) -> None:
-        """Finish a throw; or close a switch once the train that opened it is by."""
+        """Finish a throw, follow real points, or close a switch once its train is by."""
         switch = points.switch
+        if points.real == points.position and not switch.power:
+            points.follows_real = False  # From here on a crew may throw it.
         if points.due is not None:
             self.set_switch(switch.name, points.position, train=points.opened_for)
+        elif points.follows_real and points.real != points.position:
+            if self._free(switch):
+                self.set_switch(switch.name, points.real)
+            else:
+                self._switches_due.set(switch.name, self._now + LOOK_AGAIN_MS)
         elif points.opened_for:
             wait_ms, to_go = LOOK_AGAIN_MS, -inf
             if running := self.running.get(points.opened_for):

@@ -18,6 +18,10 @@ class Points:
     due: int | None = None
     opened_for: str = ""
     """The train whose crew will close the switch behind it."""
+    real: str = ""
+    """Where its location says that real points lie. Empty for none, or while that is not known."""
+    follows_real: bool = False
+    """Whether they have yet to be put where the real points lie."""
 
     @property
     def lies(self) -> str:
