@@ -108,6 +108,8 @@ class Report(Struct, omit_defaults=True):
     """The boot and sequence number of a command, and the refusal if there was one."""
     held: dict[str, str] = {}
     """For the office: what kept the field from carrying out the last code of each lever."""
+    real: dict[str, str] = {}
+    """For a wired location: what its hardware says of each real part that reads restrictive."""
     keeps: dict[str, bool] = {}
     """For a keeper: whether each of its processes is meant to be running."""
     ground: Ground | None = None

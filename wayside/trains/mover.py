@@ -124,6 +124,8 @@ class TrainMover(Member):
             for name in district.locations[location].motors:
                 if shown.get(f"motor {name}") in ("normal", "reverse"):
                     railroad.drive_switch(name, shown[f"motor {name}"])
+            for name in district.locations[location].switches:
+                railroad.find_switch(name, shown.get(f"switch {name}"))
             for part, signal in self._shown[location]:
                 if railroad.view.get(part) != (aspect := shown.get(part, "dark")):
                     road = district.plan.roads[signal.stand.road].main
