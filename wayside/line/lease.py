@@ -119,6 +119,11 @@ class Receiver:
         self._name, self._tokens = name, tokens
         self._last = WireFrame(VERSION, name, 0, 0, 0, 0, "")
 
+    @property
+    def feeder_boot(self) -> int:
+        """The boot id in the last frame that was taken."""
+        return self._last.boot
+
     def hear(self, now: int, frame: WireFrame) -> None:
         if frame.name != self._name:
             raise Rejected("foreign")
