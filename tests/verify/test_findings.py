@@ -7,7 +7,7 @@ from tests.support.virtual import altered, library
 from wayside.district.load import load_bundle
 from wayside.verify.bounds import Bounds
 from wayside.verify.jobs import Job, Worker
-from wayside.verify.script import replay
+from wayside.verify.replay import replay
 from wayside.verify.search import Search
 from wayside.verify.verification import Request, verify
 
@@ -140,4 +140,5 @@ def test_a_time_element_that_cycles_is_shown_by_its_scenario(feed):
     assert "Z runs out again and again" in finding.text
     assert (finding.lines[-1], finding.fails) == ("wait until relay Z up within 5min", "")
     sound = pump.replace(" - /Z", " - Z")
-    assert replay(altered("callon-walker", "call-on.circuit", "relay 1SR", sound), finding.lines)
+    mended = altered("callon-walker", "call-on.circuit", "relay 1SR", sound)
+    assert replay(mended, finding.lines).failed

@@ -62,9 +62,11 @@ def command(*words):
     return subprocess.run(arguments, capture_output=True, text=True, timeout=300)
 
 
-def watched(district, *statements):
+def watched(district, *statements, blows=()):
     coverage = Coverage()
-    allowance = Allowance(district, Storm(district, Random(0)))
+    storm = Storm(district, Random(0))
+    storm.blows += blows
+    allowance = Allowance(district, storm)
     simulation = WatchedSimulation(district, 0, district.lease, allowance, coverage)
     simulation.play(power_up(simulation.console, [*district.members, "keeper"]))
     for statement in statements:
@@ -126,7 +128,13 @@ def test_a_signal_lost_within_braking_distance_is_counted_with_its_evidence(tmp_
     assert (
         watched(district, start, f"at {passes - 60_000}ms fault kill A", "at 300s").overruns == []
     )
-    coverage = watched(district, start, f"at {passes - 6000}ms fault kill A", "at 300s")
+    coverage = watched(
+        district,
+        start,
+        f"at {passes - 6000}ms fault kill A",
+        "at 300s",
+        blows=[Blow(passes - 6000, 300_000, "kill", "A")],
+    )
     (overrun,) = coverage.overruns
     away, needs = map(float, re.findall(r"([\d.]+) m\b", overrun))
     assert "passed absolute signal 1; it went to dark" in overrun

@@ -116,8 +116,9 @@ def _show_failure(
     heading = indent(f"Seed {outcome.seed}, {outcome.failure}: {outcome.text}", "# ")
     lines = [heading, f"# wayside test {path} {flags}", f"district {named}", *outcome.statements]
     scenario = "\n".join(lines) + "\n"
-    if not outcome.replays:
-        click.echo("  its scenario misses the moment, and passes; the seed itself always repeats")
+    if outcome.misses:
+        missed = f"the seed always repeats, but its scenario does not show it, and {outcome.misses}"
+        click.echo(indent(missed, "  "))
     if out:
         _write(out / path, scenario)
         click.echo(f"  wayside test {shlex.quote(str(out / path))} {flags}")
@@ -154,8 +155,7 @@ def _summary(district: District, total: Coverage) -> Iterator[str]:
         yield f"longest   {times}; {lapse.text}"
     yield (
         f"overruns  absolute {counts['absolute overruns']:,}, permissive "
-        f"{counts['permissive overruns']:,}, of signals taken away within braking distance; "
-        f"with no fault near {counts['overruns with no fault']:,}"
+        f"{counts['permissive overruns']:,}, of signals that a fault took away too late to stop for"
     )
     absolute_first = sorted(total.overruns, key=lambda text: "absolute" not in text)
     yield from (f"  {text}" for text in absolute_first[:PRINTED_OVERRUNS])

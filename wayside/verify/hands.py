@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import permutations
+from itertools import permutations, product
 
 from wayside.circuit.model import CodeSpec
 from wayside.district.model import District
+from wayside.district.plan import Plan
 from wayside.scenario.actions import LEVER_MS
 from wayside.units import show_time
 from wayside.verify.parts import Part
@@ -77,11 +78,18 @@ def _codes(district: District, part: Part) -> Iterator[tuple[_Code, ...]]:
             together = first[0] == signal[0] and first[1].kind in ("switch", "call-on")
             together &= first[2] != "off"
             # Two control points ask for the track between them at the same instant.
-            opposed = (first[2], signal[2]) == ("right", "left") and (
-                part.locations.index(first[0]) < part.locations.index(signal[0])
-            )
-            if together or opposed:
+            opposed = (first[2], signal[2]) == ("right", "left")
+            if together or (opposed and _may_face(district.plan, first[0], signal[0])):
                 yield first, signal
+
+
+def _may_face(plan: Plan, one: str, other: str) -> bool:
+    """Whether an eastward move from one location could meet a westward move from another. It
+    cannot if every signal of the first stands east of every signal of the second, on one road."""
+    stands = [signal.stand for signal in plan.signals.values()]
+    pairs = product(*([each for each in stands if each.location == at] for at in (one, other)))
+    east = [a.x > b.x and plan.roads[a.road].main == plan.roads[b.road].main for a, b in pairs]
+    return one != other and not (east and all(east))
 
 
 def _code(district: District, sent: tuple[_Code, ...]) -> Hand:

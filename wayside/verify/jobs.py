@@ -16,9 +16,10 @@ from wayside.verify.judge import Judge
 from wayside.verify.parts import Part, divide
 from wayside.verify.passage import Passage, after, power_up
 from wayside.verify.races import Races
+from wayside.verify.replay import replay
 from wayside.verify.results import Finding, Searched, Verdict
 from wayside.verify.rules import severity
-from wayside.verify.script import replay, script
+from wayside.verify.script import reverses, script
 from wayside.verify.search import Found, Search, Space
 from wayside.verify.territory import Territory
 from wayside.verify.troubles import KINDS, Trouble
@@ -150,13 +151,13 @@ class Worker:
     def _finding(self, found: Found) -> Finding:
         breach, lines = found.breach, script(found, self._start_ms)
         moves = found.edge.depth if found.edge else 0
-        return Finding(*breach[:3], breach.unsafe, moves, tuple(lines))
+        return Finding(*breach[:3], breach.unsafe, moves, tuple(lines), reverses(found))
 
     def _played(self, finding: Finding) -> Finding:
-        fails = replay(self._district, finding.lines)
+        played = replay(self._district, finding.lines)
         if finding.rule != "restless" or finding.expects:
-            return replace(finding, fails=fails)
+            return replace(finding, fails=played.error)
         # No scenario can come to rest here, so its failing is what shows the finding.
-        if fails:
-            return replace(finding, text=fails.split("\n")[-1].strip())
-        return replace(finding, fails="it finds the relays at rest")
+        if played.failed:
+            return replace(finding, text=played.error.split("\n")[-1].strip())
+        return replace(finding, fails=played.error or "it finds the relays at rest")

@@ -40,7 +40,7 @@ class Judge:
         have come into the section from nowhere."""
         if breach.rule != "headblock":
             return True
-        section = view.lining.section(self._wiring.territory.mast_of[breach.subject])
+        section = view.lining.section(self._wiring.territory.mast_of[breach.signals[0]])
         return not section.bits & ~self._part.bits
 
     def _never(self, world: World) -> Iterator[Breach]:

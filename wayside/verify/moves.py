@@ -5,6 +5,7 @@ anywhere. It passes an absolute signal only on a proceed aspect, and a permissiv
 """
 
 from collections.abc import Iterator
+from functools import cache, partial
 from itertools import combinations, product
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from wayside.district.model import District
 from wayside.district.plan import WAY_NAMES
 from wayside.verify.parts import Part
 from wayside.verify.scene import ON_SIGHT, PROMISED, RUN, RUNNING, Train, View
+from wayside.verify.stopping import time_to_stop_ms
 from wayside.verify.territory import Cell, Link, Mast, bits
 
 MOST_CELLS = 3
@@ -36,18 +38,19 @@ class Traffic:
 class Step(NamedTuple):
     old: Train | None
     new: Train | None
+    way: int
+    """In which it moves."""
     link: Link | None = None
     """That its head takes."""
     aspect: str = ""
 
-    def __str__(self) -> str:
+    def describe(self, reverses: bool) -> str:
         old, new, link = self.old, self.new, self.link
-        bound = WAY_NAMES[new.way] if new else ""
         if old is None:
-            subject = f"A train bound {bound}"
+            subject = f"A train bound {WAY_NAMES[self.way]}"
         else:
             subject = f"The train in {' and '.join(dict.fromkeys(c.name for c in old.cells))}"
-            if old.authority and new and new.way != old.way:
+            if reverses:
                 subject += " reverses, and"
         if link and link.to:
             if not link.mast:
@@ -65,6 +68,31 @@ class Move(NamedTuple):
     steps: tuple[Step, ...]
 
 
+class Headings:
+    """Follows the trains through a series of moves, to tell when one turns round.
+
+    A state does not say which way a train on sight last moved, as it may go either way.
+    """
+
+    def __init__(self) -> None:
+        self._trains: list[tuple[int, int]] = []
+        """The cells of each, and its way."""
+
+    def follow(self, move: Move) -> list[bool]:
+        """Whether each step of the next move is a reversal."""
+        reversals = []
+        for step in move.steps:
+            reverses = False
+            if step.old:
+                # Of two trains in the same cells, it is the one that need not turn.
+                cells = bits(step.old.cells)
+                reverses = (cells, step.way) not in self._trains
+                self._trains.remove((cells, -step.way if reverses else step.way))
+            reversals.append(reverses)
+        self._trains += [(bits(step.new.cells), step.way) for step in move.steps if step.new]
+        return reversals
+
+
 def _order(train: Train) -> tuple[int, ...]:
     return train.cells[-1].bit, train.cells[0].bit, *train[1:]
 
@@ -73,7 +101,7 @@ class Dispatch:
     def __init__(self, district: District, part: Part, most_trains: int) -> None:
         self._part, self._most = part, most_trains
         self._longest_m = max(kind.length_m for kind in district.traffic.kinds)
-        self._kinds = district.traffic.kinds
+        self._time_to_stop_ms = cache(partial(time_to_stop_ms, district))
         self._entrances = [
             link
             for cell in part.cells
@@ -142,9 +170,9 @@ class Dispatch:
         for train in (old, Train(old.cells[::-1], -old.way, ON_SIGHT)):
             cells, exits = train.cells, train.cells[-1].exits[train.way]
             if len(cells) > 1:
-                yield Step(old, train._replace(cells=cells[1:]))
+                yield Step(old, train._replace(cells=cells[1:]), train.way)
             elif exits and all(self._outside(k.to) or k.mast in self._part.shut for k in exits):
-                yield Step(old, None)
+                yield Step(old, None, train.way)
             if len(cells) < MOST_CELLS and sum(c.length_m for c in cells[1:]) < self._longest_m:
                 for link in exits:
                     if not self._outside(link.to) and link.to not in cells:
@@ -174,9 +202,8 @@ class Dispatch:
                 if after.aspects.get(mast) in RUN:
                     train = train._replace(stops_in_ms=0)
                 elif before.aspects.get(mast) in RUN:
-                    limit = head.road.speed_mps
-                    seconds = max(min(k.speed_mps, limit) / k.braking for k in self._kinds)
-                    train = train._replace(stops_in_ms=max(0, round(1000 * seconds) - ago_ms))
+                    needs_ms = self._time_to_stop_ms(mast, head.road.speed_mps)
+                    train = train._replace(stops_in_ms=max(0, needs_ms - ago_ms))
             trains.append(train)
         return traffic if tuple(trains) == traffic.trains else self.traffic(trains)
 
@@ -205,7 +232,7 @@ def _advance(old: Train | None, train: Train, link: Link, view: View) -> Iterato
             promised = aspect == "clear" and following is not None
             authority = PROMISED if promised else RUNNING if aspect in RUN else ON_SIGHT
             moved = Train(moved.cells, moved.way, authority)
-        yield Step(old, moved, link, aspect)
+        yield Step(old, moved, moved.way, link, aspect)
 
 
 def _races(step: Step) -> bool:

@@ -5,11 +5,12 @@ between two plants. Each is a part, together with the track up to and behind eve
 leads into it. docs/verify.md gives the argument.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from wayside.district.model import District
 from wayside.verify.routes import Lining
+from wayside.verify.stopping import overrun_reach_m
 from wayside.verify.territory import Cell, Mast, Territory, bits
 
 WHOLE_CELLS = 12
@@ -102,6 +103,9 @@ def _part(district: District, territory: Territory, core: list[Cell], plant: boo
             inward.add(link.mast)
             if not link.mast:
                 entrances += filter(lining.open_to, link.start.entrances[link.way])
+    for mast in inward if plant else ():
+        if mast and mast.interlocked:
+            cells.update(_approach(district, mast))
     ordered = tuple(sorted(cells, key=lambda cell: cell.bit))
     masts = tuple(
         mast
@@ -119,6 +123,26 @@ def _part(district: District, territory: Territory, core: list[Cell], plant: boo
     exits = () if plant else tuple(mast for mast in coded if mast not in inward)
     name = _name(core, plant)
     return Part(name, ordered, bits(cells), masts, locations, plant, tuple(thrown), exits)
+
+
+def _approach(district: District, mast: Mast) -> Iterator[Cell]:
+    """The further cells in rear of a signal from which a train could overrun it.
+
+    They end at the signal in rear. They also end short of another plant, and of a cell that only
+    an absolute signal leads into, as this part could get no train past those.
+    """
+    cell = mast.link.start
+    assert cell
+    left_m = overrun_reach_m(district, mast, cell.road.speed_mps) - cell.length_m
+    while left_m > 0 and len(cell.entrances[mast.way]) == 1:
+        (link,) = cell.entrances[mast.way]
+        cell = link.start
+        if link.mast or not cell or cell.switches or cell.crosses:
+            return
+        if any(each.mast and each.mast.absolute for each in cell.entrances[mast.way]):
+            return
+        yield cell
+        left_m -= cell.length_m
 
 
 def _name(core: list[Cell], plant: bool) -> str:

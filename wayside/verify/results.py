@@ -16,6 +16,8 @@ class Finding:
     moves: int
     lines: tuple[str, ...]
     """Its scenario, from after the `district` line."""
+    reverses: bool = False
+    """Whether a train turns round in that."""
     fails: str = ""
     """Why that does not play back, if it has been played and does not."""
 
@@ -23,10 +25,6 @@ class Finding:
     def expects(self) -> bool:
         """Whether its scenario ends by looking at the bad state."""
         return self.lines[-1].startswith(("expect", "wait until"))
-
-    @property
-    def reverses(self) -> bool:
-        return any("reverses" in line for line in self.lines if line.startswith("# The train"))
 
 
 @dataclass

@@ -31,6 +31,8 @@ class Breach(NamedTuple):
     text: str
     claims: tuple[str, ...] = ()
     """What a scenario would expect, to show it."""
+    signals: tuple[str, ...] = ()
+    """The top signal of each mast that is at fault."""
 
     @property
     def unsafe(self) -> bool:
@@ -39,6 +41,11 @@ class Breach(NamedTuple):
 
 def severity(rule: str) -> str:
     return "unsafe" if rule in UNSAFE else LENIENT if rule == LENIENT else "nuisance"
+
+
+def _of_masts(rule: str, masts: Sequence[Mast], text: str, *claims: str) -> Breach:
+    signals = tuple(mast.name for mast in masts)
+    return Breach(rule, " ".join(signals), text, claims, signals)
 
 
 def _says(shown: Shown) -> str:
@@ -66,7 +73,7 @@ def misplaced_switch(view: View) -> Iterator[Breach]:
         for name in wrong:
             lies = view.lining.switches[name]
             text = f"{_says(shown)} over switch {name}, which is {lies}"
-            yield Breach("misplaced", f"{mast.name} {name}", text, (shown.claim,))
+            yield Breach("misplaced", f"{mast.name} {name}", text, (shown.claim,), (mast.name,))
 
 
 def conflict(lining: Lining, one: Mast, other: Mast) -> bool:
@@ -80,8 +87,7 @@ def conflicting_routes(view: View) -> Iterator[Breach]:
     for one, other in combinations(view.interlocked, 2):
         if conflict(view.lining, one.mast, other.mast):
             text = f"{_says(one)} while {_says(other)}, for routes that conflict"
-            subject = f"{one.mast.name} {other.mast.name}"
-            yield Breach("conflict", subject, text, (one.claim, other.claim))
+            yield _of_masts("conflict", (one.mast, other.mast), text, one.claim, other.claim)
 
 
 def missing_approach(view: View) -> Iterator[Breach]:
@@ -92,7 +98,7 @@ def missing_approach(view: View) -> Iterator[Breach]:
             lit = any(view.aspect(name) != "dark" for name in following.signals)
             if lit:
                 text = f"{_says(shown)}, but a train may not run past {following.name}, the next"
-                yield Breach("approach", mast.name, text, (shown.claim, view.claim(following)))
+                yield _of_masts("approach", (mast,), text, shown.claim, view.claim(following))
 
 
 def _runs(view: View, mast: Mast) -> bool:
@@ -107,7 +113,7 @@ def occupied_block(view: View, trains: Sequence[Train]) -> Iterator[Breach]:
         for mast, shown in view.shown.items():
             if shown.aspect in RUN and shown.block.fouls & cell.bit:
                 text = f"{_says(shown)} with a train in {cell.name}"
-                yield Breach("occupied", mast.name, text, (shown.claim,))
+                yield _of_masts("occupied", (mast,), text, shown.claim)
 
 
 def open_headblock(view: View, trains: Sequence[Train]) -> Iterator[Breach]:
@@ -117,7 +123,7 @@ def open_headblock(view: View, trains: Sequence[Train]) -> Iterator[Breach]:
             for shown, section in view.headblocks:
                 if section.bits & ahead and shown.mast.way != train.way:
                     text = f"headblock {_says(shown)} against {_the(train)}"
-                    yield Breach("headblock", shown.mast.name, text, (shown.claim,))
+                    yield _of_masts("headblock", (shown.mast,), text, shown.claim)
 
 
 def facing_trains(view: View, trains: Sequence[Train]) -> Iterator[Breach]:
@@ -135,8 +141,7 @@ def facing_trains(view: View, trains: Sequence[Train]) -> Iterator[Breach]:
         warned = station and one.aspect == other.aspect == "approach"
         if not warned and not (one.mast.absolute and other.mast.absolute):
             text = f"{_says(one)} and {_says(other)} to two trains that face each other"
-            subject = f"{one.mast.name} {other.mast.name}"
-            yield Breach("conflict", subject, text, (one.claim, other.claim))
+            yield _of_masts("conflict", (one.mast, other.mast), text, one.claim, other.claim)
 
 
 def broken_promise(view: View, trains: Sequence[Train]) -> Iterator[Breach]:
@@ -146,7 +151,7 @@ def broken_promise(view: View, trains: Sequence[Train]) -> Iterator[Breach]:
             if len(ahead.cells) == 1 and ahead.ends_at and not _runs(view, ahead.ends_at):
                 name = ahead.ends_at.name
                 text = f"{_the(train)} passed a clear signal, and may not run past {name}, the next"
-                yield Breach("approach", f"to {name}", text, (view.claim(ahead.ends_at),))
+                yield Breach("approach", f"to {name}", text, (view.claim(ahead.ends_at),), (name,))
 
 
 def route_given_away(view: View, trains: Sequence[Train]) -> Iterator[Breach]:
@@ -155,7 +160,7 @@ def route_given_away(view: View, trains: Sequence[Train]) -> Iterator[Breach]:
             for shown in view.interlocked:
                 if conflict(view.lining, lost, shown.mast):
                     text = f"{_says(shown)} before {_the(train)}, which lost {lost.name}, can stop"
-                    yield Breach("locking", f"{lost.name} {shown.mast.name}", text, (shown.claim,))
+                    yield _of_masts("locking", (lost, shown.mast), text, shown.claim)
 
 
 # What can go wrong only in a change

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import NamedTuple
 
+from wayside.circuit.model import Circuits
 from wayside.district.readings import PROCEED
 from wayside.verify.routes import Lining, Route
 from wayside.verify.territory import Cell, Mast
@@ -16,13 +17,19 @@ ON_SIGHT, RUNNING, PROMISED = range(3)
 is a promise that the next is not at stop."""
 
 
+def aspects_of(circuits: Circuits, signal: str) -> set[str]:
+    """Those that its lamps or arm are made to show."""
+    spec = circuits.signals[signal]
+    return {*spec.lamps.values(), *spec.angles.values()}
+
+
 class Train(NamedTuple):
     cells: tuple[Cell, ...]
     """From its tail to its head."""
     way: int
     authority: int = RUNNING
     stops_in_ms: int = 0
-    """While it is braking for an interlocked signal that was taken away from it."""
+    """For how long it may yet run toward an interlocked signal that was taken away from it."""
 
 
 class Shown(NamedTuple):
@@ -48,7 +55,8 @@ class View:
         for mast in lining.territory.masts:
             if best := self._best(mast):
                 shown = self.shown[mast] = Shown(mast, *best, lining.block(mast))
-                self.run_over |= shown.block.fouls * (shown.aspect in RUN)
+                if shown.aspect in RUN:
+                    self.run_over |= shown.block.fouls
         self.aspects = {mast: shown.aspect for mast, shown in self.shown.items()}
 
     def aspect(self, signal: str) -> str:

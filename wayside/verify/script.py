@@ -1,18 +1,11 @@
-"""Writes the way to a breach as a scenario, and has the whole simulator play it back."""
+"""Writes the way to a breach as a scenario."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from math import ceil
-from pathlib import Path
 
-from wayside.district.model import District
-from wayside.errors import InputError, Place
-from wayside.line.lease import Lease
-from wayside.scenario.console import Failure
-from wayside.scenario.statements import Scenario, parse_statement, play_scenario
-from wayside.sim.simulation import Simulation, lease_for
 from wayside.units import show_time
 from wayside.verify.hands import Hand
-from wayside.verify.moves import Move
+from wayside.verify.moves import Headings, Move
 from wayside.verify.passage import LINGER_MS
 from wayside.verify.search import WAIT, Edge, Found
 from wayside.verify.troubles import Trouble
@@ -29,9 +22,10 @@ def script(found: Found, start_ms: int) -> list[str]:
     )
     path = found.edge.path() if found.edge else []
     claims, last_ms = ", ".join(dict.fromkeys(found.breach.claims)), 0
+    headings = Headings()
     for edge in path:
         lines += [f"wait {_seconds(last_ms)}"] * bool(last_ms)
-        lines += _statements(edge)
+        lines += _statements(edge, headings)
         last_ms = edge.outcome.wait_ms
         if edge.how is WAIT:
             last_ms += edge.start[0].timer_ms or 0
@@ -50,6 +44,12 @@ def script(found: Found, start_ms: int) -> list[str]:
     return [*lines, "", f"# {text[0].upper()}{text[1:]}.", *ending * bool(claims)]
 
 
+def reverses(found: Found) -> bool:
+    """Whether a train turns round on the way to it."""
+    headings, path = Headings(), found.edge.path() if found.edge else []
+    return any(any(headings.follow(edge.how)) for edge in path if isinstance(edge.how, Move))
+
+
 def _by_the_clock(lines: list[str], path: list[Edge], start_ms: int) -> list[str]:
     """An action waits for the relays to rest. To look before then, the last goes by the clock."""
     spent_ms = sum(2 * edge.outcome.took_ms + (edge.start[0].timer_ms or 0) + 3000 for edge in path)
@@ -62,10 +62,11 @@ def _by_the_clock(lines: list[str], path: list[Edge], start_ms: int) -> list[str
     ]
 
 
-def _statements(edge: Edge) -> Iterator[str]:
+def _statements(edge: Edge, headings: Headings) -> Iterator[str]:
     how, world = edge.how, edge.start[0]
     if isinstance(how, Move):
-        yield from (f"# {step}" for step in how.steps)
+        for step, reversal in zip(how.steps, headings.follow(how), strict=True):
+            yield f"# {step.describe(reversal)}"
         for verb, tracks in (
             ("occupy", how.traffic.occupied - world.occupied),
             ("vacate", world.occupied - how.traffic.occupied),
@@ -80,18 +81,3 @@ def _statements(edge: Edge) -> Iterator[str]:
         yield "# A time-element relay runs out."
     else:
         yield "heal"
-
-
-def replay(
-    district: District, lines: Sequence[str], seed: int = 0, lease: Lease | None = None
-) -> str:
-    """Why the scenario fails, as `wayside test` would play it; nothing, if it passes."""
-    said = [(n, line) for n, line in enumerate(lines, 1) if line.strip()[:1] not in ("", "#")]
-    try:
-        statements = tuple(parse_statement(line, Place("", n), district) for n, line in said)
-        scenario = Scenario(district.path or Path(district.name), district, statements)
-        simulation = Simulation(district, seed, lease=lease or lease_for(scenario))
-        simulation.play(play_scenario(simulation.console, scenario, lambda text: None))
-    except (Failure, InputError) as failure:
-        return str(failure)
-    return ""

@@ -2,24 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 
-from wayside.circuit.model import Circuits, kind_of
+from wayside.circuit.model import kind_of
 from wayside.district.readings import PROCEED
 from wayside.verify.hands import Hand
 from wayside.verify.moves import Move
 from wayside.verify.rules import Breach
-from wayside.verify.scene import RUN
+from wayside.verify.scene import RUN, aspects_of
 from wayside.verify.search import Edge, Found, Space, State, extend
 from wayside.verify.territory import Mast, bits
 from wayside.verify.world import World
 
 Seen = Mapping[State, Edge | None]
 MOST_CLAIMS = 6
-
-
-def aspects_of(circuits: Circuits, signal: str) -> set[str]:
-    """Those that its lamps or arm are made to show."""
-    spec = circuits.signals[signal]
-    return {*spec.lamps.values(), *spec.angles.values()}
 
 
 def lock_ups(space: Space, normal: World, seen: Seen) -> Iterator[Found]:

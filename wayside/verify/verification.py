@@ -19,7 +19,7 @@ from wayside.verify.polarity import needs_memory
 from wayside.verify.pool import shared_out
 from wayside.verify.results import Finding, Verdict, Verification, rivals, unsafe_first
 from wayside.verify.rules import severity
-from wayside.verify.service import aspects_of
+from wayside.verify.scene import aspects_of
 from wayside.verify.territory import Territory
 from wayside.verify.troubles import KINDS, Trouble
 

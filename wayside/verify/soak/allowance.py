@@ -8,10 +8,11 @@ takes its relay time.
 from collections.abc import Collection, Iterable
 
 from wayside.circuit.model import Circuits
-from wayside.district.model import TRAINS, District, Never
+from wayside.district.model import OFFICE, TRAINS, District, Never
 from wayside.verify.routes import Lining
 from wayside.verify.rules import Breach
 from wayside.verify.soak.storm import Blow, Storm
+from wayside.verify.soak.wires import Wires
 
 OVER_A_SECTION = ("headblock", "conflict", "locking")
 """Rules whose news may come from the next headblock, and not only from the next signal."""
@@ -31,38 +32,51 @@ def relay_time_ms(circuits: Circuits) -> int:
 
 class Allowance:
     def __init__(self, district: District, storm: Storm) -> None:
-        self._district, self._storm = district, storm
+        self._district, self._storm, self._wires = district, storm, Wires(district)
         self._relay_ms = {name: relay_time_ms(c) for name, c in district.locations.items()}
 
     def ms(self, locations: Collection[str], since: int, now: int) -> int:
         """For news that passes through these locations."""
-        troubled = {blow.target for blow in self.faults_on(locations, since, now)}
+        troubled = {blow.target for blow in self._faults_on(locations, since, now)}
         leases = max(1, min(len(locations) + 1, WIRES_TO_A_FAULT * len(troubled)))
         relay_ms = sum(self._relay_ms[name] for name in locations)
         return leases * self._district.lease.lease_ms + relay_ms
 
-    def faults_on(self, locations: Collection[str], since: int, now: int) -> list[Blow]:
-        """Those that could bear on news that passes through these locations in this time."""
+    def _faults_on(self, members: Collection[str], since: int, now: int) -> list[Blow]:
+        """Those that could bear on news that passes through these members in this time."""
         since -= WIRES_TO_A_FAULT * self._district.lease.lease_ms
-        return self._storm.upon({*locations, TRAINS}, since, now)
+        return self._storm.upon({*members, TRAINS}, since, now)
+
+    def faults_near(self, signals: Iterable[str], lining: Lining, at: int) -> list[Blow]:
+        """Those that could have put these signals to stop at this time.
+
+        A signal is controlled from its section, and through an overlap from the locations next to
+        that. A fault there may have started a slow relay, and so act long after it has ended.
+        """
+        way = self.way_to(signals, lining, section=True)
+        way |= self._wires.neighbours(way)
+        circuits = [self._district.locations[name] for name in way]
+        slowest_ms = max((r.pick_up_ms for c in circuits for r in c.relays.values()), default=0)
+        since = at - slowest_ms - sum(self._relay_ms[name] for name in way)
+        if any(each.codes for each in circuits):
+            way.add(OFFICE)
+        return self._faults_on(way, since, at)
 
     def way_of(self, breach: Breach, lining: Lining) -> set[str]:
-        return self.way_to(breach.subject.split(), lining, breach.rule in OVER_A_SECTION)
+        return self.way_to(breach.signals, lining, breach.rule in OVER_A_SECTION)
 
-    def way_to(self, names: Iterable[str], lining: Lining, section: bool) -> set[str]:
-        """The locations of the signals among these names, and of the track that they govern."""
-        plan, mast_of = self._district.plan, lining.territory.mast_of
-        found = set()
-        for mast in (mast_of[name] for name in names if name in mast_of):
+    def way_to(self, signals: Iterable[str], lining: Lining, section: bool) -> set[str]:
+        """The locations of these signals, and of the track that they govern or that crosses it."""
+        territory, found = lining.territory, set()
+        for mast in (territory.mast_of[name] for name in signals):
             route = lining.section(mast) if section else lining.block(mast)
             found |= {each.location for each in (mast, route.ends_at) if each}
-            for cell in route.cells:
-                found |= {plan.tracks[name].location for name in cell.tracks}
+            crossed = (cell for cell in territory.cells if cell.bit & route.fouls)
+            for cell in (*route.cells, *crossed):
+                found |= {territory.plan.tracks[name].location for name in cell.tracks}
                 found |= {switch.location for switch in cell.switches}
         return found
 
-    def way_between(self, rule: Never) -> list[str]:
-        """The locations that a rule of the district's own names, and those between them."""
-        row = list(self._district.locations)
-        places = [row.index(location) for location, _, _ in rule.claims]
-        return row[min(places) : max(places) + 1]
+    def way_between(self, rule: Never) -> set[str]:
+        """The locations that a rule of the district's own names, and those on the wires between."""
+        return self._wires.between({location for location, _, _ in rule.claims})

@@ -32,7 +32,7 @@ class Coverage:
     passed: set[str] = field(default_factory=set)
     """The masts that a train passed before `heal`."""
     overruns: list[str] = field(default_factory=list)
-    """Each pass of a signal that was taken away too late to stop for, with the evidence."""
+    """Each pass of a signal that a fault took away too late to stop for, with the evidence."""
     longest: Lapse | None = None
 
     def note(self, lapse: Lapse | None) -> None:

@@ -1,13 +1,12 @@
 """The train mover's railroad, in the terms of the rules."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Mapping
 
 from wayside.trains.railroad import Railroad
 from wayside.trains.running import Running
 from wayside.verify.routes import Lining
 from wayside.verify.scene import ON_SIGHT, RUNNING, Train, View
-from wayside.verify.soak.overruns import Drop, next_mast
+from wayside.verify.soak.overruns import Drops, margin_of, next_mast
 from wayside.verify.territory import Cell, Territory
 
 MAX_LININGS = 500
@@ -40,22 +39,25 @@ class Ground:
     def view(self, railroad: Railroad) -> View:
         return View(self.lining(railroad), dict(railroad.view))
 
-    def trains(self, railroad: Railroad, dropped: Mapping[str, Drop]) -> list[Train]:
+    def trains(self, now: int, railroad: Railroad, drops: Drops) -> list[Train]:
         """No train is promised anything: a failure may take any signal away."""
         found = []
-        for name, running in railroad.running.items():
+        for running in railroad.running.values():
             if cells := self._cells_of(running):
                 authority = ON_SIGHT if running.driver.last == "restricting" else RUNNING
-                stops_in_ms = self._stops_in_ms(running, dropped[name]) if name in dropped else 0
+                stops_in_ms = self._stops_in_ms(now, running, drops)
                 found.append(Train(cells, running.train.way, authority, stops_in_ms))
         return found
 
-    def _stops_in_ms(self, running: Running, drop: Drop) -> int:
-        interlocked = self.territory.mast_of[drop.mast.signals[0]].interlocked
-        if not (interlocked and drop.too_late and drop.mast == next_mast(running)):
+    def _stops_in_ms(self, now: int, running: Running, drops: Drops) -> int:
+        """Nothing, unless it has lost an interlocked signal, and has not the room to stop."""
+        train, mast = running.train, next_mast(running)
+        if not (mast and drops.of(train.name, mast.signals[0])):
             return 0
-        lost = running.driver.indication(drop.mast) == "stop"
-        return round(1000 * running.train.speed / running.train.braking) * lost
+        margin = margin_of(now, running, mast)
+        if not (self.territory.mast_of[mast.signals[0]].interlocked and margin.too_short):
+            return 0
+        return round(1000 * margin.speed_mps / train.braking) if running.moving else 0
 
     def _cells_of(self, running: Running) -> tuple[Cell, ...]:
         train = running.train

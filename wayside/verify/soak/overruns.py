@@ -5,67 +5,104 @@ signal at stop if the signal let it pass until a moment at which it could no lon
 """
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
-from wayside.trains.motion import EMERGENCY, travel
+from wayside.trains.motion import travel
 from wayside.trains.railroad import Railroad
 from wayside.trains.route import Mast
 from wayside.trains.running import Running
 from wayside.units import MPH, show_time
+from wayside.verify.stopping import emergency_stop_m
 
 
-class Drop(NamedTuple):
-    """The moment at which the signal ahead of a train went to stop."""
+class Margin(NamedTuple):
+    """A train's room to stop for a signal."""
 
-    at: int
-    mast: Mast
-    aspect: str
     distance_m: float
     speed_mps: float
     needs_m: float
     """To stop on the emergency brake."""
     in_sight_m: float
-    """How much of the distance the driver had, knowing of the stop."""
+    """How much of the distance the driver has, knowing of the stop."""
 
     @property
-    def too_late(self) -> bool:
+    def too_short(self) -> bool:
         return self.needs_m >= self.in_sight_m
 
     def __str__(self) -> str:
         unseen = f", in sight from {self.in_sight_m:.0f} m" * (self.in_sight_m < self.distance_m)
         return (
-            f"it went to {self.aspect} at {show_time(self.at)}, with the train "
             f"{self.distance_m:.1f} m away{unseen} at {self.speed_mps / MPH:.0f} mph "
             f"and needing {self.needs_m:.1f} m to stop"
         )
 
 
-def next_mast(running: Running) -> Mast | None:
+class Drop(NamedTuple):
+    """The moment at which a signal ahead of a train went to stop."""
+
+    at: int
+    mast: Mast
+    aspect: str
+    margin: Margin
+
+    def __str__(self) -> str:
+        return f"it went to {self.aspect} at {show_time(self.at)}, with the train {self.margin}"
+
+
+def _masts_ahead(running: Running) -> Iterator[Mast]:
     train = running.train
-    return next(running.route.masts_ahead(train.head, train.way, train.sidings), None)
+    return running.route.masts_ahead(train.head, train.way, train.sidings)
 
 
-def let_pass(railroad: Railroad) -> list[tuple[Running, Mast]]:
-    """The moving trains whose next signal lets them pass it."""
-    moving = ((each, next_mast(each)) for each in railroad.running.values() if each.moving)
-    return [(each, m) for each, m in moving if m and each.driver.indication(m) != "stop"]
+def next_mast(running: Running) -> Mast | None:
+    return next(_masts_ahead(running), None)
 
 
-def drops(
-    now: int, railroad: Railroad, before: list[tuple[Running, Mast]]
-) -> Iterator[tuple[str, Drop]]:
-    """By train: those of `let_pass`, taken at this same instant, that no longer do."""
-    for running, mast in before:
-        train, driver = running.train, running.driver
-        if driver.indication(mast) == "stop":
-            lit = any(railroad.view.get(f"signal {n}", "dark") != "dark" for n in mast.signals)
-            head, speed = travel(train, running.rate, (now - running.since) / 1000)
-            distance_m = abs(mast.x - head)
-            # Out of sight, only the promise of a clear signal entitles it to run on at speed.
-            unwarned = driver.last == "clear" and distance_m > driver.route.sighting_m
-            if unwarned:
-                speed = min(train.top_speed, driver.route.road.speed_mps)
-            needs_m = speed**2 / (2 * EMERGENCY * train.braking)
-            in_sight_m = driver.route.sighting_m if unwarned else distance_m
-            aspect = "stop" if lit else "dark"
-            yield train.name, Drop(now, mast, aspect, distance_m, speed, needs_m, in_sight_m)
+def margin_of(now: int, running: Running, mast: Mast) -> Margin:
+    """A driver with a clear signal in rear of this one runs on until it is in sight, and may by
+    then have gained the train's whole speed."""
+    train, driver, route = running.train, running.driver, running.route
+    head, speed = travel(train, running.rate, (now - running.since) / 1000)
+    in_sight_m = distance_m = abs(mast.x - head)
+    first = next_mast(running)
+    in_rear = driver.indication(first) if first and first != mast else driver.last
+    if in_rear == "clear" and distance_m > route.sighting_m:
+        speed, in_sight_m = min(train.top_speed, route.road.speed_mps), route.sighting_m
+    return Margin(distance_m, speed, emergency_stop_m(speed, train.braking), in_sight_m)
+
+
+class Drops:
+    """The signals that have been taken away from each train, and are still at stop.
+
+    A train's next two signals count: it may pass the first at clear before the news of the second
+    has come to it.
+    """
+
+    def __init__(self) -> None:
+        self._drops: dict[tuple[str, str], Drop] = {}
+        self._passable: set[tuple[str, str]] = set()
+
+    def of(self, train: str, signal: str) -> Drop | None:
+        """`signal` is the top one of its mast."""
+        return self._drops.get((train, signal))
+
+    def before_change(self, railroad: Railroad) -> None:
+        self._passable = {key for key, *_ in _ahead(railroad, at_stop=False)}
+
+    def after_change(self, now: int, railroad: Railroad) -> None:
+        before, self._drops = self._drops, {}
+        for key, running, mast in _ahead(railroad, at_stop=True):
+            if key in self._passable:
+                dark = all(railroad.view[f"signal {name}"] == "dark" for name in mast.signals)
+                margin = margin_of(now, running, mast)
+                self._drops[key] = Drop(now, mast, "dark" if dark else "stop", margin)
+            elif key in before:
+                self._drops[key] = before[key]
+
+
+def _ahead(railroad: Railroad, at_stop: bool) -> Iterator[tuple[tuple[str, str], Running, Mast]]:
+    for name, running in railroad.running.items():
+        for mast in islice(_masts_ahead(running), 2):
+            if (running.driver.indication(mast) == "stop") == at_stop:
+                yield (name, mast.signals[0]), running, mast

@@ -1,7 +1,7 @@
 """One seed: trains, a storm of faults, `heal`, and recovery."""
 
 import traceback
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from random import Random
 
@@ -11,7 +11,7 @@ from wayside.scenario.console import Failure, Script
 from wayside.scenario.statements import power_up
 from wayside.sim.simulation import NO_REFRESH, Simulation
 from wayside.trains.mover import TrainMover
-from wayside.verify.script import replay
+from wayside.verify.replay import replay
 from wayside.verify.soak.allowance import Allowance
 from wayside.verify.soak.findings import BROKE_DOWN, NO_RECOVERY, Coverage, Finding
 from wayside.verify.soak.overruns import next_mast
@@ -31,8 +31,8 @@ class Outcome:
     text: str = ""
     statements: list[str] = field(default_factory=list)
     """Those of a scenario that shows the failure."""
-    replays: bool = True
-    """Whether those statements, played as `wayside test` would, fail too."""
+    misses: str = ""
+    """How those statements miss the failure, if they do when played as `wayside test` would."""
 
 
 @dataclass(frozen=True)
@@ -55,12 +55,24 @@ class Soak:
             finding = Finding(kind, str(failure), 0)
         except Exception:  # A member that crashes is a failure like any other, and needs its seed.
             finding = Finding(BROKE_DOWN, traceback.format_exc().strip(), 0)
-            return Outcome(seed, run.coverage, BROKE_DOWN, str(finding), run.lines(finding))
         else:
             return Outcome(seed, run.coverage)
         lines = run.lines(finding)
-        fails = bool(replay(self.district, lines, seed, self.lease))
-        return Outcome(seed, run.coverage, finding.kind, str(finding), lines, fails)
+        misses = self.misses(seed, lines, finding)
+        return Outcome(seed, run.coverage, finding.kind, str(finding), lines, misses)
+
+    def misses(self, seed: int, lines: Sequence[str], finding: Finding) -> str:
+        """A scenario shows a finding only if it fails at its expectations. If it has none, it must
+        fail at its last statement, or crash as the seed did."""
+        try:
+            played = replay(self.district, lines, seed, self.lease)
+        except Exception as crash:
+            return "" if finding.kind == BROKE_DOWN else f"crashes with {crash!r}"
+        if played.statements_left is None:
+            return f"cannot be read: {played.error}" if played.error else "passes"
+        if played.statements_left >= max(1, len(finding.expectations)):
+            return f"fails too early: {played.error}"
+        return ""
 
 
 def normal_aspects(district: District) -> dict[str, str]:

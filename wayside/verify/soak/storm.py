@@ -7,6 +7,7 @@ from typing import NamedTuple
 from wayside.actor.keeper import PROCESS_FAULTS
 from wayside.district.model import BROKER, OFFICE, TRAINS, District
 from wayside.units import show_time
+from wayside.verify.soak.wires import Wires
 
 KINDS = {
     "kill": 4,
@@ -57,6 +58,7 @@ class Storm:
     def __init__(self, district: District, random: Random) -> None:
         self.blows: list[Blow] = []
         self._district, self._random, self._lease = district, random, district.lease
+        self._wires = Wires(district)
         self._kinds = [weight * random.expovariate(1) for weight in KINDS.values()]
         self._targets = [weight * random.expovariate(1) for weight in TARGETS.values()]
         self._targets[0] = TARGETS[LOCATION]
@@ -86,8 +88,7 @@ class Storm:
             kind = "cut"
         ends = at if kind == "restart" else at + self._length_ms()
         if kind == "partition":
-            first = max(0, locations.index(target) - random.randint(0, 2))
-            cut_off = locations[first : first + random.randint(2, 5)]
+            cut_off = list(self._wires.nearest_first(target))[: random.randint(2, 5)]
             blows = [Blow(at, ends, "cut", name) for name in cut_off]
         else:
             blows = [Blow(at, ends, kind, target, self._detail(kind))]

@@ -19,7 +19,7 @@ from wayside.verify.scene import View
 from wayside.verify.soak.allowance import Allowance
 from wayside.verify.soak.findings import WRONG_SIDE, Coverage, Finding, Lapse
 from wayside.verify.soak.ground import Ground
-from wayside.verify.soak.overruns import Drop, drops, let_pass, next_mast
+from wayside.verify.soak.overruns import Drop, Drops, next_mast
 from wayside.verify.territory import Territory
 
 LOOK_MS = 250
@@ -60,7 +60,10 @@ class Watch:
         self._of_signals: list[Breach] = []
         self._breaches: list[Breach] = []
         self._open: dict[tuple[str, str], _Open] = {}
-        self._dropped: dict[str, Drop] = {}
+        self._drops = Drops()
+        self._past_stop: set[str] = set()
+        """The trains that have overrun an absolute signal."""
+        self._ways = {rule: allowance.way_between(rule) for rule in district.never}
         self._approaching: dict[str, str] = {}
         self._incidents = 0
 
@@ -74,7 +77,7 @@ class Watch:
             return []
         if self.stirred:
             self.stirred = False
-            self._survey(mover.railroad)
+            self._survey(now, mover.railroad)
         if self._breaches or self._open or self._district.never:
             self._time_breaches(now, mover.railroad)
         return []
@@ -82,18 +85,17 @@ class Watch:
     def view_changes(self, now: int, railroad: Railroad, change: Callable[[], None]) -> None:
         railroad.advance(now)
         self.moved(now, railroad)
-        passing, lining = let_pass(railroad), self.ground.lining(railroad)
+        self._drops.before_change(railroad)
+        lining = self.ground.lining(railroad)
         positions = [points.position for points in railroad.points.values()]
         change()
-        self._dropped.update(drops(now, railroad, passing))
+        self._drops.after_change(now, railroad)
         self.moved(now, railroad)
         for (name, points), before in zip(railroad.points.items(), positions, strict=True):
             if points.switch.power and points.position != before:
                 self._coverage.counts["power switch moves"] += self.storming
-                view, trains = (
-                    View(lining, railroad.view),
-                    self.ground.trains(railroad, self._dropped),
-                )
+                view = View(lining, railroad.view)
+                trains = self.ground.trains(now, railroad, self._drops)
                 for breach in switch_moves(view, trains, name, points.position):
                     text = f"at {show_time(now)} {breach.text}\nrule: {UNSAFE[breach.rule]}"
                     raise Finding(WRONG_SIDE, text, now + 1, f"no sight of switch {name} open")
@@ -106,29 +108,37 @@ class Watch:
                 self._judge(now, incident, railroad)
 
     def _judge(self, now: int, incident: str, railroad: Railroad) -> None:
+        """Every incident fails the seed, but an overrun that a fault accounts for."""
         text = f"at {show_time(now)} {incident}"
         if passed := _PASSED.match(incident):
-            drop = self._dropped.pop(passed["train"], None)
-            if drop is None or passed["signal"] not in drop.mast.signals:
+            drop = self._drops.of(passed["train"], passed["signal"])
+            if drop is None:
                 text += "; it had not been taken away from this train"
-            elif drop.too_late:
-                self._count_overrun(f"at {show_time(now)} {passed[0]}; {drop}", drop, railroad)
+            elif not drop.margin.too_short:
+                text += f"; {drop}"
+            elif cause := self._cause_of(drop, railroad):
+                self._coverage.overruns.append(f"at {show_time(now)} {passed[0]}; {drop}; {cause}")
+                kind = "permissive" if drop.mast.permissive else "absolute"
+                self._coverage.counts[f"{kind} overruns"] += 1
+                if not drop.mast.permissive:
+                    self._past_stop.add(passed["train"])
                 return
             else:
-                text += f"; {drop}"
+                text += f"; {drop}; no fault was near"
         raise Finding(WRONG_SIDE, text, now + 1, "no incident")
 
-    def _count_overrun(self, text: str, drop: Drop, railroad: Railroad) -> None:
-        way = self._allowance.way_to(drop.mast.signals, self.ground.lining(railroad), section=True)
-        blows = self._allowance.faults_on(way, drop.at, drop.at)
-        faults = ", ".join(f"{blow.kind} {blow.target}" for blow in blows)
-        self._coverage.overruns.append(f"{text}; faults near: {faults or 'none'}")
-        self._coverage.counts[
-            f"{'permissive' if drop.mast.permissive else 'absolute'} overruns"
-        ] += 1
-        self._coverage.counts["overruns with no fault"] += not faults
+    def _cause_of(self, drop: Drop, railroad: Railroad) -> str:
+        """The faults that could have taken the signal away. So could a train that one of them has
+        put past an absolute signal, for as long as it is on the road."""
+        lining = self.ground.lining(railroad)
+        if blows := self._allowance.faults_near(drop.mast.signals, lining, drop.at):
+            latest_first = sorted(blows, key=lambda blow: -blow.ends)
+            faults = dict.fromkeys(f"{blow.kind} {blow.target}" for blow in latest_first)
+            return f"faults near: {', '.join(faults)}"
+        astray = sorted(self._past_stop & railroad.running.keys())
+        return f"after the overrun of train {', '.join(astray)}" if astray else ""
 
-    def _survey(self, railroad: Railroad) -> None:
+    def _survey(self, now: int, railroad: Railroad) -> None:
         view = self._view
         if (
             not view
@@ -137,7 +147,7 @@ class Watch:
         ):
             view = self._view = self.ground.view(railroad)
             self._of_signals = [breach for rule in OF_SIGNALS for breach in rule(view)]
-        trains = self.ground.trains(railroad, self._dropped)
+        trains = self.ground.trains(now, railroad, self._drops)
         self._breaches = [*self._of_signals, *(b for rule in OF_TRAINS for b in rule(view, trains))]
         if self.storming:
             self._count_passes(railroad)
@@ -161,10 +171,10 @@ class Watch:
             actor = self._running(location)
             return actor.case.readings[part] if isinstance(actor, Location) else None
 
-        for rule in self._district.never:
+        for rule, way in self._ways.items():
             if all(reading(location, part) in held for location, part, held in rule.claims):
                 breach = Breach("never", rule.text, f"{rule.text} ({rule.place})", (rule.text,))
-                yield _Open(0, self._allowance.way_between(rule), breach)
+                yield _Open(0, way, breach)
 
     def _time_breaches(self, now: int, railroad: Railroad) -> None:
         lining, before, self._open = self.ground.lining(railroad), self._open, {}

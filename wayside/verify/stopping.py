@@ -1,0 +1,80 @@
+"""How far and for how long a train runs on after the signal ahead of it is taken away.
+
+A driver who sees the signal brakes at once. One who has passed an approach is ready to stop at it,
+seen or not. But one who has passed a clear is *unwarned*, and learns nothing until the signal is
+within the district's sighting distance. If the train cannot stop in that distance, it may still be
+coming long after the signal was taken away, and the slower it is, the longer that takes.
+"""
+
+from math import sqrt
+
+from wayside.district.model import District, TrainKind
+from wayside.trains.motion import EMERGENCY
+from wayside.verify.scene import aspects_of
+from wayside.verify.territory import Link, Mast
+
+
+def emergency_stop_m(speed_mps: float, braking: float) -> float:
+    return speed_mps**2 / (2 * EMERGENCY * braking)
+
+
+def time_to_stop_ms(district: District, mast: Mast, limit_mps: float) -> int:
+    """From the taking away of this signal until every train that could overrun it has stopped."""
+    unseen_m = _unseen_m(district, mast)
+    seconds = 0.0
+    for kind in district.traffic.kinds:
+        top_mps = min(kind.speed_mps, limit_mps)
+        seconds = max(seconds, top_mps / kind.braking)
+        slowest_mps = sqrt(2 * EMERGENCY * kind.braking * district.sighting_m)
+        if unseen_m and slowest_mps <= top_mps:
+            # The time is convex in the speed on each side of the most that a train can reach from
+            # a stand, so it is longest at one of these three.
+            reached_mps = min(max(sqrt(2 * kind.acceleration * unseen_m), slowest_mps), top_mps)
+            for speed in (slowest_mps, reached_mps, top_mps):
+                seconds = max(seconds, _running_s(kind, speed, unseen_m) + speed / kind.braking)
+    return round(1000 * seconds)
+
+
+def overrun_reach_m(district: District, mast: Mast, limit_mps: float) -> float:
+    """How far from this signal a train may be when it is taken away, and still overrun it."""
+    needs_m = max(
+        emergency_stop_m(min(kind.speed_mps, limit_mps), kind.braking)
+        for kind in district.traffic.kinds
+    )
+    if needs_m < district.sighting_m:
+        return needs_m
+    return max(needs_m, district.sighting_m + _unseen_m(district, mast))
+
+
+def _running_s(kind: TrainKind, speed_mps: float, distance_m: float) -> float:
+    """The longest that a train takes over this distance, if it gains this speed and keeps it."""
+    first_mps = sqrt(max(0.0, speed_mps**2 - 2 * kind.acceleration * distance_m))
+    gaining_m = (speed_mps**2 - first_mps**2) / (2 * kind.acceleration)
+    return (speed_mps - first_mps) / kind.acceleration + (distance_m - gaining_m) / speed_mps
+
+
+def _unseen_m(district: District, mast: Mast) -> float:
+    """How far an unwarned train can run before it sights this signal, by the longest route."""
+    longest_m = 0.0
+    behind: list[tuple[Link, float]] = [(mast.link, 0.0)]
+    known: dict[Link, float] = {}
+    whole_m = sum(road.east - road.west for road in district.plan.roads.values())
+    while behind:
+        link, distance_m = behind.pop()
+        if not (cell := link.start):
+            continue
+        distance_m += cell.length_m
+        for entrance in cell.entrances[mast.way]:
+            if entrance.mast:
+                if _can_show_clear(district, entrance.mast):
+                    longest_m = max(longest_m, distance_m)
+            # One track circuit may hold both ends of a siding, and so make a loop of cells.
+            elif known.get(entrance, -1.0) < distance_m < whole_m:
+                known[entrance] = distance_m
+                behind.append((entrance, distance_m))
+    return max(0.0, longest_m - district.sighting_m)
+
+
+def _can_show_clear(district: District, mast: Mast) -> bool:
+    circuits = district.locations[mast.location]
+    return any("clear" in aspects_of(circuits, name) for name in mast.signals)
