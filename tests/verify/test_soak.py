@@ -143,7 +143,7 @@ def test_a_signal_lost_within_braking_distance_is_counted_with_its_evidence(tmp_
 
 def test_a_signal_passed_that_was_never_taken_away_is_a_failure(monkeypatch):
     monkeypatch.setattr(Driver, "_signal", lambda *_: [])
-    statements = "at 5s occupy 3T", "at 5s train 7 start east", "at 300s"
+    statements = "at 5s occupy 3T", "at 15s train 7 start east", "at 300s"
     with pytest.raises(Finding, match="it had not been taken away from this train"):
         watched(library("apb-walker"), *statements)
 
