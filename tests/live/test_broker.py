@@ -1,49 +1,111 @@
-"""The embedded broker, as other people's clients use it."""
+"""What the embedded broker does where the standard leaves a choice, or where Mosquitto differs."""
 
 import asyncio
+import time
 
 import pytest
 
-from tests.support.processes import free_port
-from wayside.launch.launcher import _listening
-from wayside.live.address import Address
-from wayside.live.broker import serve_broker
-from wayside.live.connection import race, run
+from tests.support import mqtt
+from tests.support.mqtt import Mail, connect, field, packet, publish
+from wayside.live.broker import delivery, peer
+
+pytestmark = pytest.mark.asyncio
+WILL = Mail("will")
 
 
-def on_a_broker(work):
-    address = Address("127.0.0.1", free_port())
-
-    async def connected():
-        await _listening(address)
-        async with address.client("one") as one, address.client("other") as other:
-            return await asyncio.wait_for(work(one, other), 60)
-
-    return run(race(serve_broker(address), connected()))
+async def test_a_takeover_of_a_persistent_session_publishes_the_first_will(embedded):
+    """[MQTT-3.1.2-8]"""
+    watcher = await embedded.subscriber("#")
+    await embedded.connect("one", clean=False, will=WILL)
+    await embedded.connect("one", clean=False, will=Mail("second"))
+    assert await watcher.received() == [WILL]
 
 
-@pytest.mark.parametrize(("sent_at", "taken_at"), [(0, 0), (1, 0), (0, 1), (1, 1)])
-def test_messages_of_any_size_come_in_order(sent_at, taken_at):
-    payloads = [b"", b"a", bytes(200), bytes(100_000), b"z"]
-
-    async def work(one, other):
-        await other.subscribe("a/+", taken_at)
-        await one.publish("b/c", b"for nobody", sent_at)
-        for payload in payloads:
-            await one.publish("a/b", payload, sent_at)
-        return [(await anext(other.messages)).payload for _ in payloads]
-
-    assert on_a_broker(work) == payloads
+async def test_a_second_connect_publishes_the_will(embedded):
+    """[MQTT-3.1.2-8]"""
+    watcher, client = await embedded.subscriber("#"), await embedded.connect(will=WILL)
+    client.send(connect("again"))
+    assert await watcher.received(1) == [WILL]
 
 
-def test_a_retained_message_is_kept_and_a_new_wildcard_takes_an_old_topic():
-    async def work(one, other):
-        await one.subscribe("a/b")
-        await one.publish("a/b", b"kept", retain=True)
-        await anext(one.messages)
-        await other.subscribe("#")
-        kept = await anext(other.messages)
-        await one.publish("a/b", b"new")
-        return [(each.payload, each.retain) for each in (kept, await anext(other.messages))]
+@pytest.mark.parametrize(("exact", "wild"), [(0, 2), (2, 0)])
+async def test_overlapping_subscriptions_give_the_highest_qos(embedded, exact, wild):
+    """[MQTT-3.3.5-1]"""
+    client = await embedded.subscriber("a/b", qos=exact)
+    await client.subscribe("a/#", qos=wild)
+    await embedded.publish(Mail("a/b", qos=2))
+    assert await client.received() == [Mail("a/b", qos=2)]
 
-    assert on_a_broker(work) == [(b"kept", True), (b"new", False)]
+
+async def test_a_message_at_qos_2_is_not_overtaken_while_it_waits_for_its_release(embedded):
+    client, sender = await embedded.subscriber("a"), await embedded.connect()
+    sender.send(publish(Mail("a", b"INACTIVE", 2)), publish(Mail("a", b"ACTIVE")))
+    assert [mail.payload for mail in await client.received(2)] == [b"INACTIVE", b"ACTIVE"]
+
+
+@pytest.mark.parametrize(
+    "head", [field("MQIsdp") + b"\3\2\0\0", field("MQTT") + b"\5\2\0\0\0"], ids=["3.1", "5"]
+)
+async def test_a_client_of_another_version_is_told_so(embedded, head):
+    client = await embedded.open()
+    client.send(packet(mqtt.CONNECT, head + field("one")))
+    assert await client.closed() == packet(mqtt.CONNACK, b"\0\1")
+
+
+async def test_a_connection_that_never_says_connect_is_closed(embedded, monkeypatch):
+    monkeypatch.setattr(peer, "CONNECT_WITHIN_S", 0.05)
+    assert await (await embedded.open()).closed() == b""
+
+
+async def test_a_client_that_leaves_without_waiting_to_be_accepted_frees_its_id(embedded):
+    for clean in (True, False, False):
+        client = await embedded.open()
+        client.send(connect("one", clean=clean), packet(mqtt.DISCONNECT))
+        await client.closed()
+    await (await embedded.connect("one")).ping()
+
+
+async def test_a_broker_that_stood_still_does_not_blame_its_clients(embedded):
+    client = await embedded.connect(keep_alive=1)
+
+    def stand_still():
+        client.send(packet(mqtt.PINGREQ))
+        time.sleep(1.6)
+
+    asyncio.get_running_loop().call_soon(stand_still)
+    await client.expect(mqtt.PINGRESP)
+    await client.ping()
+
+
+async def test_every_packet_of_a_long_backlog_is_answered(embedded, monkeypatch):
+    monkeypatch.setattr(peer, "MAX_BACKLOG_PACKETS", 10)
+    client = await embedded.connect()
+    client.send(packet(mqtt.PINGREQ) * 50)
+    for _ in range(50):
+        await client.expect(mqtt.PINGRESP)
+    await client.ping()
+
+
+@pytest.mark.parametrize("qos", [0, 1])
+async def test_a_client_that_does_not_read_is_given_up_and_holds_nobody_back(
+    embedded, monkeypatch, qos
+):
+    monkeypatch.setattr(delivery, "MAX_UNREAD_BYTES", 100_000)
+    watcher, sender = await embedded.subscriber("will"), await embedded.connect()
+    await embedded.subscriber("bulk", qos=qos, will=WILL)
+    for _ in range(100):
+        await sender.publish(Mail("bulk", bytes(500_000), qos))
+        if wills := await watcher.received():
+            break
+    assert wills == [WILL]
+
+
+async def test_a_session_with_no_client_holds_only_so_much(embedded, monkeypatch):
+    monkeypatch.setattr(delivery, "MAX_UNREAD_BYTES", 2500)
+    await (await embedded.subscriber("a", qos=1, name="one", clean=False)).disconnect()
+    sent = [Mail("a", bytes([n]) * 1000, 1) for n in range(5)]
+    await embedded.publish(*sent)
+    client = await embedded.connect("one", clean=False)
+    assert await client.received() == sent[:3]
+    await embedded.publish(sent[4])
+    assert await client.received() == sent[4:]

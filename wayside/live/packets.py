@@ -24,7 +24,7 @@ class Splitter:
         """How many more bytes the packet that is held needs, at the least."""
 
     def take(self, data: bytes) -> list[Message | bytes]:
-        """Each packet that this completes: a message if it is one at QoS 0, or else its bytes."""
+        """Each packet that this completes: a sound one at QoS 0 as a message, others as bytes."""
         if self._held:
             self._held.append(data)
             self._lacking -= len(data)
@@ -38,14 +38,20 @@ class Splitter:
             if end > len(data):
                 self._held, self._lacking = [data[start:]], end - len(data)
                 break
-            if data[start] & ~_RETAIN == _PUBLISH and body + 2 <= end:
-                payload = min(body + 2 + (data[body] << 8 | data[body + 1]), end)
-                topic = data[body + 2 : payload].decode(errors="replace")
-                packets.append(Message(topic, data[payload:end], data[start] != _PUBLISH))
-            else:
-                packets.append(data[start:end])
+            packets.append(_message(data, start, body, end) or data[start:end])
             start = end
         return packets
+
+
+def _message(data: bytes, start: int, body: int, end: int) -> Message | None:
+    if data[start] & ~_RETAIN != _PUBLISH or body + 2 > end:
+        return None
+    payload = body + 2 + (data[body] << 8 | data[body + 1])
+    try:
+        topic = data[body + 2 : payload].decode()
+    except UnicodeDecodeError:
+        return None
+    return Message(topic, data[payload:end], data[start] != _PUBLISH) if payload <= end else None
 
 
 def _bounds(data: bytes, start: int) -> tuple[int, int]:
