@@ -16,6 +16,8 @@ from wayside.live.address import Address
 from wayside.live.connection import race, say
 from wayside.live.driver import new_boot
 from wayside.live.member import LiveMember
+from wayside.live.stop_signals import signals_held
+from wayside.scenario.console import Failure
 
 BROKER_MODULES = ("wayside.live.broker", "amqtt.plugins.authentication")
 POLL_S = 0.2
@@ -28,11 +30,12 @@ Starter = subprocess.Popen[bytes]
 
 def open_starter(*modules: str) -> Starter:
     """A process that imports these and waits for a launcher. It ends when its input closes."""
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", "wayside.launch.starter", *modules],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-    )
+    with signals_held():  # Python would print a traceback for Ctrl-C as it starts.
+        return subprocess.Popen(
+            [sys.executable, "-P", "-m", "wayside.launch.starter", *modules],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+        )
 
 
 class Launcher:
@@ -99,15 +102,17 @@ class Launcher:
             try:
                 ended = await asyncio.to_thread(pickle.load, self._starter.stdout)
             except (EOFError, pickle.UnpicklingError):
-                raise InputError("the process that starts the others has died") from None
+                await asyncio.sleep(POLL_S)  # One signal may have been sent to both.
+                raise Failure("the process that starts the others has died") from None
+            loop = asyncio.get_running_loop()
+            for name in ended:
+                self._restarts[name] = loop.call_later(RESTART_S, self.put, name, "run")
+            await asyncio.sleep(POLL_S)  # Before it speaks, in case everything is stopping.
             for name, code in ended.items():
                 if code == 2 or (code > 0 and self._jobs[0].program):
                     raise InputError(f"stopped, because {name} cannot run")
                 how = f"was killed by signal {-code}" if code < 0 else f"ended with code {code}"
                 say(f"{name} {how}; starting it again in {RESTART_S:g} s")
-                loop = asyncio.get_running_loop()
-                self._restarts[name] = loop.call_later(RESTART_S, self.put, name, "run")
-            await asyncio.sleep(POLL_S)
 
 
 async def _listening(address: Address) -> None:

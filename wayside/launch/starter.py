@@ -30,8 +30,11 @@ from wayside.launch.jobs import Job
 from wayside.launch.roles import run_job, title
 from wayside.launch.state_file import FRESH, StateFile
 from wayside.live.connection import run, say
+from wayside.live.stop_signals import exit_when_told, release_signals, signals_held, stop_signals
 
 GRACE_S = 1.0
+WIRED_GRACE_S = 20.0
+"""A location that is bound to hardware must first put its real signals to stop."""
 LOCATION_NICENESS = 5
 _PR_SET_PDEATHSIG = 1
 _IMPORTED_ON_CONNECTING = ("concurrent.futures.thread", "encodings.idna")
@@ -39,8 +42,11 @@ _IMPORTED_ON_CONNECTING = ("concurrent.futures.thread", "encodings.idna")
 
 
 def _child(district: District, job: Job, parent: int) -> None:
+    exit_when_told()
+    release_signals()
     if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        at_parents_death = signal.SIGTERM if job.io_file else signal.SIGKILL
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, at_parents_death)
         if os.getppid() != parent:
             return
     os.dup2(2, 1)
@@ -74,7 +80,8 @@ class Starter:
         elif not child and state == "run":
             arguments = self._district, self._jobs[name], os.getpid()
             self._children[name] = self._context.Process(target=_child, args=arguments)
-            self._children[name].start()
+            with signals_held():
+                self._children[name].start()
 
     def ended(self) -> dict[str, int]:
         """The exit code of each child that has ended by itself since it was last asked."""
@@ -84,20 +91,28 @@ class Starter:
         return codes
 
     def end_all(self) -> None:
-        for child in reversed(self._children.values()):
+        for name, child in reversed(self._children.items()):
             child.terminate()
-        gives_up = time.monotonic() + GRACE_S
+            self.put(name, "run")  # It may be frozen.
+        began = time.monotonic()
         for name, child in list(self._children.items()):
-            child.join(max(0, gives_up - time.monotonic()))
+            grace_s = WIRED_GRACE_S if self._jobs[name].io_file else GRACE_S
+            child.join(max(0, began + grace_s - time.monotonic()))
             self.put(name, "kill")
+
+
+def _end_requests(*_: object) -> None:
+    """The read that the signal has interrupted is tried again, and finds the end of its input."""
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
 
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), lambda *_: sys.exit(0))
-    requests, replies = sys.stdin.buffer, sys.stdout.buffer
+    for number in stop_signals():
+        signal.signal(number, _end_requests)
+    release_signals()
+    requests = sys.stdin.buffer
     gc.disable()
     for module in (*_IMPORTED_ON_CONNECTING, *sys.argv[1:]):
         import_module(module)
@@ -121,9 +136,9 @@ def main() -> None:
                 if request := pickle.load(requests):
                     starter.put(*request)
                 else:
-                    replies.write(pickle.dumps(starter.ended()))
-                    replies.flush()
-        except (EOFError, BrokenPipeError):
+                    # Not through a buffer, which Python would try to flush again as it exits.
+                    os.write(1, pickle.dumps(starter.ended()))
+        except (EOFError, pickle.UnpicklingError, BrokenPipeError):
             pass
         finally:
             starter.end_all()

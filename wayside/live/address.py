@@ -1,21 +1,49 @@
 """Where the broker is, and how to connect to it."""
 
+import logging
 import os
 import socket
 import ssl
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 from urllib.parse import unquote, urlsplit
 
 import aiomqtt
 
 from wayside.errors import InputError
+from wayside.live.tls import explain_tls, tls_context
 
 DEFAULT_PORT = 1883
 DEFAULT_URL = f"mqtt://127.0.0.1:{DEFAULT_PORT}"
 LOOPBACK_NAMES = ("127.0.0.1", "localhost", "::1")
 KEEPALIVE_S = 5
 TIMEOUT_S = 5
+_BAD_LOGIN = (134, 135)
+"""paho's reason codes for a bad user name or password, and for a client that is not authorized."""
+
+
+class _SocketErrors(logging.Handler):
+    """paho tells of an error on its socket only in its log, which would go to the terminal."""
+
+    latest: OSError | None = None
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.latest = next((a for a in record.args or () if isinstance(a, OSError)), self.latest)
+
+
+class _MqttClient(aiomqtt.Client):
+    """Its failure to connect has the socket's error, if there was one, as its cause."""
+
+    def __init__(self, host: str, port: int, **options: Any) -> None:
+        self.socket_errors, log = _SocketErrors(), logging.Logger("mqtt", logging.ERROR)
+        log.addHandler(self.socket_errors)
+        super().__init__(host, port, logger=log, **options)
+
+    async def __aenter__(self) -> Self:
+        try:
+            return await super().__aenter__()
+        except aiomqtt.MqttError as error:
+            raise error from self.socket_errors.latest or error.__context__
 
 
 @dataclass(frozen=True)
@@ -34,38 +62,36 @@ class Address:
 
     def client(self, name: str, **options: Any) -> aiomqtt.Client:
         """A client for one attempt. Its id is new, so it never takes over another's session."""
-        return aiomqtt.Client(
+        return _MqttClient(
             self.host,
             self.port,
             username=self.user,
             password=self.password,
             identifier=f"wayside-{name}-{os.urandom(4).hex()}",
-            tls_context=self._tls_context(),
+            tls_context=tls_context(self.ca_file) if self.tls else None,
             keepalive=KEEPALIVE_S,
             timeout=TIMEOUT_S,
             socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
             **options,
         )
 
-    def _tls_context(self) -> ssl.SSLContext | None:
-        try:
-            return ssl.create_default_context(cafile=self.ca_file) if self.tls else None
-        except OSError as error:
-            raise InputError(f"cannot use {self.ca_file} as a CA file: {error.strerror}") from None
-
     def explain(self, error: aiomqtt.MqttError) -> tuple[str, bool]:
         """What went wrong, and whether waiting could ever help."""
-        text = str(error)
-        if "authorized" in text or "password" in text:
+        if isinstance(error, aiomqtt.MqttCodeError) and error.rc in _BAD_LOGIN:
             return (
                 f"the broker at {self} refused the user name or password; give them as "
                 "mqtt://USER:PASSWORD@HOST, or set WAYSIDE_PASSWORD",
                 False,
             )
-        if "CERTIFICATE" in text:
-            return f"the certificate of {self} is not trusted ({text}); give --ca-file", False
-        if "SSL" in text and "EOF" not in text:
-            return f"TLS to {self} failed ({text}); is that a TLS port?", False
+        cause = error.__cause__
+        if isinstance(cause, ssl.SSLEOFError | ssl.SSLZeroReturnError | ConnectionResetError):
+            # A broker that is stopping does this too.
+            other = "is not for TLS, use mqtt://" if self.tls else "is for TLS, use mqtts://"
+            text = f"it closed the connection; if that port {other}"
+        elif isinstance(cause, ssl.SSLError):
+            return explain_tls(cause, str(self), self.host, self.ca_file), False
+        else:
+            text = str(error)
         return f"cannot reach the broker at {self} ({text})", True
 
 

@@ -1,36 +1,64 @@
 """A connection to the broker that is made again, with its subscriptions, whenever it is lost."""
 
 import asyncio
+import os
 import sys
 from collections.abc import Callable, Coroutine, Sequence
-from typing import Any, TypeVar
+from functools import cache
+from typing import Any, TextIO, TypeVar
 
 import aiomqtt
 
 from wayside.actor.messages import Message
 from wayside.errors import InputError
 from wayside.live.address import Address
-from wayside.live.shortcut import Shortcut
+from wayside.live.public_path import PublicPath
+from wayside.live.shortcut import Shortcut, missing_name
+from wayside.live.stop_signals import signals_held
 
 T = TypeVar("T")
 RETRY_S = 0.25
 
 
-def say(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
+class UnreachableBroker(InputError):
+    """Nothing answered as a broker. One may yet."""
+
+
+def say(text: str, stream: TextIO | None = None) -> None:
+    """On standard error, or that stream. A railroad runs on though nobody reads its output."""
+    stream = stream or sys.stderr
+    try:
+        if stream:
+            stream.write(f"{text}\n")
+            stream.flush()
+    except OSError:
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def run(main: Coroutine[Any, Any, T]) -> T:
     """aiomqtt needs the selector event loop, which is not the default on Windows."""
-    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
-        runner.get_loop().set_exception_handler(_unless_socket_closed)
+    runner = asyncio.Runner(loop_factory=asyncio.SelectorEventLoop)
+    try:
+        runner.get_loop().set_exception_handler(_unless_connection_ended)
         return runner.run(main)
+    finally:
+        # A loop closes the pipe that signals wake it by, and only then takes its handlers away.
+        with signals_held():
+            runner.close()
 
 
-def _unless_socket_closed(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
-    """aiomqtt watches its socket one turn of the loop late, by when it may have been closed."""
-    late = "add_writer" in context["message"] or "add_reader" in context["message"]
-    if not (late and isinstance(context.get("exception"), OSError)):
+def _unless_connection_ended(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """Report an error that nobody has handled, but not what aiomqtt leaves as a connection ends."""
+    error = context.get("exception")
+    # It watches its socket one turn of the loop late, by when that may have been closed.
+    watching = "add_writer" in context["message"] or "add_reader" in context["message"]
+    late = watching and isinstance(error, OSError | ValueError)
+    # A connection that is lost as it is cancelled leaves its error with nobody to read it.
+    unread = "future" in context and isinstance(error, aiomqtt.MqttError)
+    # An attempt to connect goes on after it has been cancelled, even as the loop is closed.
+    abandoned = isinstance(error, asyncio.CancelledError) or (loop.is_closed() and not error)
+    if not (late or unread or abandoned):
         loop.default_exception_handler(context)
 
 
@@ -54,6 +82,21 @@ async def race(*jobs: Coroutine[Any, Any, T]) -> T:
             _ = task.cancelled() or task.exception()
 
 
+def _open_path(client: aiomqtt.Client, deliver: Callable[[Message], None]) -> Shortcut | PublicPath:
+    if name := missing_name(client):
+        _warn_once(name)
+        return PublicPath(client, deliver)
+    return Shortcut(client, deliver)
+
+
+@cache
+def _warn_once(name: str) -> None:
+    say(
+        f"the installed aiomqtt or paho-mqtt has no {name}, so messages take a slower way; "
+        "install wayside again to get the versions that it asks for"
+    )
+
+
 class Connection:
     def __init__(
         self,
@@ -71,12 +114,12 @@ class Connection:
         self.topics = list(topics)
         self._address, self._name = address, name
         self._deliver, self._patient, self._quiet = deliver, patient, quiet
-        self._shortcut: Shortcut | None = None
+        self._path: Shortcut | PublicPath | None = None
 
     def publish(self, *messages: Message, prefix: str = "") -> None:
         """With no broker a message is dropped: an old frame is of no use to anybody."""
-        if self._shortcut:
-            self._shortcut.publish(messages, prefix)
+        if self._path:
+            self._path.publish(messages, prefix)
 
     async def keep_up(self) -> None:
         said = ""
@@ -84,36 +127,39 @@ class Connection:
             try:
                 await self._session(again=bool(said))
             except aiomqtt.MqttError as error:
+                if (task := asyncio.current_task()) and task.cancelling():
+                    raise asyncio.CancelledError from None
                 text, passing = self._address.explain(error)
                 if not self.connections and not (self._patient and passing):
-                    raise InputError(text) from None
+                    raise (UnreachableBroker if passing else InputError)(text) from None
                 if self.connected.is_set():
                     said, text = "", f"lost the broker at {self._address}"
-                if not self._quiet and not said:
-                    say(f"{self._name}: {(said := text)}; trying again until it answers")
             finally:
                 self.connected.clear()
                 self.on_change(False)
+            # It waits before it speaks: the broker may have gone because everything is stopping.
             await asyncio.sleep(RETRY_S)
+            if not self._quiet and (not said or (not passing and text != said)):
+                say(f"{self._name}: {(said := text)}; trying again until it answers")
 
     async def _session(self, again: bool) -> None:
-        async def until_failed() -> None:
-            await shortcut.failed
+        """Ends only by an exception."""
 
-        async def until_lost() -> None:
-            await anext(client.messages)
+        async def until_failed() -> None:
+            await path.failed
 
         async with self._address.client(self._name) as client:
-            shortcut = Shortcut(client, self._deliver)
+            path = _open_path(client, self._deliver)
             if self.topics:
                 await client.subscribe([(topic, 0) for topic in self.topics])
             if again:
                 say(f"{self._name}: connected to {self._address}")
-            self._shortcut = shortcut
+            self._path = path
             self.connections += 1
             self.connected.set()
             try:
                 self.on_change(True)
-                await race(until_lost(), until_failed())
+                await race(path.receive(), until_failed())
             finally:
-                self._shortcut = None
+                self._path = None
+        raise aiomqtt.MqttError("the connection has ended")

@@ -16,7 +16,7 @@ from wayside.district.model import OFFICE, District
 from wayside.errors import InputError, suggest
 from wayside.line.frames import Rejected
 from wayside.live.address import Address
-from wayside.live.connection import Connection, race
+from wayside.live.connection import Connection, UnreachableBroker, race
 from wayside.text import spelling
 
 WHO = "wayside/who"
@@ -62,12 +62,8 @@ async def discover(address: Address, wanted: str | None) -> tuple[District, floa
     connection = Connection(address, "console", ["wayside/+/district"], hear, patient=False)
     try:
         await race(connection.keep_up(), ask())
-    except InputError as error:
-        if error.cause.startswith("cannot reach"):
-            raise InputError(
-                f"{error}; start a district with 'wayside up', or give --broker"
-            ) from None
-        raise
+    except UnreachableBroker as error:
+        raise InputError(f"{error}; start a district with 'wayside up', or give --broker") from None
     if not bundles:
         raise InputError(f"no office or train mover answers on {address}; start with 'wayside up'")
     if wanted is None and len(bundles) > 1:

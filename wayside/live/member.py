@@ -16,20 +16,25 @@ from wayside.live.claim import Claim
 from wayside.live.connection import for_ever, race
 from wayside.live.discovery import WHO, introduction
 from wayside.live.driver import Driver
+from wayside.live.stop_signals import stop_signals
 
 M = TypeVar("M", bound=Member)
 INTRODUCE_EVERY_S = 0.1
 
 
 async def told_to_stop() -> None:
-    """Ends at SIGTERM, and at Ctrl-C or the loss of its terminal unless those are ignored."""
-    stop, loop = asyncio.Event(), asyncio.get_running_loop()
+    """Ends at the first stop signal. Later ones are ignored, so that the process ends in order."""
+    told, loop, numbers = asyncio.Event(), asyncio.get_running_loop(), stop_signals()
+
+    def stop() -> None:
+        for number in numbers:
+            signal.signal(number, signal.SIG_IGN)
+        told.set()
+
     with suppress(NotImplementedError):  # On Windows, Ctrl-C cancels the main task instead.
-        loop.add_signal_handler(signal.SIGTERM, stop.set)
-        for number in (signal.SIGINT, signal.SIGHUP):
-            if signal.getsignal(number) != signal.SIG_IGN:
-                loop.add_signal_handler(number, stop.set)
-    await stop.wait()
+        for number in numbers:
+            loop.add_signal_handler(number, stop)
+    await told.wait()
 
 
 class LiveMember(Generic[M]):

@@ -3,10 +3,13 @@
 aiomqtt takes several turns of the loop for each message, and paho three reads or a write. This
 reads all that has come at once, and writes all the answers together. Packets of other kinds still
 go to paho, which with aiomqtt connects, subscribes, pings and notices a loss.
+
+It uses private names of both. If one is missing, `public_path` takes its place.
 """
 
 import asyncio
 from collections.abc import Callable, Iterable
+from operator import attrgetter
 
 import aiomqtt
 import paho.mqtt.client as paho
@@ -18,6 +21,17 @@ READ_BYTES = 32_768
 """More than a TLS record, so that none is left half read where the loop cannot see it."""
 _OPAQUE = 0
 """A kind of packet that paho writes without a second look."""
+PRIVATE_NAMES = ("_client", "_client._sock_recv", "_client._packet_queue")
+"""All that it uses, as they are reached from an aiomqtt client."""
+
+
+def missing_name(client: aiomqtt.Client) -> str | None:
+    for name in PRIVATE_NAMES:
+        try:
+            attrgetter(name)(client)
+        except AttributeError:
+            return name
+    return None
 
 
 class Shortcut:
@@ -25,7 +39,7 @@ class Shortcut:
         """The client has just connected, so it is not part way through a packet."""
         self._loop = asyncio.get_running_loop()
         self.failed: asyncio.Future[None] = self._loop.create_future()
-        self._paho, self._deliver = client._client, deliver
+        self._aiomqtt, self._paho, self._deliver = client, client._client, deliver
         self._splitter = Splitter()
         self._unsent: list[bytes] = []
         self._reading = False
@@ -36,6 +50,10 @@ class Shortcut:
         self._paho.on_socket_register_write = None
         if socket := self._paho.socket():
             self._loop.add_reader(socket.fileno(), self._read)
+
+    async def receive(self) -> None:
+        """Until the connection is lost. No message is left for aiomqtt to give."""
+        await anext(self._aiomqtt.messages)
 
     def publish(self, messages: Iterable[Message], prefix: str) -> None:
         for message in messages:
