@@ -65,6 +65,12 @@ LOCKS = [
     ("call-on", "ctc-signals", "{lever}MFS - [ {main}", "[ {main}", "54 held by 54MFS"),
     ("refused-switch", "ctc-direction", " - /{switch}DR", "", "never signal 52RA"),
     ("restart-traffic", "ctc-tracks", " - {switch}SS", "", "never signal 56LA"),
+    ("points-moved", "ctc-switch", " - {switch}RWS - /{switch}NWS - (", " - (", "never signal 52RB"),
+    ("points-moved", "ctc-switch", " - {switch}NWS - /{switch}RWS - (", " - (", "never signal 52LA"),
+    ("points-moved", "ctc-switch", " | switch {switch} normal - /{switch}RWS", "", "signal 52RA"),
+    ("stuck-timer", "ctc-direction", " - /{way}TE", "", "never signal 52RA"),
+    ("stuck-timer", "ctc-switch", "LFS - {switch}TPC", "LFS", "51 held"),
+    ("stuck-timer", "ctc-switch", "RWZ - {switch}TPC", "RWZ", "never signal 52RA"),
 ]  # fmt: skip
 
 
@@ -75,7 +81,7 @@ def test_each_scenario_fails_without_its_lock(scenario, file, old, new, failure)
     text = (LIBRARY / "districts" / "valley" / f"{scenario}.scenario").read_text()
     text = text.replace(", 25 approach", "")
     lines = [line for line in text.split("\n") if not line.startswith(("#", "district"))]
-    options = {"lease": SLOW_BEAT} if "restart" in scenario else {}
+    options = {"lease": SLOW_BEAT} if "restart" in text else {}
     with pytest.raises(Failure, match=failure):
         Railroad(ctc(file, old, new), **options).do("\n".join(lines))
 
@@ -169,6 +175,23 @@ def test_the_dispatcher_takes_over_whatever_a_person_has_left_lined(codes):
     railroad.do(f"dispatcher off\n{codes}\ntraffic on\nwait 8min\ndispatcher on\ntraffic off")
     keep_running(railroad, 1)
     assert railroad.mover.railroad.running == {}
+
+
+@pytest.mark.parametrize("switch", ["51", "53"])
+def test_the_dispatcher_calls_points_that_lie_right_but_were_moved_by_hand(switch):
+    railroad = ready()
+    railroad.do(f"code {switch} reverse\nwait 10s\nswitch {switch} normal\ntraffic on\ntraffic off")
+    railroad.do("wait until train E1 in 54BT within 10min")
+
+
+@pytest.mark.parametrize("lever", ["52", "54", "56", "58"])
+@pytest.mark.parametrize(("way", "side"), [("R", "right"), ("L", "left")])
+def test_no_signal_clears_with_its_time_element_stuck(lever, way, side):
+    railroad, signal = ready(), f"signal {lever}{way}A proceed"
+    railroad.do(
+        f"fault relay {lever}{way}TE up\ncode {lever} {side}\nwait 15s\nexpect never {signal}"
+    )
+    railroad.do(f"heal\nwait 10s\ncode {lever} {side}\nwait until {signal} within 15s")
 
 
 def test_the_dispatcher_sends_no_code_that_is_held():

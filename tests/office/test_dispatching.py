@@ -4,7 +4,7 @@ from tests.support.traffic import run_traffic
 from tests.support.virtual import Railroad, altered, library
 
 
-def test_a_day_on_valley_has_no_collision_no_absolute_signal_passed_and_no_deadlock():
+def test_a_day_on_valley_has_no_incident_and_no_deadlock():
     railroad, seen = run_traffic(library("valley"), 24, seed=1)
     assert seen == {"meet", "following"}
     assert railroad.finished > 100

@@ -37,6 +37,7 @@ def keep_running(simulation, hours):
                 and not any(s.west < east and west < s.east for s in stations)
             ):
                 seen.add("following")
-    # Two trains that come to a meet together can drop a permissive signal in each other's face.
-    assert [text for text in incidents if "overran permissive" not in text] == []
+    # With no overlap, two trains that come to a meet together can drop each other's signal.
+    overlaps = district.name == "valley"
+    assert [text for text in incidents if overlaps or "overran permissive" not in text] == []
     return railroad, seen

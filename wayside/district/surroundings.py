@@ -26,12 +26,13 @@ def surroundings(plan: Plan, road: Road, index: int, way: int) -> dict[str, Valu
     trs_behind, floating_behind, switches_behind = _own_between(plan, road, stand, behind, -way)
     first = _first_relay(plan, road, stand.x, way, stand.location)
     rear = None if behind is None else road.stands[behind]
+    opposed = _opposing_stand(road, index, way)
     return {
         "location": stand.location,
         "way": WAY_NAMES[way],
         "eastward": "yes" if way > 0 else "",
         "signal": signal,
-        "opposing": _opposing(road, index, way),
+        "opposing": "" if opposed is None else road.stands[opposed].signals[-way][0],
         "absolute": "yes" if signal and not plan.signals[signal].permissive else "",
         "here": _line_stem(road, index, way),
         "rear": "" if behind is None else _line_stem(road, behind, way),
@@ -45,6 +46,9 @@ def surroundings(plan: Plan, road: Road, index: int, way: int) -> dict[str, Valu
         else "",
         "trs-ahead": trs_ahead,
         "trs-behind": trs_behind,
+        "trs-in-plant": _own_between(plan, road, stand, opposed, way)[0]
+        if opposed not in (None, index)
+        else (),
         "floating-ahead": floating_ahead,
         "floating-behind": floating_behind,
         "switches-ahead": switches_ahead,
@@ -62,14 +66,14 @@ def _neighbour(road: Road, index: int, way: int) -> int | None:
     return None
 
 
-def _opposing(road: Road, index: int, way: int) -> str:
-    """The location's signal that faces the other way, here or at its next spot ahead."""
+def _opposing_stand(road: Road, index: int, way: int) -> int | None:
+    """Where the location has a signal that faces the other way: here, or at a spot ahead."""
     location = road.stands[index].location
     while 0 <= index < len(road.stands) and road.stands[index].location == location:
-        if names := road.stands[index].signals[-way]:
-            return names[0]
+        if road.stands[index].signals[-way]:
+            return index
         index += way
-    return ""
+    return None
 
 
 def _first_relay(plan: Plan, road: Road, x: float, way: int, location: str) -> str:

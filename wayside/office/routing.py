@@ -82,7 +82,8 @@ class Routing:
             route = Route(district.plan, road, district.sighting_m)
             masts: dict[str, dict[tuple[int, str], Mast]] = defaultdict(dict)
             for way in _SIDES:
-                for mast in route.masts(way):
+                # A home signal comes last, to replace an approach signal of the same location.
+                for mast in sorted(route.masts(way), key=lambda mast: not mast.permissive):
                     location = district.plan.signals[mast.signals[0]].stand.location
                     masts[location][way, mast.road] = mast
             for switch in road.switches:
@@ -202,10 +203,22 @@ class Routing:
         if distance >= LINE_AHEAD_M or lies == "open":
             return {}
         # The switch goes first, so that the signal is asked for only over the right route.
-        if lies != position:
+        if lies != position or self._out_of_correspondence(switch, position):
             return {switch.name: position}
         taken = [switch.siding] * (position == "reverse")
         return {point.lever.name: side} if _block_clear(point, mast, train, taken, trains) else {}
+
+    def _out_of_correspondence(self, switch: Switch, position: str) -> bool:
+        """Whether a relay that answers the call and repeats the points is down, as it is when
+        the points were moved by hand. They may then lie right, and still need to be called."""
+        circuits = self._picture.district.locations[switch.location]
+        return any(
+            contact.part == f"switch {switch.name}" and position in contact.closed_in
+            for relay in circuits.codes[switch.name].answers.get(position, ())[-1:]
+            if self._picture.reading(switch.location, f"relay {relay}") == "down"
+            for network, _ in circuits.loads_of(f"relay {relay}")
+            for contact in network.contacts
+        )
 
     def _by_siding(self, point: _Point, train: TrainState, trains: list[TrainState]) -> bool:
         """As ordered, unless a person has meanwhile put an opposing train on that track."""
