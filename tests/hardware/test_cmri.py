@@ -110,9 +110,9 @@ def test_a_silent_or_wrong_node_is_unknown_and_the_rest_of_the_bus_goes_on(tmp_p
             "the wrong size",
         )
         first.inputs.pop()
-        second.silent, setups = False, len(second.setups)
+        until(lambda: len(second.setups) > 1, "node 1 to be initialised again")
+        second.silent = False
         until(lambda: read() and not cmri.trouble, "both nodes")
-    assert len(second.setups) >= setups > 1
 
 
 @pytest.mark.parametrize("over", ["serial", "tcp"])

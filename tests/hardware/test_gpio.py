@@ -1,24 +1,22 @@
 import asyncio
+import sys
 import time
+import tomllib
+import warnings
 
 import pytest
-from gpiozero import Device
-from gpiozero.pins.mock import MockFactory
+from gpiozero import BadPinFactory, Device, InputDevice
+from packaging.requirements import Requirement
 
 from tests.support.processes import ROOT
 from tests.support.virtual import library
+from wayside.district.tables import parse_toml
+from wayside.errors import InputError
+from wayside.hardware import gpio
 from wayside.launch.jobs import Job
 from wayside.launch.roles import run_job
 from wayside.live.address import parse_address
 from wayside.live.connection import race, run
-
-
-@pytest.fixture
-def pins(monkeypatch):
-    factory = MockFactory()
-    monkeypatch.setattr(Device, "pin_factory", factory)
-    yield factory.pin
-    factory.reset()
 
 
 async def eventually(condition):
@@ -99,3 +97,72 @@ def test_a_real_lever_switch_and_relay(processes, pins, tmp_path):
 
     run_node(running, "callon-draftsman", "Tower", io, script)
     assert [pins(pin).states[-1].state for pin in (17, 27)] == [False, False]
+
+
+def opened(*inputs):
+    device = gpio.Gpio("pi", parse_toml("", "io"))
+    for pin in inputs:
+        device.input(parse_toml(f"pin = {pin}", "io"))
+    device.open()
+    return device
+
+
+@pytest.mark.parametrize(
+    ("model", "lgpio", "chip", "cause"),
+    [
+        (None, None, None, "this machine is not a Raspberry Pi"),
+        ("Raspberry Pi 5 Model B", None, "open", "needs lgpio, which is not installed"),
+        ("Raspberry Pi 5 Model B", "", "open", "needs lgpio, which is not installed"),
+        ("Raspberry Pi 5 Model B", "open('.lgd-nfy-3')", "open", "in the working directory"),
+        ("Raspberry Pi 5 Model B", "gpiochip_open = 0", None, "there is no"),
+        ("Raspberry Pi 5 Model B", "gpiochip_open = 0", "shut", "add it to the gpio group"),
+        ("Raspberry Pi 5 Model B", "gpiochip_open = 0", "open", "lgpio: can not open gpiochip"),
+    ],
+)
+def test_pins_that_cannot_be_used_give_the_true_cause(
+    tmp_path, monkeypatch, model, lgpio, chip, cause
+):
+    def no_library_works():
+        warnings.warn("Falling back from lgpio: can not open gpiochip", stacklevel=1)
+        raise BadPinFactory("Unable to load any default pin factory!")
+
+    monkeypatch.setattr(Device, "ensure_pin_factory", no_library_works)
+    monkeypatch.delenv("GPIOZERO_PIN_FACTORY", raising=False)
+    monkeypatch.setattr(gpio, "MODEL_FILE", tmp_path / "model")
+    monkeypatch.setattr(gpio, "DEVICE_FOLDER", tmp_path)
+    monkeypatch.setattr(gpio.os, "access", lambda path, mode: chip == "open")
+    monkeypatch.setitem(sys.modules, "lgpio", None)
+    if model:
+        (tmp_path / "model").write_text(f"{model}\0")
+    if chip:
+        (tmp_path / "gpiochip0").touch()
+    if lgpio is not None:
+        (tmp_path / "lgpio.py").write_text(lgpio)
+        monkeypatch.syspath_prepend(tmp_path)
+        del sys.modules["lgpio"]
+    with pytest.raises(InputError, match=cause) as error:
+        opened(5)
+    assert ("gpio group" in str(error.value)) == (chip == "shut")
+
+
+def test_a_pin_that_is_in_use_is_named_and_nothing_else_is_blamed(pins):
+    with InputDevice(6), pytest.raises(InputError, match=r"cannot use pin 6 \(.*in use.*\)$"):
+        opened(5, 6)
+
+
+def test_pins_that_report_no_edges_work_with_a_warning(pins, monkeypatch):
+    monkeypatch.setattr(pins(5), "_enable_event_detect", lambda: open("/no/edge/file"))  # noqa: SIM115
+    device = opened(5)
+    assert (device.trouble, "a pulse between two scans" in device.warning) == ("", True)
+    device.wind_down()
+
+
+@pytest.mark.parametrize(
+    ("machine", "python", "library"),
+    [("aarch64", "3.11", "lgpio"), ("armv7l", "3.11", "lgpio"), ("aarch64", "3.13", "adafruit-lgpio")],
+)  # fmt: skip
+def test_the_extra_brings_lgpio_to_a_raspberry_pi(machine, python, library):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    pi = {"sys_platform": "linux", "platform_machine": machine, "python_version": python}
+    needs = map(Requirement, project["optional-dependencies"]["gpio"])
+    assert [n.name for n in needs if not n.marker or n.marker.evaluate(pi)] == ["gpiozero", library]

@@ -129,10 +129,13 @@ class Location(Member):
                 if part in changed:
                     self.feed(topic, readings[part])
             if not changed.isdisjoint(self._view.values()):
-                view = {key: readings[part] for key, part in self._view.items()}
-                self.feed(f"view/{self.name}", view)
+                self.feed(f"view/{self.name}", self._in_view())
         changed.clear()
         self.touched = True
+
+    def _in_view(self) -> dict[str, str]:
+        readings = self.case.readings
+        return {key: readings[part] for key, part in self._view.items()}
 
     def worth_reporting(self) -> bool:
         """The office needs states of rest, and to see each code while it is being received.

@@ -1,37 +1,58 @@
-"""C/MRI nodes on a serial port or a TCP bridge, through pyserial.
-
-pyserial blocks, so a thread polls the bus. The protocol has no checksum, and common nodes can be
-left with wrong outputs by a broken frame, so each node is sent all its outputs in every cycle.
-"""
+"""C/MRI nodes on a serial port or a TCP bridge, through pyserial. `cmri_bus` polls them."""
 
 import asyncio
 import re
 import threading
-import time
-from dataclasses import dataclass, field
-from typing import Any
 
 from wayside.district.tables import Table
 from wayside.errors import InputError
 from wayside.hardware import cmri_frames
-from wayside.hardware.cmri_frames import NodeType, frame, take_frame
-from wayside.hardware.device import Device, Drive, Sense, library
+from wayside.hardware.cmri_bus import Bit, Node, Poller, SwitchBit
+from wayside.hardware.cmri_frames import NodeType
+from wayside.hardware.device import Device, Drive, Sense, SwitchFacts, SwitchOutput, library
 from wayside.text import one_of
 from wayside.units import time_ms
 
-CYCLE_S = 0.02
 RETRY_S = 0.5
-CLOSE_S = 0.8
+WRITE_S = 2.0
+FIND_S = 5.0
+"""How long a node's outputs wait for points to be found: more than a stall motor's stroke."""
 
 
-@dataclass
-class _Node:
-    address: int
-    kind: NodeType
-    outputs: bytearray
-    inputs: tuple[bytes, float] | None = None
-    """Its last answer, and until when that may be believed."""
-    trouble: str = field(default="has not answered yet")
+class _CmriSwitch(SwitchOutput):
+    def __init__(self, node: Node, bit: Bit, on_position: str) -> None:
+        super().__init__(on_position)
+        self._node, self._bit = node, SwitchBit(bit)
+        node.switch_bits.append(self._bit)
+
+    def follow(self, facts: SwitchFacts) -> None:
+        node, bit = self._node, self._bit
+        self.warning = ""
+        if bit.confirmed is not None:
+            self.position = self.position_at(bit.confirmed)
+        if node.inputs is None or facts.scanned_at <= node.answering_since:
+            return
+        if facts.call:
+            bit.wanted = self.level_for(facts.call)
+        elif node.image(as_last_sent=False) is None:
+            position = facts.position_to_hold or self._last_resort(facts)
+            bit.wanted = None if position is None else self.level_for(position)
+
+    def _last_resort(self, facts: SwitchFacts) -> str | None:
+        """The node's other outputs cannot be sent without this one, so it cannot wait for ever."""
+        waited = facts.scanned_at >= self._node.answering_since + FIND_S
+        if self._node.outputs_bound == 1 or (facts.has_feedback and not waited):
+            return None
+        if last := self.position or facts.remembered:
+            return last
+        if facts.track_clear:  # A node powers up with its outputs off.
+            return self.position_at(False) if facts.power else "normal"
+        if waited:
+            self.warning = (
+                "its position is not known and its track is not clear, so node "
+                f"{self._node.address} is sent no outputs"
+            )
+        return None
 
 
 class Cmri(Device):
@@ -44,23 +65,24 @@ class Cmri(Device):
         if not re.fullmatch(r"[^:\0]+|socket://[^/?\s]+:\d{1,5}", self._port):
             raise InputError('port is a path, "COM3" or "socket://HOST:PORT"', table.place("port"))
         self._baud = table.integer("baud", 1200, 1_000_000, 9600)
-        self._timeout_s = table.quantity("timeout", time_ms, "250ms") / 1000
-        if not 0.01 <= self._timeout_s <= 2:
+        timeout_s = table.quantity("timeout", time_ms, "250ms") / 1000
+        if not 0.01 <= timeout_s <= 2:
             raise InputError("timeout is from 10ms to 2s", table.place("timeout"))
-        self._nodes: dict[int, _Node] = {}
+        self._nodes: dict[int, Node] = {}
         for entry in table.tables("nodes"):
             address, kind = entry.integer("address", 0, 127), _node_type(entry)
             self._take(address, f"address {address}", entry.place())
-            self._nodes[address] = _Node(address, kind, bytearray(kind.output_bytes))
+            self._nodes[address] = Node(address, kind, bytearray(kind.output_bytes))
         if not self._nodes:
             raise InputError(
                 'list its nodes: nodes = [{ address = 0, type = "smini" }]', table.place()
             )
         self._serial = library("serial", "cmri", table.place())
-        self._stop = threading.Event()
+        self._poller = Poller(self._nodes.values(), self._baud, timeout_s)
+        self._port_trouble = ""
         self._thread = threading.Thread(target=self._serve, daemon=True)
 
-    def _bit(self, binding: Table, side: str) -> tuple[_Node, int, int]:
+    def _bit(self, binding: Table, side: str) -> tuple[Node, Bit]:
         only = next(iter(self._nodes)) if len(self._nodes) == 1 else None
         node = self._nodes.get(binding.integer("node", 0, 127, only))
         if node is None:
@@ -70,26 +92,34 @@ class Cmri(Device):
             raise InputError(f"node {node.address} has no {side}s", binding.place())
         bit = binding.integer("bit", 1, 8 * size)
         self._take((node.address, side, bit), f"{side} bit {bit}", binding.place("bit"))
-        return node, (bit - 1) // 8, 1 << (bit - 1) % 8
+        node.outputs_bound += side == "output"
+        return node, Bit((bit - 1) // 8, 1 << (bit - 1) % 8)
 
     def input(self, binding: Table) -> Sense:
-        node, index, mask = self._bit(binding, "input")
-
-        def sense() -> bool | None:
-            answer = node.inputs
-            return (
-                bool(answer[0][index] & mask) if answer and time.monotonic() < answer[1] else None
-            )
-
+        node, bit = self._bit(binding, "input")
+        sense = Sense(
+            f"bit {binding.raw('bit')} of node {node.address}",
+            lambda: None if (inputs := node.inputs) is None else bit.of(inputs),
+            lambda: self._port_trouble or _node_trouble(node),
+        )
+        node.senses.append((bit, sense))
         return sense
 
     def output(self, binding: Table) -> Drive:
-        node, index, mask = self._bit(binding, "output")
+        node, bit = self._bit(binding, "output")
+        return lambda level: bit.put(node.outputs, level)
 
-        def drive(level: bool) -> None:
-            node.outputs[index] = node.outputs[index] & ~mask | mask * level
+    def switch(self, binding: Table, on_position: str) -> SwitchOutput:
+        return _CmriSwitch(*self._bit(binding, "output"), on_position)
 
-        return drive
+    @property
+    def trouble(self) -> str:
+        nodes = (node for node in self._nodes.values() if not _untried(node))
+        return self._port_trouble or "; ".join(filter(None, map(_node_trouble, nodes)))
+
+    @property
+    def starting(self) -> bool:
+        return any(map(_untried, self._nodes.values()))
 
     def open(self) -> None:
         self._thread.start()
@@ -99,75 +129,56 @@ class Cmri(Device):
             await asyncio.sleep(RETRY_S)
         raise InputError(f"device {self.name} has stopped: {self.trouble}")
 
-    def close(self) -> None:
-        self._stop.set()
-        if self._thread.is_alive():
-            self._thread.join(CLOSE_S + self._timeout_s)
+    def wind_down(self) -> None:
+        self._poller.stopping.set()
+
+    def close(self) -> str:
+        self.wind_down()
+        if self._thread.ident is None:
+            return ""
+        self._thread.join(self._poller.closing_s + WRITE_S)
+        return "; ".join(
+            f"node {node.address} did not confirm its last outputs"
+            for node in self._poller.unconfirmed()
+        )
 
     def _serve(self) -> None:
-        while not self._stop.is_set():
+        stopping = self._poller.stopping
+        while True:
+            last_try = stopping.is_set()
             try:
                 with self._serial.serial_for_url(
                     self._port,
                     self._baud,
                     stopbits=2,
                     timeout=0.005,
-                    write_timeout=2,
+                    write_timeout=WRITE_S,
                     exclusive=True,
                 ) as port:
-                    while not self._stop.wait(CYCLE_S):
-                        self._cycle(port)
-                    for node in self._nodes.values():
-                        port.write(frame(node.address, "T", bytes(node.outputs)))
-                    port.flush()
+                    self._port_trouble = ""
+                    self._poller.serve(port)
+                return
             except Exception as error:
                 # An unplugged adapter raises OSError, termios.error and more.
-                self.trouble = f"cannot use {self._port}: {error}"
+                self._port_trouble = f"cannot use {self._port}: {error}"
                 for node in self._nodes.values():
-                    node.inputs = None
-                self._stop.wait(RETRY_S)
-
-    def _cycle(self, port: Any) -> None:
-        # Long enough for every node to take its time; it matters only if this thread hangs.
-        believed_s = 1 + sum(
-            self._timeout_s + self._sending_s(node) for node in self._nodes.values()
-        )
-        for node in self._nodes.values():
-            if self._stop.is_set():
+                    node.lose()
+                    node.failure = ""
+            if last_try:
                 return
-            # A node that was not heard may have been reset, and have forgotten its setup.
-            setup = b"" if node.inputs else frame(node.address, "I", node.kind.setup)
-            port.reset_input_buffer()
-            port.write(
-                setup + frame(node.address, "T", bytes(node.outputs)) + frame(node.address, "P")
-            )
-            answer = self._answer(port, node)
-            if answer is not None and len(answer) == node.kind.input_bytes:
-                node.inputs, node.trouble = (answer, time.monotonic() + believed_s), ""
-            else:
-                node.inputs, node.trouble = None, "does not answer"
-                if answer is not None:
-                    node.trouble = f"answers with {len(answer)} bytes, not {node.kind.input_bytes}"
-        self.trouble = "; ".join(
-            f"node {n.address} {n.trouble}" for n in self._nodes.values() if n.trouble
-        )
+            stopping.wait(RETRY_S)
 
-    def _sending_s(self, node: _Node) -> float:
-        """The most that one exchange can spend on the wire, at eleven bits a byte."""
-        kind = node.kind
-        return 11 * (24 + 2 * (len(kind.setup) + kind.input_bytes + kind.output_bytes)) / self._baud
 
-    def _answer(self, port: Any, node: _Node) -> bytes | None:
-        """Other frames are passed over: a two-wire RS-485 adapter hears what it sends."""
-        buffer, gives_up = bytearray(), time.monotonic() + self._timeout_s + self._sending_s(node)
-        while True:
-            late = time.monotonic() > gives_up
-            buffer += port.read(1024)
-            while found := take_frame(buffer):
-                if found[:2] == (node.address, "R"):
-                    return found[2]
-            if late:
-                return None
+def _untried(node: Node) -> bool:
+    """A node that holds points is polled before it is initialised, and may miss that poll."""
+    first_poll = bool(node.switch_bits) and node.misses == 1 and not node.answering_since
+    return node.reply is None and (first_poll or not node.failure)
+
+
+def _node_trouble(node: Node) -> str:
+    if node.inputs is not None:
+        return ""
+    return f"node {node.address} {node.failure or 'does not answer'}"
 
 
 def _node_type(entry: Table) -> NodeType:

@@ -1,15 +1,86 @@
-"""What every kind of hardware offers: contacts to read, and outputs to set."""
+"""What every kind of hardware offers: contacts to read, outputs to set, and points to throw."""
 
 import importlib
+import threading
 from collections.abc import Callable
+from dataclasses import dataclass
 from types import ModuleType
 
 from wayside.district.tables import Table
 from wayside.errors import InputError, Place
 
-Sense = Callable[[], bool | None]
-"""Whether a contact is active; None while that is not known."""
 Drive = Callable[[bool], None]
+
+OTHER_POSITION = {"normal": "reverse", "reverse": "normal"}
+
+
+class Sense:
+    """One contact. Calling this says whether it is active, or None if that is not known.
+
+    A contact that was in another state at any moment since the last call is not known either.
+    Whatever is unknown reads restrictive, so a pulse between two scans is never lost.
+    """
+
+    def __init__(
+        self, where: str, look: Callable[[], bool | None], why_unknown: Callable[[], str]
+    ) -> None:
+        self.where, self.why_unknown = where, why_unknown
+        self._look = look
+        self._changes: set[bool | None] = set()
+        self._lock = threading.Lock()
+
+    def changed(self, active: bool | None) -> None:
+        """The device tells it of every change, from any thread."""
+        with self._lock:
+            self._changes.add(active)
+
+    def __call__(self) -> bool | None:
+        with self._lock:
+            changes, self._changes = self._changes, set()
+        active = self._look()
+        return active if changes <= {active} else None
+
+
+@dataclass(frozen=True)
+class SwitchFacts:
+    """What a switch's output has to go on. A position is None where there is none."""
+
+    scanned_at: float
+    power: bool
+    has_feedback: bool
+    found: str | None
+    """Where the feedback proves the points to lie."""
+    call: str | None
+    """Where they are being told to go at this moment. Nothing else may move them."""
+    remembered: str | None
+    """Where the output last put them, before this process started."""
+    track_clear: bool
+
+    @property
+    def position_to_hold(self) -> str | None:
+        """For an output that has no level yet. Without feedback, a power switch must be called."""
+        if self.has_feedback or self.power:
+            return self.found
+        return (self.remembered or "normal") if self.track_clear else None
+
+
+class SwitchOutput:
+    """An output that moves points. It has no restrictive value: either one may throw them."""
+
+    def __init__(self, on_position: str) -> None:
+        self.position: str | None = None
+        """Where it has put the points, or is holding them."""
+        self.warning = ""
+        self._on_position = on_position
+
+    def follow(self, facts: SwitchFacts) -> None:
+        raise NotImplementedError
+
+    def level_for(self, position: str) -> bool:
+        return position == self._on_position
+
+    def position_at(self, level: bool) -> str:
+        return self._on_position if level else OTHER_POSITION[self._on_position]
 
 
 class Device:
@@ -20,14 +91,27 @@ class Device:
 
     def __init__(self, name: str) -> None:
         self.name = name
-        self.trouble = ""
-        """What is wrong with it now."""
+        self.warning = ""
+        """Something to put right, which does not keep it from working."""
         self._taken: dict[object, Place] = {}
+
+    @property
+    def trouble(self) -> str:
+        """What keeps some of its inputs or outputs from working now."""
+        raise NotImplementedError
+
+    @property
+    def starting(self) -> bool:
+        """Whether it is too soon to say that it works, or that it does not."""
+        return False
 
     def input(self, binding: Table) -> Sense:
         raise NotImplementedError
 
     def output(self, binding: Table) -> Drive:
+        raise NotImplementedError
+
+    def switch(self, binding: Table, on_position: str) -> SwitchOutput:
         raise NotImplementedError
 
     def open(self) -> None:
@@ -37,8 +121,12 @@ class Device:
         """Keep in touch with the hardware, and find it again when it is lost."""
         raise NotImplementedError
 
-    def close(self) -> None:
-        """Each output has been given its restrictive value again. Deliver that, and let go."""
+    def wind_down(self) -> None:
+        """Each output has been given its restrictive value again. Begin to deliver that."""
+
+    def close(self) -> str:
+        """Finish winding down, and let go. Says what could not be delivered, if anything."""
+        return ""
 
     def _take(self, channel: object, what: str, place: Place) -> None:
         if channel in self._taken:

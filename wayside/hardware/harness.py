@@ -4,9 +4,15 @@ import asyncio
 import time
 
 from wayside.actor.messages import Boot
+from wayside.circuit.model import kind_of
 from wayside.district.model import District
+from wayside.hardware.device import SwitchFacts
+from wayside.hardware.holds import InputHolds
+from wayside.hardware.inputs import open_reading
 from wayside.hardware.io_file import Bindings
-from wayside.hardware.location import WiredLocation
+from wayside.hardware.location import Scan, WiredLocation
+from wayside.hardware.switch_file import SwitchFile
+from wayside.hardware.switches import position_in
 from wayside.live.connection import race, say
 from wayside.live.driver import Driver
 
@@ -15,20 +21,47 @@ SCAN_S = 0.01
 
 class Harness:
     def __init__(self, district: District, name: str, boot: Boot, bindings: Bindings) -> None:
-        self._bindings = bindings
-        self._stopped = False
+        self._name, self._bindings = name, bindings
+        self._open = False
+        self._said: list[str] = []
+        self._all_answered = True
+        self._file = SwitchFile(district.name, name, bindings.path)
+        self._read_inputs()
+        self._holds = InputHolds(district.locations[name], self._readings)
         shared = [part for part, bound in bindings.inputs.items() if bound.shared]
-        self.location = WiredLocation(district, name, boot, self._scan(), shared)
+        scan = Scan(self._readings, self._positions())
+        self.location = WiredLocation(district, name, boot, scan, shared)
 
-    def _scan(self) -> dict[str, str]:
-        now = time.monotonic()
-        return {part: bound.read(now) for part, bound in self._bindings.inputs.items()}
+    def _read_inputs(self) -> None:
+        self._scanned_at = now = time.monotonic()
+        self._readings = {part: bound.read(now) for part, bound in self._bindings.inputs.items()}
+
+    def _positions(self) -> dict[str, str | None]:
+        """A switch may have several outputs, which must agree."""
+        each = {n: {o.position for o in outputs} for n, outputs in self._bindings.switches.items()}
+        return {name: ways.pop() if len(ways) == 1 else None for name, ways in each.items()}
 
     def show(self) -> None:
-        if not self._stopped:
+        if self._open:
             readings = self.location.shown()
             for output in self._bindings.outputs:
                 output.update(readings)
+            self._work_switches()
+
+    def _work_switches(self) -> None:
+        for name, outputs in self._bindings.switches.items():
+            switch, feedback = self.location.switches[name], self._readings.get(f"switch {name}")
+            facts = SwitchFacts(
+                self._scanned_at,
+                switch.power,
+                has_feedback=feedback is not None,
+                found=position_in(feedback),
+                call=switch.call,
+                remembered=self._file.positions.get(name),
+                track_clear=switch.track_clear(self.location.case.readings),
+            )
+            for output in outputs:
+                output.follow(facts)
 
     def _restrict(self) -> None:
         for output in self._bindings.outputs:
@@ -41,37 +74,73 @@ class Harness:
         async def keep_devices() -> None:
             await race(*(device.run() for device in devices))
 
-        self._restrict()
         keeping: asyncio.Task[None] | None = None
         try:
-            for device in devices:
-                device.open()
+            self.open()
             keeping = asyncio.create_task(keep_devices())
             while not keeping.done():
-                await self._scan_once(driver)
+                self.scan(driver)
+                await asyncio.sleep(SCAN_S)
             keeping.result()
         finally:
-            self._stopped = True
-            self._restrict()
-            for device in devices:
-                device.close()
+            self.close(driver)
             if keeping:
+                keeping.add_done_callback(lambda task: task.cancelled() or task.exception())
                 keeping.cancel()
                 await asyncio.wait([keeping])
 
-    async def _scan_once(self, driver: Driver[WiredLocation]) -> None:
-        name, readings = self.location.name, self._scan()
-        troubles = [
-            f"{name}: device {d.name}: {d.trouble}"
-            for d in self._bindings.devices.values()
-            if d.trouble
-        ]
-        before = self.location.troubles
-        for text in troubles:
-            if text not in before:
-                say(f"{text}; its inputs read occupied or open until it is back")
-        if before and not troubles:
-            say(f"{name}: every device answers")
-        if self.location.sense(driver.now, readings, troubles):
+    def open(self) -> None:
+        for name in self._bindings.switches:
+            if f"switch {name}" not in self._readings:
+                say(f"{self._name}: switch {name} has no input, so nothing proves where it lies")
+        self._restrict()
+        for device in self._bindings.devices.values():
+            device.open()
+        self._open = True
+
+    def close(self, driver: Driver[WiredLocation]) -> None:
+        """This blocks, so that nothing can cancel it. The neighbours are told first."""
+        devices = self._bindings.devices.values()
+        self._open = False
+        self._restrict()
+        for device in devices:
+            device.wind_down()
+        if driver.running:
+            driver.halt()
+            driver.publish(self.location.stop())
+        undelivered = [(device.name, text) for device in devices if (text := device.close())]
+        for name, text in undelivered:
+            say(f"{self._name}: device {name}: {text}; a signal there may not be at stop")
+
+    def scan(self, driver: Driver[WiredLocation]) -> None:
+        self._read_inputs()
+        self._work_switches()
+        positions, now = self._positions(), driver.now
+        self._file.keep(positions)
+        readings = self._holds.held(now, self._readings, not self.location.case.busy)
+        causes = {
+            part: self._bindings.inputs[part].cause()
+            for part, reading in readings.items()
+            if reading == open_reading(kind_of(part))
+        }
+        if self.location.sense(now, Scan(readings, positions, causes, self._troubles())):
             driver.step()
-        await asyncio.sleep(SCAN_S)
+
+    def _troubles(self) -> list[str]:
+        """What is wrong now. Whatever is new is also said."""
+        devices = self._bindings.devices.values()
+        failures = [f"device {d.name}: {text}" for d in devices if (text := d.trouble)]
+        warnings = [f"device {d.name}: {d.warning}" for d in devices if d.warning]
+        for name, outputs in self._bindings.switches.items():
+            warnings += [f"switch {name}: {output.warning}" for output in outputs if output.warning]
+        warnings += filter(None, [self._file.warning])
+        troubles = [f"{self._name}: {text}" for text in (*failures, *warnings)]
+        for text in troubles:
+            if text not in self._said:
+                say(text)
+        self._said = troubles
+        all_answer = not (failures or any(device.starting for device in devices))
+        if all_answer and not self._all_answered:
+            say(f"{self._name}: every device answers")
+        self._all_answered = all_answer
+        return troubles

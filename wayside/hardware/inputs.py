@@ -1,6 +1,6 @@
 """Turns contacts into readings. Whatever is unknown, or contradicts itself, reads restrictive."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from wayside.circuit.model import MOVING, kind_of
@@ -16,11 +16,16 @@ STATES = {
 """What an active contact can stand for, for each kind of part."""
 
 
+def open_reading(kind: str) -> str:
+    """The reading that gives no energy and closes no contact."""
+    return {"track": "shunted", "switch": "open", "line": "dead"}.get(kind, MOVING)
+
+
 @dataclass
 class Contact:
     """Takes its restrictive value at once, and the other only when that has been steady."""
 
-    sense: Sense
+    sense: Callable[[], bool | None]
     invert: bool
     restrictive: bool
     debounce_s: float
@@ -45,15 +50,23 @@ class Input:
     shared: bool = False
     """Whether the train mover has a say too."""
     contacts: dict[str, Contact] = field(default_factory=dict)
+    senses: list[Sense] = field(default_factory=list)
 
     def read(self, now: float) -> str:
         return reading(
             kind_of(self.part), {state: c.read(now) for state, c in self.contacts.items()}
         )
 
+    def cause(self) -> str:
+        """For people: why it has its open reading."""
+        if unknown := next(filter(None, (sense.why_unknown() for sense in self.senses)), ""):
+            return f"its real input is unknown, because {unknown}"
+        where = " and ".join(dict.fromkeys(sense.where for sense in self.senses))
+        return f"its real input says so, on {where}"
+
 
 def reading(kind: str, contacts: Mapping[str, bool | None]) -> str:
-    restrictive = {"track": "shunted", "switch": "open", "line": "dead"}.get(kind, MOVING)
+    restrictive = open_reading(kind)
     active = [state for state, value in contacts.items() if value and state != "live"]
     if None in contacts.values() or len(active) > 1:
         return restrictive

@@ -4,12 +4,12 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from wayside.circuit.model import Circuits, kind_of
+from wayside.circuit.model import Circuits, kind_of, name_of
 from wayside.district.tables import Table, parse_toml
 from wayside.errors import InputError, Problems
 from wayside.hardware import inputs, outputs
 from wayside.hardware.cmri import Cmri
-from wayside.hardware.device import Device, Sense
+from wayside.hardware.device import OTHER_POSITION, Device, SwitchOutput
 from wayside.hardware.gpio import Gpio
 from wayside.hardware.inputs import Contact, Input
 from wayside.hardware.jmri import Jmri
@@ -23,16 +23,18 @@ FORMAT = 1
 
 @dataclass
 class Bindings:
+    path: Path
     devices: dict[str, Device] = field(default_factory=dict)
     inputs: dict[str, Input] = field(default_factory=dict)
     outputs: list[Output] = field(default_factory=list)
+    switches: dict[str, list[SwitchOutput]] = field(default_factory=dict)
 
 
 def load_bindings(path: Path, circuits: Circuits, broker: Address) -> Bindings:
     document = parse_toml(read_text(path), str(path))
     document.check_format("I/O", FORMAT)
     document.only(("format", "device", "input", "output"), "an I/O file")
-    bindings, problems, tables = Bindings(), Problems(), document.table("device")
+    bindings, problems, tables = Bindings(path), Problems(), document.table("device")
     for name in tables.data:
         with problems:
             checked_name(name, tables.place(name))
@@ -43,7 +45,7 @@ def load_bindings(path: Path, circuits: Circuits, broker: Address) -> Bindings:
             with problems:
                 bind(bindings, circuits, table)
     problems.raise_any()
-    if not (bindings.inputs or bindings.outputs):
+    if not (bindings.inputs or bindings.outputs or bindings.switches):
         raise InputError("this file binds nothing; add an input or an output", document.place())
     return bindings
 
@@ -101,25 +103,22 @@ def _input(bindings: Bindings, circuits: Circuits, table: Table) -> None:
     kind, sense = kind_of(part), device.input(table)
     if "shared" in table and kind not in ("track", "switch"):
         raise InputError("only a track or a switch can be shared", table.place("shared"))
-    senses: dict[str, Sense] = {_state(table, part, state, inputs.STATES[kind]): sense}
+    invert = table.flag("invert")
+    senses = {_state(table, part, state, inputs.STATES[kind]): (sense, invert)}
     if "turnout" in table and kind == "switch":
         if state:
             raise InputError(
                 f'a turnout reports both positions; write "{part}"', table.place("part")
             )
-        senses = {
-            "reverse": sense,
-            "normal": lambda: None if (thrown := sense()) is None else not thrown,
-        }
+        senses = {"reverse": (sense, invert), "normal": (device.input(table), not invert)}
     debounce_ms = table.quantity("debounce", time_ms, "1s" if kind == "track" else "20ms")
     bound = bindings.inputs.setdefault(part, Input(part, shared=kind in ("track", "switch")))
     bound.shared &= table.flag("shared", True)
-    for each, own in senses.items():
+    for each, (own, inverted) in senses.items():
         if each in bound.contacts:
             raise InputError(f"{part} {each} already has an input", table.place())
-        bound.contacts[each] = Contact(
-            own, table.flag("invert"), kind == "track", debounce_ms / 1000
-        )
+        bound.contacts[each] = Contact(own, inverted, kind == "track", debounce_ms / 1000)
+        bound.senses.append(own)
 
 
 def _output(bindings: Bindings, circuits: Circuits, table: Table) -> None:
@@ -136,6 +135,13 @@ def _output(bindings: Bindings, circuits: Circuits, table: Table) -> None:
         "lock": [name for name in circuits.levers if circuits.loads_of(f"lock {name}")],
     }
     part, state = _part(table, circuits, outputs.STATES, names)
+    if kind_of(part) == "switch":
+        position = _state(table, part, state, outputs.STATES["switch"])
+        output = device.switch(
+            table, OTHER_POSITION[position] if table.flag("invert") else position
+        )
+        bindings.switches.setdefault(name_of(part), []).append(output)
+        return
     if isinstance(device, Jmri) and "mast" in table and kind_of(part) == "signal" and not state:
         show = device.mast(table)
     else:

@@ -5,30 +5,30 @@ unknown until it has been heard on this connection, and while its availability t
 """
 
 import re
+import time
 from collections.abc import Callable
 from pathlib import Path
 
 from wayside.actor.messages import Message
 from wayside.district.tables import Table
 from wayside.errors import InputError
-from wayside.hardware.device import Device, Drive, Sense
+from wayside.hardware.device import Device, Drive, Sense, SwitchOutput
+from wayside.hardware.jmri_outputs import JmriSwitch, mast_output
 from wayside.live.address import Address, parse_address
 from wayside.live.connection import Connection
 
 MAX_PAYLOAD_BYTES = 200
+FIRST_WORD_S = 1.0
+"""How long retained messages may take to come, before their topics are called unheard."""
+MAX_TOPICS_NAMED = 5
 
+_IN_TRAVEL = "INCONSISTENT"
+"""What a turnout says in every stroke. It reads open, but is no trouble."""
 _OBJECTS = {
     "sensor": ("track/sensor/{id}", "ACTIVE", "INACTIVE"),
     "turnout": ("track/turnout/{id}", "THROWN", "CLOSED"),
     "light": ("track/light/{id}", "ON", "OFF"),
     "mast": ("track/signalmast/{id}", "", ""),
-}
-_ASPECTS = {
-    "stop": "Stop; Lit; Unheld",
-    "restricting": "Restricting; Lit; Unheld",
-    "approach": "Approach; Lit; Unheld",
-    "clear": "Clear; Lit; Unheld",
-    "dark": "Stop; Unlit; Unheld",
 }
 
 
@@ -37,7 +37,7 @@ class Jmri(Device):
 
     def __init__(self, name: str, table: Table, broker: Address) -> None:
         super().__init__(name)
-        known = ("type", "broker", "ca-file", "prefix", "availability", "online")
+        known = ("type", "broker", "ca-file", "prefix", "availability", "online", "offline")
         table.only(known, "a jmri device")
         self._broker = broker
         if "broker" in table:
@@ -48,15 +48,61 @@ class Jmri(Device):
             except InputError as error:
                 raise InputError(error.cause.replace("--", ""), table.place("broker")) from None
         self._prefix, self._online = table.text("prefix", ""), table.text("online", "online")
+        self._offline = table.text("offline") if "offline" in table else None
+        if "online" in table and "offline" in table:
+            raise InputError("give online or offline, not both", table.place("offline"))
         self._heard: dict[str, str | None] = {}
         self._wanted: dict[str, str | None] = {}
+        self._senses: list[Sense] = []
+        self._watchers: dict[str, list[Callable[[], None]]] = {}
+        """By topic: the inputs that a message there may change."""
+        self._switches: dict[str, JmriSwitch] = {}
+        self._availability_topics: set[str] = set()
         self._availability = self._availability_topic(table, "")
         self._connection: Connection | None = None
+        self._connected_at: float | None = None
+        self._failed = False
+
+    @property
+    def starting(self) -> bool:
+        if self._connected_at is None:
+            return not self._failed
+        return time.monotonic() < self._connected_at + FIRST_WORD_S
+
+    @property
+    def trouble(self) -> str:
+        if self._failed:
+            return self._unreachable()
+        if self.starting:
+            return ""
+        senses = (sense for sense in self._senses if self._heard[sense.where] != _IN_TRAVEL)
+        causes = list(dict.fromkeys(filter(None, (sense.why_unknown() for sense in senses))))
+        if (more := len(causes) - MAX_TOPICS_NAMED) > 0:
+            causes[MAX_TOPICS_NAMED:] = [f"and {more} more"]
+        return "; ".join(causes)
+
+    def _unreachable(self) -> str:
+        if self._failed:
+            return f"cannot reach the broker at {self._broker}"
+        return f"still connecting to the broker at {self._broker}"
 
     def _availability_topic(self, table: Table, otherwise: str) -> str:
         if "availability" not in table:
             return otherwise
-        return self._listen(table.text("availability"), table, "availability")
+        topic = self._listen(table.text("availability"), table, "availability")
+        self._availability_topics.add(topic)
+        return topic
+
+    def _unavailable(self, topic: str) -> str:
+        """Why inputs that have this availability topic do not count, if they do not."""
+        payload = self._heard[topic]
+        if self._offline is not None:
+            return f"availability topic {topic} says {payload!r}" * (payload == self._offline)
+        if payload is None:
+            return f"nothing has been heard on availability topic {topic}"
+        if payload != self._online:
+            return f"availability topic {topic} says {payload[:40]!r}, not {self._online!r}"
+        return ""
 
     def _checked(self, topic: str, table: Table, key: str) -> str:
         if not re.fullmatch(r"(?!\$|wayside/)[^+#\x00-\x1f]{1,200}", topic):
@@ -112,67 +158,105 @@ class Jmri(Device):
         self._listen(topic, binding, kind)
         availability = self._availability_topic(binding, self._availability)
 
-        def sense() -> bool | None:
-            if self.trouble or (availability and self._heard[availability] != self._online):
-                return None
-            return {on: True, off: False}.get(self._heard[topic] or "")
+        def why_unknown() -> str:
+            payload = self._heard[topic]
+            if self._connected_at is None:
+                return self._unreachable()
+            if availability and (cause := self._unavailable(availability)):
+                return cause
+            if payload is None:
+                return f"nothing has been heard on {topic}"
+            if payload not in (on, off):
+                return f"{topic} says {payload[:40]!r}, which is neither {on!r} nor {off!r}"
+            return ""
 
+        def look() -> bool | None:
+            return None if why_unknown() else self._heard[topic] == on
+
+        sense = Sense(topic, look, why_unknown)
+        self._senses.append(sense)
+        for watched in (topic, availability):
+            self._watchers.setdefault(watched, []).append(lambda: sense.changed(look()))
         return sense
 
-    def _writer(self, binding: Table, topic: str) -> Callable[[str], None]:
+    def _take_topic(self, binding: Table, topic: str) -> None:
         self._take(topic, f"topic {topic}", binding.place())
         self._wanted[topic] = None
         self._refuse_echo(topic, binding)
 
+    def _writer(self, binding: Table, topic: str) -> Callable[[str], None]:
+        self._take_topic(binding, topic)
+
         def write(payload: str) -> None:
             if self._wanted[topic] != payload:
                 self._wanted[topic] = payload
-                self._publish(topic)
+                self._publish(topic, payload)
 
         return write
 
-    def output(self, binding: Table) -> Drive:
+    def _two_way_object(self, binding: Table) -> tuple[str, str, str]:
         kind, topic, on, off = self._object(binding)
         if kind == "mast":
             raise InputError(
                 'a mast shows a whole signal; write part = "signal NAME"', binding.place()
             )
+        return topic, on, off
+
+    def output(self, binding: Table) -> Drive:
+        topic, on, off = self._two_way_object(binding)
         write = self._writer(binding, topic)
         return lambda level: write(on if level else off)
 
+    def switch(self, binding: Table, on_position: str) -> SwitchOutput:
+        topic, on, off = self._two_way_object(binding)
+        self._take_topic(binding, topic)
+        self._switches[topic] = JmriSwitch(
+            on_position, on, off, lambda payload: self._publish(topic, payload)
+        )
+        return self._switches[topic]
+
     def mast(self, binding: Table) -> Callable[[str], None]:
         """An output that takes an aspect."""
-        aspects = binding.table("aspects")
-        aspects.only(_ASPECTS, "aspects")
-        payloads = {aspect: aspects.text(aspect, usual) for aspect, usual in _ASPECTS.items()}
-        write = self._writer(binding, self._object(binding)[1])
-        return lambda aspect: write(payloads[aspect])
+        return mast_output(binding, self._writer(binding, self._object(binding)[1]))
 
-    def _publish(self, topic: str) -> None:
-        if self._connection and (payload := self._wanted[topic]) is not None:
+    def _publish(self, topic: str, payload: str) -> None:
+        if self._connection:
             self._connection.publish(Message(topic, payload.encode(), retained=True))
 
     def _hear(self, message: Message) -> None:
-        if message.topic in self._heard:
-            self._heard[message.topic] = (
-                message.payload[:MAX_PAYLOAD_BYTES].decode(errors="replace").strip()
-            )
+        payload = message.payload[:MAX_PAYLOAD_BYTES].decode(errors="replace").strip()
+        if switch := self._switches.get(message.topic):
+            switch.hear(payload, message.retained)
+        elif self._heard.get(message.topic, payload) != payload:
+            self._heard[message.topic] = payload
+            for tell in self._watchers.get(message.topic, ()):
+                tell()
 
     def open(self) -> None:
-        self.trouble = f"cannot reach the broker at {self._broker}"
+        # Availability comes first, so that a dead device's last word is never believed.
+        topics = sorted(self._heard, key=lambda topic: topic not in self._availability_topics)
         self._connection = Connection(
-            self._broker, f"io-{self.name}", list(self._heard), self._hear, True
+            self._broker, f"io-{self.name}", [*topics, *self._switches], self._hear, True
         )
         self._connection.on_change = self._connection_changed
 
     def _connection_changed(self, connected: bool) -> None:
-        self.trouble = "" if connected else f"cannot reach the broker at {self._broker}"
+        self._connected_at, self._failed = time.monotonic() if connected else None, not connected
+        for switch in self._switches.values():
+            switch.connection_changed(connected)
         if connected:
-            for topic in self._wanted:
-                self._publish(topic)
+            for topic, payload in self._wanted.items():
+                if payload is not None:
+                    self._publish(topic, payload)
         else:
             self._heard = dict.fromkeys(self._heard)
+            for sense in self._senses:
+                sense.changed(None)
 
     async def run(self) -> None:
         assert self._connection
         await self._connection.keep_up()
+
+    def close(self) -> str:
+        undelivered = self._failed and any(self._wanted.values())
+        return f"{self._unreachable()}, so its last outputs were not sent" * undelivered

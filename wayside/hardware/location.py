@@ -1,50 +1,63 @@
 """A location of which some parts are real."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
+from dataclasses import dataclass, field
 
-from wayside.actor.messages import Boot, earliest
+from wayside.actor.messages import Boot, Message, earliest
 from wayside.actor.reports import Command, Refusal, Report
 from wayside.circuit.model import kind_of, name_of
 from wayside.district.model import District
 from wayside.field.location import Location
+from wayside.hardware.inputs import open_reading
+from wayside.hardware.switches import RealSwitch, position_in
 
 _ARMATURES = ("relay", "lever")
 
 
+@dataclass(frozen=True)
+class Scan:
+    """What the hardware says at one moment."""
+
+    readings: dict[str, str]
+    """Of every part that has an input."""
+    positions: dict[str, str | None] = field(default_factory=dict)
+    """For every switch that has an output, where that has put its points."""
+    causes: dict[str, str] = field(default_factory=dict)
+    """For people: why each part that has its open reading has it."""
+    troubles: list[str] = field(default_factory=list)
+
+
 class WiredLocation(Location):
     def __init__(
-        self,
-        district: District,
-        name: str,
-        boot: Boot,
-        sensed: Mapping[str, str],
-        shared: Collection[str],
+        self, district: District, name: str, boot: Boot, scan: Scan, shared: Collection[str]
     ) -> None:
-        """`sensed` has the first reading of every real part."""
-        super().__init__(district, name, boot)
-        self._sensed, self._shared = dict(sensed), shared
+        self._scan, self._shared = scan, shared
         self._fresh: int | None = boot.now
         self._held: dict[str, str] = {}
-        self.troubles: list[str] = []
-        self._called: dict[str, str] = {}
+        self.switches = {
+            switch: RealSwitch(district.plan, switch, switch in scan.positions, boot)
+            for switch in district.locations[name].switches
+            if switch in scan.positions or f"switch {switch}" in scan.readings
+        }
+        super().__init__(district, name, boot)
 
-    def sense(self, now: int, readings: Mapping[str, str], troubles: list[str]) -> bool:
+    def sense(self, now: int, scan: Scan) -> bool:
         """Says whether there is news. If so, the next step takes it in."""
-        news = (readings, troubles) != (self._sensed, self.troubles)
+        news = scan != self._scan
         if news:
-            self._sensed, self.troubles, self._fresh = dict(readings), troubles, now
+            self._scan, self._fresh = scan, now
         return news
 
     def work_deadline(self) -> int | None:
-        return earliest(super().work_deadline(), self._fresh)
+        calls = (switch.call_ends for switch in self.switches.values())
+        return earliest(super().work_deadline(), self._fresh, *calls)
 
     def work(self, now: int) -> None:
         if self._fresh is not None and self._fresh <= now:
             self._fresh = None
             self.case.set_inputs(now, self._inputs())
-            if self._held != (
-                held := {p: r for p, r in self._sensed.items() if kind_of(p) in _ARMATURES}
-            ):
+            held = {p: r for p, r in self._scan.readings.items() if kind_of(p) in _ARMATURES}
+            if self._held != held:
                 self._held = held
                 self.faults_changed(now)
         super().work(now)
@@ -54,49 +67,80 @@ class WiredLocation(Location):
         return self._held | super()._stuck()
 
     def _wires(self) -> dict[str, str]:
-        real = {name_of(p): reading for p, reading in self._sensed.items() if kind_of(p) == "line"}
+        real = {name_of(p): r for p, r in self._scan.readings.items() if kind_of(p) == "line"}
         return super()._wires() | real
 
     def _inputs(self) -> dict[str, str]:
         inputs = super()._inputs()
-        for part, reading in self._sensed.items():
+        for part, reading in self._scan.readings.items():
             if kind_of(part) in ("track", "switch"):
                 agreed = part not in self._shared or inputs[part] == reading
-                inputs[part] = (
-                    reading if agreed else "shunted" if kind_of(part) == "track" else "open"
-                )
+                inputs[part] = reading if agreed else open_reading(kind_of(part))
+        for name in self._without_feedback():
+            position = self._scan.positions[name]
+            if position != inputs[f"switch {name}"] and (position or self.switches[name].power):
+                inputs[f"switch {name}"] = "open"
         return inputs
 
+    def _without_feedback(self) -> list[str]:
+        return [name for name in self.switches if f"switch {name}" not in self._scan.readings]
+
+    def _show(self) -> None:
+        now, rails, scan = self._now, self.receivers[f"rails/{self.name}"], self._scan
+        for name, switch in self.switches.items():
+            part, output = f"switch {name}", scan.positions.get(name)
+            switch.hear_mover(now, rails.feeder_boot, (rails.value or {}).get(part))
+            lies = position_in(scan.readings.get(part, output))
+            switch.update(now, self.case.readings.get(f"motor {name}"), lies, output)
+        super()._show()
+        if self.switches:
+            self.feed(f"view/{self.name}", self._in_view())
+
+    def _in_view(self) -> dict[str, str]:
+        told = {f"switch {name}": s.told for name, s in self.switches.items() if s.told}
+        return super()._in_view() | told
+
     def obey(self, now: int, command: Command) -> None:
-        if command.verb == "lever" and f"lever {command.name}" in self._sensed:
+        if command.verb == "lever" and f"lever {command.name}" in self._scan.readings:
             raise Refusal(f"lever {command.name} is a real one; move it by hand")
         super().obey(now, command)
 
+    def stop(self) -> list[Message]:
+        """It is stopped twice, before its devices are closed and after, but says so once."""
+        messages, self._out = super().stop(), []
+        return messages
+
     def shown(self) -> dict[str, str]:
-        """What the outputs follow. A switch is given only once it is known where it should lie."""
+        """What the outputs follow, but for those of switches."""
         readings = dict(self.case.readings)
-        rails = self.receivers[f"rails/{self.name}"].value or {}
-        for name in self.circuits.switches:
-            part = f"switch {name}"
-            del readings[part]  # That is its feedback, which must never become its command.
-            for position in (readings.get(f"motor {name}"), rails.get(part)):
-                if position in ("normal", "reverse"):
-                    self._called[part] = position
-                    break
         for name in self.circuits.relays:
             flux = sum(self.case.devices[f"relay {name}"].energy.values())
             readings[f"coil {name}"] = "plus" if flux > 0 else "minus" if flux else "dead"
-        return readings | self._called
+        return readings
 
     def describe(self, now: int, report: Report) -> None:
         super().describe(now, report)
-        report.troubles += self.troubles
-        circuits = self.circuits
+        circuits, sensed = self.circuits, self._scan.readings
+        report.troubles += self._scan.troubles
+        report.real = self._switch_causes() | self._scan.causes
         ground = [
             *(f"track {n}" for n in circuits.tracks),
             *(f"switch {n}" for n in circuits.switches),
         ]
-        unused = {f"line/{name_of(part)}" for part in self._sensed if kind_of(part) == "line"}
-        if all(part in self._sensed and part not in self._shared for part in ground):
+        unused = {f"line/{name_of(part)}" for part in sensed if kind_of(part) == "line"}
+        if all(part in sensed and part not in self._shared for part in ground):
             unused.add(f"rails/{self.name}")
         report.silent = [topic for topic in report.silent if topic not in unused]
+
+    def _switch_causes(self) -> dict[str, str]:
+        rails, causes = self.receivers[f"rails/{self.name}"].value or {}, {}
+        for name in self.switches:
+            part = f"switch {name}"
+            real = self._scan.readings.get(part, self._scan.positions.get(name))
+            if self.case.readings[part] != "open":
+                continue
+            if real is None and self.switches[name].power:
+                causes[part] = "it has no feedback, and its motor has not yet called it"
+            elif position_in(real) and position_in(rails.get(part)):
+                causes[part] = f"the real points lie {real}, and the simulated ones {rails[part]}"
+        return causes

@@ -1,4 +1,4 @@
-"""Turns readings into outputs."""
+"""Turns readings into outputs. Those of switches are in `switches`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -35,18 +35,17 @@ _RESTRICTIVE = {
 class Output:
     part: str
     show: Callable[[str], None]
-    restrictive: str | None
-    """None for a switch, which is safest left as it lies."""
+    restrictive: str
     _shown: str | None = None
 
     def update(self, readings: Readings) -> None:
-        self._set(readings.get(self.part))
+        self._set(readings[self.part])
 
     def restrict(self) -> None:
         self._set(self.restrictive)
 
-    def _set(self, reading: str | None) -> None:
-        if reading is not None and reading != self._shown:
+    def _set(self, reading: str) -> None:
+        if reading != self._shown:
             self._shown = reading
             self.show(reading)
 
@@ -56,7 +55,7 @@ def level(drive: Drive, state: str, invert: bool) -> Callable[[str], None]:
     return lambda reading: drive((reading in on) != invert)
 
 
-def restrictive(circuits: Circuits, part: str) -> str | None:
+def restrictive(circuits: Circuits, part: str) -> str:
     """Signals are left showing stop, so their red lamps are left lit."""
     if kind_of(part) == "lamp":
         for signal in circuits.signals.values():
@@ -64,4 +63,4 @@ def restrictive(circuits: Circuits, part: str) -> str | None:
                 name_of(part) in lit for lit, aspect in signal.lamps.items() if aspect == "stop"
             ):
                 return "lit"
-    return _RESTRICTIVE.get(kind_of(part))
+    return _RESTRICTIVE[kind_of(part)]

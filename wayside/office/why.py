@@ -104,6 +104,8 @@ class _Tracer:
         ]
         if faults:
             yield said._replace(text=f"{said.text}: fault {faults[0]}")
+        elif cause := self._picture.live[location].real.get(part):
+            yield said._replace(text=f"{said.text}: {cause}")
         elif kind == "signal":
             yield said
             yield from self._signal(depth + 1, location, name, reading, wanted)
