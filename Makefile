@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-virtual test-live lint bench pictures tables
+.PHONY: run test test-virtual test-live lint mutants bench pictures tables
 
 run: .venv/installed
 	$(BIN)/wayside up valley --speed 5
@@ -27,6 +27,11 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/biome check --error-on-warnings
+
+# This takes a quarter of an hour or more. AGAIN=1 tries only survivors and what has changed,
+# and ONLY=watch only that group of tests/mutants/groups.toml.
+mutants: .venv/installed-mutmut
+	nice -n 15 $(BIN)/python tests/mutants/run.py $(if $(AGAIN),--again) $(ONLY)
 
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks
@@ -59,4 +64,9 @@ tables: .venv/installed
 
 .venv/installed-dev: .venv/installed
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
+
+# tests/mutants/run.py reads mutmut's results through its modules, which may change in any version.
+.venv/installed-mutmut: .venv/installed-dev
+	$(BIN)/pip install --quiet 'mutmut>=3.10,<3.11'
 	touch $@

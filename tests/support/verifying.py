@@ -24,6 +24,14 @@ def found(district, rule, **request):
     return sorted(finding.subject for finding in findings if finding.rule == rule)
 
 
+def findings(district, trains=1, **request):
+    """The rule, subject and text of each, and the last statement of its scenario."""
+    whole = verify(district, Request(Bounds(trains), **request))
+    every = [*whole.findings, *(each for verdict in whole.verdicts for each in verdict.findings)]
+    assert [finding.fails for finding in every if finding.fails] == []
+    return [(each.rule, each.subject, each.text, each.lines[-1]) for each in every]
+
+
 def space_of(district, part="", suspect="", survey=False):
     """The space of the first part with this in its name, its normal world, and how long power-up takes."""
     territory, bounds = Territory(district.plan), Bounds()

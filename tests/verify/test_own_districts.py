@@ -1,34 +1,24 @@
 """Small districts of a user's own, each with one thing that a search could get wrong."""
 
+from dataclasses import replace
+
 import pytest
 
+from tests.support.one_signal import APPROACHED, BLOCK, PLANT, SOUND, SPUR, district
 from tests.support.virtual import altered, library
+from tests.support.worked import LINE, worked
 from wayside.district.load import load_bundle
-from wayside.verify.parts import divide
+from wayside.verify.bounds import Bounds
+from wayside.verify.hands import hands
+from wayside.verify.jobs import Worker
+from wayside.verify.parts import divide, whole
+from wayside.verify.report import describe
+from wayside.verify.results import Finding
 from wayside.verify.routes import Lining
 from wayside.verify.territory import Territory
 from wayside.verify.verification import Request, verify
 
-SIGNAL = """
-lamp 1RE red
-lamp 1GE green
-signal 1 stop 1RE, clear 1GE
-B - [ 1HR - (lamp 1GE) | /1HR - (lamp 1RE) ] - N
-"""
-BLOCK = '{ location = "A", east = "1" }, { track = "1T", length = "3000 ft" }'
-PLANT = """
-{ track = "AT", length = "3000 ft" }, { location = "A", east = "1" },
-{ track = "1T", length = "200 ft" }, { switch = "5", power = true }, { track = "1T", length = "2000 ft" }
-"""
-SPUR = '[[siding]]\nname = "S"\nwest = "5"\nlength = "900 ft"\n'
 FLASHER = "relay F flasher 0.5s\nB - /F - (F) - N\n"
-
-
-def district(plan, circuit, tables="", road="", **others):
-    toml = f'name = "own"\n[[road]]\none-way = "east"\n{road}\nplan = [{plan}]\n{tables}\n'
-    circuits = {"A": circuit + SIGNAL, **others}
-    toml += "".join(f'[location.{name}]\ncircuit = "{name}"\n' for name in circuits)
-    return load_bundle({"district.toml": toml} | {f"{n}.circuit": c for n, c in circuits.items()})
 
 
 def rules(findings):
@@ -139,3 +129,80 @@ def test_a_users_copy_of_a_typical_need_not_know_its_variants(name, file, parame
         "if other",
     )
     assert altered(name, *edits).locations.keys() == library(name).locations.keys()
+
+
+DISTANT = """lamp 9R\nlamp 9Y\nlamp 9G\nsignal 9 stop 9R, approach 9Y, clear 9G
+B - [ /ATR - (lamp 9R) | ATR - [ /1HR - (lamp 9Y) | 1HR - (lamp 9G) ] ] - N
+"""
+
+
+@pytest.mark.parametrize(
+    ("sighting", "time", "found"),
+    [("2000 ft", "50s", []), ("500 ft", "50s", ["locking"]), ("500 ft", "130s", [])],
+)
+def test_time_locking_must_outlast_a_driver_who_cannot_see(sighting, time, found):
+    circuit = f"""lever 5\nlever 1\nlocking 1 reverse locks 5 normal\nrelay 1HR\nrelay T time-element {time}
+B - lever 1 reverse - switch 5 normal - 1TR - (1HR) - N
+B - lever 1 normal - /1HR - (T) - N
+B - 1TR - T - [ lever 5 reverse - (switch 5 reverse) | lever 5 normal - (switch 5 normal) ] - N
+"""
+    plan = '{ location = "A", east = "9", permissive = true }, ' + PLANT
+    own = district(plan, circuit + DISTANT, SPUR, top=f'sighting = "{sighting}"')
+    assert broken(own) == found
+
+
+def test_a_train_on_sight_that_turns_round_is_a_reversal():
+    """The signal clears for good once a train has passed it at stop and backed out again."""
+    circuit = """relay 1HR\nrelay IN\nrelay OUT\nrelay SEEN
+B - [ 1TR - ATR | SEEN ] - (SEEN) - N
+B - [ SEEN - /1TR | IN - /ATR ] - (IN) - N
+B - [ IN - 1TR - /ATR | OUT ] - (OUT) - N
+B - OUT - (1HR) - N
+"""
+    plan = APPROACHED.replace('east = "1"', 'east = "1", permissive = true')
+    done = verify(district(plan, circuit), Request(Bounds(trains=1)))
+    finding = next(each for each in done.findings if each.rule == "occupied")
+    assert [line for line in finding.lines if line.startswith(("# A train", "# The train"))] == [
+        "# A train bound east enters AT.",
+        "# The train in AT stops at 1, and goes on into 1T.",
+        "# The train in AT and 1T reverses, and clears 1T.",
+        "# The train in AT reverses, and passes 1 at clear, into 1T.",
+    ]
+    said = "\n".join(describe(done, Request(), lambda finding, name: name))
+    assert "4 moves, with a reversal: occupied 1" in said
+
+
+@pytest.mark.parametrize("way", ["east", "west"])
+def test_a_train_on_sight_that_keeps_going_is_no_reversal(way):
+    tracks = [f'{{ track = "{n}T", length = "3000 ft" }}' for n in (1, 2, 3)]
+    plan = [f'{{ location = "A", {way} = "1", permissive = true }}', *tracks]
+    circuit = "relay 1HR\nB - 1TR - 2TR - /3TR - (1HR) - N\n"
+    files = dict(district(", ".join(plan[:: 1 if way == "east" else -1]), circuit).files)
+    files["district.toml"] = files["district.toml"].replace(
+        'one-way = "east"', f'one-way = "{way}"'
+    )
+    findings = verify(load_bundle(files), Request(Bounds(trains=1))).findings
+    finding = next(each for each in findings if each.rule == "occupied")
+    assert (finding.moves, finding.reverses) == (5, False)
+
+
+def test_a_finding_whose_scenario_cannot_be_read_is_not_shown_by_that():
+    finding = Finding("restless", "", "it buzzes", False, 1, ("occupy 99T",))
+    played = Worker(district(BLOCK, SOUND), Bounds(), lambda *_: None).play([finding])
+    assert (played.text, "no track 99T" in played.fails) == ("it buzzes", True)
+
+
+def test_opposing_codes_are_sent_together_in_whatever_order_the_locations_are_declared():
+    def together(district):
+        sent = (
+            hand.statement for hand in hands(district, whole(district, Territory(district.plan)))
+        )
+        return [statement for statement in sent if "," in statement]
+
+    codes = {
+        at: f"code {n} signal left L, right R\nrelay L\nrelay R\nB - code {n} left - (L) - N\nB - code {n} right - (R) - N\n"
+        for at, n in (("A", 10), ("D", 20))
+    }
+    own = worked(LINE, **codes)
+    backwards = replace(own, locations=dict(reversed(own.locations.items())))
+    assert together(own) == together(backwards) == ["code 10 right, 20 left"]

@@ -6,18 +6,19 @@ from random import Random
 import pytest
 from click.testing import CliRunner
 
-from tests.support.virtual import Railroad, library
+from tests.support.soaking import Watched, allowance_under
+from tests.support.virtual import Railroad, altered, library
+from tests.support.worked import PLANT, worked
 from wayside.cli.main import wayside
-from wayside.district.load import load_district
 from wayside.errors import InputError
 from wayside.scenario.console import Failure
-from wayside.scenario.statements import power_up
 from wayside.trains.driver import Driver
-from wayside.verify.soak.allowance import Allowance
-from wayside.verify.soak.findings import Coverage, Finding
-from wayside.verify.soak.storm import Blow, Storm
-from wayside.verify.soak.transcript import Transcript
-from wayside.verify.soak.watch import WatchedSimulation
+from wayside.verify.routes import Lining
+from wayside.verify.rules import Breach
+from wayside.verify.soak.findings import Finding
+from wayside.verify.soak.seed import Soak
+from wayside.verify.soak.storm import Storm
+from wayside.verify.territory import Territory
 
 PLAN = """
 format = 1
@@ -60,18 +61,6 @@ def run(*words):
 def command(*words):
     arguments = [sys.executable, "-m", "wayside", *map(str, words)]
     return subprocess.run(arguments, capture_output=True, text=True, timeout=300)
-
-
-def watched(district, *statements, blows=()):
-    coverage = Coverage()
-    storm = Storm(district, Random(0))
-    storm.blows += blows
-    allowance = Allowance(district, storm)
-    simulation = WatchedSimulation(district, 0, district.lease, allowance, coverage)
-    simulation.play(power_up(simulation.console, [*district.members, "keeper"]))
-    for statement in statements:
-        simulation.play(Transcript(simulation.console).say(statement))
-    return coverage
 
 
 def test_valley_fails_safe_and_recovers():
@@ -120,43 +109,68 @@ def test_a_fault_in_your_own_district_is_found(tmp_path, home, top, found, expec
     assert (replay.exit_code, expectation in replay.stdout) == (1, True), replay.stdout
 
 
-def test_a_signal_lost_within_braking_distance_is_counted_with_its_evidence(tmp_path):
-    district, start = load_district(own_district(tmp_path)), "at 5s train 7 start east"
-    rehearsal = Railroad(district)
-    rehearsal.do(f"{start}\nwait until train 7 in 1T")
-    passes = rehearsal.driver.now
-    assert (
-        watched(district, start, f"at {passes - 60_000}ms fault kill A", "at 300s").overruns == []
-    )
-    coverage = watched(
-        district,
-        start,
-        f"at {passes - 6000}ms fault kill A",
-        "at 300s",
-        blows=[Blow(passes - 6000, 300_000, "kill", "A")],
-    )
-    (overrun,) = coverage.overruns
-    away, needs = map(float, re.findall(r"([\d.]+) m\b", overrun))
-    assert "passed absolute signal 1; it went to dark" in overrun
-    assert 0 < away < needs
+def test_a_rule_on_two_wired_locations_is_allowed_the_time_of_those_two_alone():
+    rule = "signal 41 clear, track 41AT clear"
+    district = altered("valley", "district.toml", "format = 1", f'never = ["{rule}"]')
+    lining = Lining(Territory(district.plan), dict.fromkeys(district.plan.switches, "normal"))
+    way = allowance_under(district).way_of(Breach("never", rule, ""), lining)
+    assert way == {"Diamond", "North"}
 
 
-def test_a_signal_passed_that_was_never_taken_away_is_a_failure(monkeypatch):
-    monkeypatch.setattr(Driver, "_signal", lambda *_: [])
-    statements = "at 5s occupy 3T", "at 15s train 7 start east", "at 300s"
-    with pytest.raises(Finding, match="it had not been taken away from this train"):
-        watched(library("apb-walker"), *statements)
-
-
-def test_the_allowance_grows_only_with_faults_on_the_way():
+def test_a_partition_cuts_off_locations_that_are_wired_together():
     district = library("valley")
-    storm = Storm(district, Random(0))
-    allowance, way = Allowance(district, storm), ["Mill", "Diamond"]
-    calm = allowance.ms(way, 100_000, 101_000)
-    storm.blows += [Blow(90_000, 200_000, "kill", "Glen"), Blow(10_000, 20_000, "kill", "Mill")]
-    assert allowance.ms(way, 100_000, 101_000) == calm
-    storm.blows += [Blow(90_000, 200_000, "delay", name) for name in (*way, "trains")]
-    assert allowance.ms(way, 100_000, 101_000) == calm + 2 * district.lease.lease_ms
+    storm, wired = (
+        Storm(district, Random(0)),
+        {(w.feeder, w.receiver) for w in district.lines.values()},
+    )
+    struck = [storm.strike(at, ["North", "Elm-E"]) for at in range(0, 100_000_000, 100_000)]
+    cuts = [[blow.target for blow in blows] for kind, blows in struck if kind == "partition"]
+    assert any("North" in cut for cut in cuts)
+    for cut in cuts:
+        for count, name in enumerate(cut[1:], 1):
+            assert any({(name, other), (other, name)} & wired for other in cut[:count]), cut
+
+
+@pytest.mark.parametrize(
+    ("lines", "expectations", "misses"),
+    [
+        (["at 1s", "expect signal 1 clear"], 1, ""),
+        (["at 1s", "expect signal 1 clear", "expect signal 2 stop"], 2, ""),
+        (["at 1s", "at 2s train 7 stop"], 0, ""),
+        (["at 1s", "expect signal 1 stop"], 1, "passes"),
+        (["at 1s", "expect signal 99 clear"], 1, "cannot be read: "),
+        (["at 1s train 7 stop", "expect signal 1 clear"], 1, "fails too early: "),
+        (["at 1s train 7 stop", "at 2s"], 0, "fails too early: "),
+    ],
+)
+def test_a_scenario_shows_a_failure_only_by_failing_there(lines, expectations, misses):
+    district = worked(PLANT)
+    finding = Finding("wrong-side failure", "", 1000, *["..."] * expectations)
+    said = Soak(district, 0, district.lease, {}).misses(0, lines, finding)
+    assert (said.startswith(misses), bool(said)) == (True, bool(misses))
+
+
+@pytest.mark.parametrize(
+    "statements",
+    [
+        "at 10s lever Z1-clear reverse",
+        "at 1s lever 2-restricting reverse\nat 5s lever 5 reverse",
+        "at 1s train T start east in 1T\nat 1s train T stop\nat 2s lever 5 reverse",
+    ],
+    ids=["rule", "switch", "incident"],
+)
+def test_each_kind_of_finding_has_a_scenario_that_shows_it(statements):
+    district = worked(PLANT)
+    watched = Watched(district, f"{statements}\nat 20s", lease=district.lease)
+    lines = [line for line in watched.transcript.ending_in(watched.finding) if line != "at 20s"]
+    assert Soak(district, 0, district.lease, {}).misses(0, lines, watched.finding) == ""
+
+
+def test_a_member_that_crashes_fails_the_seed_and_its_scenario_crashes_too(tmp_path, monkeypatch):
+    monkeypatch.setattr(Driver, "decide", lambda *_: 1 / 0)
+    result = run("soak", own_district(tmp_path), "--minutes", 1)
+    assert (result.exit_code, "ZeroDivisionError" in result.stdout) == (1, True)
+    assert ("breakdown 1" in result.stdout, "does not show it" in result.stdout) == (True, False)
 
 
 def test_at_acts_on_time_and_does_not_wait_for_the_fault_to_end():

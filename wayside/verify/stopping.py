@@ -6,12 +6,12 @@ within the district's sighting distance. If the train cannot stop in that distan
 coming long after the signal was taken away, and the slower it is, the longer that takes.
 """
 
-from math import sqrt
+from math import inf, sqrt
 
 from wayside.district.model import District, TrainKind
 from wayside.trains.motion import EMERGENCY
 from wayside.verify.scene import aspects_of
-from wayside.verify.territory import Link, Mast
+from wayside.verify.territory import Cell, Mast
 
 
 def emergency_stop_m(speed_mps: float, braking: float) -> float:
@@ -56,22 +56,20 @@ def _running_s(kind: TrainKind, speed_mps: float, distance_m: float) -> float:
 def _unseen_m(district: District, mast: Mast) -> float:
     """How far an unwarned train can run before it sights this signal, by the longest route."""
     longest_m = 0.0
-    behind: list[tuple[Link, float]] = [(mast.link, 0.0)]
-    known: dict[Link, float] = {}
-    whole_m = sum(road.east - road.west for road in district.plan.roads.values())
+    # Each cell yet to be visited, with the length and the set of the cells beyond it.
+    behind = [(mast.link.start, 0.0, 0)]
+    farthest_m: dict[Cell, float] = {}
     while behind:
-        link, distance_m = behind.pop()
-        if not (cell := link.start):
+        cell, beyond_m, between = behind.pop()
+        # One track circuit may hold both ends of a siding, and so make a loop of cells.
+        if not cell or cell.bit & between or beyond_m <= farthest_m.get(cell, -inf):
             continue
-        distance_m += cell.length_m
+        farthest_m[cell], distance_m = beyond_m, beyond_m + cell.length_m
         for entrance in cell.entrances[mast.way]:
-            if entrance.mast:
-                if _can_show_clear(district, entrance.mast):
-                    longest_m = max(longest_m, distance_m)
-            # One track circuit may hold both ends of a siding, and so make a loop of cells.
-            elif known.get(entrance, -1.0) < distance_m < whole_m:
-                known[entrance] = distance_m
-                behind.append((entrance, distance_m))
+            if not entrance.mast:
+                behind.append((entrance.start, distance_m, between | cell.bit))
+            elif _can_show_clear(district, entrance.mast):
+                longest_m = max(longest_m, distance_m)
     return max(0.0, longest_m - district.sighting_m)
 
 

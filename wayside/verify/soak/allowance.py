@@ -8,7 +8,7 @@ takes its relay time.
 from collections.abc import Collection, Iterable
 
 from wayside.circuit.model import Circuits
-from wayside.district.model import OFFICE, TRAINS, District, Never
+from wayside.district.model import OFFICE, TRAINS, District
 from wayside.verify.routes import Lining
 from wayside.verify.rules import Breach
 from wayside.verify.soak.storm import Blow, Storm
@@ -63,6 +63,10 @@ class Allowance:
         return self._faults_on(way, since, at)
 
     def way_of(self, breach: Breach, lining: Lining) -> set[str]:
+        """For a rule of the district's own, the locations that it names, and those between."""
+        if breach.rule == "never":
+            rule = next(rule for rule in self._district.never if rule.text == breach.subject)
+            return self._wires.between({location for location, _, _ in rule.claims})
         return self.way_to(breach.signals, lining, breach.rule in OVER_A_SECTION)
 
     def way_to(self, signals: Iterable[str], lining: Lining, section: bool) -> set[str]:
@@ -76,7 +80,3 @@ class Allowance:
                 found |= {territory.plan.tracks[name].location for name in cell.tracks}
                 found |= {switch.location for switch in cell.switches}
         return found
-
-    def way_between(self, rule: Never) -> set[str]:
-        """The locations that a rule of the district's own names, and those on the wires between."""
-        return self._wires.between({location for location, _, _ in rule.claims})

@@ -6,7 +6,7 @@ from wayside.trains.railroad import Railroad
 from wayside.trains.running import Running
 from wayside.verify.routes import Lining
 from wayside.verify.scene import ON_SIGHT, RUNNING, Train, View
-from wayside.verify.soak.overruns import Drops, margin_of, next_mast
+from wayside.verify.soak.overruns import Drops
 from wayside.verify.territory import Cell, Territory
 
 MAX_LININGS = 500
@@ -45,19 +45,9 @@ class Ground:
         for running in railroad.running.values():
             if cells := self._cells_of(running):
                 authority = ON_SIGHT if running.driver.last == "restricting" else RUNNING
-                stops_in_ms = self._stops_in_ms(now, running, drops)
+                stops_in_ms = drops.stops_in_ms(now, running, self.territory)
                 found.append(Train(cells, running.train.way, authority, stops_in_ms))
         return found
-
-    def _stops_in_ms(self, now: int, running: Running, drops: Drops) -> int:
-        """Nothing, unless it has lost an interlocked signal, and has not the room to stop."""
-        train, mast = running.train, next_mast(running)
-        if not (mast and drops.of(train.name, mast.signals[0])):
-            return 0
-        margin = margin_of(now, running, mast)
-        if not (self.territory.mast_of[mast.signals[0]].interlocked and margin.too_short):
-            return 0
-        return round(1000 * margin.speed_mps / train.braking) if running.moving else 0
 
     def _cells_of(self, running: Running) -> tuple[Cell, ...]:
         train = running.train

@@ -14,6 +14,7 @@ from wayside.trains.route import Mast
 from wayside.trains.running import Running
 from wayside.units import MPH, show_time
 from wayside.verify.stopping import emergency_stop_m
+from wayside.verify.territory import Territory
 
 
 class Margin(NamedTuple):
@@ -86,6 +87,16 @@ class Drops:
     def of(self, train: str, signal: str) -> Drop | None:
         """`signal` is the top one of its mast."""
         return self._drops.get((train, signal))
+
+    def stops_in_ms(self, now: int, running: Running, territory: Territory) -> int:
+        """Nothing, unless it has lost an interlocked signal, and has not the room to stop."""
+        train, mast = running.train, next_mast(running)
+        if not (running.moving and mast and self.of(train.name, mast.signals[0])):
+            return 0
+        margin = margin_of(now, running, mast)
+        if not (territory.mast_of[mast.signals[0]].interlocked and margin.too_short):
+            return 0
+        return round(1000 * margin.speed_mps / train.braking)
 
     def before_change(self, railroad: Railroad) -> None:
         self._passable = {key for key, *_ in _ahead(railroad, at_stop=False)}

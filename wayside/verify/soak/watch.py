@@ -32,7 +32,6 @@ class _Open:
 
     since: int
     locations: Collection[str]
-    breach: Breach
 
 
 class Watch:
@@ -63,7 +62,6 @@ class Watch:
         self._drops = Drops()
         self._past_stop: set[str] = set()
         """The trains that have overrun an absolute signal."""
-        self._ways = {rule: allowance.way_between(rule) for rule in district.never}
         self._approaching: dict[str, str] = {}
         self._incidents = 0
 
@@ -78,8 +76,7 @@ class Watch:
         if self.stirred:
             self.stirred = False
             self._survey(now, mover.railroad)
-        if self._breaches or self._open or self._district.never:
-            self._time_breaches(now, mover.railroad)
+        self._time_breaches(now, mover.railroad)
         return []
 
     def view_changes(self, now: int, railroad: Railroad, change: Callable[[], None]) -> None:
@@ -102,9 +99,9 @@ class Watch:
 
     def moved(self, now: int, railroad: Railroad) -> None:
         self.stirred = True
-        if fresh := railroad.incident_count - self._incidents:
-            self._incidents = railroad.incident_count
-            for incident in list(railroad.incidents)[-fresh:] if fresh > 0 else ():
+        fresh, self._incidents = railroad.incident_count - self._incidents, railroad.incident_count
+        if fresh > 0:
+            for incident in list(railroad.incidents)[-fresh:]:
                 self._judge(now, incident, railroad)
 
     def _judge(self, now: int, incident: str, railroad: Railroad) -> None:
@@ -159,37 +156,35 @@ class Watch:
             self._approaching[name] = mast.signals[0] if mast else ""
             self._coverage.counts["trains"] += name not in before
             if before.get(name) and before[name] != self._approaching[name]:
-                stand = self._district.plan.signals[before[name]].stand
-                if running.train.way * (running.train.head - stand.x) > 0:
+                signal = self._district.plan.signals[before[name]]
+                if signal.way * (running.train.head - signal.stand.x) > 0:
                     self._coverage.passed.add(before[name])
                     self._coverage.counts["signals passed"] += 1
 
-    def _own_rules(self, railroad: Railroad) -> Iterator[_Open]:
+    def _own_rules(self, railroad: Railroad) -> Iterator[Breach]:
         def reading(location: str, part: str) -> str | None:
             if kind_of(part) == "signal":
                 return railroad.view.get(part, "dark")
             actor = self._running(location)
             return actor.case.readings[part] if isinstance(actor, Location) else None
 
-        for rule, way in self._ways.items():
+        for rule in self._district.never:
             if all(reading(location, part) in held for location, part, held in rule.claims):
-                breach = Breach("never", rule.text, f"{rule.text} ({rule.place})", (rule.text,))
-                yield _Open(0, way, breach)
+                yield Breach("never", rule.text, f"{rule.text} ({rule.place})", (rule.text,))
 
     def _time_breaches(self, now: int, railroad: Railroad) -> None:
-        lining, before, self._open = self.ground.lining(railroad), self._open, {}
-        for breach in self._breaches:
+        before, self._open = self._open, {}
+        for breach in (*self._breaches, *self._own_rules(railroad)):
             key = breach.rule, breach.subject
-            way = before[key].locations if key in before else self._allowance.way_of(breach, lining)
-            self._open[key] = _Open(0, way, breach)
-        self._open |= {("never", own.breach.subject): own for own in self._own_rules(railroad)}
-        for key, each in self._open.items():
-            each.since = before[key].since if key in before else now
-            if each.since < now:
-                self._hold_to_allowance(now, each)
+            if key in before:
+                self._open[key] = before[key]
+                self._hold_to_allowance(now, breach, before[key])
+            else:
+                way = self._allowance.way_of(breach, self.ground.lining(railroad))
+                self._open[key] = _Open(now, way)
 
-    def _hold_to_allowance(self, now: int, broken: _Open) -> None:
-        breach, since = broken.breach, broken.since
+    def _hold_to_allowance(self, now: int, breach: Breach, broken: _Open) -> None:
+        since = broken.since
         allowed_ms = self._allowance.ms(broken.locations, since, now)
         if now - since <= allowed_ms:
             text = f"{breach.text}, from {show_time(since)}"

@@ -1,0 +1,134 @@
+"""The rules that ask for something to be possible, on circuits that break each and some that do not."""
+
+import pytest
+
+from tests.support.one_signal import BLOCK, BY_LEVER, CALL_ON, PLANT, SPUR, district
+from tests.support.verifying import findings
+
+
+def of(rule, own, **request):
+    return [each[1:] for each in findings(own, **request) if each[0] == rule]
+
+
+def test_a_signal_that_never_clears():
+    circuit = "relay 1HR\nrelay P\nB - {}1TR - (P) - N\nB - 1TR - P - (1HR) - N\n"
+    assert of("dead-signal", district(BLOCK, circuit.format("/"))) == [
+        ("1", "signal 1 never shows a proceed aspect", "why signal 1")
+    ]
+    assert of("dead-signal", district(BLOCK, circuit.format(""))) == []
+
+
+# lock-up
+
+STICK = """relay 1HR\nrelay SEEN\nrelay S
+B - [ 1TR | SEEN ] - (SEEN) - N
+B - [ /1TR - SEEN | S{release} ] - (S) - N
+B - 1TR - /S{lever} - (1HR) - N
+"""
+
+
+def test_a_signal_that_stays_at_stop_behind_a_train():
+    own = district(BLOCK, STICK.format(release="", lever=""))
+    text = "the empty district is locked up, with signal 1 stop, and relay S up"
+    assert of("lock-up", own) == [("1", text, "expect signal 1 stop, relay S up")]
+
+
+def test_a_signal_that_can_no_longer_be_cleared():
+    own = district(BLOCK, STICK.format(release="", lever=" - lever 1 reverse") + "lever 1\n")
+    text = "the empty district is locked up, with no way to clear signal 1, and relay S up"
+    assert of("lock-up", own) == [("1", text, "expect relay S up")]
+
+
+@pytest.mark.parametrize(
+    ("release", "more"),
+    [
+        (" - /T", "relay T time-element 60s\nB - S - 1TR - (T) - N\n"),
+        (" - lever 1 reverse", "lever 1\n"),
+    ],
+    ids=["time", "a lever put normal"],
+)
+def test_a_stick_that_is_released_locks_nothing_up(release, more):
+    assert of("lock-up", district(BLOCK, STICK.format(release=release, lever="") + more)) == []
+
+
+def test_a_lock_up_by_relays_that_are_down_names_a_few_of_many_signals_and_relays():
+    numbers = range(2, 9)
+    plan = BLOCK + "".join(
+        f', {{ location = "A", west = "{n}" }}, {{ length = "9 ft" }}' for n in numbers
+    )
+    circuit = """relay 1HR\nrelay UP\nrelay T time-element 1s\nrelay S
+B - wire - (T) - N
+B - /T - (UP) - N
+B - 1TR - [ UP | S ] - (S) - N
+B - S - (1HR) - N
+""" + "".join(
+        f"relay R{n}\nB - S - (R{n}) - N\nlamp L{n}\nsignal {n} stop L{n}\nB - S - (lamp L{n}) - N\n"
+        for n in numbers
+    )
+    ((subject, text, expectation),) = of("lock-up", district(plan, circuit))
+    assert (subject, text) == (
+        "1",
+        "the empty district is locked up, with signal 1 stop, signal 2 dark, signal 3 dark, and "
+        "relay 1HR down, relay S down, relay R2 down",
+    )
+    assert (expectation.count("signal"), expectation.count("relay")) == (6, 6)
+
+
+# following
+
+INTERMEDIATE = '{ location = "A", east = "3", permissive = true }'
+BEYOND = '{ track = "3T", length = "3000 ft" }, { track = "4T", length = "3000 ft" }'
+SECTION = f"{BLOCK}, {INTERMEDIATE}, {BEYOND}"
+THREE = """relay 1HR\nlamp 3R\nlamp 3Y\nsignal 3 stop 3R, approach 3Y
+B - [ 3TR - 4TR - (lamp 3Y) | [ /3TR | /4TR ] - (lamp 3R) ] - N
+"""
+ABSOLUTE_BLOCK = THREE + "B - 1TR - 3TR - 4TR - (1HR) - N\n"
+NEVER_FOLLOWS = [("1", "signal 1 never clears behind a train, even in 4T", "expect signal 1 stop")]
+
+
+def test_a_headblock_that_never_clears_behind_a_train():
+    assert of("following", district(SECTION, ABSOLUTE_BLOCK)) == NEVER_FOLLOWS
+    assert of("following", district(SECTION, THREE + "B - 1TR - 3TR - (1HR) - N\n")) == []
+
+
+def test_a_following_move_is_not_asked_for_past_a_headblock_or_into_a_station():
+    headblock = SECTION.replace(", permissive = true", "")
+    assert of("following", district(headblock, ABSOLUTE_BLOCK)) == []
+    station = SECTION + ', { switch = "5" }, { track = "4T", length = "99 ft" }'
+    assert of("following", district(station, ABSOLUTE_BLOCK, SPUR)) == []
+
+
+# call-on
+
+
+@pytest.mark.parametrize(
+    ("feed", "state", "text"), [("/1TR", "clear", "a clear"), ("1TR", "occupied", "an occupied")]
+)
+def test_a_call_on_that_cannot_be_given(feed, state, text):
+    circuit = BY_LEVER + f"B - lever 1 reverse - {feed} - (CR) - N\n"
+    assert of("call-on", district(CALL_ON, circuit)) == [
+        (
+            f"1A {state}",
+            f"1A gives no call-on into {text} block on the main route",
+            "expect signal 1 stop, signal 1A stop",
+        )
+    ]
+
+
+def test_a_call_on_is_asked_for_over_each_route():
+    plan = PLANT.replace('east = "1"', 'east = ["1", "1A"]').replace(", power = true", "")
+    circuit = BY_LEVER + "B - lever 1 reverse{} - (CR) - N\n"
+    assert of("call-on", district(plan, circuit.format(""), SPUR)) == []
+    found = of("call-on", district(plan, circuit.format(" - switch 5 normal"), SPUR))
+    assert [each[:2] for each in found] == [
+        ("1A clear 5", "1A gives no call-on into a clear block over switch 5 reversed"),
+        ("1A occupied 5", "1A gives no call-on into an occupied block over switch 5 reversed"),
+    ]
+
+
+def test_no_call_on_is_asked_of_a_mast_with_no_head_for_it_or_of_a_permissive_one():
+    circuit = BY_LEVER + "B - lever 1 reverse - 1TR - (CR) - N\n"
+    assert of("call-on", district(CALL_ON, circuit.replace("restricting", "approach"))) == []
+    assert (
+        of("call-on", district(CALL_ON.replace('"1A"]', '"1A"], permissive = true'), circuit)) == []
+    )
