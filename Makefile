@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-virtual test-live lint mutants bench pictures tables
+.PHONY: run test test-virtual test-live test-long lint mutants bench pictures tables
 
 run: .venv/installed
 	$(BIN)/wayside up valley --speed 5
@@ -15,11 +15,14 @@ test: .venv/installed-dev
 	$(MAKE) --no-print-directory --keep-going --jobs=2 --output-sync test-virtual test-live
 
 test-virtual:
-	nice -n 19 $(BIN)/pytest -q -n 2 --dist worksteal $(addprefix --ignore=,$(LIVE))
+	nice -n 19 $(BIN)/pytest -q -n 2 --dist worksteal $(addprefix --ignore=,$(LIVE) tests/long)
 
 test-live:
 	$(BIN)/pytest -q -n 4 --dist worksteal -m "not alone" $(LIVE)
 	$(BIN)/pytest -q -m alone $(LIVE)
+
+test-long: .venv/installed-dev
+	$(BIN)/pytest -q tests/long
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -208,7 +208,7 @@ def test_only_an_interlocked_signal_holds_a_route():
 def test_a_derailment():
     statements = "at 1s train T start east in 1T\nat 1s train T stop\nat 2s lever 5 reverse\nat 9s"
     text = "at 2.302s derailment: switch 5 moved under train T"
-    assert Watched(worked(PLANT), statements, A_FAULT).found == (text, 2303, "no incident")
+    assert Watched(worked(PLANT), statements, A_FAULT).found == (text, 2552, "no incident")
 
 
 def test_a_collision():
@@ -237,7 +237,7 @@ def test_an_overrun_with_no_fault_near_fails_the_seed():
     assert taken_away("85s", blows=[Blow(70_000, 80_000, "cut", "A")]).found == (
         "at 99.241s train T passed absolute signal 1 at stop; it went to stop at 85.112s, with the "
         "train 207.7 m away at 45 mph and needing 266.7 m to stop; no fault was near",
-        99_242,
+        99_491,
         "no incident",
     )
     assert taken_away("82s", blows=[]).found is None

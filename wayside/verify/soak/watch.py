@@ -122,7 +122,8 @@ class Watch:
                 return
             else:
                 text += f"; {drop}; no fault was near"
-        raise Finding(WRONG_SIDE, text, now + 1, "no incident")
+        # The news of it takes a moment to reach a console.
+        raise Finding(WRONG_SIDE, text, now + LOOK_MS, "no incident")
 
     def _cause_of(self, drop: Drop, railroad: Railroad) -> str:
         """The faults that could have taken the signal away. So could a train that one of them has
