@@ -20,7 +20,7 @@ STATIONS = [("1", "2T", "4", "3T"), ("11", "12T", "14", "13T"), ("19", "20T", "2
 # Scenario, file, circuit, the same without its guard, and the expectation that then fails.
 GUARDS = [
     ("leaving-a-plant", "block-line", "{TRs-in-plant} - ", "", "never signal 3 stop"),
-    ("overlap", "apb-overlap", "[ {signal}OP |", "[ wire |", "signal 22 stop"),
+    ("overlap", "apb-overlap", "[ {signal}FTP |", "[ wire |", "signal 22 stop"),
     ("overlap", "apb-overlap", " | {signal}PR - {signal}AR", "", "never signal 19 stop"),
     ("overlap", "apb-overlap", " slow-pick-up 2s", " pick-up 10ms", "signal 19 stop, 22 stop"),
     ("lamps", "proved-light", "/{signal}GLOR - (", "[ /{signal}GLOR | {signal}GOR ] - (", "signal 17 clear"),
@@ -94,7 +94,7 @@ def meets(district):
 
 def test_no_timing_of_a_meet_drops_a_signal_in_front_of_a_running_train():
     assert meets("valley") == []
-    assert meets(altered("valley", "apb-overlap.circuit", "[ {signal}OP |", "[ wire |")) != []
+    assert meets(altered("valley", "apb-overlap.circuit", "[ {signal}FTP |", "[ wire |")) != []
 
 
 def test_every_home_signal_has_a_signal_in_its_rear():
