@@ -126,7 +126,7 @@ def test_lateness_has_limits(time):
         ("relay 17HR open", "signal 17", "fault relay 17HR open"),
         ("relay 17HR open", "polar 17HR", "its coil is open"),
         ("contact /11AER in lamp 11GE open\noccupy 12T", "relay 11LOR", "/11AER (a fault)"),
-        ("lamp 11GE\nfault contact 11YR in lamp 11GE bridged\noccupy 12T", "relay 11LOR", "shunts it"),
+        ("lamp 11GE\nfault contact /11YR in lamp 11GE bridged\nfault relay 11YR up\noccupy 12T", "relay 11LOR", "shunts it"),
     ],
 )  # fmt: skip
 def test_why_names_the_break_in_a_series_circuit(fault, question, answer):
