@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from heapq import nsmallest
 
+from wayside.vocabulary import meant_by, safe_guesses
+
 MAX_ERRORS = 50
 ENOUGH_ERRORS = 20
 _MAX_COMPARED = 300
@@ -75,13 +77,25 @@ class Problems:
             raise every
 
 
+def warning(cause: str, place: Place | None = None) -> str:
+    """The message about input that is taken, but is seldom meant."""
+    return str(InputError(f"warning: {cause}", place))
+
+
+def given_twice(what: str, place: Place | None = None) -> str:
+    return warning(f"{what} is given twice, and only the last counts", place)
+
+
 def suggest(word: str, known: Iterable[str], otherwise: str = "") -> str:
-    """The tail of a message about an unknown word: the nearest known one, or the choices."""
+    """The tail of a message about an unknown word: the one likely meant, or the choices."""
     by_fold = {name.casefold(): name for name in sorted(known)}
     wanted = word.casefold()[:80]
+    if meant := meant_by(wanted, by_fold):
+        return f"; did you mean {by_fold[meant]}?"
+    guesses = safe_guesses(wanted, by_fold)
     letters, pairs = sorted(wanted), {wanted[at : at + 2] for at in range(len(wanted))}
-    swapped = [fold for fold in by_fold if len(fold) == len(wanted) and sorted(fold) == letters]
-    likely = nsmallest(_MAX_COMPARED, by_fold, lambda fold: -sum(map(fold.__contains__, pairs)))
+    swapped = [fold for fold in guesses if len(fold) == len(wanted) and sorted(fold) == letters]
+    likely = nsmallest(_MAX_COMPARED, guesses, lambda fold: -sum(map(fold.__contains__, pairs)))
     close = swapped or get_close_matches(wanted, likely, n=1, cutoff=0.6)
     if close:
         return f"; did you mean {by_fold[close[0]]}?"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from wayside.district.model import District, Never
-from wayside.district.readings import READINGS, readings_meant, state_words
+from wayside.district.readings import READINGS, read_state, readings_meant
 from wayside.district.tables import Table
 from wayside.errors import InputError, Place, Problems
 from wayside.text import one_of, plain
@@ -45,7 +45,7 @@ def _rule(text: str, place: Place, district: District) -> Never:
                 place,
             )
         part = district.find(kind, words[-2], place)
-        readings = readings_meant(one_of(words[-1], state_words(kind), f"{kind} state", place))
+        readings = readings_meant(read_state(kind, words[-1], place))
         claims[part] = claims.get(part, readings) & readings
         if not claims[part]:
             raise InputError(

@@ -1,6 +1,8 @@
 """The states in which a part can be said to be, in an expectation or a rule."""
 
 from wayside.circuit.model import ASPECTS, POLARITY
+from wayside.errors import InputError, Place
+from wayside.text import one_of
 
 READINGS = {
     "signal": ASPECTS,
@@ -20,6 +22,12 @@ PROCEED = ("clear", "approach", "restricting")
 
 def state_words(kind: str) -> tuple[str, ...]:
     return (*READINGS[kind], "proceed") if kind == "signal" else READINGS[kind]
+
+
+def read_state(kind: str, word: str, place: Place) -> str:
+    if kind == "arm" and word not in READINGS[kind]:  # An angle with like digits is no good guess.
+        raise InputError(f"no arm state {word[:60]}; give a whole angle from 0 to 90", place)
+    return one_of(word, state_words(kind), f"{kind} state", place)
 
 
 def readings_meant(word: str) -> frozenset[str]:
