@@ -8,6 +8,9 @@ network faults, and while a link is impaired each report is copied to `probe/<na
 
 Nearly every message is a refresh that changes nothing. So `deadline` is worked out again, and a
 report considered, only after a step that is `_stirred`: one in which something else happened.
+
+Taking in a change, and reporting it, costs a location time in proportion to its size. So one that
+receives over `MANY_LINES` lines gathers their changes for a moment, and takes them in together.
 """
 
 import dataclasses
@@ -21,9 +24,9 @@ from msgspec.structs import replace
 from wayside.actor.link import NETWORK_FAULTS, Link
 from wayside.actor.messages import Boot, Message, earliest
 from wayside.actor.reports import Brief, Command, Fault, Refusal, Report, pack, unpack
+from wayside.actor.sizes import command_limit, wire_limit
 from wayside.district.model import CONSOLE, OFFICE, District
 from wayside.line.frames import (
-    MAX_WIRE_BYTES,
     MODULUS,
     VERSION,
     Beat,
@@ -39,7 +42,8 @@ from wayside.line.lease import Echo, Feeder, Lease, Receiver, Tokens
 MAX_COMMANDERS = 256
 MAX_FAULTS = 200
 MAX_FLOODS_NAMED = 5
-MAX_COMMAND_BYTES = 16 * MAX_WIRE_BYTES
+MANY_LINES = 200
+LINES_PER_GATHERING_MS = 25
 
 
 class Member:
@@ -78,6 +82,11 @@ class Member:
         self._unimpaired = (f"do/{name}", f"beat/{CONSOLE}")
         self._stirred = True
         self._checks: dict[str, Callable[[Any], object]] = {}
+        self._limits: dict[str, int] = {}
+        lines = len(district.locations[name].lines_in) if name in district.locations else 0
+        self._gather_ms = lines // LINES_PER_GATHERING_MS if lines > MANY_LINES else 0
+        self._gathered: dict[str, None] = {}
+        self._gathered_due: int | None = None
         self._next_beat = boot.now
         self._next_lapse: int | None = None
         self._answers: dict[int, tuple[int, str]] = {}
@@ -130,7 +139,7 @@ class Member:
     def add_receiver(self, topic: str, check: Callable[[Any], object]) -> None:
         """`check` raises Rejected for a value that has no place on this wire."""
         self.receivers[topic] = Receiver(topic.partition("/")[2], self.tokens)
-        self._checks[topic] = check
+        self._checks[topic], self._limits[topic] = check, wire_limit(self.district, topic)
         self._handlers[topic] = self._hear_wire
 
     def feed(self, topic: str, value: Any) -> None:
@@ -195,7 +204,8 @@ class Member:
         return self._out
 
     def _own_deadline(self, latest: int) -> int:
-        for due in (self._next_lapse, self.work_deadline(), *self.faults.values()):
+        dues = self._next_lapse, self._gathered_due, self.work_deadline(), *self.faults.values()
+        for due in dues:
             if due is not None and due < latest:
                 latest = due
         return latest
@@ -221,6 +231,8 @@ class Member:
     def _fall_due(self, now: int) -> None:
         if self._next_lapse is not None and self._next_lapse <= now:
             self._lapse(now)
+        if self._gathered_due is not None and self._gathered_due <= now:
+            self._take_gathered(now)
         if now in self.faults.values():
             self._set_faults(now, {f: end for f, end in self.faults.items() if end != now})
         if (due := self.work_deadline()) is not None and due <= now:
@@ -252,16 +264,29 @@ class Member:
             self.rejected[rejection.args[0]] += 1
 
     def _hear_wire(self, now: int, message: Message) -> None:
-        wire, frame = self.receivers[message.topic], decode_wire(message.payload)
+        topic = message.topic
+        wire, frame = self.receivers[topic], decode_wire(message.payload, self._limits[topic])
         if wire.value is not None and frame.value == wire.value:
             # A refresh only lengthens the lease, and an early look at the leases is harmless.
             wire.hear(now, frame)
             return
-        self._checks[message.topic](frame.value)
+        self._checks[topic](frame.value)
+        if topic in self._gathered:  # Its last value must not be lost, however brief it was.
+            self._take_gathered(now)
         wire.hear(now, frame)
         self._next_lapse = earliest(self._next_lapse, wire.expires)
+        self._stirred = True
+        if self._gather_ms and topic.startswith("line/"):
+            self._gathered[topic] = None
+            self._gathered_due = earliest(self._gathered_due, now + self._gather_ms)
+        else:
+            self.touched = True
+            self.wires_changed(now, [topic])
+
+    def _take_gathered(self, now: int) -> None:
+        topics, self._gathered, self._gathered_due = list(self._gathered), {}, None
         self.touched = self._stirred = True
-        self.wires_changed(now, [message.topic])
+        self.wires_changed(now, topics)
 
     def _hear_receiver(self, now: int, message: Message) -> None:
         echo, wires = self._fed[message.topic]
@@ -296,7 +321,7 @@ class Member:
             self.hear(now, message)
 
     def _hear_command(self, now: int, message: Message) -> None:
-        command = unpack(message.payload, Command, MAX_COMMAND_BYTES)
+        command = unpack(message.payload, Command, command_limit(self.district))
         self.tokens.expiry(now, command.to, command.token)
         last = self._answers.get(command.boot)
         if last is None or newer(command.seq, last[0]):
@@ -348,6 +373,7 @@ class Member:
         report = Report(self.name, self.boot.id, 0, faults=list(self.faults))
         report.silent = [topic for topic, wire in self.receivers.items() if wire.value is None]
         self.describe(now, report)
+        report.busy |= bool(self._gathered)
         if self._floods:
             report.troubles = [*report.troubles, *self._floods]
         report.moves %= MODULUS

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from wayside.actor.messages import Message
 from wayside.actor.reports import Brief, Fault, Ground, Report, unpack_report
+from wayside.actor.sizes import report_limit
 from wayside.circuit.model import Readings, kind_of
 from wayside.district.model import KEEPER, TRAINS, District
 from wayside.line.frames import Rejected, newer
@@ -28,6 +29,7 @@ class Picture:
         self._expires: dict[str, int] = {}
         self._missed = True
         self._members = set(district.members)
+        self._limit = report_limit(district)
 
     def beat(self, now: int, whole: bool = False, every_change: bool = False) -> bytes:
         """Members whose reports have not changed may answer briefly, unless one has been missed."""
@@ -38,7 +40,7 @@ class Picture:
         """The report, if it is news."""
         if message.retained:
             raise Rejected("retained")
-        report = unpack_report(message.payload)
+        report = unpack_report(message.payload, self._limit)
         name = report.name
         if not (name in self._members or _is_keeper(name)) or (
             name != message.topic.partition("/")[2]

@@ -174,16 +174,16 @@ def unpack(payload: bytes, kind: type[S], limit: int = MAX_REPORT_BYTES) -> S:
         raise Rejected("malformed") from None
 
 
-def unpack_report(payload: bytes) -> Report | Brief:
+def unpack_report(payload: bytes, limit: int = MAX_REPORT_BYTES) -> Report | Brief:
     """The typed decoders take only what `unpack` would. An unusual brief comes as a `Report`."""
     try:
         if len(payload) <= MAX_BRIEF_BYTES and b"brief" in payload:
             if (brief := _typed_brief(payload)).brief:
                 return brief
-        elif len(payload) <= MAX_REPORT_BYTES and b"heard" not in payload:
+        elif len(payload) <= limit and b"heard" not in payload:
             report = _typed_report(payload)
             if not report.sent and pack(report) == payload:
                 return report
     except (*UNTYPED, RecursionError, OverflowError):
         pass
-    return unpack(payload, Report)
+    return unpack(payload, Report, limit)

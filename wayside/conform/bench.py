@@ -11,12 +11,14 @@ from random import Random
 from typing import Any, NamedTuple, TypeVar
 
 from wayside.actor.messages import Boot, Message
+from wayside.actor.sizes import wire_limit
 from wayside.circuit.model import ASPECTS, POLARITY, kind_of
 from wayside.conform.oracle import Outputs, output_parts
 from wayside.district.model import CONSOLE, TRAINS, District
 from wayside.errors import InputError
 from wayside.line.frames import (
     BEAT,
+    MAX_WIRE_BYTES,
     MODULUS,
     WIRE,
     Frame,
@@ -177,11 +179,12 @@ class Bench:
             self.flaws[f"{topic}: a packet of {SMALL_PACKET_BYTES} bytes or more"] = None
         try:
             shape = WIRE if topic in self.fed_to else BEAT
-            frame = decode(message.payload, shape)
+            limit = wire_limit(self.district, topic) if topic in self.fed_to else MAX_WIRE_BYTES
+            frame = decode(message.payload, shape, limit)
             if not frame["boot"] or any(frame[k] >= MODULUS for k in shape if k != "name"):
                 raise Rejected("out of range")
             if topic in self.fed_to:
-                self._hear_wire(topic, decode_wire(message.payload))
+                self._hear_wire(topic, decode_wire(message.payload, limit))
             else:
                 self._hear_beat(Beat(self.now, frame["boot"], frame["token"]))
         except Rejected as rejection:

@@ -13,9 +13,9 @@ from contextlib import suppress
 
 from wayside.live.address import Address
 from wayside.live.connection import race
+from wayside.live.discovery import MAX_BUNDLE_BYTES
 
 PUBLISH, RETAIN, QOS = 3, 0x01, 0x06
-MAX_PACKET_BYTES = 2_000_000
 
 
 class Tap:
@@ -85,7 +85,7 @@ async def _pass_on(
         while length[-1] & 0x80 and len(length) < 4:
             length += await reader.readexactly(1)
         size = sum((byte & 0x7F) << 7 * place for place, byte in enumerate(length))
-        if size > MAX_PACKET_BYTES:
+        if size > MAX_BUNDLE_BYTES:
             return
         body = await reader.readexactly(size)
         writer.write(bytes([look(first[0], body)]) + length + body)

@@ -38,8 +38,8 @@ class TrainKind:
 class Traffic:
     every_ms: int
     kinds: tuple[TrainKind, ...]
-    script: str
-    """A file of statements that the office plays over and over in place of dispatching."""
+    script: tuple[str, ...]
+    """Files of statements that the office plays in turn, over and over, in place of dispatching."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,8 @@ class District:
     never: tuple[Never, ...] = ()
     path: Path | None = None
     """Of its district file, unless it came as a bundle."""
+    ignored: tuple[str, ...] = ()
+    """A warning for each thing in its files that has no effect."""
 
     @property
     def members(self) -> list[str]:
@@ -99,6 +101,15 @@ class District:
             ):
                 for name in names:
                     yield location, kind, name
+
+    @cached_property
+    def part_count(self) -> int:
+        return sum(1 for _ in self.parts())
+
+    @cached_property
+    def most_codes(self) -> int:
+        """At any one location."""
+        return max((len(circuits.codes) for circuits in self.locations.values()), default=0)
 
     @cached_property
     def _by_name(self) -> dict[str, dict[str, list[tuple[str, str]]]]:

@@ -9,7 +9,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import count, filterfalse, pairwise
 from math import ceil, log2
 
 from wayside.actor.reports import TrainState
@@ -85,6 +85,8 @@ class Ribbon:
         self.length = max(self._ps[-1], *self.boxes.values(), 0)
         self.cuts = self._cut()
         self.wires: list[Wire] = []
+        self._lanes: dict[tuple[float, float], set[int]] = defaultdict(set)
+        """Those that wires take, by the stretch over which they run."""
         self.origins: dict[int, Point] = {}
         """Where the main track of each row begins."""
 
@@ -174,7 +176,9 @@ class Ribbon:
         choices = [p for p in choices if not any(low < p < high for low, high in whole)]
         rows, cuts = ceil(self.length / ROW_WIDTH), [0.0]
         for row in range(1, rows if choices else 0):
-            cut = min(choices, key=lambda p: abs(p - row * self.length / rows))
+            even = row * self.length / rows
+            index = bisect_right(choices, even)
+            cut = min(choices[max(index - 1, 0) : index + 1], key=lambda p: abs(p - even))
             cuts += [cut] * (cut > cuts[-1])
         return [*cuts, self.length]
 
@@ -229,12 +233,10 @@ class Ribbon:
 
     def add_wire(self, line: Line, start: float, end: float, note: str = "") -> None:
         low, high = sorted((start, end))
-        taken = {
-            wire.lane
-            for wire in self.wires
-            if min(wire.start, wire.end) < high and low < max(wire.start, wire.end)
-        }
-        lane = next(lane for lane in range(len(taken) + 1) if lane not in taken)
+        beside = (lanes for span, lanes in self._lanes.items() if span[0] < high and low < span[1])
+        taken = set[int]().union(*beside)
+        lane = next(filterfalse(taken.__contains__, count()))
+        self._lanes[low, high].add(lane)
         self.wires.append(Wire(line, start, end, lane, note))
 
     def lanes(self, row: int) -> int:

@@ -86,14 +86,14 @@ def decode_beat(payload: bytes) -> Beat:
     return Beat(VERSION, frame["boot"], frame["token"], brief, changes)
 
 
-def decode_wire(payload: bytes) -> WireFrame:
+def decode_wire(payload: bytes, limit: int = MAX_WIRE_BYTES) -> WireFrame:
     """Its value may be anything, or None if it has none: each kind of wire checks its own."""
-    if len(payload) <= MAX_WIRE_BYTES:
+    if len(payload) <= limit:
         try:
             return _typed_wire(payload)
         except UNTYPED:
             pass
-    frame: Frame = {"value": None} | decode(payload, WIRE)
+    frame: Frame = {"value": None} | decode(payload, WIRE, limit)
     return WireFrame(**{key: frame[key] for key in WireFrame.__struct_fields__})
 
 

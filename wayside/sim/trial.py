@@ -13,6 +13,8 @@ from wayside.sim.simulation import NO_REFRESH, Simulation
 
 WORK = 20_000
 """Moves times locations. Only the first moves are tried on a very large district."""
+PART_WORK = 500_000
+"""Moves times parts, for the same purpose: every move is followed by a report of every part."""
 
 
 def _moves(district: District) -> Iterator[str]:
@@ -29,9 +31,10 @@ def _moves(district: District) -> Iterator[str]:
 def trial_run(district: District) -> None:
     simulation = Simulation(district, lease=NO_REFRESH)
     console, move = simulation.console, "power-up"
+    count = min(WORK // len(district.locations), PART_WORK // max(district.part_count, 1))
     try:
         simulation.play(power_up(console, district.members))
-        for move in islice(_moves(district), WORK // len(district.locations)):
+        for move in islice(_moves(district), count):
             try:
                 simulation.play(parse_statement(move, Place(""), district).step(console))
             except Refusal:

@@ -10,9 +10,10 @@ kept up to date between them by entries for its train sheet, which also answer i
 from collections.abc import Sequence
 from contextlib import suppress
 
-from wayside.actor.member import MAX_COMMAND_BYTES, Member
+from wayside.actor.member import Member
 from wayside.actor.messages import Boot, Message
 from wayside.actor.reports import Command, Ground, Refusal, Report, TrainState, pack, unpack
+from wayside.actor.sizes import MAX_COMMAND_BYTES, report_limit
 from wayside.circuit.model import name_of
 from wayside.district.model import CONSOLE, TRAINS, District
 from wayside.district.plan import Signal
@@ -264,7 +265,7 @@ class TrainMover(Member):
     def _recall(self, payload: bytes) -> None:
         railroad = self.railroad
         try:
-            memory = unpack(payload, Memory)
+            memory = unpack(payload, Memory, report_limit(self.district))
         except Rejected:
             self.lost = True
             return
