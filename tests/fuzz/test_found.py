@@ -7,7 +7,8 @@ from tests.support.virtual import Railroad, circuits
 from wayside.actor.messages import Boot
 from wayside.actor.reports import Fault, pack, unpack
 from wayside.circuit.tokens import MAX_PURPOSE_CHARS, MAX_TOKENS, statements
-from wayside.district.load import MAX_LOCATIONS, load_bundle
+from wayside.district.limits import MAX_LOCATIONS
+from wayside.district.load import load_bundle
 from wayside.errors import MAX_ERRORS, InputError, suggest
 from wayside.scenario.statements import load_scenario
 from wayside.trains.memory import Memory

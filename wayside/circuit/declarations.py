@@ -8,7 +8,7 @@ from wayside.circuit import model
 from wayside.circuit.model import Circuits
 from wayside.circuit.syntax import BUSES
 from wayside.circuit.tokens import Cursor, Token
-from wayside.errors import InputError, Place, suggest
+from wayside.errors import InputError, Place, given_twice, suggest
 from wayside.text import checked_name, one_of, spelling
 from wayside.units import TIME_MS, time_ms
 
@@ -114,10 +114,16 @@ def _relay(cursor: Cursor, circuits: Circuits) -> None:
     spec = replace(TRACK_RELAY, name=track) if track else model.RelaySpec(name.text, name.place)
     kinds = set(spec.kinds)
     times: dict[str, Any] = {}
+    given: set[tuple[str, ...]] = set()
     while not cursor.done:
+        place = cursor.next.place
         option = _option(cursor, (*_RELAY_KINDS, *_RELAY_TIMES), "relay option")
         kinds.add(option)
         if option in _RELAY_TIMES:
+            # A time after `flasher` changes only half of what that has set.
+            if any(set(earlier) <= set(_RELAY_TIMES[option]) for earlier in given):
+                circuits.ignored.append(given_twice(f"the time that '{option}' sets", place))
+            given.add(_RELAY_TIMES[option])
             times |= dict.fromkeys(_RELAY_TIMES[option], _time(cursor))
     if "track" in kinds and not track:
         find(name, map(model.track_relay, circuits.tracks), "track relay", circuits)
@@ -136,8 +142,13 @@ def _lamp(cursor: Cursor, circuits: Circuits) -> None:
 def _arm(cursor: Cursor, circuits: Circuits) -> None:
     name = _new_name(cursor, "arm")
     times = {"rise": 4000, "fall": 2000}
+    given = set()
     while not cursor.done:
+        place = cursor.next.place
         option = _option(cursor, times, "arm option")
+        if option in given:
+            circuits.ignored.append(given_twice(f"'{option}'", place))
+        given.add(option)
         times[option] = _time(cursor)
     circuits.arms[name.text] = model.ArmSpec(name.text, name.place, times["rise"], times["fall"])
 
@@ -161,7 +172,10 @@ def _signal(cursor: Cursor, circuits: Circuits) -> None:
         aspect = _option(cursor, model.ASPECTS[:-1], "aspect")
         if arm:
             token = cursor.word("the arm's angle")
-            angles[angle(token, token.text)] = aspect
+            degrees = angle(token, token.text)
+            if degrees and angles.get(degrees, aspect) != aspect:
+                circuits.ignored.append(given_twice(f"the aspect at {degrees} degrees", place))
+            angles[degrees] = aspect
             arm.marks.update(angles)
         else:
             lit = {find(cursor.word("a lamp"), circuits.lamps, "lamp", circuits)}
@@ -215,7 +229,10 @@ def _code(cursor: Cursor, circuits: Circuits) -> None:
         name = name._replace(text=find(name, circuits.switches, kind, circuits))
     answers = {}
     while not cursor.done:
+        place = cursor.next.place
         position = _option(cursor, model.CODE_POSITIONS[kind], "position")
+        if position in answers:
+            circuits.ignored.append(given_twice(f"position {position}", place))
         relays: list[str] = []
         while not relays or cursor.next.is_word:
             relays.append(find(cursor.word("a relay"), circuits.relays, "relay", circuits))

@@ -225,6 +225,8 @@ class Circuits:
     lines_out: dict[str, Place] = field(default_factory=dict)
     networks: list[Network] = field(default_factory=list)
     written: list[Written] = field(default_factory=list)
+    ignored: list[str] = field(default_factory=list)
+    """A warning for each value that a later one has taken the place of."""
 
     def loads_of(self, part: str) -> list[tuple[Network, Load]]:
         return [(net, load) for net in self.networks for load in net.loads if load.part == part]

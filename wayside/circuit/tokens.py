@@ -16,6 +16,7 @@ _ATOM = r"(?:\w|\{[\w-]+\})"
 _TOKEN = re.compile(
     rf"\s+|(?P<word>\.?{_ATOM}+(?:(?:-|\.\.?){_ATOM}+)*)|(?P<mark>[-\[\]|()/@,=])|(?P<other>.)"
 )
+PARAMETER = re.compile(r"\{([\w-]+)\}")
 NO_MEMBERS = "(empty list)"
 """What a contact that names an empty list becomes: a plain wire, that nobody can type."""
 _OPEN_ENDS = {"-", "|", "[", ","}

@@ -7,15 +7,26 @@ every token keeps the line and column at which it was written.
 import re
 from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping
-from itertools import groupby, islice
+from itertools import islice
 
-from wayside.circuit.tokens import MAX_TOKENS, NO_MEMBERS, Cursor, Statement, Token, statements
-from wayside.errors import InputError, Place, suggest
+from wayside.circuit.outline import outline, terms
+from wayside.circuit.tokens import (
+    MAX_TOKENS,
+    NO_MEMBERS,
+    PARAMETER,
+    Cursor,
+    Statement,
+    Token,
+    statements,
+)
+from wayside.errors import InputError, Place, given_twice, suggest
 from wayside.units import TIME_MS
 
 FORMAT = 1
 MAX_DEPTH = 8
 MAX_WORD_CHARS = 200
+INSTALLING_WORDS = 10
+"""What installing a file counts for, beside its own words."""
 MAX_SHOWN = 50
 """Of the members of a list that a comment names."""
 
@@ -24,16 +35,24 @@ Value = str | tuple[str, ...]
 Finder = Callable[[str, Place], tuple[str, str]]
 """Gives the text and the file name of the typical with this name."""
 
-_PARAMETER = re.compile(r"\{([\w-]+)\}")
-
 
 class Installer:
     """Gathers the statements of one location."""
 
-    def __init__(self, location: str, find: Finder, needs: Mapping[str, str]) -> None:
-        """`needs` says what the plan must have for each of its parameters to have a value."""
+    def __init__(
+        self, location: str, find: Finder, needs: Mapping[str, str], measuring: bool = False
+    ) -> None:
+        """`needs` says what the plan must have for each of its parameters to have a value.
+
+        One that is `measuring` gathers nothing, and quickly counts `words`.
+        """
+        self.words = 0
+        """In each file each time that it is installed, with every member of a list."""
+        self._measuring = measuring
         self._needs, self._installed_at = needs, Place("")
         self.statements: list[Statement] = []
+        self.ignored: list[str] = []
+        """A warning for each value that a later one has taken the place of."""
         self._location = location
         self._find = find
         self._tokens_read = 0
@@ -51,12 +70,17 @@ class Installer:
             chain = " uses ".join((*within, name))
             raise InputError(f"typicals loop, or nest over {MAX_DEPTH} deep: {chain}", place)
         self._installed_at = self._installed_at if within else place
-        written = statements(*self._find(name, place))
-        self._tokens_read += 1 + sum(len(statement.tokens) for statement in written)
+        source = self._find(name, place)
+        words, controls, words_per_member = outline(*source)
+        self._tokens_read += 1 + words
         if self._tokens_read > MAX_TOKENS:
             raise self._too_large(place)
-        values = {**plan, **self._parameters(name, place, written, plan, settings)}
-        for statement in self._chosen(written, values):
+        values = {**plan, **self._parameters(name, place, controls, plan, settings)}
+        self.words += INSTALLING_WORDS + words
+        for key, each in words_per_member.items():
+            if isinstance(members := values.get(key), tuple):
+                self.words += each * len(members[1:])
+        for statement in self._chosen(controls if self._measuring else statements(*source), values):
             first = statement.tokens[0].keyword
             if first == "format":
                 _check_format(Cursor(statement.tokens[1:] or statement.tokens))
@@ -71,7 +95,7 @@ class Installer:
                 self._tokens_read += len(tokens) - len(statement.tokens)
                 if self._tokens_read > MAX_TOKENS:
                     raise self._too_large(place)
-                purpose = _PARAMETER.sub(
+                purpose = PARAMETER.sub(
                     lambda match: _shown(values.get(match[1].casefold(), match[0])),
                     statement.purpose,
                 )
@@ -81,7 +105,7 @@ class Installer:
         """The parameters that a typical takes."""
         return {
             statement.tokens[1].text.casefold()
-            for statement in statements(*self._find(name, place))
+            for statement in outline(*self._find(name, place)).controls
             if statement.tokens[0].keyword == "parameter" and len(statement.tokens) > 1
         }
 
@@ -103,12 +127,12 @@ class Installer:
         for statement in written:
             cursor = Cursor(statement.tokens)
             if cursor.take("parameter"):
-                key = cursor.word("the parameter's name").text.casefold()
+                key = self._new_key(cursor.word("the parameter's name"), own)
                 # A default that is built on a missing value is itself missing.
                 lacking = any(
                     values.get(k.casefold()) == ""
                     for t in statement.tokens
-                    for k in _PARAMETER.findall(t.text)
+                    for k in PARAMETER.findall(t.text)
                 )
                 if lacking:
                     own[key] = values[key] = settings.get(key, "")
@@ -122,18 +146,24 @@ class Installer:
         return own
 
     def _settings(self, cursor: Cursor, values: Mapping[str, Value]) -> dict[str, Value]:
-        settings = {}
+        settings: dict[str, Value] = {}
         while not cursor.done:
-            key = cursor.word("a parameter's name").text.casefold()
+            key = self._new_key(cursor.word("a parameter's name"), settings)
             cursor.need("=")
             settings[key] = self._value(cursor, values)
             if not cursor.done:
                 cursor.need(",")
         return settings
 
+    def _new_key(self, token: Token, earlier: Mapping[str, Value]) -> str:
+        key = token.text.casefold()
+        if key in earlier:
+            self.ignored.append(given_twice(f"parameter {key}", token.place))
+        return key
+
     def _value(self, cursor: Cursor, values: Mapping[str, Value]) -> Value:
         token = cursor.word("a value")
-        if whole := _PARAMETER.fullmatch(token.text):
+        if whole := PARAMETER.fullmatch(token.text):
             return self._look_up(whole[1], token.place, values)
         word = self._word(token, values).text
         if word[0] in "0123456789." and cursor.next.keyword in TIME_MS:
@@ -176,12 +206,11 @@ class Installer:
 
     def _fill(self, tokens: tuple[Token, ...], values: Mapping[str, Value]) -> Iterator[Token]:
         """A contact that names a list stands for one contact of each member, in series."""
-        for is_term, run in groupby(tokens, lambda token: token.is_word or token.text == "/"):
-            term = list(run)
+        for is_term, term in terms(tokens):
             lists = [
                 (key.casefold(), value)
                 for token in (term if is_term else ())
-                for key in _PARAMETER.findall(token.text)
+                for key in PARAMETER.findall(token.text)
                 if isinstance(value := self._look_up(key, token.place, values), tuple)
             ]
             if not lists:
@@ -217,7 +246,7 @@ class Installer:
 
         if "{" not in token.text:
             return token
-        text = _PARAMETER.sub(one, token.text)
+        text = PARAMETER.sub(one, token.text)
         if len(text) > MAX_WORD_CHARS:
             raise InputError(f"this word expands past {MAX_WORD_CHARS} characters", token.place)
         return token._replace(text=text)

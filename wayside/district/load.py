@@ -1,30 +1,26 @@
 """Loads a district: the plan, then each location's circuits, then the wires between them."""
 
+import gc
 import hashlib
 import json
-from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 from wayside import units
-from wayside.circuit.build import build_circuits
-from wayside.circuit.model import Circuits
-from wayside.circuit.typicals import Installer, Value
 from wayside.district.checks import check_motors, check_signals, join_lines
-from wayside.district.model import RESERVED, District, Traffic, TrainKind
+from wayside.district.limits import check_plan_size
+from wayside.district.locations import build_locations
+from wayside.district.model import District, Traffic, TrainKind
 from wayside.district.never import read_never, refuse_misplaced_never
-from wayside.district.plan import Plan
-from wayside.district.read_plan import location_names, read_plan, read_settings
+from wayside.district.read_plan import location_names, read_plan
 from wayside.district.sources import DISTRICT_FILE, Sources, locate
-from wayside.district.surroundings import NEEDS, surroundings
 from wayside.district.tables import Table, parse_toml
-from wayside.errors import InputError, Place, Problems, suggest
+from wayside.errors import InputError, Place, Problems, warning
 from wayside.line.lease import Lease
+from wayside.text import spelling
 
 FORMAT = 1
-MAX_LOCATIONS = 2500
 MAX_TRAIN_M = 5000.0
 
 _KEYS = ("format", "name", "title", "sighting", "never", "lines", "traffic")
@@ -46,24 +42,38 @@ def load_bundle(files: Mapping[str, str]) -> District:
 
 
 def _load(sources: Sources) -> District:
+    """Nearly all that is made here is kept, and looking through it for garbage doubles the time."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return _read(sources)
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _read(sources: Sources) -> District:
     document = parse_toml(*sources.get(DISTRICT_FILE))
     document.check_format("district", FORMAT)
     document.only((*_KEYS, *_TABLES), "a district")
     refuse_misplaced_never(document)
     name = document.name("name")
-    lease, traffic = _lease(document.table("lines")), _traffic(document, sources)
+    ignored: list[str] = []
+    lease, traffic = _lease(document.table("lines")), _traffic(document, sources, ignored)
     sighting_m = document.quantity("sighting", units.length_m, "2000 ft")
     if not 50 <= sighting_m <= 5000:
         raise InputError("sighting is from 50 m to 5 km", document.place("sighting"))
-    plan = read_plan(document, location_names(document))
+    plan = read_plan(document, location_names(document), ignored)
+    check_plan_size(plan)
 
     problems = Problems()
-    locations, written = _locations(document, plan, sources, problems)
+    locations, written = build_locations(document, plan, sources, problems)
     problems.raise_any()
     check_signals(plan, locations, problems)
     check_motors(plan, locations, problems)
     lines = join_lines(locations, problems)
     problems.raise_any()
+    ignored += (text for circuits in locations.values() for text in circuits.ignored)
 
     meaning = {k: value for k, value in document.data.items() if k.lower() not in _NOT_IN_DIGEST}
     digest = hashlib.sha256(json.dumps([meaning, written], sort_keys=True, default=str).encode())
@@ -79,6 +89,7 @@ def _load(sources: Sources) -> District:
         sources.files,
         digest.hexdigest()[:12],
         path=sources.path,
+        ignored=tuple(dict.fromkeys(ignored)),
     )
     return replace(district, never=read_never(document, district))
 
@@ -97,21 +108,31 @@ def _lease(table: Table) -> Lease:
     return lease
 
 
-def _traffic(document: Table, sources: Sources) -> Traffic:
+def _traffic(document: Table, sources: Sources, ignored: list[str]) -> Traffic:
     table = document.table("traffic")
     table.only(("every", "script"), "[traffic]")
     every_ms = table.quantity("every", units.time_ms, "10min")
     if every_ms < 10_000:
         raise InputError("trains start at most every 10s", table.place("every"))
-    script = "".join(f"{name}.scenario" for name in table.names("script", ".scenario")[:1])
-    if script:
-        sources.get(script, table.place("script"))
+    script = tuple(_script(table, sources, ignored))
     kinds: dict[str, TrainKind] = {}
     for train in document.tables("train"):
         kind = _kind(train)
         if kinds.setdefault(kind.name.casefold(), kind) is not kind:
             raise InputError(f"there is already a kind of train named {kind.name}", train.place())
     return Traffic(every_ms, tuple(kinds.values()) or _USUAL_TRAINS, script)
+
+
+def _script(table: Table, sources: Sources, ignored: list[str]) -> Iterator[str]:
+    """A district in format 1 needs only the first of the files that it names."""
+    place = table.place("script")
+    for index, stem in enumerate(table.names("script", ".scenario")):
+        name = f"{stem}.scenario"
+        if index and not sources.has(name):
+            ignored.append(warning(f"there is no file {name}, so the script goes without", place))
+        else:
+            sources.get(name, place)
+            yield spelling(name, sources.files) or name
 
 
 def _kind(table: Table) -> TrainKind:
@@ -127,73 +148,3 @@ def _kind(table: Table) -> TrainKind:
     if not 1 <= kind.length_m <= MAX_TRAIN_M:
         raise InputError("a train is from 1 m to 5 km long", table.place("length"))
     return kind
-
-
-def _locations(
-    document: Table, plan: Plan, sources: Sources, problems: Problems
-) -> tuple[dict[str, Circuits], dict[str, list[str]]]:
-    """Each location's circuits, and the words in which they were written."""
-    named, tables = location_names(document), document.table("location")
-    standing = {stand.location for road in plan.roads.values() for stand in road.stands}
-    if len(standing.union(named)) > MAX_LOCATIONS:
-        raise InputError(f"a district has at most {MAX_LOCATIONS:,} locations", document.place())
-    jobs: dict[str, list[_Job]] = defaultdict(list)
-    for road in plan.roads.values():
-        for index, stand in enumerate(road.stands):
-            typicals: list[_Typical] = [
-                (name, partial(surroundings, plan, road, index, way))
-                for way, names in stand.typicals.items()
-                for name in names
-            ]
-            jobs[stand.location].append((stand.place, typicals, stand.settings))
-    for name in named:
-        table = tables.table(name)
-        table.only(("circuit", "with"), "a [location]")
-        if name not in jobs and not table.names("circuit", ".circuit"):
-            hint = suggest(name, jobs, "give it a circuit")
-            raise InputError(f"location {name} is not in the plan{hint}", table.place())
-        own: dict[str, Value] = {"location": name}
-        typicals = [(circuit, own.copy) for circuit in table.names("circuit", ".circuit")]
-        jobs[name].append((table.place("circuit"), typicals, read_settings(table)))
-
-    locations = {name: Circuits(name) for name in jobs}
-    for track in plan.tracks.values():
-        locations[track.location].tracks += (track.name,)
-    for switch in plan.switches.values():
-        locations[switch.location].switches += (switch.name,)
-    written: dict[str, list[str]] = {}
-    line_names: dict[str, str] = {}
-    for name, circuits in locations.items():
-        place = jobs[name][0][0]
-        with problems:
-            if name.casefold() in RESERVED:
-                raise InputError(f"{name} is the name of a process; rename the location", place)
-            installer = Installer(name, sources.circuit, NEEDS)
-            for job in jobs[name]:
-                _install(installer, *job)
-            build_circuits(circuits, installer.statements, line_names, place)
-            written[name] = sorted(" ".join(t.text for t in s.tokens) for s in installer.statements)
-        if problems.enough:
-            break
-    return locations, written
-
-
-_Typical = tuple[str, Callable[[], dict[str, Value]]]
-"""Its name, and what the plan tells it. That is not worked out for a location already too large."""
-_Job = tuple[Place, list[_Typical], Mapping[str, Value]]
-
-
-def _install(
-    installer: Installer,
-    place: Place,
-    typicals: list[_Typical],
-    settings: Mapping[str, Value],
-) -> None:
-    """Each typical gets those of the settings that it declares."""
-    declared = [installer.declared(name, place) for name, _ in typicals]
-    every = set[str]().union(*declared)
-    for key in sorted(settings.keys() - every):
-        raise InputError(f"no circuit here has a parameter {key}{suggest(key, every)}", place)
-    for (name, from_plan), keys in zip(typicals, declared, strict=True):
-        given = {key: value for key, value in settings.items() if key in keys}
-        installer.install(name, place, from_plan(), given)

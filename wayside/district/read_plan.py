@@ -10,7 +10,7 @@ from wayside.circuit.model import track_relay
 from wayside.circuit.typicals import Value
 from wayside.district.plan import CLEARANCE_M, WAYS, Piece, Plan, Road, Signal, Stand, Switch, Track
 from wayside.district.tables import Table
-from wayside.errors import InputError, Place, Problems, suggest
+from wayside.errors import InputError, Place, Problems, given_twice, suggest
 from wayside.text import checked_name, is_name, one_of, plain
 from wayside.units import FOOT_M, TIME_MS, length_m, speed_mps, time_ms
 
@@ -58,8 +58,9 @@ def _is_time(text: str) -> bool:
     return text[:1].isdigit() and text.lstrip("0123456789., ").rstrip(".").lower() in TIME_MS
 
 
-def read_plan(document: Table, other_locations: list[str]) -> Plan:
-    reader = _Reader(other_locations)
+def read_plan(document: Table, other_locations: list[str], ignored: list[str]) -> Plan:
+    """`ignored` is given a warning for each thing that has no effect."""
+    reader = _Reader(other_locations, ignored)
     for table in document.tables("road"):
         with reader.problems:
             reader.road(table)
@@ -74,7 +75,8 @@ def read_plan(document: Table, other_locations: list[str]) -> Plan:
 
 
 class _Reader:
-    def __init__(self, other_locations: list[str]) -> None:
+    def __init__(self, other_locations: list[str], ignored: list[str]) -> None:
+        self._ignored = ignored
         self.plan = Plan()
         self.problems = Problems()
         self._spellings: dict[str, dict[str, str]] = defaultdict(dict)
@@ -169,8 +171,13 @@ class _Reader:
                     self._switches[name] = _Unowned(road, road.east, item)
                 else:
                     name = self._name("diamond", item.name("diamond"))
-                    self._diamonds[name] = item.place()
-                    self.plan.diamonds.setdefault(name, {})[road.name] = road.east
+                    self._diamond(road, name, item.place())
+
+    def _diamond(self, road: Road, name: str, place: Place) -> None:
+        roads = self.plan.diamonds.setdefault(name, {})
+        if road.name in roads:
+            self._ignored.append(given_twice(f"diamond {name} on road {road.name}", place))
+        roads[road.name], self._diamonds[name] = road.east, place
 
     def _piece(self, road: Road, item: Table) -> None:
         west, east = road.east, road.east + item.quantity("length", length_m)

@@ -2,14 +2,18 @@
 
 import os
 from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
 
+from wayside.district.limits import MAX_DISTRICT_BYTES, TooLarge
 from wayside.district.model import District
 from wayside.errors import InputError, Place, suggest
 from wayside.text import read_text, spelling, tidied
 
 DISTRICT_FILE = "district.toml"
 LIBRARY = Path(__file__).parent.parent / "library"
+_FRAMING_BYTES = 8
+"""What a message spends on each file, beside its name and its text."""
 
 
 def library_districts() -> dict[str, Path]:
@@ -66,12 +70,14 @@ class Sources:
         self.files = dict(bundle or {})
         self._shown = {name: name for name in self.files}
         self._folders: list[Path] = []
+        self._bytes = 0
         if path:
             self._folders = [path.parent, LIBRARY / "typicals"]
             self._read(DISTRICT_FILE, path)
 
     def _read(self, name: str, path: Path) -> None:
         self.files[name] = read_text(path)
+        self._bytes += len(name.encode()) + len(self.files[name].encode()) + _FRAMING_BYTES
         shown = path.relative_to(LIBRARY.parent) if path.is_relative_to(LIBRARY) else path
         self._shown[name] = str(shown)
 
@@ -80,18 +86,37 @@ class Sources:
         name = spelling(name, self.files) or name
         if name not in self.files:
             stem, suffix = name.rsplit(".", 1)
-            paths = {
-                tidied(path.name).casefold(): path
-                for folder in reversed(self._folders)
-                for path in folder.glob("*.*")
-                if path.suffix.lower() == f".{suffix}"
-            }
-            if name.casefold() not in paths:
-                known = (Path(file).stem for file in (*map(str, paths.values()), *self.files))
+            if name.casefold() not in self._paths:
+                alike = (p for p in self._paths.values() if p.suffix.lower() == f".{suffix}")
+                known = (Path(file).stem for file in (*map(str, alike), *self.files))
                 hint = suggest(stem, known, "write it")
                 raise InputError(f"no file {name} in the district or the library{hint}", place)
-            self._read(name, paths[name.casefold()])
+            self._read(name, self._paths[name.casefold()])
+            if self._bytes > MAX_DISTRICT_BYTES:
+                raise TooLarge(
+                    f"with {name}, the district's files are over the limit of "
+                    f"{MAX_DISTRICT_BYTES:,} bytes in all; let its locations share a typical",
+                    place,
+                )
         return self.files[name], self._shown[name]
+
+    def read_ahead(self, name: str, place: Place) -> None:
+        """Count a file toward the limit. Anything else that is wrong with it is left for `get`."""
+        try:
+            if self.has(name):
+                self.get(name, place)
+        except TooLarge:
+            raise
+        except InputError:
+            pass
+
+    def has(self, name: str) -> bool:
+        return bool(spelling(name, self.files)) or name.casefold() in self._paths
+
+    @cached_property
+    def _paths(self) -> dict[str, Path]:
+        paths = (path for folder in reversed(self._folders) for path in folder.glob("*.*"))
+        return {tidied(path.name).casefold(): path for path in paths}
 
     def circuit(self, name: str, place: Place) -> tuple[str, str]:
         return self.get(f"{name}.circuit", place)

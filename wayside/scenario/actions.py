@@ -90,6 +90,8 @@ def _new_train(words: Words, name: str) -> TrainState:
         option = words.choice(
             ("on", "in", "as", "length", "speed", "tonnage", "take"), "train option"
         )
+        if option not in ("take", "tonnage"):
+            words.once(f"'{option}'")
         if option == "on":
             road = plan.roads[words.choice(plan.roads, "road")]
         elif option == "in":
@@ -123,6 +125,7 @@ def _code(words: Words) -> Step:
     while not codes or words.take(","):
         location, part = words.part("code")
         spec = words.district.locations[location].codes[name_of(part)]
+        words.once(f"code {spec.name} at {location}")
         codes[f"{location}.{spec.name}"] = words.choice(spec.positions, "position")
     return order(OFFICE, "code", codes=codes)
 

@@ -8,7 +8,7 @@ from wayside import units
 from wayside.actor.picture import UNKNOWN, Picture
 from wayside.circuit.model import kind_of, name_of
 from wayside.district.model import OFFICE, TRAINS
-from wayside.district.readings import READINGS, readings_meant, state_words
+from wayside.district.readings import READINGS, readings_meant
 from wayside.errors import InputError, suggest
 from wayside.office.why import why
 from wayside.scenario.console import Console, Failure, Script, Sighting, Wait
@@ -93,7 +93,7 @@ def _claim(words: Words, kind: str) -> Claim:
         name = words.choice(words.district.members, "location or process")
         return Claim(name, f"location {name}", words.choice(("up", "silent"), "state"))
     if kind != "train":
-        return Claim(*words.part(kind), words.choice(state_words(kind), f"{kind} state"))
+        return Claim(*words.part(kind), words.state(kind))
     name = checked_name(words.word("the train's name"), words.place)
     state = words.choice(("moving", "stopped", "wrecked", "gone", "in"), "train state")
     if state == "in":

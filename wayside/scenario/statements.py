@@ -34,6 +34,7 @@ class Statement:
     step: Step
     verb: str
     is_action: bool
+    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,8 @@ def parse_statement(text: str, place: Place, district: District) -> Statement:
     else:
         step = _STATEMENTS[verb](words)
     words.finish()
-    return Statement(place, code.strip(), step, verb, refused or verb in _ACTIONS)
+    is_action = refused or verb in _ACTIONS
+    return Statement(place, code.strip(), step, verb, is_action, tuple(words.warnings))
 
 
 def _refused(action: Step) -> Step:
@@ -136,11 +138,15 @@ def load_scenario(path: Path) -> Scenario:
 
 def traffic_script(district: District) -> tuple[Statement, ...]:
     """The statements that the office plays as this district's traffic, if it has any."""
-    name = district.traffic.script
-    lines = statement_lines(district.files.get(name, "").split("\n"), name)
-    _header(lines, "district")
-    _check_format(lines)
-    return parse_lines(lines, district)
+    every = []
+    for name in district.traffic.script:
+        lines = statement_lines(district.files[name].split("\n"), name)
+        _header(lines, "district")
+        _check_format(lines)
+        every += lines
+        if len(every) > MAX_STATEMENTS:
+            break
+    return parse_lines(every, district)
 
 
 def power_up(console: Console, members: Iterable[str]) -> Script[None]:
@@ -151,6 +157,8 @@ def power_up(console: Console, members: Iterable[str]) -> Script[None]:
 
 def carry_out(console: Console, statement: Statement, say: Callable[[str], None]) -> Script[None]:
     """Ends with a Failure that gives only the cause, if it fails or is refused."""
+    for warning in statement.warnings:
+        say(warning)
     if statement.verb == "wait":
         console.seen.clear()
     elif statement.is_action or statement.verb == "at":

@@ -1,12 +1,13 @@
 """Reads the words of one statement."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
 from wayside.circuit.model import name_of
 from wayside.district.model import District
-from wayside.errors import InputError, Place
+from wayside.district.readings import read_state, state_words
+from wayside.errors import InputError, Place, given_twice
 from wayside.scenario.console import Console, Script
 from wayside.text import one_of
 
@@ -18,12 +19,18 @@ _WORD = re.compile(r"\d{1,3}(?:,\d{3})+(?=\s?(?:ft|feet|m)\b)\w*|[^\s,]+|,")
 _NUMBER = re.compile(r"[\d.,]+")
 
 
+def _asked(what: str, choices: Sequence[str]) -> str:
+    return f"a {what} ({', '.join(choices)})" if len(choices) < 13 else f"a {what}"
+
+
 class Words:
     def __init__(self, text: str, place: Place, district: District) -> None:
         self.district = district
         self._place = place
         self._words = [(match[0], match.start() + 1) for match in _WORD.finditer(text)][::-1]
         self._column = 1
+        self._given: set[str] = set()
+        self.warnings: list[str] = []
 
     @property
     def done(self) -> bool:
@@ -56,8 +63,16 @@ class Words:
 
     def choice(self, known: Iterable[str], what: str) -> str:
         choices = list(known)
-        listed = f" ({', '.join(choices)})" if len(choices) < 13 else ""
-        return one_of(self.word(f"a {what}{listed}"), choices, what, self.place)
+        return one_of(self.word(_asked(what, choices)), choices, what, self.place)
+
+    def state(self, kind: str) -> str:
+        return read_state(kind, self.word(_asked(f"{kind} state", state_words(kind))), self.place)
+
+    def once(self, what: str) -> None:
+        """Note that this has just been given. A second value takes the place of the first."""
+        if what in self._given:
+            self.warnings.append(given_twice(what, self.place))
+        self._given.add(what)
 
     def part(self, kind: str) -> tuple[str, str]:
         """Its location, and the part."""

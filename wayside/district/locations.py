@@ -1,0 +1,124 @@
+"""Works out what is installed at each location, measures the whole, and builds the circuits."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial
+from typing import NamedTuple
+
+from wayside.circuit.build import build_circuits
+from wayside.circuit.model import Circuits
+from wayside.circuit.tokens import MAX_TOKENS
+from wayside.circuit.typicals import Installer, Value
+from wayside.district.limits import MAX_DISTRICT_WORDS, MAX_LOCATIONS, TooLarge
+from wayside.district.model import RESERVED
+from wayside.district.plan import Plan
+from wayside.district.read_plan import location_names, read_settings
+from wayside.district.sources import Sources
+from wayside.district.surroundings import NEEDS, surroundings
+from wayside.district.tables import Table
+from wayside.errors import ENOUGH_ERRORS, InputError, Place, Problems, suggest
+
+_Typical = tuple[str, Callable[[], dict[str, Value]]]
+"""Its name, and what the plan tells it. That is not worked out for a location already too large."""
+
+
+class _Installation(NamedTuple):
+    """What one plan item or [location] table installs."""
+
+    place: Place
+    typicals: list[_Typical]
+    settings: Mapping[str, Value]
+
+
+def build_locations(
+    document: Table, plan: Plan, sources: Sources, problems: Problems
+) -> tuple[dict[str, Circuits], dict[str, list[str]]]:
+    """Each location's circuits, and the words in which they were written."""
+    installations = _installations(document, plan)
+    _measure(installations, sources)
+    locations = {name: Circuits(name) for name in installations}
+    for track in plan.tracks.values():
+        locations[track.location].tracks += (track.name,)
+    for switch in plan.switches.values():
+        locations[switch.location].switches += (switch.name,)
+    written: dict[str, list[str]] = {}
+    line_names: dict[str, str] = {}
+    for name, circuits in locations.items():
+        place = installations[name][0].place
+        with problems:
+            if name.casefold() in RESERVED:
+                raise InputError(f"{name} is the name of a process; rename the location", place)
+            installer = Installer(name, sources.circuit, NEEDS)
+            _install(installer, installations[name])
+            circuits.ignored += installer.ignored
+            build_circuits(circuits, installer.statements, line_names, place)
+            written[name] = sorted(" ".join(t.text for t in s.tokens) for s in installer.statements)
+        if problems.enough:
+            break
+    return locations, written
+
+
+def _installations(document: Table, plan: Plan) -> dict[str, list[_Installation]]:
+    named, tables = location_names(document), document.table("location")
+    standing = {stand.location for road in plan.roads.values() for stand in road.stands}
+    if len(standing.union(named)) > MAX_LOCATIONS:
+        raise TooLarge(f"a district has at most {MAX_LOCATIONS:,} locations", document.place())
+    found: dict[str, list[_Installation]] = defaultdict(list)
+    for road in plan.roads.values():
+        for index, stand in enumerate(road.stands):
+            typicals: list[_Typical] = [
+                (name, cache(partial(surroundings, plan, road, index, way)))
+                for way, names in stand.typicals.items()
+                for name in names
+            ]
+            found[stand.location].append(_Installation(stand.place, typicals, stand.settings))
+    for name in named:
+        table = tables.table(name)
+        table.only(("circuit", "with"), "a [location]")
+        if name not in found and not table.names("circuit", ".circuit"):
+            hint = suggest(name, found, "give it a circuit")
+            raise InputError(f"location {name} is not in the plan{hint}", table.place())
+        own: dict[str, Value] = {"location": name}
+        typicals = [(circuit, own.copy) for circuit in table.names("circuit", ".circuit")]
+        found[name].append(_Installation(table.place("circuit"), typicals, read_settings(table)))
+    return found
+
+
+def _measure(installations: Mapping[str, Sequence[_Installation]], sources: Sources) -> None:
+    """Refuse a district that is too large. Other mistakes are reported as it is built."""
+    every = (each for listed in installations.values() for each in listed)
+    # Reading a file is much quicker than parsing it, so the limit on bytes comes first.
+    for name, place in {name: e.place for e in every for name, _ in e.typicals}.items():
+        sources.read_ahead(f"{name}.circuit", place)
+    words = mistakes = 0
+    for count, (name, listed) in enumerate(installations.items(), 1):
+        installer = Installer(name, sources.circuit, NEEDS, measuring=True)
+        try:
+            _install(installer, listed)
+        except TooLarge:
+            raise
+        except InputError:
+            mistakes += 1
+            if mistakes == ENOUGH_ERRORS:
+                return
+        # A location that is past its own limit is refused as that, when it is built.
+        words += min(installer.words, 5 * MAX_TOKENS)
+        if words > MAX_DISTRICT_WORDS:
+            raise TooLarge(
+                f"the district's circuits expand past {MAX_DISTRICT_WORDS:,} words in all at "
+                f"{name}, location {count:,} of {len(installations):,}, which has "
+                f"{installer.words:,}; divide it into several districts",
+                listed[0].place,
+            )
+
+
+def _install(installer: Installer, installations: Sequence[_Installation]) -> None:
+    """Each typical gets those of the settings that it declares."""
+    for place, typicals, settings in installations:
+        declared = [installer.declared(name, place) for name, _ in typicals]
+        every = set[str]().union(*declared)
+        for key in sorted(settings.keys() - every):
+            raise InputError(f"no circuit here has a parameter {key}{suggest(key, every)}", place)
+        for (name, from_plan), keys in zip(typicals, declared, strict=True):
+            given = {key: value for key, value in settings.items() if key in keys}
+            installer.install(name, place, from_plan(), given)
