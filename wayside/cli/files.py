@@ -1,18 +1,26 @@
 """Commands that work on a district's files: list, new and check."""
 
 import re
+import shlex
 import tomllib
+from itertools import chain, islice
 from pathlib import Path
 
 import click
 
+from wayside.cli.unguarded import unguarded_routes
 from wayside.district.checks import warnings
 from wayside.district.load import load_district
-from wayside.district.sources import DISTRICT_FILE, library_districts, locate, scenarios_in
+from wayside.district.model import District
+from wayside.district.sources import DISTRICT_FILE, LIBRARY, library_districts, locate, scenarios_in
 from wayside.errors import InputError, Place
 from wayside.scenario.statements import traffic_script
 from wayside.sim.trial import trial_run
 from wayside.text import is_name, read_text
+
+MODERN = "valley"
+"""The one district in the library that is not a historic scheme."""
+MAX_WARNINGS = 50
 
 
 @click.command("list")
@@ -27,7 +35,10 @@ def list_districts() -> None:
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 @click.option("--from", "source", metavar="DISTRICT", default="apb-walker", show_default=True)
 def new(folder: Path, source: str) -> None:
-    """Copy a district, with its circuits and scenarios, into a folder to edit."""
+    """Copy a district, with its circuits and scenarios, into a folder to edit.
+
+    Every district in the library but valley is a historic scheme, and keeps its weaknesses.
+    """
     district = load_district(source)
     name = "-".join(re.findall(r"\w+", folder.resolve().name))
     name = name if is_name(name) else "district"
@@ -48,7 +59,19 @@ def new(folder: Path, source: str) -> None:
     except OSError as error:
         raise InputError(f"cannot write there: {error.strerror}", Place(str(folder))) from None
     click.echo(f"Copied {district.name} to {folder}: {', '.join(files)}")
-    click.echo(f"Next: wayside check {folder}, then wayside up {folder}")
+    shown = shlex.quote(str(folder))
+    if _is_historic(district):
+        click.echo(
+            f"{district.name} is a historic scheme, and the copy keeps its historic weaknesses.\n"
+            f"To see them: wayside verify {shown} --faults\n"
+            f"For a real layout, start from modern circuits: --from {MODERN}"
+        )
+    click.echo(f"Next: wayside check {shown}, then wayside up {shown}")
+
+
+def _is_historic(district: District) -> bool:
+    in_library = district.path and district.path.is_relative_to(LIBRARY.resolve())
+    return bool(in_library) and district.name != MODERN
 
 
 @click.command()
@@ -56,10 +79,18 @@ def new(folder: Path, source: str) -> None:
 def check(district: str) -> None:
     """Look for mistakes in a district and its circuits."""
     loaded = load_district(district)
-    traffic_script(loaded)
+    script = traffic_script(loaded)
     trial_run(loaded)
-    for warning in warnings(loaded.plan, loaded.locations):
-        click.echo(warning, err=True)
+    found = chain(
+        unguarded_routes(loaded),
+        loaded.ignored,
+        (text for statement in script for text in statement.warnings),
+        warnings(loaded.plan, loaded.locations),
+    )
+    for text in islice(found, MAX_WARNINGS):
+        click.echo(text, err=True)
+    if next(found, None):
+        click.echo(f"There are more warnings than these {MAX_WARNINGS}.", err=True)
     counts = {
         "location": len(loaded.locations),
         "signal": len(loaded.plan.signals),
