@@ -42,3 +42,19 @@ def test_vcd_holds_the_sticks_pick_up(tmp_path):
     lines = dump.read_text().split("\n")
     code = next(line.split()[3] for line in lines if " relay_3SR " in line)
     assert [line[0] for line in lines if line[1:] == code] == ["x", "0", "z", "1"]
+
+
+def test_new_says_that_a_historic_scheme_keeps_its_weaknesses(tmp_path):
+    said = wayside("new", "my line", cwd=tmp_path)
+    assert "apb-walker is a historic scheme, and the copy keeps its historic weaknesses" in said
+    assert "wayside verify 'my line' --faults" in said
+    assert "weaknesses." not in wayside("new", tmp_path / "modern", "--from", "valley")
+
+
+def test_an_output_whose_name_promises_another_format_is_refused(tmp_path):
+    said = wayside("draw", "apb-walker", "-o", tmp_path / "x.PNG", code=2)
+    assert "x.PNG: this would be SVG, which is not what a .png file holds; name it x.svg" in said
+    assert "name it x.vcd" in wayside("test", "apb-walker", "--vcd", tmp_path / "x.csv", code=2)
+    assert list(tmp_path.iterdir()) == []
+    wayside("draw", "apb-walker", "-o", tmp_path / "plan.v2")
+    assert "<svg" in (tmp_path / "plan.v2").read_text(encoding="utf-8")

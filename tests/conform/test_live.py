@@ -72,6 +72,7 @@ def sitting(tmp_path_factory):
 
 def test_the_micropython_node_passes(sitting):
     code, _, output = sitting("sound")
+    assert "bypassed" not in output
     assert (code, output.splitlines()[-1]) == (0, "11 passed"), output
 
 
@@ -106,3 +107,13 @@ def test_bad_input_and_no_node_exit_2(mosquitto):
         unused.bind(("127.0.0.1", 0))
         url = f"mqtt://127.0.0.1:{unused.getsockname()[1]}"
         assert "cannot reach the broker" in refused("--broker", url)
+
+
+def test_a_node_that_bypasses_conform_is_told_of_at_its_first_beat(processes, mosquitto):
+    run = processes.wayside("conform", "apb-walker", "C", "--port", 0, "--broker", mosquitto.url)
+    port = run.says(r"waiting for C of apb-walker at (\S+)\n")[1]
+    processes.wayside("node", "apb-walker", "C", "--broker", mosquitto.url)
+    run.says(f"C has bypassed conform: .* {mosquitto.url}.* give the node {port} as its broker")
+    run.terminate()
+    assert run.wait(90) == 1
+    assert run.output.partition("bypassed")[0].count("trying") == 0

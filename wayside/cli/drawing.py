@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from wayside.circuit.model import Readings
+from wayside.cli.outputs import check_suffix
 from wayside.district.load import load_district
 from wayside.district.model import District
 from wayside.drawing.sheets import diagram_sheet, plan_sheet
@@ -58,10 +59,12 @@ def at_rest(district: District) -> dict[str, Readings]:
     "--output",
     metavar="FILE",
     type=click.Path(path_type=Path),
-    help="Write to this file in place of standard output.",
+    help="Write to this .svg file in place of standard output.",
 )
 def draw(district: str, location: str | None, output: Path | None) -> None:
     """Write the track diagram, or a location's circuit plan, as SVG."""
+    if output:
+        check_suffix(output, "svg", ", and convert that with a program such as Inkscape")
     loaded = load_district(district)
     if location is None:
         sheet = diagram_sheet(loaded, at_rest(loaded))

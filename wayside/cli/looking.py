@@ -19,7 +19,7 @@ from wayside.live.console import LiveConsole
 from wayside.live.discovery import discover
 from wayside.live.member import told_to_stop
 from wayside.office.status import status as gather_status
-from wayside.scenario.console import Change, Console, Script, Wait
+from wayside.scenario.console import Change, Console, Failure, Script, Wait
 from wayside.scenario.rest import look_round
 from wayside.scenario.statements import parse_statement, play
 
@@ -30,15 +30,21 @@ def _attach(
     district: str | None,
     script: Callable[[Console], Script[None]],
     vcd: Path | None = None,
-) -> None:
+) -> bool:
+    """Whether the script ran to its end, and the command was not stopped first."""
+    finished = False
+
     async def attach() -> None:
+        nonlocal finished
         address = parse_address(broker, ca_file)
         loaded, speed = await discover(address, district)
         hand = LiveConsole(loaded, address, speed)
         with recording(hand.console, vcd):
             await hand.run(lambda: hand.play(script(hand.console)))
+        finished = True
 
     run(race(told_to_stop(), attach()))
+    return finished
 
 
 @click.command()
@@ -47,8 +53,10 @@ def _attach(
 @options.running_district
 def do(statements: tuple[str, ...], broker: str, ca_file: str | None, district: str | None) -> None:
     """Carry out statements, such as 'occupy 3T', 'fault kill Mill' or 'why signal 3'."""
+    under_way = ""
 
     def script(console: Console) -> Script[None]:
+        nonlocal under_way
         lines = [line for text in statements for line in text.split("\n")]
         if len(lines) > 1 and all(len(line.split()) == 1 for line in lines) and lines[0] != "heal":
             lines = [" ".join(lines)]  # one statement, without its quotes
@@ -58,9 +66,14 @@ def do(statements: tuple[str, ...], broker: str, ca_file: str | None, district: 
         if not parsed:
             raise InputError("give a statement, such as 'occupy 3T'")
         yield from look_round(console)
-        yield from play(console, parsed, click.echo)
+        for number, statement in enumerate(parsed, 1):
+            under_way = f"statement {number} of {len(parsed)}: {statement.text}"
+            yield from play(console, [statement], click.echo)
 
-    _attach(broker, ca_file, district, script)
+    if not _attach(broker, ca_file, district, script):
+        raise Failure(
+            f"interrupted in {under_way}" if under_way else "interrupted; nothing was done"
+        )
 
 
 @click.command()
@@ -76,7 +89,8 @@ def status(as_json: bool, broker: str, ca_file: str | None, district: str | None
         found = gather_status(console.picture, console.boot.speed)
         click.echo(json.dumps(found, indent=2) if as_json else "\n".join(_table(console, found)))
 
-    _attach(broker, ca_file, district, script)
+    if not _attach(broker, ca_file, district, script):
+        raise Failure("interrupted")
 
 
 def _table(console: Console, found: dict[str, Any]) -> Iterator[str]:

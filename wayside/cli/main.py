@@ -1,14 +1,17 @@
-"""The entry point. Exit 0: fine; 1: an expectation or rule failed; 2: bad input."""
+"""The entry point. Exit 0: fine; 1: a check failed, or the work was stopped; 2: bad input."""
 
 import sys
 from importlib import import_module
+from itertools import takewhile
+from typing import Any
 
 import click
 
 from wayside import __version__
 from wayside.actor.reports import Refusal
-from wayside.errors import InputError, suggest
+from wayside.errors import InputError, given_twice, suggest
 from wayside.scenario.console import Failure
+from wayside.vocabulary import negated
 
 _COMMANDS = {
     "up": "running:up",
@@ -43,6 +46,32 @@ class _Commands(click.Group):
         module, _, function = _COMMANDS[cmd_name].partition(":")
         command: click.Command = getattr(import_module(f"wayside.cli.{module}"), function)
         return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, rest = super().resolve_command(ctx, args)
+        if command and not ctx.resilient_parsing:
+            _warn_of_repeats(command, rest)
+        return name, command, rest
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except click.NoSuchOption as error:
+            # For --traffic, click would offer --no-traffic.
+            typed, offered = error.option_name.lstrip("-"), error.possibilities or ()
+            safe = [each for each in offered if not negated(typed, each.lstrip("-"))]
+            raise click.NoSuchOption(error.option_name, error.message, safe, error.ctx) from None
+
+
+def _warn_of_repeats(command: click.Command, arguments: list[str]) -> None:
+    """Click keeps the last value of an option that is given twice, and says nothing."""
+    names = [argument.partition("=")[0] for argument in takewhile("--".__ne__, arguments)]
+    for option in command.params:
+        takes_one = isinstance(option, click.Option) and not (option.multiple or option.is_flag)
+        if takes_one and sum(name in option.opts for name in names) > 1:
+            click.echo(given_twice(option.opts[-1]), err=True)
 
 
 @click.group(

@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import click
 
+from wayside.errors import warning
 from wayside.live.address import DEFAULT_URL
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -17,6 +18,13 @@ def together(*options: Callable[[F], F]) -> Callable[[F], F]:
         return command
 
     return apply
+
+
+def warn_if_given(parameter: str, when: str) -> None:
+    """For an option that the command's other options leave with nothing to do."""
+    source = click.get_current_context().get_parameter_source(parameter)
+    if source is click.core.ParameterSource.COMMANDLINE:
+        click.echo(warning(f"--{parameter.replace('_', '-')} has no effect {when}"), err=True)
 
 
 def broker(default: str | None = DEFAULT_URL) -> Callable[[F], F]:

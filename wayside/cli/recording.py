@@ -6,11 +6,22 @@ from pathlib import Path
 
 import click
 
+from wayside.cli.outputs import check_suffix
 from wayside.errors import InputError, Place
 from wayside.scenario.console import Console
 
+
+def _vcd_file(context: click.Context, option: click.Parameter, path: Path | None) -> Path | None:
+    if path:
+        check_suffix(path, "vcd")
+    return path
+
+
 vcd_option = click.option(
-    "--vcd", type=click.Path(path_type=Path), help="Write every change to this file."
+    "--vcd",
+    type=click.Path(path_type=Path),
+    callback=_vcd_file,
+    help="Write every change to this .vcd file.",
 )
 
 
@@ -21,8 +32,6 @@ def recording(console: Console, path: Path | None) -> Iterator[None]:
         return
     from wayside.scenario.vcd import Dump
 
-    if path.suffix.lower() in (".scenario", ".circuit", ".toml"):
-        raise InputError("--vcd would overwrite this; name a .vcd file", Place(str(path)))
     try:
         file = path.open("w", encoding="utf-8")
     except OSError as error:

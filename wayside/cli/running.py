@@ -4,6 +4,7 @@ import os
 import re
 import secrets
 import shutil
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -30,6 +31,7 @@ from wayside.live.connection import for_ever, race, run, say
 from wayside.live.console import LiveConsole
 from wayside.live.member import told_to_stop
 from wayside.live.speed import check_speed
+from wayside.live.stop_signals import exit_when_told
 from wayside.panel.scenarios import open_checked
 from wayside.scenario.statements import load_scenario, traffic_script
 from wayside.text import one_of, read_text
@@ -89,6 +91,7 @@ def up(
     play: Path | None,
 ) -> None:
     """Run a district (valley by default): broker, locations, train mover and office."""
+    exit_when_told()
     # It does its importing while the district is being read.
     starter = open_starter() if broker else open_starter(*BROKER_MODULES)
     click.get_current_context().with_resource(starter)
@@ -97,6 +100,10 @@ def up(
     else:
         loaded = load_district("valley" if district is None else district)
     traffic_script(loaded)
+    for text in loaded.ignored:
+        say(text)
+    if broker:
+        options.warn_if_given("broker_port", "with --broker")
     left_out = {one_of(name, loaded.members, "location", None) for name in external}
     panel = panel_options(host, port)
     if play:
@@ -112,13 +119,19 @@ def up(
         await hand.play(await_ready(hand.console, own))
         count = len(loaded.locations.keys() & own)
         option = "" if str(address) == DEFAULT_URL else f" --broker {address}"
-        click.echo(f"{loaded.name} is up: {count} location{'s' * (count != 1)}, one process each")
-        click.echo(f"  panel   {panel.url}\n  broker  {address}")
+        say(
+            f"{loaded.name} is up: {count} location{'s' * (count != 1)}, one process each",
+            sys.stdout,
+        )
+        say(f"  panel   {panel.url}\n  broker  {address}", sys.stdout)
         for name in sorted(left_out):
-            click.echo(f"  {name} is left for another process to run")
+            say(f"  {name} is left for another process to run", sys.stdout)
         if panel.scenario:
-            click.echo(f"{panel.scenario[0]} is open in the panel; press Play there.")
-        click.echo(f"Try 'wayside status{option}' in another terminal. Ctrl-C stops everything.")
+            say(f"{panel.scenario[0]} is open in the panel; press Play there.", sys.stdout)
+        say(
+            f"Try 'wayside status{option}' in another terminal. Ctrl-C stops everything.",
+            sys.stdout,
+        )
 
     run(race(told_to_stop(), bring_up(loaded, setup, announce, stay=True, starter=starter)))
 
@@ -151,6 +164,7 @@ def node(
     io: str | None,
 ) -> None:
     """Run one location."""
+    exit_when_told()
     loaded = load_district(district)
     name = one_of(location, loaded.locations, "location", None)
     _run_one(loaded, Job(name, parse_address(broker, ca_file), speed, io_file=io), keep)
@@ -173,6 +187,7 @@ def trains(
     state: str | None,
 ) -> None:
     """Run the train mover."""
+    exit_when_told()
     job = Job(TRAINS, parse_address(broker, ca_file), speed, not no_traffic, state)
     _run_one(load_district(district), job, keep)
 
@@ -200,9 +215,10 @@ def office(
     published_on_loopback: bool,
 ) -> None:
     """Run the office and its panel."""
+    exit_when_told()
     loaded, panel = load_district(district), panel_options(host, port, published_on_loopback)
     traffic_script(loaded)
-    click.echo(f"  panel   {panel.url}")
+    say(f"  panel   {panel.url}", sys.stdout)
     _run_one(loaded, Job(OFFICE, parse_address(broker, ca_file), speed, panel=panel), keep)
 
 
@@ -213,6 +229,7 @@ def office(
 @options.speed
 def keep_broker(district: str, config: str, broker: str, ca_file: str | None, speed: float) -> None:
     """Run Mosquitto under a keeper, so that 'fault kill broker' can reach it."""
+    exit_when_told()
     program = shutil.which("mosquitto") or shutil.which("mosquitto", path="/usr/sbin")
     if program is None:
         raise InputError("mosquitto is not installed; on Debian: apt install mosquitto")

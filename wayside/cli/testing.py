@@ -53,6 +53,10 @@ def test(
         raise InputError("--broker and --speed go with --live")
     if no_lease and (live or attach):
         raise InputError("--no-lease works only in virtual time")
+    if attach:
+        options.warn_if_given("speed", "with --attach")
+    if live or attach:
+        options.warn_if_given("seed", "on real processes")
     scenarios = _load(files)
     if vcd and len(scenarios) > 1:
         raise InputError("--vcd takes one scenario")

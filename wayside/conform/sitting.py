@@ -21,6 +21,12 @@ from wayside.live.connection import race, say
 from wayside.live.driver import Driver, new_boot
 from wayside.live.member import told_to_stop
 
+_BYPASSED = (
+    "{location} has bypassed conform: it is connected straight to the broker at {broker}. So form, "
+    "retained and broker-loss cannot be tested, and this run cannot pass. Stop it with Ctrl-C, and "
+    "give the node {listen} as its broker."
+)
+
 
 @dataclass(frozen=True)
 class Sitting:
@@ -121,9 +127,14 @@ async def sit(district: District, location: str, sitting: Sitting, findings: Fin
             if sitting.command:
                 rig.start()
             driver.start()
+            heard = False
             while bench.script:
                 if not bench.beats:
                     rig.check_started()
+                elif not heard:
+                    heard = True
+                    if not tap.carries_node:
+                        say(_BYPASSED.format(location=location, broker=broker, listen=listen))
                 if driver.running and not driver.connection.connected.is_set():
                     raise InputError(f"lost the broker at {broker}, so nothing can be judged")
                 await asyncio.sleep(0.1)
