@@ -106,11 +106,11 @@ def test_a_stored_io_file_binds_every_part(path):
 
 @pytest.fixture
 def restored():
-    railroad = Railroad("valley")
+    railroad = Railroad("valley", refresh=True)
     railroad.put("trains", "kill")
     railroad.memory = StateFile(STORED / "valley.trains").read()
     railroad.put("trains", "run")
-    railroad.do("wait 0.1s")
+    railroad.do("wait 1.5s")
     return railroad
 
 
