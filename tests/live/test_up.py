@@ -3,6 +3,7 @@ import signal
 import socket
 import subprocess
 
+import psutil
 import pytest
 
 from tests.support.processes import gone, tool, until, wayside
@@ -56,6 +57,22 @@ def test_a_lost_location_fails_safe_and_all_recovers(processes, blow):
     running.do(ALL_CLEAR)
     assert "signal 5" not in watch.output
     assert (running.pid("C") == pid) == (blow == signal.SIGSTOP)
+
+
+def test_a_location_that_is_frozen_past_its_keep_alive_connects_again(processes):
+    running = processes.up("apb-walker", "--no-traffic")
+    running.do(ALL_CLEAR)
+    pid = running.pid("C")
+    running.do("fault freeze C", "wait until signal 1 stop within 1min")
+    until(
+        lambda: (
+            psutil.CONN_ESTABLISHED
+            not in [each.status for each in psutil.Process(pid).net_connections()]
+        ),
+        "the broker to give it up",
+    )
+    running.do("heal", ALL_CLEAR)
+    assert running.pid("C") == pid
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,120 @@
+"""However a running command is stopped, it ends every process, with the right code and no noise."""
+
+import asyncio
+import os
+import signal
+import socket
+import struct
+import subprocess
+import time
+from itertools import cycle
+
+import pytest
+
+from tests.support.processes import WAYSIDE, free_port, gone, until, wayside
+from wayside.actor.messages import Message
+from wayside.live.address import Address
+from wayside.live.connection import Connection, race
+
+
+def starter(process):
+    return next((each for each in process.family() if "starter" in str(each.cmdline())), None)
+
+
+def stop_again_and_again(process):
+    """As an impatient user or a service manager does: to the whole group, until it has gone."""
+    numbers = cycle((signal.SIGTERM, signal.SIGINT, signal.SIGHUP))
+    while process.poll() is None:
+        os.killpg(process.pid, next(numbers))
+        time.sleep(0.002)
+    return process.returncode
+
+
+def test_up_stops_in_silence_under_a_stream_of_signals(processes):
+    up = processes.up("apb-walker").process
+    up.says("Ctrl-C stops everything.\n")
+    family, before = up.family(), up.output
+    assert stop_again_and_again(up) == 0
+    until(lambda: all(map(gone, family)), "every process to end")
+    assert up.output == before
+
+
+@pytest.mark.parametrize(
+    "command", [("node", "apb-walker", "A"), ("trains", "apb-walker"), ("office", "apb-walker")]
+)
+def test_a_member_stops_in_silence_together_with_its_broker(processes, mosquitto, command):
+    options = ("--port", 0, "--keep") if "office" in command else ()
+    member = processes.wayside(*command, *options, "--broker", mosquitto.url)
+    mosquitto.process.says("New client connected")
+    mosquitto.process.kill()
+    assert stop_again_and_again(member) == 0
+    expected = ("is starting", "panel", ": signal ", "trying again")
+    lines = member.output.splitlines()
+    assert [line for line in lines if not any(each in line for each in expected)] == []
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_up_is_stopped_while_it_loads(processes, number):
+    up = processes.wayside("up", "--port", 0, "--broker-port", 0)
+    child = until(up.family, "the starter")[0]
+    os.killpg(up.pid, number)
+    assert up.wait(60) == 0
+    until(lambda: gone(child), "the starter to end")
+    assert up.output == ""
+
+
+def test_up_says_that_its_starter_has_died(processes):
+    up = processes.up("apb-walker", "--no-traffic").process
+    up.says("Ctrl-C stops everything.\n")
+    family, before = up.family(), up.output
+    starter(up).kill()
+    assert up.wait(60) == 1
+    until(lambda: all(map(gone, family)), "every process to end")
+    lines = up.output.removeprefix(before).splitlines()
+    assert [line for line in lines if "lost the broker" not in line] == [
+        "the process that starts the others has died"
+    ]
+
+
+def test_up_outlasts_its_terminal_and_the_reader_of_its_output(processes):
+    port = free_port()
+    url, (reader, writer) = f"mqtt://127.0.0.1:{port}", os.pipe()
+    os.close(reader)
+    command = ["nohup", *WAYSIDE, "up", "apb-walker", "--port", "0", "--broker-port", str(port)]
+    with subprocess.Popen(command, stdout=writer, stderr=writer, process_group=0) as up:
+        os.close(writer)
+        try:
+            until(
+                lambda: up.poll() or "speed" in wayside("status", "--broker", url, code=None), "up"
+            )
+            os.killpg(up.pid, signal.SIGHUP)
+            wayside("do", "--broker", url, "fault kill C", "heal", "wait until signal 3 clear")
+        finally:
+            up.terminate()
+    assert up.returncode == 0
+
+
+@pytest.mark.asyncio
+async def test_a_write_to_a_broker_that_has_gone_prints_nothing(caplog, capsys):
+    """paho logs a broken pipe, and Python prints a log that has no handler."""
+
+    async def accept(reader, writer):
+        await reader.read(100)
+        writer.write(b"\x20\2\0\0")
+        accepted.set_result(writer.get_extra_info("socket").dup())
+        writer.close()
+
+    async def write_after_a_reset():
+        with await accepted as peer:
+            await connection.connected.wait()
+            peer.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+        connection.publish(Message("a", b""))
+        while connection.connected.is_set():
+            await asyncio.sleep(0.01)
+
+    accepted = asyncio.get_running_loop().create_future()
+    async with await asyncio.start_server(accept, "127.0.0.1") as server:
+        address = Address(*server.sockets[0].getsockname())
+        connection = Connection(address, "test", [], print, patient=False)
+        await race(connection.keep_up(), write_after_a_reset())
+    assert (caplog.text, capsys.readouterr().err) == ("", "")
