@@ -1,6 +1,7 @@
 """What the embedded broker does where the standard leaves a choice, or where Mosquitto differs."""
 
 import asyncio
+import random
 import time
 
 import pytest
@@ -109,3 +110,24 @@ async def test_a_session_with_no_client_holds_only_so_much(embedded, monkeypatch
     assert await client.received() == sent[:3]
     await embedded.publish(sent[4])
     assert await client.received() == sent[4:]
+
+
+async def test_damaged_packets_harm_only_their_own_connection(embedded):
+    """The fixture fails if any of them raises an error that the broker does not handle."""
+    chance, bystander = random.Random(1), await embedded.subscriber("calm")
+    talk = [
+        connect("one", clean=False, will=WILL, flags=0xC0, tail=field("me") + field("word")),
+        mqtt.subscribe("a/+", "#", qos=2),
+        *(publish(Mail("a/b", qos=qos, retain=True)) for qos in range(3)),
+        *(mqtt.ack(kind, 1) for kind in (mqtt.PUBREL, mqtt.PUBACK, mqtt.PUBREC, mqtt.PUBCOMP)),
+        packet(mqtt.UNSUBSCRIBE, b"\0\1" + field("#")),
+    ]
+    for _ in range(100):
+        data = bytearray(b"".join(talk))
+        data[chance.randrange(len(data))] = chance.choice([0, 1, 2, 255, chance.randrange(256)])
+        client = await embedded.open()
+        client.send(data)
+        client.writer.write_eof()
+        await client.closed()
+    await embedded.publish(Mail("calm"))
+    assert await bystander.received() == [Mail("calm")]

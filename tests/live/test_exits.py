@@ -81,7 +81,8 @@ def test_up_outlasts_its_terminal_and_the_reader_of_its_output(processes):
     url, (reader, writer) = f"mqtt://127.0.0.1:{port}", os.pipe()
     os.close(reader)
     command = ["nohup", *WAYSIDE, "up", "apb-walker", "--port", "0", "--broker-port", str(port)]
-    with subprocess.Popen(command, stdout=writer, stderr=writer, process_group=0) as up:
+    streams = {"stdin": subprocess.DEVNULL, "stdout": writer, "stderr": writer}
+    with subprocess.Popen(command, process_group=0, **streams) as up:
         os.close(writer)
         try:
             until(

@@ -98,6 +98,7 @@ VIOLATIONS = {
     "a topic with a null": publish(Mail("a\0b")),
     "a topic that is not UTF-8": publish(Mail(b"a\xff")),
     "a topic that is not UTF-8 at QoS 2": publish(Mail(b"a\xed\xa0\x80", qos=2)),
+    "a long topic that is not UTF-8": publish(Mail(b"\xff" * 30_000, qos=1)),
     "a topic longer than its packet": packet(mqtt.PUBLISH, b"\0\x09abc"),
     "a topic of 300 levels": publish(Mail("a/" * 300)),
     "SUBSCRIBE with wrong flags": b"\x80" + subscribe("a")[1:],
@@ -214,6 +215,7 @@ REFUSALS = {
     "a will that is missing": (connect("one", flags=4), b""),
     "a password with no user": (connect("one", flags=0x40, tail=field("word")), b""),
     "an id that is not UTF-8": (connect(b"\xff"), b""),
+    "a long id that is not UTF-8": (connect(b"\xff" * 30_000), b""),
     "bytes left over": (connect("one", tail=b"?"), b""),
 }
 

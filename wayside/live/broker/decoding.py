@@ -5,6 +5,7 @@ when the packet is encoded again and compared with what came.
 """
 
 import re
+import struct
 from typing import Any, NamedTuple
 
 from amqtt.adapters import BufferReader
@@ -75,7 +76,7 @@ async def decode_packet(data: bytes) -> Any:
     header, body = await _split(data)
     _require(header.packet_type != kinds.CONNECT)
     packet = await _read(packet_class(header), body, header)
-    _require(packet.to_bytes().endswith(body) and header.remaining_length == len(body))
+    _require(_encode(packet).endswith(body) and header.remaining_length == len(body))
     _require(not packet.variable_header or packet.variable_header.packet_id)
     if header.packet_type == kinds.PUBLISH:
         check_topic(packet.topic_name)
@@ -129,7 +130,7 @@ def _check_connect(asked: Any, fields: Any, body: bytes) -> None:
     # A password may be any bytes, which amqtt cannot encode again. It is the last field.
     client_id = "" if fields.client_id_is_random else fields.client_id
     others = ConnectPayload(client_id, fields.will_topic, fields.will_message, fields.username)
-    before = asked.to_bytes() + others.to_bytes(None, asked)
+    before = asked.to_bytes() + _encode(others, None, asked)
     rest = body[len(before) :]
     _require(body.startswith(before))
     _require(len(rest) == (2 + int.from_bytes(rest[:2]) if asked.password_flag else 0))
@@ -148,5 +149,12 @@ async def _split(data: bytes) -> tuple[Any, bytes]:
 async def _read(part: Any, body: bytes, header: Any) -> Any:
     try:
         return await part.from_stream(BufferReader(body), header)
-    except (AMQTTError, MQTTError, NoDataError):
+    except (AMQTTError, MQTTError, NoDataError, struct.error):
+        raise ProtocolViolation from None
+
+
+def _encode(part: Any, *headers: Any) -> bytes:
+    try:
+        return bytes(part.to_bytes(*headers))
+    except struct.error:  # Ill-formed UTF-8 was decoded to escapes, which are too long for a field.
         raise ProtocolViolation from None
