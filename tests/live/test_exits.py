@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import pickle
 import signal
 import socket
 import struct
@@ -12,7 +13,11 @@ from itertools import cycle
 import pytest
 
 from tests.support.processes import WAYSIDE, free_port, gone, until, wayside
+from tests.support.virtual import library
 from wayside.actor.messages import Message
+from wayside.launch.jobs import Job
+from wayside.launch.launcher import open_starter
+from wayside.launch.starter import GRACE_S
 from wayside.live.address import Address
 from wayside.live.connection import Connection, race
 
@@ -93,6 +98,22 @@ def test_up_outlasts_its_terminal_and_the_reader_of_its_output(processes):
         finally:
             up.terminate()
     assert up.returncode == 0
+
+
+@pytest.mark.parametrize("starter_dies", [False, True])
+def test_a_wired_location_is_given_time_to_put_its_signals_to_stop(tmp_path, starter_dies):
+    slow = f"trap 'sleep {GRACE_S + 0.5}; touch stopped; exit' TERM; touch started"
+    script = f"cd '{tmp_path}'; {slow}; while sleep 0.1; do :; done"
+    job = Job("A", Address("127.0.0.1", 0), io_file="io.toml", program=("/bin/sh", "-c", script))
+    with open_starter() as process:
+        process.stdin.write(
+            pickle.dumps((library("apb-walker"), [job])) + pickle.dumps(("A", "run"))
+        )
+        process.stdin.flush()
+        until((tmp_path / "started").exists, "it to start")
+        if starter_dies:
+            process.kill()
+    until((tmp_path / "stopped").exists, "it to finish", seconds=30)
 
 
 @pytest.mark.asyncio

@@ -86,8 +86,11 @@ class Address:
         cause = error.__cause__
         if isinstance(cause, ssl.SSLEOFError | ssl.SSLZeroReturnError | ConnectionResetError):
             # A broker that is stopping does this too.
-            other = "is not for TLS, use mqtt://" if self.tls else "is for TLS, use mqtts://"
-            text = f"it closed the connection; if that port {other}"
+            text = "it closed the connection; " + (
+                "if that port is not for TLS, use mqtt://, or else it may want a client certificate"
+                if self.tls
+                else "if that port is for TLS, use mqtts://"
+            )
         elif isinstance(cause, ssl.SSLError):
             return explain_tls(cause, str(self), self.host, self.ca_file), False
         else:
