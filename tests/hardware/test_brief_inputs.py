@@ -30,6 +30,15 @@ def test_a_pulse_on_a_pin(rig, pins, part, watched, states, pulse_ms, debounce):
     assert [s for s in rig.run(4000, lambda: rig[watched]) if s != "moving"] == states
 
 
+def test_a_lever_that_leaves_normal_for_less_than_its_debounce(rig, pins):
+    rig.start('input = [{ part = "lever 6 reverse", pin = 5 }]').run(1000)
+    pins(5).drive_low()
+    rig.run(10)
+    pins(5).drive_high()
+    assert rig.run(400, lambda: rig["lever 6"]) == ["moving"]
+    rig.until(lambda: rig["lever 6"] == "normal", 200)
+
+
 def test_an_edge_whose_level_was_read_too_late_still_counts(pins):
     gpio = Gpio("pi", parse_toml("", "io"))
     sense = gpio.input(parse_toml("pin = 5", "io"))

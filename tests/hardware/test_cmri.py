@@ -1,3 +1,5 @@
+import os
+import termios
 from contextlib import contextmanager
 
 import pytest
@@ -69,6 +71,20 @@ def test_each_kind_of_node_is_set_up(tmp_path, nodes, sizes, setup):
     ):
         until(read, "an answer")
     assert node.setups[0] == bytes.fromhex(setup)
+
+
+def test_closing_the_port_does_not_hang_up_on_an_arduino(tmp_path):
+    with Bus(tmp_path / "tty", Node(0, 3, 6)) as bus:
+        terminal = os.open(bus.port, os.O_RDWR | os.O_NOCTTY)
+        settings = termios.tcgetattr(terminal)
+        settings[2] |= termios.HUPCL
+        termios.tcsetattr(terminal, termios.TCSANOW, settings)
+        assert termios.tcgetattr(terminal)[2] & termios.HUPCL
+        cmri = Cmri("bus", parse_toml(f'port = "{bus.port}"\nnodes = [{SMINI}]', "io"))
+        cmri.open()
+        cmri.close()
+        assert not termios.tcgetattr(terminal)[2] & termios.HUPCL
+        os.close(terminal)
 
 
 def test_frames_are_byte_exact_with_two_syn_and_no_more():

@@ -2,7 +2,9 @@
 
 import asyncio
 import re
+import sys
 import threading
+from typing import Any
 
 from wayside.district.tables import Table
 from wayside.errors import InputError
@@ -155,6 +157,7 @@ class Cmri(Device):
                     write_timeout=WRITE_S,
                     exclusive=True,
                 ) as port:
+                    _keep_dtr_up(port)
                     self._port_trouble = ""
                     self._poller.serve(port)
                 return
@@ -167,6 +170,16 @@ class Cmri(Device):
             if last_try:
                 return
             stopping.wait(RETRY_S)
+
+
+def _keep_dtr_up(port: Any) -> None:
+    """If DTR fell on exit, the next start would reset an Arduino and clear its outputs."""
+    if sys.platform != "win32" and (descriptor := getattr(port, "fd", None)) is not None:
+        import termios
+
+        settings = termios.tcgetattr(descriptor)
+        settings[2] &= ~termios.HUPCL
+        termios.tcsetattr(descriptor, termios.TCSANOW, settings)
 
 
 def _untried(node: Node) -> bool:

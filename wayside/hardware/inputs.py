@@ -39,7 +39,10 @@ class Contact:
             return value
         if self._since is None:
             self._since = now
-        return value if now - self._since >= self.debounce_s else self.restrictive
+        if now - self._since >= self.debounce_s:
+            return value
+        # A contact that has just closed is not open either: its part may have left where it rests.
+        return self.restrictive or None
 
 
 @dataclass
