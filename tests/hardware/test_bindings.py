@@ -51,6 +51,11 @@ def test_a_missing_library_names_the_install_command(tmp_path, monkeypatch, modu
         load(tmp_path, "", device)
 
 
+def test_an_offline_payload_with_no_topic_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"io\.toml:5: offline needs an availability topic"):
+        load(tmp_path, "", JMRI + "\noffline = 'OFFLINE'")
+
+
 def test_a_detector_that_chatters_occupies_at_once_and_clears_late():
     raw = [False, False, True, False, True, False, False, False, None, False]
     contact = Contact(iter(raw).__next__, invert=False, restrictive=True, debounce_s=1)

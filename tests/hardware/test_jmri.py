@@ -120,7 +120,7 @@ def test_a_power_switch_found_reverse_under_a_train(processes, mosquitto, tmp_pa
             { part = "switch 5", turnout = "5", topic = "track/turnout/{id}/state" },
         ]
         output = [{ part = "switch 5", turnout = "5" }]
-        device.layout.type = "jmri"
+        device.layout = { type = "jmri", availability = "track/state", offline = "OFFLINE" }
     """)
     layout = Layout(processes, mosquitto)
     layout.publish("track/sensor/1T", "ACTIVE")

@@ -49,8 +49,8 @@ class Jmri(Device):
                 raise InputError(error.cause.replace("--", ""), table.place("broker")) from None
         self._prefix, self._online = table.text("prefix", ""), table.text("online", "online")
         self._offline = table.text("offline") if "offline" in table else None
-        if "online" in table and "offline" in table:
-            raise InputError("give online or offline, not both", table.place("offline"))
+        if "offline" in table and "availability" not in table:
+            raise InputError("offline needs an availability topic", table.place("offline"))
         self._heard: dict[str, str | None] = {}
         self._wanted: dict[str, str | None] = {}
         self._senses: list[Sense] = []
@@ -96,8 +96,9 @@ class Jmri(Device):
     def _unavailable(self, topic: str) -> str:
         """Why inputs that have this availability topic do not count, if they do not."""
         payload = self._heard[topic]
-        if self._offline is not None:
-            return f"availability topic {topic} says {payload!r}" * (payload == self._offline)
+        if self._offline is not None and topic == self._availability:
+            gone = payload is not None and payload.casefold() == self._offline.casefold()
+            return f"availability topic {topic} says {payload!r}" if gone else ""
         if payload is None:
             return f"nothing has been heard on availability topic {topic}"
         if payload != self._online:
