@@ -9,7 +9,7 @@ from typing import Any
 from wayside.district.tables import Table
 from wayside.errors import InputError
 from wayside.hardware import cmri_frames
-from wayside.hardware.cmri_bus import Bit, Node, Poller, SwitchBit
+from wayside.hardware.cmri_bus import Bit, CmriNode, Poller, SwitchBit
 from wayside.hardware.cmri_frames import NodeType
 from wayside.hardware.device import Device, Drive, Sense, SwitchFacts, SwitchOutput, library
 from wayside.text import one_of
@@ -22,7 +22,7 @@ FIND_S = 5.0
 
 
 class _CmriSwitch(SwitchOutput):
-    def __init__(self, node: Node, bit: Bit, on_position: str) -> None:
+    def __init__(self, node: CmriNode, bit: Bit, on_position: str) -> None:
         super().__init__(on_position)
         self._node, self._bit = node, SwitchBit(bit)
         node.switch_bits.append(self._bit)
@@ -70,11 +70,11 @@ class Cmri(Device):
         timeout_s = table.quantity("timeout", time_ms, "250ms") / 1000
         if not 0.01 <= timeout_s <= 2:
             raise InputError("timeout is from 10ms to 2s", table.place("timeout"))
-        self._nodes: dict[int, Node] = {}
+        self._nodes: dict[int, CmriNode] = {}
         for entry in table.tables("nodes"):
             address, kind = entry.integer("address", 0, 127), _node_type(entry)
             self._take(address, f"address {address}", entry.place())
-            self._nodes[address] = Node(address, kind, bytearray(kind.output_bytes))
+            self._nodes[address] = CmriNode(address, kind, bytearray(kind.output_bytes))
         if not self._nodes:
             raise InputError(
                 'list its nodes: nodes = [{ address = 0, type = "smini" }]', table.place()
@@ -84,7 +84,7 @@ class Cmri(Device):
         self._port_trouble = ""
         self._thread = threading.Thread(target=self._serve, daemon=True)
 
-    def _bit(self, binding: Table, side: str) -> tuple[Node, Bit]:
+    def _bit(self, binding: Table, side: str) -> tuple[CmriNode, Bit]:
         only = next(iter(self._nodes)) if len(self._nodes) == 1 else None
         node = self._nodes.get(binding.integer("node", 0, 127, only))
         if node is None:
@@ -182,13 +182,13 @@ def _keep_dtr_up(port: Any) -> None:
         termios.tcsetattr(descriptor, termios.TCSANOW, settings)
 
 
-def _untried(node: Node) -> bool:
+def _untried(node: CmriNode) -> bool:
     """A node that holds points is polled before it is initialised, and may miss that poll."""
     first_poll = bool(node.switch_bits) and node.misses == 1 and not node.answering_since
     return node.reply is None and (first_poll or not node.failure)
 
 
-def _node_trouble(node: Node) -> str:
+def _node_trouble(node: CmriNode) -> str:
     if node.inputs is not None:
         return ""
     return f"node {node.address} {node.failure or 'does not answer'}"

@@ -65,7 +65,7 @@ class SwitchBit:
 
 
 @dataclass
-class Node:
+class CmriNode:
     address: int
     kind: NodeType
     outputs: bytearray
@@ -126,7 +126,7 @@ class Node:
 
 
 class Poller:
-    def __init__(self, nodes: Collection[Node], baud: int, timeout_s: float) -> None:
+    def __init__(self, nodes: Collection[CmriNode], baud: int, timeout_s: float) -> None:
         self.stopping = threading.Event()
         self._nodes = {node.address: node for node in nodes}
         self._byte_s = 11 / baud
@@ -172,7 +172,7 @@ class Poller:
                 break
         self._listen()
 
-    def _ready(self, missed: bool) -> Iterator[Node]:
+    def _ready(self, missed: bool) -> Iterator[CmriNode]:
         nodes = [node for node in self._nodes.values() if bool(node.misses) == missed]
         if missed:
             nodes.sort(key=lambda node: (node.reply is None, node.ready_at))
@@ -195,7 +195,7 @@ class Poller:
                 else:
                     chances[node.address] -= 1
 
-    def unconfirmed(self) -> list[Node]:
+    def unconfirmed(self) -> list[CmriNode]:
         """Those that are owed their last outputs."""
         return [
             node
@@ -203,7 +203,7 @@ class Poller:
             if node.confirmations < CONFIRMATIONS and node.image(as_last_sent=True)
         ]
 
-    def _attend(self, node: Node) -> None:
+    def _attend(self, node: CmriNode) -> None:
         # Initialising may clear a node's outputs, so one that holds points is first polled.
         if node.needs_init and (node.misses or not node.switch_bits):
             self._write(node, frame(node.address, "I", node.kind.setup))
@@ -218,7 +218,7 @@ class Poller:
             if node.reply is None and node.switch_bits:
                 self._send_blind(node)
 
-    def _send_blind(self, node: Node) -> None:
+    def _send_blind(self, node: CmriNode) -> None:
         """A lost node may hear and not be heard, so changes of its other outputs must still go."""
         image = node.image(as_last_sent=True)
         if image and image != node.last_image:
@@ -228,7 +228,7 @@ class Poller:
             node.last_image = image
             self._write(node, frame(node.address, "T", image))
 
-    def _exchange(self, node: Node, image: bytes | None) -> bool:
+    def _exchange(self, node: CmriNode, image: bytes | None) -> bool:
         """Says whether it was answered."""
         began, faultless = time.monotonic(), not node.misses
         outputs = b"" if image is None else frame(node.address, "T", image)
@@ -260,7 +260,7 @@ class Poller:
                 each.confirmed = each.sent
         return True
 
-    def _wait_s(self, node: Node) -> float:
+    def _wait_s(self, node: CmriNode) -> float:
         """The timeout, or longer for a node that is slow or may turn out to be."""
         if node.reply is None and node.misses and any(n.reply for n in self._nodes.values()):
             return 2 * self._timeout_s
@@ -268,7 +268,7 @@ class Poller:
             return self._longest_wait_s
         return min(max(self._timeout_s, 1.5 * max(node.reply_times_s)), self._longest_wait_s)
 
-    def _write(self, node: Node, frames: bytes) -> None:
+    def _write(self, node: CmriNode, frames: bytes) -> None:
         gap_s = PAUSE_S if node.address == self._last_address else self._gap_s
         # A line that is never quiet must not keep the outputs from being sent.
         latest = max(time.monotonic(), self._quiet_since) + 4 * gap_s
