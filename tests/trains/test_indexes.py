@@ -3,8 +3,8 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from wayside.district.plan import Road
 from wayside.errors import Place
+from wayside.track.plan import Road
 from wayside.trains.agenda import Agenda
 from wayside.trains.spans import Spans
 

@@ -1,5 +1,6 @@
 """What a member of the district says about itself, and the commands that it takes."""
 
+from enum import Enum
 from typing import Annotated, Any, Literal, TypeVar
 
 import msgspec
@@ -14,7 +15,6 @@ _VERSION_PAIR = encode_typed({"v": VERSION})[1:]
 
 Metres = Annotated[float, Meta(ge=-1e9, le=1e9)]
 Positive = Annotated[float, Meta(gt=0, le=1e5)]
-Way = Literal[1, -1]
 S = TypeVar("S", bound=Struct)
 
 
@@ -31,10 +31,25 @@ class Fault(Struct, frozen=True, order=True):
         return f"{self.kind} {self.target} {self.detail}".strip()
 
 
+class Activity(Enum):
+    """What a train is doing. The values are for people."""
+
+    PLACED = ""
+    RUNNING = "running"
+    RESTRICTED = "at restricted speed"
+    SLOWING = "slowing"
+    STOPPED = "stopped"
+    WRECKED = "wrecked"
+
+
 class TrainState(Struct, omit_defaults=True):
+    """Its places are distances along its own way, which only grow until it is reversed."""
+
     name: str
-    road: str
-    way: Way
+    legs: Annotated[tuple[Number, ...], Meta(min_length=1)]
+    """The numbers of those under it, from its tail to its head."""
+    start: Metres
+    """Where the first of them begins."""
     head: Metres
     length: Positive
     top_speed: Positive
@@ -42,19 +57,52 @@ class TrainState(Struct, omit_defaults=True):
     braking: Positive
     tonnage: bool = False
     speed: Metres = 0.0
-    sidings: tuple[str, ...] = ()
-    """Those that some part of it is in."""
     takes: tuple[str, ...] = ()
-    """Those that it has been told to take."""
+    """The facing turnouts at which it has been told to take the branch."""
     limit: Metres | None = None
-    """The x to which the dispatcher lets it run. Without one it runs on signals alone."""
+    """To where the dispatcher lets it run. Without a limit it runs on signals alone."""
+    goal: str = ""
+    """The exit, road or track circuit to which it has been sent."""
+    passes: str = ""
+    """The absolute signal that it has been told to pass at stop."""
     held: bool = False
-    wrecked: bool = False
-    doing: str = ""
+    activity: Activity = Activity.PLACED
+    reason: str = ""
+    """For people: what it is slowing or has stopped for."""
 
     @property
     def tail(self) -> float:
-        return self.head - self.way * self.length
+        return self.head - self.length
+
+    @property
+    def wrecked(self) -> bool:
+        return self.activity is Activity.WRECKED
+
+    @property
+    def stopped(self) -> bool:
+        return self.activity is Activity.STOPPED
+
+    @property
+    def doing(self) -> str:
+        return f"{self.activity.value} for {self.reason}" if self.reason else self.activity.value
+
+
+class IncidentKind(Enum):
+    """The values are the words of `expect incident`."""
+
+    COLLISION = "collision"
+    DERAILMENT = "derailment"
+    PASSED = "passed"
+    OVERRAN = "overran"
+
+
+class Incident(Struct, frozen=True, omit_defaults=True):
+    kind: IncidentKind
+    text: str
+    """For people."""
+    train: str = ""
+    signal: str = ""
+    """The top one of the mast that was passed at stop."""
 
 
 class Ground(Struct, omit_defaults=True):
@@ -68,7 +116,7 @@ class Ground(Struct, omit_defaults=True):
     """Counts orders, so that one made from an old picture is refused."""
     started: Number = 0
     finished: Number = 0
-    incidents: list[str] = []
+    incidents: list[Incident] = []
     """The latest few."""
     incident_count: Number = 0
     entries: Number = 0

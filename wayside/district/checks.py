@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from wayside.circuit.model import Circuits, track_relay
 from wayside.district.model import Line
-from wayside.district.plan import Plan
 from wayside.errors import Place, Problems, suggest
+from wayside.track.plan import Plan
 
 
 def check_signals(plan: Plan, locations: Mapping[str, Circuits], problems: Problems) -> None:

@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from wayside.district.plan import Plan
 from wayside.errors import InputError
+from wayside.track.plan import Plan
 
 MAX_LOCATIONS = 2500
 MAX_DISTRICT_WORDS = 2_500_000

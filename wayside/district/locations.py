@@ -11,12 +11,12 @@ from wayside.circuit.tokens import MAX_TOKENS
 from wayside.circuit.typicals import Installer, Value
 from wayside.district.limits import MAX_DISTRICT_WORDS, MAX_LOCATIONS, TooLarge
 from wayside.district.model import RESERVED
-from wayside.district.plan import Plan
 from wayside.district.read_plan import location_names, read_settings
 from wayside.district.sources import Sources
 from wayside.district.surroundings import NEEDS, surroundings
 from wayside.district.tables import Table
 from wayside.errors import ENOUGH_ERRORS, InputError, Place, Problems, suggest
+from wayside.track.plan import Plan
 
 _Typical = tuple[str, Callable[[], dict[str, Value]]]
 """Its name, and what the plan tells it. That is not worked out for a location already too large."""

@@ -4,14 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from hashlib import sha256
 from pathlib import Path
 
 from wayside.circuit.model import Circuits
-from wayside.district.plan import Plan
 from wayside.errors import InputError, Place, suggest
 from wayside.line.lease import Lease
 from wayside.text import one_of
+from wayside.track.graph import Graph
+from wayside.track.lowering import lower
+from wayside.track.plan import Plan
 
 TRAINS, OFFICE, KEEPER, BROKER, CONSOLE = "trains", "office", "keeper", "broker", "console"
 RESERVED = (TRAINS, OFFICE, KEEPER, BROKER, CONSOLE)
@@ -78,10 +79,8 @@ class District:
         return [*self.locations, TRAINS, OFFICE]
 
     @cached_property
-    def plan_digest(self) -> str:
-        """The same for two districts on whose track the same trains stand in the same places."""
-        roads = [(r.name, r.pieces, [s.name for s in r.switches]) for r in self.plan.roads.values()]
-        return sha256(repr(roads).encode()).hexdigest()[:12]
+    def graph(self) -> Graph:
+        return lower(self.plan)
 
     def parts(self) -> Iterator[tuple[str, str, str]]:
         """The location, kind and name of everything that a statement can name."""

@@ -5,13 +5,26 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import product
 
 from wayside.circuit.model import track_relay
 from wayside.circuit.typicals import Value
-from wayside.district.plan import CLEARANCE_M, WAYS, Piece, Plan, Road, Signal, Stand, Switch, Track
 from wayside.district.tables import Table
 from wayside.errors import InputError, Place, Problems, given_twice, suggest
 from wayside.text import checked_name, is_name, one_of, plain
+from wayside.track.plan import (
+    CLEARANCE_M,
+    WAYS,
+    Diamond,
+    Piece,
+    Plan,
+    Road,
+    Signal,
+    Stand,
+    Switch,
+    Track,
+    Turnout,
+)
 from wayside.units import FOOT_M, TIME_MS, length_m, speed_mps, time_ms
 
 MAX_ROAD_M = 2e7
@@ -86,6 +99,7 @@ class _Reader:
         self._siding_at: dict[str, tuple[Road, int]] = {}
         self._laid: set[tuple[str, str]] = set()
         self._diamonds: dict[str, Place] = {}
+        self._crossed: dict[str, dict[str, float]] = {}
 
     def _name(self, kind: str, name: str) -> str:
         return self._spellings[kind].setdefault(name.casefold(), name)
@@ -99,6 +113,7 @@ class _Reader:
         table.only(("name", "speed", "typical", "one-way", "plan"), "a road")
         name = self._new_name("road", table.name("name", "main"), table.place("name"))
         road = Road(name, name, table.quantity("speed", speed_mps, "50 mph"), 0, 0, table.place())
+        road.exits = {way: f"{name}-{side}" for side, way in WAYS.items()}
         if "one-way" in table:
             road.one_way = WAYS[one_of(table.text("one-way"), WAYS, "way", table.place("one-way"))]
         self._lay(road, table)
@@ -174,7 +189,7 @@ class _Reader:
                     self._diamond(road, name, item.place())
 
     def _diamond(self, road: Road, name: str, place: Place) -> None:
-        roads = self.plan.diamonds.setdefault(name, {})
+        roads = self._crossed.setdefault(name, {})
         if road.name in roads:
             self._ignored.append(given_twice(f"diamond {name} on road {road.name}", place))
         roads[road.name], self._diamonds[name] = road.east, place
@@ -247,11 +262,19 @@ class _Reader:
         for name, spot in self._switches.items():
             with self.problems:
                 self._switch(name, spot)
-        for name, roads in self.plan.diamonds.items():
-            if len(roads) != 2:
+        for name, roads in self._crossed.items():
+            if len(roads) == 2:
+                one, other = (self._abreast(*place) for place in roads.items())
+                self.plan.diamonds += [Diamond(name, pair) for pair in product(one, other)]
+            else:
                 self.problems.add(f"diamond {name} must lie on two roads", self._diamonds[name])
         self.problems.raise_any()
         return self.plan
+
+    def _abreast(self, road: str, x: float) -> list[tuple[str, float]]:
+        """Whatever crosses a road crosses the sidings beside it too."""
+        sidings = (s.name for s in self.plan.sidings_of(road) if s.west < x < s.east)
+        return [(name, x) for name in (road, *sidings)]
 
     def _switch(self, name: str, spot: _Unowned) -> None:
         place = spot.item.place()
@@ -260,19 +283,8 @@ class _Reader:
                 f'switch {name} leads nowhere; add a [[siding]] with west or east = "{name}"', place
             )
         siding, way = self._siding_at[name]
-        switch = Switch(
-            name,
-            self._owner(spot),
-            spot.road.name,
-            spot.x,
-            siding.name,
-            way,
-            spot.item.flag("power"),
-            place,
-        )
-        self.plan.switches[name] = switch
-        spot.road.switches.append(switch)
-        siding.switches.append(switch)
+        switch = Switch(name, self._owner(spot), spot.item.flag("power"), place)
+        self.plan.add_turnout(Turnout(name, switch, spot.road.name, spot.x, way, siding.name, way))
 
     def _owner(self, spot: _Unowned) -> str:
         """The location named by `at`, or else the nearest; of two as near, the western one."""

@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 
 from wayside.circuit.model import track_relay
 from wayside.circuit.typicals import Value
-from wayside.district.plan import WAY_NAMES, Plan, Road, Stand
+from wayside.track.plan import WAY_NAMES, Plan, Road, Stand
 
 NEEDS = {
     "signal": "a signal facing each way for which it is installed",
@@ -109,7 +109,11 @@ def _own_between(
         tracks = (plan.tracks[p.tracks[layer]] for p in pieces if len(p.tracks) > layer)
         relays = (track_relay(track.name) for track in tracks if track.location == stand.location)
         found.append(tuple(dict.fromkeys(relays)))
-    first = bisect_left(road.switches, west, key=lambda switch: switch.x)
-    last = bisect_right(road.switches, east, key=lambda switch: switch.x)
-    switches = (s.name for s in road.switches[first:last][::way] if s.location == stand.location)
+    first = bisect_left(road.turnouts, west, key=lambda switch: switch.x)
+    last = bisect_right(road.turnouts, east, key=lambda switch: switch.x)
+    switches = (
+        t.switch.name
+        for t in road.turnouts[first:last][::way]
+        if t.switch.location == stand.location
+    )
     return [*found, tuple(switches)]

@@ -4,7 +4,6 @@ from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 from wayside.district.model import District
-from wayside.district.plan import Road, Stand
 from wayside.drawing import svg
 from wayside.drawing.layout import (
     BARE_RISE,
@@ -21,6 +20,7 @@ from wayside.drawing.layout import (
     track_labels,
     wire_width,
 )
+from wayside.track.plan import Road, Stand
 
 MAST_DROP = 19
 LABEL_DROP = 36

@@ -14,8 +14,8 @@ from math import ceil, log2
 
 from wayside.actor.reports import TrainState
 from wayside.district.model import District, Line
-from wayside.district.plan import CLEARANCE_M, Road, Stand
 from wayside.drawing.svg import Point, text_width
+from wayside.track.plan import CLEARANCE_M, Road, Stand
 
 SCREEN = (1400, 640)
 """What a laptop has for the diagram."""

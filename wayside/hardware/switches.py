@@ -8,8 +8,8 @@ train mover, which puts the simulated ones there.
 
 from wayside.actor.messages import Boot
 from wayside.circuit.model import Readings
-from wayside.district.plan import Plan
 from wayside.hardware.device import OTHER_POSITION
+from wayside.track.plan import Plan
 
 HAND_CALL_MS = 10_000
 """In wall time, how long real points have to follow a hand throw."""
@@ -21,8 +21,7 @@ def position_in(reading: str | None) -> str | None:
 
 class RealSwitch:
     def __init__(self, plan: Plan, name: str, has_output: bool, boot: Boot) -> None:
-        switch = plan.switches[name]
-        self.name, self.power = name, switch.power
+        self.name, self.power = name, plan.switches[name].power
         self.call: str | None = None
         self.call_ends: int | None = None
         self.told: str | None = None
@@ -30,8 +29,10 @@ class RealSwitch:
         self._has_output = has_output
         self._tracks = [
             f"track {track}"
-            for piece in plan.roads[switch.road].pieces
-            if piece.west <= switch.x <= piece.east
+            for turnout in plan.turnouts.values()
+            if turnout.switch.name == name
+            for piece in plan.roads[turnout.road].pieces
+            if piece.west <= turnout.x <= piece.east
             for track in piece.tracks
         ]
         self._call_ms, self._lease_ms = round(HAND_CALL_MS * boot.speed), boot.lease.lease_ms

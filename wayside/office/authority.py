@@ -21,7 +21,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from wayside.actor.reports import TrainState
-from wayside.district.plan import Plan, Road
+from wayside.track.plan import Plan, Road
 from wayside.trains.driver import FOULING_STAND_OFF_M
 from wayside.trains.route import ASK_WITHIN_M
 from wayside.trains.sheet import stopped

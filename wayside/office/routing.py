@@ -13,11 +13,11 @@ from functools import cached_property
 from wayside.actor.picture import Picture
 from wayside.actor.reports import TrainState
 from wayside.circuit.model import CodeSpec, Readings
-from wayside.district.plan import Switch
 from wayside.district.readings import PROCEED
 from wayside.office.authority import Span, claim
 from wayside.office.energy import Unreported, energy_in
 from wayside.office.sheet import Sheet
+from wayside.track.plan import Switch
 from wayside.trains.agenda import Agenda
 from wayside.trains.route import LINE_AHEAD_M, Mast, Route, overlap
 from wayside.trains.sheet import stopped

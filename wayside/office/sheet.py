@@ -1,9 +1,9 @@
 """The train sheet: the office's record of the trains, kept up from the train mover's entries."""
 
 from wayside.actor.reports import Ground, TrainState
-from wayside.district.plan import Plan
 from wayside.line.frames import Rejected, following
 from wayside.office.authority import claim
+from wayside.track.plan import Plan
 from wayside.trains.sheet import Entry
 from wayside.trains.spans import Spans
 

@@ -6,7 +6,7 @@ from wayside.actor.keeper import PROCESS_FAULTS
 from wayside.actor.picture import Picture
 from wayside.circuit.model import kind_of, name_of
 from wayside.district.model import OFFICE, TRAINS
-from wayside.district.plan import WAY_NAMES
+from wayside.track.plan import WAY_NAMES
 from wayside.units import MILE_M, MPH
 
 

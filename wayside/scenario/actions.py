@@ -12,12 +12,12 @@ from wayside.actor.reports import TrainState, Way
 from wayside.circuit.model import name_of
 from wayside.district.load import MAX_TRAIN_M
 from wayside.district.model import OFFICE, TRAINS
-from wayside.district.plan import WAYS, Road
 from wayside.errors import InputError
 from wayside.scenario.console import Console, Script
 from wayside.scenario.rest import come_to_rest
 from wayside.scenario.words import Step, Words
 from wayside.text import checked_name
+from wayside.track.plan import WAYS, Road
 from wayside.trains.placing import new_train
 
 LEVER_MS = 300

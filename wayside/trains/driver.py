@@ -9,7 +9,7 @@ from math import inf, sqrt
 from typing import Protocol
 
 from wayside.actor.reports import TrainState
-from wayside.district.plan import CLEARANCE_M, Switch
+from wayside.track.plan import CLEARANCE_M, Switch
 from wayside.trains.motion import Motion, Target, choose
 from wayside.trains.route import Mast, Route, Stretch, nearest
 from wayside.trains.switches import Points

@@ -5,7 +5,7 @@ from collections.abc import Container, Mapping
 from msgspec import Struct
 
 from wayside.actor.reports import Fault, Ground
-from wayside.district.plan import Plan
+from wayside.track.plan import Plan
 from wayside.trains.route import Route
 
 

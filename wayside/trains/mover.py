@@ -16,8 +16,8 @@ from wayside.actor.reports import Command, Ground, Refusal, Report, TrainState, 
 from wayside.actor.sizes import MAX_COMMAND_BYTES, report_limit
 from wayside.circuit.model import name_of
 from wayside.district.model import CONSOLE, TRAINS, District
-from wayside.district.plan import Signal
 from wayside.line.frames import Rejected, following, words
+from wayside.track.plan import Signal
 from wayside.trains.commands import place_train, steer_train
 from wayside.trains.memory import Memory
 from wayside.trains.railroad import Railroad

@@ -2,7 +2,7 @@
 
 from wayside.actor.reports import TrainState, Way
 from wayside.district.model import District, TrainKind
-from wayside.district.plan import CLEARANCE_M, Road
+from wayside.track.plan import CLEARANCE_M, Road
 from wayside.trains.driver import FOULING_STAND_OFF_M, STAND_OFF_M
 
 

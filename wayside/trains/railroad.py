@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from wayside.actor.messages import earliest
 from wayside.actor.reports import Refusal, TrainState
 from wayside.district.model import District
-from wayside.district.plan import Switch
+from wayside.track.plan import Switch
 from wayside.trains.agenda import Agenda
 from wayside.trains.driver import LOOK_AGAIN_MS, TRAIN_STAND_OFF_M, Driver
 from wayside.trains.motion import NEAR_M, seconds_to_cover, travel

@@ -7,7 +7,7 @@ from math import inf
 from typing import NamedTuple
 
 from wayside.actor.reports import TrainState
-from wayside.district.plan import CLEARANCE_M, WAY_NAMES, Plan, Road, Switch
+from wayside.track.plan import CLEARANCE_M, WAY_NAMES, Plan, Road, Switch
 
 ASK_WITHIN_M = 2000.0
 """A train this near its limit asks the dispatcher for more."""

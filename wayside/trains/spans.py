@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain
 
-from wayside.district.plan import Road
+from wayside.track.plan import Road
 
 CELL_M = 2000.0
 _SCAN_PER_CELL = 8

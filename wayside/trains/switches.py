@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from wayside.district.plan import Switch
+from wayside.track.plan import Switch
 
 CREW_MS = 12_000
 """To walk to a hand-throw switch, unlock it and throw it."""

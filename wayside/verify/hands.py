@@ -6,8 +6,8 @@ from itertools import permutations, product
 
 from wayside.circuit.model import CodeSpec
 from wayside.district.model import District
-from wayside.district.plan import Plan
 from wayside.scenario.actions import LEVER_MS
+from wayside.track.plan import Plan
 from wayside.units import show_time
 from wayside.verify.parts import Part
 from wayside.verify.passage import Passage

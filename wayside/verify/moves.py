@@ -10,7 +10,7 @@ from itertools import combinations, product
 from typing import NamedTuple
 
 from wayside.district.model import District
-from wayside.district.plan import WAY_NAMES
+from wayside.track.plan import WAY_NAMES
 from wayside.verify.parts import Part
 from wayside.verify.scene import ON_SIGHT, PROMISED, RUN, RUNNING, Train, View
 from wayside.verify.stopping import time_to_stop_ms

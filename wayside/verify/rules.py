@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from wayside.district.plan import WAY_NAMES
+from wayside.track.plan import WAY_NAMES
 from wayside.verify.routes import Lining
 from wayside.verify.scene import PROMISED, RUN, Shown, Train, View
 from wayside.verify.territory import Mast, bits

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from wayside.circuit.nodes import Joined
-from wayside.district.plan import WAY_NAMES, Piece, Plan, Road, Switch
+from wayside.track.plan import WAY_NAMES, Piece, Plan, Road, Switch
 
 
 @dataclass(eq=False, repr=False)

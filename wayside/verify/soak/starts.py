@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from random import Random
 
 from wayside.district.model import District, TrainKind
-from wayside.district.plan import WAY_NAMES, WAYS, Road
 from wayside.office.authority import SPARE_M, Station, Territory
+from wayside.track.plan import WAY_NAMES, WAYS, Road
 from wayside.trains.driver import STAND_OFF_M
 
 OCCUPIED = 0.6

@@ -1,0 +1,163 @@
+"""A way along the graph with distances on it, as a train has under it and ahead of it."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from math import inf
+from typing import NamedTuple
+
+from wayside.track.graph import Choice, Graph, Leg, Link, Mast, straight_on, walk
+
+Room = dict[Hashable, list[tuple[float, float]]]
+"""What a train keeps to itself. For each edge, a range of its x; for each turnout that it fouls, a
+range of distances from the points; and each way over a diamond that it blocks."""
+
+
+class Part(NamedTuple):
+    """Of a leg. Its distances are from the leg's start."""
+
+    leg: Leg
+    from_m: float
+    to_m: float
+
+
+class Course:
+    """It begins with some legs, and goes on from them by its choice at each facing turnout.
+
+    It is walked only as far as it is asked about.
+    """
+
+    def __init__(self, legs: Sequence[Leg], start_m: float, diverges: Choice = straight_on) -> None:
+        self.legs = [legs[0]]
+        self.links: list[Link] = []
+        """`links[i]` leads from `legs[i]` to `legs[i + 1]`."""
+        self.ends_m = [start_m + legs[0].length_m]
+        """Where each leg ends."""
+        self.start_m = start_m
+        for leg in legs[1:]:
+            self._add(next(link for link in self.legs[-1].onward if link.to is leg))
+        self._onward = walk(legs[-1], diverges)
+
+    def _add(self, link: Link) -> None:
+        self.links.append(link)
+        self.legs.append(link.to)
+        self.ends_m.append(self.ends_m[-1] + link.to.length_m)
+
+    def _extend(self) -> bool:
+        if link := next(self._onward, None):
+            self._add(link)
+        return link is not None
+
+    def index_at(self, place_m: float) -> int:
+        """Of the leg that a head at this place is on. At a leg's very end it has not left it."""
+        while self.ends_m[-1] < place_m and self._extend():
+            pass
+        return min(bisect_left(self.ends_m, place_m), len(self.legs) - 1)
+
+    def x_at(self, place_m: float) -> tuple[Leg, float]:
+        index = self.index_at(place_m)
+        leg = self.legs[index]
+        return leg, leg.end_x - leg.way * (self.ends_m[index] - place_m)
+
+    def ahead(self, from_m: float, to_m: float = inf) -> Iterator[tuple[Link, float]]:
+        """The links between two places, and the place of each. With no end given, a loop is gone
+        round once."""
+        index, seen = self.index_at(from_m), set()
+        while index < len(self.links) or self._extend():
+            link, place_m = self.links[index], self.ends_m[index]
+            if place_m > to_m or link in seen:
+                return
+            if to_m == inf:
+                seen.add(link)
+            yield link, place_m
+            index += 1
+
+    def masts(self, from_m: float) -> Iterator[tuple[Mast, float]]:
+        for link, place_m in self.ahead(from_m):
+            for mast in link.masts:
+                yield mast, place_m
+
+    def bumper_m(self, to_m: float) -> float:
+        """Where it ends at a bumper, if that is short of this place; or else infinity."""
+        self.index_at(to_m)
+        return self.ends_m[-1] if self.ends_m[-1] < to_m else inf
+
+    def _indexes(self, from_m: float, to_m: float) -> range:
+        last = self.index_at(to_m)
+        return range(min(bisect_right(self.ends_m, from_m), last), last + 1)
+
+    def legs_between(self, from_m: float, to_m: float) -> list[Leg]:
+        indexes = self._indexes(from_m, to_m)
+        return self.legs[indexes.start : indexes.stop]
+
+    def parts(self, from_m: float, to_m: float) -> Iterator[Part]:
+        for index in self._indexes(from_m, to_m):
+            leg = self.legs[index]
+            start_m = self.ends_m[index] - leg.length_m
+            yield Part(leg, max(from_m - start_m, 0), min(to_m - start_m, leg.length_m))
+
+    def _ranges(self, from_m: float, to_m: float) -> Iterator[tuple[Hashable, float, float, float]]:
+        """Each key of a `Room` on the way, the two ends of its range in the order in which they
+        are come to, and the place of the first."""
+        for index in self._indexes(from_m, to_m):
+            leg, end_m = self.legs[index], self.ends_m[index]
+            edge, way, start_m = leg.edge, leg.way, end_m - leg.length_m
+            first_m, last_m = max(from_m, start_m), min(to_m, end_m)
+            first_x, last_x = (
+                leg.end_x - way * (end_m - first_m),
+                leg.end_x - way * (end_m - last_m),
+            )
+            yield leg if edge.exit else edge, first_x, last_x, first_m
+            for turnout, west_m, east_m in edge.fouling:
+                sign = 1 if east_m > west_m else -1
+                first, last = (west_m + sign * (x - edge.west) for x in (first_x, last_x))
+                yield turnout, first, last, first_m
+
+    def room(self, from_m: float, to_m: float) -> Room:
+        room: Room = {}
+        for key, first, last, _ in self._ranges(from_m, to_m):
+            room.setdefault(key, []).append((first, last) if first < last else (last, first))
+        for link, place_m in self.ahead(from_m, to_m):
+            if link.crossings and from_m < place_m < to_m:
+                room |= {crossing.other: [] for crossing in link.crossings}
+        return room
+
+    def first_in(self, room: Room, from_m: float, to_m: float) -> float:
+        """The first place between these that is in another train's room, or else infinity."""
+        found_m = inf
+        for key, first, last, place_m in self._ranges(from_m, to_m):
+            for low, high in room.get(key, ()):
+                if low < max(first, last) and min(first, last) < high:
+                    gap_m = low - first if first < last else first - high
+                    found_m = min(found_m, place_m + max(gap_m, 0))
+        for link, place_m in self.ahead(from_m, min(to_m, found_m)):
+            if (
+                link.crossings
+                and from_m < place_m < to_m
+                and not room.keys().isdisjoint(link.crossings)
+            ):
+                return place_m
+        return found_m
+
+
+def course_to(
+    graph: Graph, road: str, x: float, way: int, length_m: float, via: Iterable[str] = ()
+) -> Course | None:
+    """The course under a train whose head is at this place, with that place at `way * x`.
+
+    It has come by the branch of each turnout in `via`, and otherwise along the road. None if it
+    would stand beyond a bumper.
+    """
+    edges, names = graph.edges_of[road], set(via)
+    if way > 0:
+        index = bisect_left(edges, x, key=lambda edge: edge.east)
+    else:
+        index = bisect_right(edges, x, key=lambda edge: edge.west) - 1
+    legs = [edges[min(max(index, 0), len(edges) - 1)].legs[way]]
+    start_m, tail_m = way * legs[0].start_x, way * x - length_m
+    behind = walk(legs[0].reverse, lambda turnout: turnout.name in names)
+    while start_m > tail_m:
+        if (link := next(behind, None)) is None:
+            return None
+        legs.append(link.to.reverse)
+        start_m -= link.to.length_m
+    return Course(legs[::-1], start_m)

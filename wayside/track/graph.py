@@ -1,0 +1,232 @@
+"""The track graph, and the walk along it."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from heapq import heappop, heappush
+from typing import NamedTuple
+
+from wayside.track.plan import Diamond, Plan, Road, Stand, Turnout
+
+LEAD_M = 1e6
+"""The length of the track beyond an exit. No train is ever so far out."""
+
+
+class Fouling(NamedTuple):
+    """Says that an edge is so near a turnout that a train on it fouls the other branch."""
+
+    turnout: Turnout
+    west_m: float
+    east_m: float
+    """With `west_m`, how far the edge's two ends are from the points."""
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Edge:
+    number: int
+    road: Road
+    west: float
+    east: float
+    tracks: tuple[str, ...]
+    """Its track circuit, then a floating one laid over it. None on dark track."""
+    exit: str = ""
+    """For the track beyond the plan, the exit's name. There each direction has a track of its
+    own, so trains that come and go do not meet."""
+    shunts: tuple[str, ...] = ()
+    """Its own track circuits, and on a turnout's branch those of the road that it fouls."""
+    fouling: tuple[Fouling, ...] = ()
+    legs: dict[int, "Leg"] = field(default_factory=dict)
+    """By way."""
+
+    def __repr__(self) -> str:
+        return f"<{self.road.name} {self.west:.0f} to {self.east:.0f} m>"
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Leg:
+    """An edge, in one direction."""
+
+    number: int
+    edge: Edge
+    way: int
+    length_m: float
+    reverse: "Leg" = field(init=False)
+    onward: list["Link"] = field(default_factory=list)
+    """None at a bumper or far beyond an exit; at a facing turnout two, the normal one first."""
+    inward: list["Link"] = field(default_factory=list)
+
+    @property
+    def start_x(self) -> float:
+        return self.edge.west if self.way > 0 else self.edge.east
+
+    @property
+    def end_x(self) -> float:
+        return self.edge.east if self.way > 0 else self.edge.west
+
+    @property
+    def enters(self) -> bool:
+        """Whether it leads on to the plan from beyond an exit."""
+        return bool(self.edge.exit and self.onward)
+
+    @property
+    def leaves(self) -> bool:
+        return bool(self.edge.exit and not self.onward)
+
+    def __repr__(self) -> str:
+        return f"<{self.edge.road.name} from {self.start_x:.0f} to {self.end_x:.0f} m>"
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Mast:
+    """The signals that stand together and face the same way, the top one first. A driver reads
+    them as one."""
+
+    signals: tuple[str, ...]
+    stand: Stand
+    way: int
+    permissive: bool
+    links: list["Link"] = field(default_factory=list)
+    """Those by which a train passes it: one; two if it stands right at a turnout; none if it
+    stands right at a bumper."""
+
+    @property
+    def name(self) -> str:
+        return self.signals[0]
+
+    @property
+    def location(self) -> str:
+        return self.stand.location
+
+    def __repr__(self) -> str:
+        return f"<mast {self.name}>"
+
+
+class Crossing(NamedTuple):
+    """One of the two ways over a diamond."""
+
+    diamond: Diamond
+    side: int
+    """Which of the diamond's places it is."""
+
+    @property
+    def other(self) -> "Crossing":
+        return Crossing(self.diamond, 1 - self.side)
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Link:
+    """From the end of one leg to the start of the next."""
+
+    start: Leg
+    to: Leg
+    turnout: Turnout | None = None
+    position: str = ""
+    """How that turnout's switch must lie."""
+    facing: bool = False
+    """Whether the turnout is met at its points, so that there is a choice of two links."""
+    masts: tuple[Mast, ...] = ()
+    stands: tuple[Stand, ...] = ()
+    """Whichever way their signals face, and if they have none."""
+    crossings: tuple[Crossing, ...] = ()
+    reverse: "Link" = field(init=False)
+
+    def __repr__(self) -> str:
+        return f"<link {self.start} to {self.to}>"
+
+
+Choice = Callable[[Turnout], bool]
+"""Says whether the branch is taken at a facing turnout."""
+
+
+def straight_on(turnout: Turnout) -> bool:
+    return False
+
+
+def walk(leg: Leg, diverges: Choice = straight_on) -> Iterator[Link]:
+    """The links that follow a leg, as far as a bumper or an exit. On a loop there is no last."""
+    while links := leg.onward:
+        link = links[0]
+        if link.facing and link.turnout and diverges(link.turnout):
+            link = links[1]
+        yield link
+        leg = link.to
+
+
+def branches(
+    leg: Leg, follows: Callable[[Link, float], bool] = lambda link, distance_m: True
+) -> Iterator[tuple[Link, float]]:
+    """Every link that can be come to from a leg, nearest first, and its distance from the leg's
+    end. The walk goes on beyond a link only if `follows` says so, and takes no leg twice."""
+    ahead = [(0.0, leg.number, leg)]
+    seen = {leg}
+    while ahead:
+        distance_m, _, here = heappop(ahead)
+        for link in here.onward:
+            yield link, distance_m
+            if link.to not in seen and follows(link, distance_m):
+                seen.add(link.to)
+                heappush(ahead, (distance_m + link.to.length_m, link.to.number, link.to))
+
+
+class Graph:
+    """Made by `lowering.lower`."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.edges: list[Edge] = []
+        self.legs: list[Leg] = []
+        """By number."""
+        self.edges_of: dict[str, list[Edge]] = {}
+        """Those of each road from west to east, with the track beyond its exits."""
+        self.masts: list[Mast] = []
+        self.mast_of: dict[str, Mast] = {}
+        """By the name of any of its signals."""
+        self.facing: dict[Turnout, tuple[Link, Link]] = {}
+        """The normal and the reverse link that lead away from each turnout's points."""
+        self.turnouts_of: dict[str, list[Turnout]] = defaultdict(list)
+        """By the name of their switch."""
+        self.over: dict[Crossing, list[Link]] = defaultdict(list)
+        self.exits: dict[str, Leg] = {}
+        """The leg by which a train leaves at each. It comes in by the reverse."""
+
+    def add_edge(self, road: Road, west: float, east: float, tracks: tuple[str, ...]) -> Edge:
+        edge = Edge(len(self.edges), road, west, east, tracks, shunts=tracks)
+        forward, back = (Leg(len(self.legs) + (way < 0), edge, way, east - west) for way in (1, -1))
+        forward.reverse, back.reverse = back, forward
+        edge.legs = {1: forward, -1: back}
+        self.edges.append(edge)
+        self.legs += forward, back
+        return edge
+
+    def add_link(
+        self, start: Leg, to: Leg, turnout: Turnout | None = None, position: str = ""
+    ) -> Link:
+        """And its reverse. `start` leads to the turnout's points, if there is one."""
+        link = Link(start, to, turnout, position, facing=turnout is not None)
+        link.reverse = Link(to.reverse, start.reverse, turnout, position)
+        link.reverse.reverse = link
+        for each in (link, link.reverse):
+            each.start.onward.append(each)
+            each.to.inward.append(each)
+        return link
+
+    def around(self, edge: Edge, distance_m: float) -> list[Edge]:
+        """It, and the edges that come within this distance of it by rail or over a diamond,
+        whether or not a train could go that way."""
+        ahead, found = [(0.0, edge.number)], {}
+        while ahead:
+            so_far_m, number = heappop(ahead)
+            if number in found:
+                continue
+            here = found[number] = self.edges[number]
+            beyond_m = so_far_m + (here.east - here.west) * (here is not edge)
+            if beyond_m > distance_m:
+                continue
+            for link in (link for leg in here.legs.values() for link in leg.onward):
+                crossed = (
+                    each for crossing in link.crossings for each in self.over[crossing.other]
+                )
+                for each in (*link.reverse.start.onward, *crossed):
+                    heappush(ahead, (beyond_m, each.start.edge.number))
+                    heappush(ahead, (beyond_m, each.to.edge.number))
+        return list(found.values())
