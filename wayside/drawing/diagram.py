@@ -100,15 +100,15 @@ def _track(root: Element, district: District, ribbon: Ribbon, road: Road) -> Non
         above = 14 if height == BARE_RISE else MAST_DROP
         svg.label(root, road.name, ribbon.at(p, -height - above), "siding")
         for way, x in ((1, road.west), (-1, road.east)):
-            if all(switch.way != way for switch in road.switches):
+            if all(switch.way != way for switch in road.ends.values()):
                 px, py = ribbon.at(ribbon.p(x), -ribbon.rise(road, ribbon.p(x)))
                 svg.path(root, "bumper", (px, py - 7), (px, py + 7))
 
 
 def _switches(root: Element, district: District, ribbon: Ribbon) -> None:
-    for switch in ribbon.road.switches:
-        p, siding = ribbon.p(switch.x), district.plan.roads[switch.siding]
-        group = svg.part(root, "switch", switch.location, f"switch {switch.name}")
+    for switch in ribbon.road.turnouts:
+        p, siding = ribbon.p(switch.x), district.plan.roads[switch.branch]
+        group = svg.part(root, "switch", switch.switch.location, f"switch {switch.name}")
         x, y = ribbon.at(p)
         # The leg that the points do not lie for is shown broken.
         near, far = p + switch.way * 3.5, p + switch.way * RAMP * 0.36
@@ -122,7 +122,7 @@ def _switches(root: Element, district: District, ribbon: Ribbon) -> None:
 
 
 def _diamonds(root: Element, district: District, ribbon: Ribbon) -> None:
-    for roads in district.plan.diamonds.values():
+    for roads in (dict(diamond.places) for diamond in district.plan.diamonds):
         if ribbon.road.name in roads:
             x, y = ribbon.at(ribbon.p(roads[ribbon.road.name]))
             svg.path(root, "dark-rail", (x, y - 24), (x, y + 24))

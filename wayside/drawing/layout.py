@@ -15,6 +15,7 @@ from math import ceil, log2
 from wayside.actor.reports import TrainState
 from wayside.district.model import District, Line
 from wayside.drawing.svg import Point, text_width
+from wayside.track.course import Course
 from wayside.track.plan import CLEARANCE_M, Road, Stand
 
 SCREEN = (1400, 640)
@@ -91,7 +92,7 @@ class Ribbon:
         """Where the main track of each row begins."""
 
     def _height(self, siding: Road) -> float:
-        diamonds = (at.get(self.road.name) for at in self._district.plan.diamonds.values())
+        diamonds = (dict(d.places).get(self.road.name) for d in self._district.plan.diamonds)
         crossed = any(x is not None and siding.west <= x <= siding.east for x in diamonds)
         fitted = siding.stands or any(piece.tracks for piece in siding.pieces)
         level = self.levels[siding.name]
@@ -124,14 +125,14 @@ class Ribbon:
         for siding in self.sidings:
             west, taken = name_start(siding)
             apart.append((west, siding.east, taken + text_width(siding.name, 13) + RAMP + 24))
-        for switch in self.road.switches:
+        for switch in self.road.turnouts:
             need(
                 switch.x,
                 switch.way,
-                max(RAMP * self.levels[switch.siding], text_width(switch.name, 11)) + 8,
+                max(RAMP * self.levels[switch.branch], text_width(switch.name, 11)) + 8,
             )
             need(switch.x, -switch.way, 6)
-        for crossed in (at for at in plan.diamonds.values() if self.road.name in at):
+        for crossed in (dict(d.places) for d in plan.diamonds if self.road.name in dict(d.places)):
             for side in (1, -1):
                 need(
                     crossed[self.road.name],
@@ -191,8 +192,8 @@ class Ribbon:
     def end_p(self, x: float) -> float:
         """For the end of a train. One that stands clear of a switch must look clear of it."""
         p = self.p(x)
-        index = bisect_right(self.road.switches, x, key=lambda switch: switch.x)
-        for switch in self.road.switches[max(0, index - 1) : index + 1]:
+        index = bisect_right(self.road.turnouts, x, key=lambda switch: switch.x)
+        for switch in self.road.turnouts[max(0, index - 1) : index + 1]:
             if switch.way * (x - switch.x) >= CLEARANCE_M:
                 p = switch.way * max(switch.way * p, switch.way * self.p(switch.x) + RAMP)
         return p
@@ -208,7 +209,7 @@ class Ribbon:
     def rise(self, road: Road, p: float) -> float:
         """How far above the main track this road is drawn."""
         level = self.levels[road.name]
-        ramps = (switch.way * (p - self.p(switch.x)) / RAMP for switch in road.switches)
+        ramps = (switch.way * (p - self.p(switch.x)) / RAMP for switch in road.ends.values())
         return self.heights[road.name] * max(0, min([level, *ramps])) / level if level else 0
 
     def split(self, start: float, end: float) -> Iterator[tuple[int, float, float]]:
@@ -224,7 +225,7 @@ class Ribbon:
             self.p(switch.x) + switch.way * RAMP * self.levels[road.name] * ramp
             for road in roads
             if road.is_siding
-            for switch in road.switches
+            for switch in road.ends.values()
             for ramp in (0, 1)
         ]
         for row, low, high in self.split(start, end):
@@ -319,7 +320,7 @@ def track_labels(road: Road) -> Iterator[tuple[str, float, float]]:
 
 class Layout:
     def __init__(self, district: District) -> None:
-        plan = district.plan
+        plan, self._graph = district.plan, district.graph
         standing = {stand.location for road in plan.roads.values() for stand in road.stands}
         guests = [name for name in district.locations if name not in standing]
         self.ribbons = {
@@ -340,11 +341,15 @@ class Layout:
 
     def train(self, train: TrainState) -> list[list[Point]]:
         """The train's line in each row, from tail to head."""
-        ribbon = self.ribbons.get(train.road)
+        course = Course([self._graph.legs[number] for number in train.legs], train.start)
+        (leg, head_x), (_, tail_x) = course.x_at(train.head), course.x_at(train.tail)
+        ribbon = self.ribbons.get(leg.edge.road.main)
         if ribbon is None:
             return []
-        head, tail = ribbon.end_p(train.head), ribbon.end_p(train.tail)
-        tail = min(ribbon.length, max(0, head - train.way * max(8, abs(head - tail))))
-        roads = [road for road in ribbon.sidings if road.name in train.sidings]
+        head, tail = ribbon.end_p(head_x), ribbon.end_p(tail_x)
+        tail = min(ribbon.length, max(0, head - leg.way * max(8, abs(head - tail))))
+        roads = [
+            road for road in ribbon.sidings if any(each.edge.road is road for each in course.legs)
+        ]
         lines = list(ribbon.trace(roads, min(head, tail), max(head, tail)))
-        return [line[:: train.way] for line in lines[:: train.way]]
+        return [line[:: leg.way] for line in lines[:: leg.way]]

@@ -58,7 +58,7 @@ class Panel:
         self._layout = Layout(district)
         self._hello = json.dumps(catalogue(district, self._layout))
         self._plan_of = lru_cache(maxsize=32)(partial(CircuitPlan, district))
-        self._graph = TrainGraph()
+        self._graph = TrainGraph(district.graph)
         self._playback = Playback(hand, opened)
         self._browsers = 0
         self._turnstile = Turnstile()
