@@ -23,9 +23,12 @@ TIME_MS = _units(
 )
 LENGTH_M = _units(
     {
+        "in inch inches": FOOT_M / 12,
         "ft foot feet": FOOT_M,
         "yd yard yards": 3 * FOOT_M,
         "mi mile miles": MILE_M,
+        "mm millimetre millimetres millimeter millimeters": 0.001,
+        "cm centimetre centimetres centimeter centimeters": 0.01,
         "m metre metres meter meters": 1,
         "km kilometre kilometres kilometer kilometers": 1000,
     }
@@ -39,6 +42,7 @@ MAX_TIME_MS = 20 * 24 * 3_600_000  # still a 32-bit integer in a frame
 _QUANTITY = re.compile(
     r"([1-9]\d{0,2}(?:(?:,\d{3}){1,3}|(?: \d{3}){1,3})|\d{1,12}(?:\.\d{0,9})?|\.\d{1,9})\s*(\S*)"
 )
+_FEET_AND_INCHES = re.compile(r"(\d{1,4} ?(?:ft|foot|feet)) ([\d.]{1,6} ?in\w{0,4})", re.IGNORECASE)
 
 
 def quantity(text: str, units: dict[str, float], example: str, place: Place | None) -> float:
@@ -59,8 +63,13 @@ def time_ms(text: str, place: Place | None = None) -> int:
     return value
 
 
-def length_m(text: str, place: Place | None = None) -> float:
-    return _positive(quantity(text, LENGTH_M, "800 ft, 1.5 mi or 500 m", place), text, place)
+def length_m(text: str, place: Place | None = None, scale: float = 1.0) -> float:
+    """In full-size metres, of a length that was measured on a model of this scale."""
+    example = "800 ft, 1.5 mi or 500 m" if scale == 1 else "2 m, 45 cm or 18 in"
+    both = _FEET_AND_INCHES.fullmatch(text)
+    parts = both.groups() if both else (text,)
+    measured_m = sum(quantity(part, LENGTH_M, example, place) for part in parts)
+    return _positive(measured_m * scale, text, place)
 
 
 def speed_mps(text: str, place: Place | None = None) -> float:
@@ -85,3 +94,11 @@ def _positive(value: float, text: str, place: Place | None) -> float:
 
 def show_time(ms: float) -> str:
     return f"{ms / 1000:.10g}s"
+
+
+def show_length(full_size_m: float, scale: float = 1.0) -> str:
+    """As it is measured on a model of this scale."""
+    measured_m = full_size_m / scale
+    if measured_m < 1:
+        return f"{measured_m * 100:.3g} cm"
+    return f"{measured_m:.3g} m" if measured_m < 100 else f"{measured_m:,.0f} m"

@@ -72,6 +72,8 @@ class District:
     """Of its district file, unless it came as a bundle."""
     ignored: tuple[str, ...] = ()
     """A warning for each thing in its files that has no effect."""
+    scale: float = 1.0
+    """Full-size metres to one of the model's. Every length here is full-size already."""
 
     @property
     def members(self) -> list[str]:

@@ -8,7 +8,7 @@ from bisect import insort
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from wayside.circuit.typicals import Value
 from wayside.errors import Place
@@ -93,6 +93,14 @@ class Track:
     place: Place
 
 
+class DrawnPoint(NamedTuple):
+    """Where the plan's writer wants one place on a road to be drawn, in a unit of their own."""
+
+    x: float
+    across: float
+    down: float
+
+
 @dataclass
 class Road:
     name: str
@@ -115,6 +123,8 @@ class Road:
     """Whether its east end joins its west end."""
     one_way: int = 0
     """The only way in which traffic runs, or 0 for both."""
+    drawn: list[DrawnPoint] = field(default_factory=list)
+    """From west to east, if the plan has coordinates. Several may have the same x."""
 
     @property
     def is_siding(self) -> bool:
