@@ -101,4 +101,6 @@ def show_length(full_size_m: float, scale: float = 1.0) -> str:
     measured_m = full_size_m / scale
     if measured_m < 1:
         return f"{measured_m * 100:.3g} cm"
-    return f"{measured_m:.3g} m" if measured_m < 100 else f"{measured_m:,.0f} m"
+    if measured_m < 1000:
+        return f"{measured_m:.3g} m"
+    return f"{measured_m / 1000:,.4g} km"

@@ -15,7 +15,7 @@ CONSTANTS = {
     "Words and marks in all of a district's expanded circuits": "district.limits:MAX_DISTRICT_WORDS",
     "Parts of a plan": "district.limits:MAX_PLAN_PARTS",
     "Track circuits and switches at one location": "district.limits:MAX_OWNED",
-    "Kilometres in a road": "district.read_plan:MAX_ROAD_M",
+    "Kilometres in a road": "district.limits:MAX_ROAD_M",
     "Metres in a train": "district.load:MAX_TRAIN_M",
     "Rules under `never`": "district.never:MAX_RULES",
     "Claims in a rule": "district.never:MAX_CLAIMS",

@@ -2,9 +2,10 @@
 
 from collections import Counter
 
-from wayside.errors import InputError
+from wayside.errors import InputError, Place
 from wayside.track.plan import Plan
 
+MAX_ROAD_M = 2e7
 MAX_LOCATIONS = 2500
 MAX_DISTRICT_WORDS = 2_500_000
 MAX_DISTRICT_BYTES = 7_900_000
@@ -17,6 +18,11 @@ MAX_OWNED = 5000
 
 class TooLarge(InputError):
     """A limit is passed, so there is no use in looking for other mistakes."""
+
+
+def check_road_length(east: float, place: Place) -> None:
+    if east > MAX_ROAD_M:
+        raise InputError(f"a road is at most {MAX_ROAD_M / 1000:,.0f} km long", place)
 
 
 def check_plan_size(plan: Plan) -> None:

@@ -11,12 +11,13 @@ from wayside.circuit.tokens import MAX_TOKENS
 from wayside.circuit.typicals import Installer, Value
 from wayside.district.limits import MAX_DISTRICT_WORDS, MAX_LOCATIONS, TooLarge
 from wayside.district.model import RESERVED
-from wayside.district.read_plan import location_names, read_settings
+from wayside.district.names import location_names
+from wayside.district.settings import read_settings
 from wayside.district.sources import Sources
 from wayside.district.surroundings import NEEDS, surroundings
 from wayside.district.tables import Table
 from wayside.errors import ENOUGH_ERRORS, InputError, Place, Problems, suggest
-from wayside.track.plan import Plan
+from wayside.track.plan import Plan, Switch, Track
 
 _Typical = tuple[str, Callable[[], dict[str, Value]]]
 """Its name, and what the plan tells it. That is not worked out for a location already too large."""
@@ -72,15 +73,19 @@ def _installations(document: Table, plan: Plan) -> dict[str, list[_Installation]
                 for name in names
             ]
             found[stand.location].append(_Installation(stand.place, typicals, stand.settings))
+    owned: list[Track | Switch] = [*plan.tracks.values(), *plan.switches.values()]
+    owners = {part.location: part.place for part in reversed(owned)}
     for name in named:
         table = tables.table(name)
         table.only(("circuit", "with"), "a [location]")
-        if name not in found and not table.names("circuit", ".circuit"):
+        if name not in found and name not in owners and not table.names("circuit", ".circuit"):
             hint = suggest(name, found, "give it a circuit")
             raise InputError(f"location {name} is not in the plan{hint}", table.place())
         own: dict[str, Value] = {"location": name}
         typicals = [(circuit, own.copy) for circuit in table.names("circuit", ".circuit")]
         found[name].append(_Installation(table.place("circuit"), typicals, read_settings(table)))
+    for name in owners.keys() - found.keys():
+        found[name].append(_Installation(owners[name], [], {}))
     return found
 
 

@@ -5,13 +5,15 @@ import tomllib
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
-from wayside.district.toml_places import Path, lines_of
+from wayside.district.toml_places import Layout, Path, layout_of
 from wayside.errors import InputError, Place, suggest
 from wayside.text import checked_name, plain
 
 T = TypeVar("T")
 MAX_TOML_NESTING = 16
 
+_ESCAPES_CHARS = 200
+"""How much longer than a string its escapes may make it, between one word and the next."""
 _GUILLEMETS = re.compile("\u00ab ?| ?\u00bb")
 _STRUCTURE = re.compile(
     # A string that is not closed runs on as far as it can, so no text is scanned twice.
@@ -33,7 +35,7 @@ def parse_toml(text: str, file: str) -> "Table":
         except InputError as error:
             errors.append(error)
         else:
-            return Table(data, (), file, lines_of(tried))
+            return Table(data, (), file, layout_of(tried))
     raise max(reversed(errors), key=lambda error: error.place.line if error.place else 0)
 
 
@@ -77,9 +79,9 @@ def _syntax_error(message: str, text: str, file: str) -> InputError:
 class Table:
     """Keys are taken in any letter case, and with _ for -."""
 
-    def __init__(self, data: dict[str, Any], path: Path, file: str, lines: dict[Path, int]) -> None:
+    def __init__(self, data: dict[str, Any], path: Path, file: str, layout: Layout) -> None:
         self.data = data
-        self._path, self._file, self._lines = path, file, lines
+        self._path, self._file, self._layout = path, file, layout
         self._keys: dict[str, str] = {}
         for key in data:
             if self._keys.setdefault(_fold(key), key) != key:
@@ -89,9 +91,9 @@ class Table:
         return _fold(key) in self._keys
 
     def _place(self, path: Path) -> Place:
-        while path and path not in self._lines:
+        while path and path not in self._layout.lines:
             path = path[:-1]
-        return Place(self._file, self._lines.get(path, 1))
+        return Place(self._file, self._layout.lines.get(path, 1))
 
     def place(self, key: str = "") -> Place:
         return self._place((*self._path, self._keys.get(_fold(key), key)))
@@ -104,12 +106,14 @@ class Table:
                     f"{what} has no key {key[:60]!r}{suggest(key, keys)}", self.place(key)
                 )
 
-    def check_format(self, kind: str, newest: int) -> None:
-        if (version := self.integer("format", 1, 1000, newest)) != newest:
+    def check_format(self, kind: str, newest: int, unsaid: int = 1) -> int:
+        if (version := self.integer("format", 1, 1000, unsaid)) > newest:
+            known = f"formats 1 to {newest}" if newest > 1 else "format 1"
             raise InputError(
-                f"this Wayside reads {kind} format {newest}, not {version}; upgrade Wayside",
+                f"this Wayside reads {kind} {known}, not {version}; upgrade Wayside",
                 self.place("format"),
             )
+        return version
 
     def raw(self, key: str) -> Any:
         return self.data.get(self._keys.get(_fold(key), key))
@@ -167,6 +171,34 @@ class Table:
                 raise InputError(f"{key} must be a list of texts in quotes: {example}", place)
         return placed
 
+    def words(self, key: str, word: re.Pattern[str], example: str) -> Iterator[tuple[str, Place]]:
+        """The words of a text, or of a list of texts, each with its line and column.
+
+        A newline follows the last word of each text.
+        """
+        value, path = self.raw(key), (*self._path, self._keys[_fold(key)])
+        listed = isinstance(value, list)
+        for index, text in enumerate(value if listed else [value]):
+            at = (*path, index) if listed else path
+            if not isinstance(text, str):
+                raise InputError(f"{key[:60]} must be text in quotes: {example}", self._place(at))
+            source, line, column = self._layout.strings[at]
+            source, start, end = plain(source), 0, 0
+            for match in word.finditer(plain(text)):
+                # A word with an escape in it is not found, and is given the place of the last.
+                reach = start + match.end() - end + _ESCAPES_CHARS
+                found = source.find(match[0], start, reach) if match[0] != "\n" else -1
+                if found >= 0:
+                    passed = source[start:found]
+                    line += passed.count("\n")
+                    column = len(passed.rpartition("\n")[2]) + (1 if "\n" in passed else column)
+                yield match[0], Place(self._file, line, column)
+                if found >= 0:
+                    start, column = found + len(match[0]), column + len(match[0])
+                if match[0] != "\n":
+                    end = match.end()
+            yield "\n", Place(self._file, line, column)
+
     def quantity(self, key: str, parse: Callable[[str, Place], T], default: str | None = None) -> T:
         value = self.raw(key)
         text = str(value) if type(value) in (int, float) else self.text(key, default)
@@ -175,7 +207,7 @@ class Table:
     def table(self, key: str) -> "Table":
         data: dict[str, Any] = self._typed(key, dict, "a table", {})
         path = (*self._path, self._keys.get(_fold(key), key))
-        return Table(data, path, self._file, self._lines)
+        return Table(data, path, self._file, self._layout)
 
     def tables(self, key: str) -> list["Table"]:
         what = f"a list of tables: [[{key}]], or [{{ ... }}, {{ ... }}]"
@@ -184,7 +216,7 @@ class Table:
         for index, item in enumerate(items):
             if not isinstance(item, dict):
                 raise InputError(f"{key} must be {what}", self._place((*path, index)))
-        return [Table(item, (*path, i), self._file, self._lines) for i, item in enumerate(items)]
+        return [Table(item, (*path, i), self._file, self._layout) for i, item in enumerate(items)]
 
     def inner_tables(self) -> Iterator["Table"]:
         """Every table that is the value of a key, or an item of a list."""
@@ -193,7 +225,7 @@ class Table:
                 yield self.table(key)
             for index, item in enumerate(value if isinstance(value, list) else ()):
                 if isinstance(item, dict):
-                    yield Table(item, (*self._path, key, index), self._file, self._lines)
+                    yield Table(item, (*self._path, key, index), self._file, self._layout)
 
 
 def _fold(key: str) -> str:

@@ -1,10 +1,11 @@
-"""Finds the line on which each key and array item of a TOML file stands.
+"""Finds the line on which each key and array item of a TOML file stands, and where each string is.
 
 No TOML parser reports this. The text has been parsed already, so it is known to be well formed.
 """
 
 import re
 import tomllib
+from typing import NamedTuple
 
 Path = tuple[str | int, ...]
 
@@ -15,20 +16,29 @@ _TOKEN = re.compile(
 )
 
 
-def lines_of(text: str) -> dict[Path, int]:
+class Layout(NamedTuple):
+    lines: dict[Path, int]
+    strings: dict[Path, tuple[str, int, int]]
+    """Each as it was written, with its quotes; then its line and column."""
+
+
+def layout_of(text: str) -> Layout:
     return _Scanner(text).document()
 
 
 class _Scanner:
     def __init__(self, text: str) -> None:
-        self._tokens: list[tuple[str, int]] = []
-        line = 1
+        self._tokens: list[tuple[str, int, int]] = []
+        line, line_start = 1, 0
         for match in _TOKEN.finditer(text + "\n"):
             if match[0][0] != "#":
-                self._tokens.append((match[0], line))
-            line += match[0].count("\n")
+                self._tokens.append((match[0], line, match.start() - line_start + 1))
+            if "\n" in match[0]:
+                line += match[0].count("\n")
+                line_start = match.start() + match[0].rindex("\n") + 1
         self._tokens.reverse()
         self._lines: dict[Path, int] = {}
+        self._strings: dict[Path, tuple[str, int, int]] = {}
         self._array_tables: dict[Path, int] = {}
 
     def _take(self, *texts: str) -> bool:
@@ -37,14 +47,14 @@ class _Scanner:
             self._tokens.pop()
         return found
 
-    def document(self) -> dict[Path, int]:
+    def document(self) -> Layout:
         table: Path = ()
         while self._tokens:
             if self._take("["):
                 table = self._header()
             elif not self._take("\n", "]"):
                 self._pair(table)
-        return self._lines
+        return Layout(self._lines, self._strings)
 
     def _header(self) -> Path:
         is_array, line = self._take("["), self._tokens[-1][1]
@@ -57,7 +67,7 @@ class _Scanner:
 
     def _key(self, path: Path) -> Path:
         while True:
-            text, line = self._tokens.pop()
+            text, line, _ = self._tokens.pop()
             path = (*path, tomllib.loads(f"k={text}")["k"] if text[0] in "\"'" else text)
             self._lines.setdefault(path, line)
             if not self._take("."):
@@ -83,5 +93,7 @@ class _Scanner:
                 if not self._take("\n", ","):
                     self._pair(path)
         else:
+            if self._tokens[-1][0][0] in "\"'":
+                self._strings[path] = self._tokens[-1]
             while self._tokens[-1][0] not in ("\n", ",", "]", "}"):
                 self._tokens.pop()

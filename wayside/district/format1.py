@@ -1,17 +1,16 @@
-"""Reads the [[road]] and [[siding]] tables into a track plan."""
+"""Reads a track plan in format 1: the [[road]] and [[siding]] tables."""
 
-import re
 from bisect import bisect_left
-from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import product
 
-from wayside.circuit.model import track_relay
-from wayside.circuit.typicals import Value
+from wayside.district.limits import check_road_length
+from wayside.district.names import Spellings
+from wayside.district.settings import read_settings
 from wayside.district.tables import Table
-from wayside.errors import InputError, Place, Problems, given_twice, suggest
-from wayside.text import checked_name, is_name, one_of, plain
+from wayside.errors import InputError, Place, Problems, given_twice
+from wayside.text import one_of
 from wayside.track.plan import (
     CLEARANCE_M,
     WAYS,
@@ -25,9 +24,9 @@ from wayside.track.plan import (
     Track,
     Turnout,
 )
-from wayside.units import FOOT_M, TIME_MS, length_m, speed_mps, time_ms
+from wayside.units import FOOT_M, length_m, speed_mps
 
-MAX_ROAD_M = 2e7
+TABLES = ("road", "siding")
 
 _ITEM_KEYS = {
     "location": ("location", "east", "west", "permissive", "typical", "with"),
@@ -47,31 +46,7 @@ class _Unowned:
     item: Table
 
 
-def read_settings(table: Table) -> dict[str, Value]:
-    """The `with` table: values for a typical's parameters."""
-    given = table.table("with")
-    settings: dict[str, Value] = {}
-    for key, value in given.data.items():
-        if isinstance(value, list):
-            settings[key.casefold()] = given.names(key)
-        elif isinstance(value, bool):
-            settings[key.casefold()] = "yes" if value else ""
-        else:
-            word = " ".join(plain(str(value)).split())
-            if re.fullmatch(r"[\d.]{1,12} ?[a-zA-Z]{1,7}", word):
-                settings[key.casefold()] = word.replace(" ", "")
-            elif not is_name(word) and _is_time(word):
-                settings[key.casefold()] = f"{time_ms(word, given.place(key))}ms"
-            else:
-                settings[key.casefold()] = given.name(key)
-    return settings
-
-
-def _is_time(text: str) -> bool:
-    return text[:1].isdigit() and text.lstrip("0123456789., ").rstrip(".").lower() in TIME_MS
-
-
-def read_plan(document: Table, other_locations: list[str], ignored: list[str]) -> Plan:
+def read_format1(document: Table, other_locations: list[str], ignored: list[str]) -> Plan:
     """`ignored` is given a warning for each thing that has no effect."""
     reader = _Reader(other_locations, ignored)
     for table in document.tables("road"):
@@ -92,8 +67,7 @@ class _Reader:
         self._ignored = ignored
         self.plan = Plan()
         self.problems = Problems()
-        self._spellings: dict[str, dict[str, str]] = defaultdict(dict)
-        self._spellings["location"] = {name.casefold(): name for name in other_locations}
+        self._names = Spellings(other_locations)
         self._tracks: dict[str, _Unowned] = {}
         self._switches: dict[str, _Unowned] = {}
         self._siding_at: dict[str, tuple[Road, int]] = {}
@@ -101,17 +75,9 @@ class _Reader:
         self._diamonds: dict[str, Place] = {}
         self._crossed: dict[str, dict[str, float]] = {}
 
-    def _name(self, kind: str, name: str) -> str:
-        return self._spellings[kind].setdefault(name.casefold(), name)
-
-    def _new_name(self, kind: str, name: str, place: Place) -> str:
-        if name.casefold() in self._spellings[kind]:
-            raise InputError(f"there is already a {kind} named {name}; rename one", place)
-        return self._name(kind, name)
-
     def road(self, table: Table) -> None:
         table.only(("name", "speed", "typical", "one-way", "plan"), "a road")
-        name = self._new_name("road", table.name("name", "main"), table.place("name"))
+        name = self._names.new("road", table.name("name", "main"), table.place("name"))
         road = Road(name, name, table.quantity("speed", speed_mps, "50 mph"), 0, 0, table.place())
         road.exits = {way: f"{name}-{side}" for side, way in WAYS.items()}
         if "one-way" in table:
@@ -122,7 +88,7 @@ class _Reader:
 
     def siding(self, table: Table) -> None:
         table.only(("name", "west", "east", "length", "speed", "typical", "plan"), "a siding")
-        name = self._new_name("road", table.name("name"), table.place("name"))
+        name = self._names.new("road", table.name("name"), table.place("name"))
         ends = {
             way: self._free_switch(table, key)
             for key, way in (("west", 1), ("east", -1))
@@ -182,10 +148,10 @@ class _Reader:
                 elif road.is_siding:
                     raise InputError(f"a {kind} stands in a road, not a siding", item.place())
                 elif kind == "switch":
-                    name = self._new_name("switch", item.name("switch"), item.place())
+                    name = self._names.new("switch", item.name("switch"), item.place())
                     self._switches[name] = _Unowned(road, road.east, item)
                 else:
-                    name = self._name("diamond", item.name("diamond"))
+                    name = self._names.known("diamond", item.name("diamond"))
                     self._diamond(road, name, item.place())
 
     def _diamond(self, road: Road, name: str, place: Place) -> None:
@@ -196,11 +162,9 @@ class _Reader:
 
     def _piece(self, road: Road, item: Table) -> None:
         west, east = road.east, road.east + item.quantity("length", length_m)
-        if east > MAX_ROAD_M:
-            raise InputError(f"a road is at most {MAX_ROAD_M / 1000:,.0f} km long", item.place())
-        names = (
-            self._name("track", item.name(key)) for key in ("track", "floating") if key in item
-        )
+        check_road_length(east, item.place())
+        keys = (key for key in ("track", "floating") if key in item)
+        names = (self._names.track(item.name(key), item.place()) for key in keys)
         piece = Piece(road.name, west, east, tuple(names))
         for name in piece.tracks:
             self._check_continues(road, name, item)
@@ -227,15 +191,9 @@ class _Reader:
                     item.place(),
                 )
         self._laid.add((road.name, track))
-        twin = self._spellings["track relay"].setdefault(track_relay(track).casefold(), track)
-        if twin != track:
-            raise InputError(
-                f"tracks {twin} and {track} would share relay {track_relay(track)}; rename one",
-                item.place(),
-            )
 
     def _stand(self, road: Road, item: Table, typical_from: Table) -> None:
-        location = self._name("location", item.name("location"))
+        location = self._names.known("location", item.name("location"))
         signals = {way: item.names(key) for key, way in WAYS.items()}
         typicals = _typicals(typical_from)
         stand = Stand(
@@ -251,7 +209,7 @@ class _Reader:
             }
         for way, names in signals.items():
             for name in names:
-                self._new_name("signal", name, item.place())
+                self._names.new("signal", name, item.place())
                 self.plan.signals[name] = Signal(name, stand, way, name in permissive)
         road.stands.append(stand)
 
@@ -289,11 +247,7 @@ class _Reader:
     def _owner(self, spot: _Unowned) -> str:
         """The location named by `at`, or else the nearest; of two as near, the western one."""
         if "at" in spot.item:
-            name, locations = spot.item.name("at"), self._spellings["location"]
-            if name.casefold() not in locations:
-                hint = suggest(name, locations.values())
-                raise InputError(f"no location {name}{hint}", spot.item.place())
-            return locations[name.casefold()]
+            return self._names.location(spot.item.name("at"), spot.item.place())
         stands = spot.road.stands or self.plan.roads[spot.road.main].stands
         if not stands:
             raise InputError(
@@ -310,9 +264,3 @@ def _typicals(table: Table) -> Mapping[int, tuple[str, ...]]:
     each = table.table("typical")
     each.only(WAYS, "typical")
     return {way: each.names(key, ".circuit") for key, way in WAYS.items()}
-
-
-def location_names(document: Table) -> list[str]:
-    """The locations that have a [location.NAME] table."""
-    tables = document.table("location")
-    return [checked_name(name, tables.place(name)) for name in tables.data]
