@@ -4,12 +4,10 @@ from collections.abc import Iterator
 from itertools import cycle
 from pathlib import Path
 
-from msgspec.structs import replace
-
-from wayside.actor.reports import TrainState, Way
+from wayside.actor.reports import TrainState
 from wayside.district.model import District
-from wayside.office.authority import Territory
-from wayside.trains.placing import new_train
+from wayside.track.sections import Berth
+from wayside.trains.placing import train_at
 
 LOCATIONS_PER_STATION = 4
 """The two ends of its siding, and two intermediates on the way to the next."""
@@ -63,14 +61,15 @@ def write_long_line(folder: Path, locations: int) -> Path:
 
 def trains_by_turns(district: District, at_end_stations: bool) -> Iterator[TrainState]:
     """Eastward and westward trains, standing at stations all along the first road."""
-    road = district.plan.mains[0]
-    stations = Territory(district.plan, road).stations
-    chosen = (stations if at_end_stations else stations[1:-1])[::STATIONS_PER_TRAIN]
-    ways: tuple[Way, ...] = (1, -1)
-    kinds = cycle((kind, way) for kind in district.traffic.kinds for way in ways)
-    for station, (kind, way) in zip(chosen, kinds, strict=False):
-        train = new_train(district, f"X{station.siding}", kind, way, road)
-        yield replace(train, head=station.limit(way))
+    berths: dict[int, list[Berth]] = {1: [], -1: []}
+    for berth in sorted(district.sections.berths, key=lambda berth: berth.x):
+        if not berth.leg.edge.road.is_siding:
+            berths[berth.leg.way].append(berth)
+    numbers = range(len(berths[1]))
+    chosen = (numbers if at_end_stations else numbers[1:-1])[::STATIONS_PER_TRAIN]
+    kinds = cycle((kind, way) for kind in district.traffic.kinds for way in berths)
+    for number, (kind, way) in zip(chosen, kinds, strict=False):
+        yield train_at(district.graph, f"XS{number}", kind, "main", berths[way][number].x, way)
 
 
 def _station(number: int) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 from itertools import combinations
 
-from wayside.office.authority import Territory
+from wayside.actor.reports import IncidentKind
 from wayside.sim.simulation import NO_REFRESH, Simulation
 
 STEP_MS = 20_000
@@ -15,8 +15,7 @@ def run_traffic(district, hours, seed):
 def keep_running(simulation, hours):
     """Gives the train mover's railroad, and what was seen on it. No train may be left standing."""
     district, start = simulation.district, simulation.driver.now
-    railroad = simulation.driver.actor("trains").railroad
-    stations = Territory(district.plan, district.plan.mains[0]).stations
+    railroad, sections = simulation.driver.actor("trains").railroad, district.sections
     moved, seen, incidents = {}, set(), set()
     for now in range(start + STEP_MS, start + round(hours * 3_600_000) + 1, STEP_MS):
         simulation.driver.run(now)
@@ -26,18 +25,13 @@ def keep_running(simulation, hours):
             if train.speed or train.name not in moved:
                 moved[train.name] = now
             assert now - moved[train.name] < 3_600_000, f"deadlock: {trains}"
-        for one, other in combinations((t for t in trains if t.road == "main"), 2):
-            west, east = sorted((one.head, other.head))
-            if one.way != other.way and any(s.west < west and east < s.east for s in stations):
+        heads = [sections.of[district.graph.legs[train.legs[-1]]][0] for train in trains]
+        for one, other in combinations(heads, 2):
+            if one.beside is other.reverse:
                 seen.add("meet")
-            between = stations and stations[0].east < west and east < stations[-1].west
-            if (
-                one.way == other.way
-                and between
-                and not any(s.west < east and west < s.east for s in stations)
-            ):
-                seen.add("following")
+            if one is other and one.on_plan and all(each.on_plan for _, each in one.onward):
+                seen.update(["following"] * (not one.bypassed))
     # With no overlap, two trains that come to a meet together can drop each other's signal.
-    overlaps = district.name == "valley"
-    assert [text for text in incidents if overlaps or "overran permissive" not in text] == []
+    allowed = None if district.name == "valley" else IncidentKind.OVERRAN
+    assert [each.text for each in incidents if each.kind is not allowed] == []
     return railroad, seen

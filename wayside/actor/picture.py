@@ -10,7 +10,7 @@ from copy import copy
 from msgspec.structs import replace
 
 from wayside.actor.messages import Message
-from wayside.actor.reports import Brief, Fault, Ground, Report, unpack_report
+from wayside.actor.reports import Brief, Fault, Ground, Report, fits, unpack_report
 from wayside.actor.sizes import report_limit
 from wayside.circuit.model import Readings, kind_of
 from wayside.district.model import KEEPER, TRAINS, District
@@ -56,9 +56,7 @@ class Picture:
                 self._missed = True
                 return None
             report = _renewed(last, report)
-        elif report.ground and any(
-            t.road not in self.district.plan.roads for t in report.ground.trains
-        ):
+        elif report.ground and not all(fits(self.district.graph, t) for t in report.ground.trains):
             report.ground = None
         if last is not None and last.boot == report.boot:
             if not newer(report.seq, last.seq):

@@ -1,19 +1,21 @@
 """What a member of the district says about itself, and the commands that it takes."""
 
 from enum import Enum
+from itertools import pairwise
 from typing import Annotated, Any, Literal, TypeVar
 
 import msgspec
 from msgspec import Meta, Struct
 
 from wayside.line.frames import UNTYPED, VERSION, Number, Rejected, decode, encode_typed
+from wayside.track.graph import Graph
 
 MAX_REPORT_BYTES = 1_000_000
 MAX_BRIEF_BYTES = 400
 _FIXMAP, _MAP_16 = 0x80, 0xDE
 _VERSION_PAIR = encode_typed({"v": VERSION})[1:]
 
-Metres = Annotated[float, Meta(ge=-1e9, le=1e9)]
+Metres = Annotated[float, Meta(ge=-1e12, le=1e12)]
 Positive = Annotated[float, Meta(gt=0, le=1e5)]
 S = TypeVar("S", bound=Struct)
 
@@ -85,6 +87,18 @@ class TrainState(Struct, omit_defaults=True):
     @property
     def doing(self) -> str:
         return f"{self.activity.value} for {self.reason}" if self.reason else self.activity.value
+
+
+def fits(graph: Graph, train: TrainState) -> bool:
+    """Whether a state that came from another process is one of this plan."""
+    if max(train.legs) >= len(graph.legs) or not graph.plan.turnouts.keys() >= set(train.takes):
+        return False
+    legs = [graph.legs[number] for number in train.legs]
+    joined = all(any(link.to is then for link in leg.onward) for leg, then in pairwise(legs))
+    end_m = train.start + sum(leg.length_m for leg in legs)
+    near = -train.length <= end_m - train.head <= legs[-1].length_m + 1
+    ordered = train.limit is None or train.limit < end_m + graph.total_m
+    return joined and near and ordered and (not train.goal or graph.names(train.goal))
 
 
 class IncidentKind(Enum):

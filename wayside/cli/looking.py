@@ -173,7 +173,7 @@ def watch(
             found |= {f"fault {fault}": "begins" for _, fault in picture.faults()}
             found |= {f"train {t.name}": t.doing for t in (ground.trains if ground else ())}
             if ground and ground.incidents:
-                found[f"incident {ground.incident_count}:"] = ground.incidents[-1]
+                found[f"incident {ground.incident_count}:"] = ground.incidents[-1].text
             return found
 
         yield from look_round(console)

@@ -13,6 +13,7 @@ from wayside.text import one_of
 from wayside.track.graph import Graph
 from wayside.track.lowering import lower
 from wayside.track.plan import Plan
+from wayside.track.sections import Sections
 
 TRAINS, OFFICE, KEEPER, BROKER, CONSOLE = "trains", "office", "keeper", "broker", "console"
 RESERVED = (TRAINS, OFFICE, KEEPER, BROKER, CONSOLE)
@@ -83,6 +84,10 @@ class District:
     @cached_property
     def graph(self) -> Graph:
         return lower(self.plan)
+
+    @cached_property
+    def sections(self) -> Sections:
+        return Sections(self.graph)
 
     def parts(self) -> Iterator[tuple[str, str, str]]:
         """The location, kind and name of everything that a statement can name."""

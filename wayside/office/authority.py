@@ -1,216 +1,127 @@
-"""Decides how far each train may go, so that meets fall at sidings and nothing deadlocks.
+"""The track that one train holds: from its tail to its limit, in the dispatcher's sections."""
 
-A road is a row of stations (passing sidings) with single-track sections between. A train's claim
-runs from its tail to its limit. A limit is only ever put at a station, or beyond the plan, and is
-extended only when
-
-1. no opposing train claims any of the single track on the way;
-2. at each station on the way there is a track that no opposing train claims, and all trains of
-   one direction use the same one; and
-3. every train ahead already has authority to go beyond the new limit.
-
-By 1 and 2, whoever is on single track has a station track to go to. By 3 and 2, the foremost train
-of each direction always finds its track free at the next station. So some train can always move.
-
-Everything is worked out from what the train mover says, so a restarted office loses nothing.
-"""
-
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from math import inf
+from typing import NamedTuple
 
 from wayside.actor.reports import TrainState
-from wayside.track.plan import Plan, Road
-from wayside.trains.driver import FOULING_STAND_OFF_M
-from wayside.trains.route import ASK_WITHIN_M
-from wayside.trains.sheet import stopped
-
-BEYOND_M = 1e8
-SPARE_M = 15.0
-
-Span = tuple[float, float]
+from wayside.track.course import taking
+from wayside.track.graph import walk
+from wayside.track.sections import Section, Sections
+from wayside.trains.motion import NEAR_M
 
 
-@dataclass(frozen=True)
-class Station:
-    siding: str
-    west: float
-    east: float
-    """With `west`, the stretch in which trains on its two tracks clear each other."""
-    controlled: bool
-    """Whether its switches are worked from the office."""
-
-    def near(self, way: int) -> float:
-        return self.west if way > 0 else self.east
-
-    def limit(self, way: int) -> float:
-        return self.near(-way) - way * FOULING_STAND_OFF_M
-
-    def holds(self, train: TrainState) -> bool:
-        return train.length + SPARE_M <= self.east - self.west
+class Step(NamedTuple):
+    section: Section
+    start_m: float
+    """Where it begins, in the train's own distances."""
 
 
-@dataclass(frozen=True)
-class Order:
-    train: str
-    limit: float
-    takes: tuple[str, ...]
+class Hold(NamedTuple):
+    """Part of a section. It may be one point, where a train fouls a turnout or a diamond."""
 
+    section: Section
+    from_m: float
+    to_m: float
 
-@dataclass(frozen=True)
-class Prospect:
-    """A train's next order, which rules 2 and 3 allow."""
-
-    order: Order
-    sections: list[Span]
-    """The single track that it needs."""
-    opposed: bool
-    """Whether rule 1 forbids it."""
-
-
-def claim(train: TrainState) -> Span:
-    head, tail = train.head, train.tail
-    limit = train.way * BEYOND_M if train.limit is None else train.limit
-    west, east = (tail, head) if tail < head else (head, tail)
-    return limit if limit < west else west, limit if limit > east else east
-
-
-def any_meet(ones: Sequence[Span], others: Iterable[Span]) -> bool:
-    return any(_meets(one, other) for other in others for one in ones)
-
-
-def _meets(one: Span, other: Span) -> bool:
-    return one[0] < other[1] and other[0] < one[1]
-
-
-class Territory:
-    """One road, as its dispatcher sees it."""
-
-    def __init__(self, plan: Plan, road: Road) -> None:
-        self.road = road
-        self.stations: list[Station] = []
-        east = road.west
-        for siding in plan.sidings_of(road.name):
-            if len(siding.switches) == 2 and siding.west >= east:
-                low, high = siding.clear_of_main()
-                low = max([low, *(stand.x for stand in siding.stands[:1] if stand.signals[-1])])
-                high = min([high, *(stand.x for stand in siding.stands[-1:] if stand.signals[1])])
-                controlled = all(switch.power for switch in siding.switches)
-                self.stations.append(Station(siding.name, low, high, controlled))
-                east = siding.east
-        self._near = {way: [station.near(way) for station in self.stations] for way in (1, -1)}
-        self._edges = sorted([road.west, road.east, *self._near[1], *self._near[-1]])
-
-    def situation(self, train: TrainState) -> object:
-        """All that the rules go by. It holds while a train only runs on within a section."""
-        return (
-            (train.way, train.limit, train.sidings, train.takes, train.held, stopped(train)),
-            bisect_left(self._edges, train.head),
-            bisect_left(self._edges, train.tail),
-        )
-
-    def _station_at(self, x: float) -> Station | None:
-        index = bisect_right(self._near[1], x) - 1
-        return self.stations[index] if index >= 0 and x <= self.stations[index].east else None
-
-    def _stations_from(self, x: float, way: int) -> Iterator[tuple[float, Station | None]]:
-        """Each station not yet entered, and where the single track before it begins."""
-        stations = self.stations
-        index = bisect_left(self._near[way], x) - (way < 0)
-        while True:
-            start = self.road.west if way > 0 else self.road.east
-            if 0 <= index - way < len(stations):
-                start = stations[index - way].near(-way)
-            yield start, stations[index] if 0 <= index < len(stations) else None
-            index += way
-
-    def wants_more(self, train: TrainState) -> bool:
-        """A train asks once it is on the last single track of its authority, or near its limit."""
-        if train.limit is None or abs(train.limit) >= BEYOND_M or train.wrecked:
+    def meets(self, section: Section, from_m: float, to_m: float) -> bool:
+        """In either direction."""
+        if section is self.section.reverse:
+            from_m, to_m = section.length_m - to_m, section.length_m - from_m
+        elif section is not self.section:
             return False
-        way = train.way
-        start, station = next(self._stations_from(train.head, way))
-        on_last = station is not None and abs(station.limit(way) - train.limit) < 1
-        near = way * (train.limit - train.head) < ASK_WITHIN_M
-        return near or (on_last and way * (train.head - start) > 0)
-
-    def next_stretch(self, train: TrainState) -> Span:
-        """Only the trains that claim some of this have a bearing on its next order."""
-        way = train.way
-        stations = (station for _, station in self._stations_from(train.limit or 0, way))
-        last = next(station for station in stations if station is None or station.holds(train))
-        ends = (*claim(train), last.near(-way) if last else way * BEYOND_M)
-        return min(ends), max(ends)
-
-    def onward_under_ctc(self, train: TrainState) -> Order | None:
-        """The next order, if the way there is under CTC from end to end and so needs no rules."""
-        limit = train.limit or 0
-        _, beyond = next(self._stations_from(limit, train.way))
-        at = self._station_at(limit)
-        ends = [station for station in (at, beyond) if station]
-        if not ends or not all(station.controlled for station in ends):
-            return None
-        return Order(train.name, beyond.limit(train.way) if beyond else train.way * BEYOND_M, ())
-
-    def standoffs(self, trains: Iterable[TrainState]) -> Iterator[tuple[TrainState, TrainState]]:
-        """Trains put face to face by hand, with no station between them."""
-        standing = [t for t in trains if t.road == self.road.name and stopped(t)]
-        standing = [
-            t for t in standing if self.road.west < t.head < self.road.east and not t.sidings
-        ]
-        for east, west in pairwise(sorted(standing, key=lambda train: train.head)):
-            if east.way > west.way:
-                index = bisect_left(self._near[-1], east.head)
-                if index == len(self.stations) or west.head < self.stations[index].west:
-                    yield east, west
-
-    def on_single_track(self, train: TrainState) -> bool:
-        """Whether it has been given a limit that is at no station, as by being put there."""
-        on_plan = _meets(claim(train), (self.road.west, self.road.east))
-        return on_plan and self._station_at(train.limit or 0) is None
-
-    def prospect(self, train: TrainState, others: Sequence[TrainState]) -> Prospect | None:
-        way, sections, takes = train.way, [], []
-        limit = way * BEYOND_M
-        for start, station in self._stations_from(train.limit or 0, way):
-            end = station.near(way) if station else (self.road.east if way > 0 else self.road.west)
-            start = way * max(way * start, way * train.tail)
-            sections.append((min(start, end), max(start, end)))
-            if station is None:
-                break
-            in_siding = _track_at(station, train, others)
-            if in_siding is None:
-                return None
-            takes += [station.siding] * in_siding
-            if station.holds(train):
-                limit = station.limit(way)
-                break
-        for other in others:
-            ahead = other.way == way and way * (other.head - train.head) > 0
-            if ahead and not self._abreast(train, other):
-                reach = max(way * x for x in claim(other))
-                if reach < min(way * limit + 1, BEYOND_M):
-                    return None
-        opposed = any_meet(sections, (claim(other) for other in others if other.way != way))
-        return Prospect(Order(train.name, limit, tuple(takes)), sections, opposed)
-
-    def _abreast(self, train: TrainState, other: TrainState) -> bool:
-        """Whether the other train waits on the other track of a station that this one is at."""
-        station, (west, east) = self._station_at(train.limit or 0), claim(other)
-        if station is None or west < station.west or station.east < east:
-            return False
-        return _in_siding(station, train) != _in_siding(station, other)
+        return self.from_m <= to_m and from_m <= self.to_m
 
 
-def _in_siding(station: Station, train: TrainState) -> bool:
-    return station.siding in train.sidings + train.takes
+def holds(path: Sequence[Step], from_m: float, to_m: float) -> list[Hold]:
+    """Beyond the plan each direction has its own track, so only the end of that is held."""
+    found = []
+    for section, start_m in path:
+        low_m, high_m = max(from_m - start_m, 0), min(to_m - start_m, section.length_m)
+        if section.enters:
+            low_m = section.length_m
+        elif section.leaves:
+            high_m = 0
+        if low_m <= high_m:
+            found.append(Hold(section, low_m, high_m))
+    if found:
+        first, last = found[0], found[-1]
+        if first.from_m < first.section.clear_m and first.section.legs[0].inward[0].facing:
+            behind = first.section.inward[0]
+            found.insert(0, Hold(behind, behind.length_m, behind.length_m))
+        back = last.section.reverse
+        if last.to_m > back.length_m - back.clear_m and back.legs[0].inward[0].facing:
+            found.append(Hold(back.inward[0].reverse, 0, 0))
+    return found
 
 
-def _track_at(station: Station, train: TrainState, others: Sequence[TrainState]) -> bool | None:
-    """Whether the train is to take the siding; None if neither track can be had."""
-    there = [other for other in others if _meets(claim(other), (station.west, station.east))]
-    opposed = {_in_siding(station, other) for other in there if other.way != train.way}
-    followed = [_in_siding(station, other) for other in there if other.way == train.way]
-    choices = [True] if _in_siding(station, train) else followed or [False, True]
-    return next((choice for choice in choices if choice not in opposed), None)
+def crossed(sections: Sections, held: Sequence[Hold], guarded_too: bool) -> Iterator[Hold]:
+    """The other way over each diamond in these, in both its directions."""
+    for section, from_m, to_m in held:
+        for place_m, crossing in section.crossings:
+            if from_m <= place_m <= to_m and (guarded_too or crossing not in sections.guarded):
+                for link in sections.graph.over[crossing.other]:
+                    other, start_m = sections.of[link.start]
+                    yield Hold(other, start_m + link.start.length_m, start_m + link.start.length_m)
+
+
+class Authority:
+    """A train with no limit holds all the track ahead of it, unless it has been stopped."""
+
+    def __init__(self, sections: Sections, train: TrainState) -> None:
+        self.train = train
+        self.obstacle = train.wrecked or (train.held and train.stopped)
+        """Whether it will stand where it is until somebody does something."""
+        self.end_m = inf if train.limit is None else max(train.limit, train.head)
+        if train.wrecked or (self.obstacle and train.limit is None):
+            self.end_m = train.head
+        self.path: list[Step] = []
+        """From the section of its tail to that of its limit."""
+        place_m = train.start
+        for leg in (sections.graph.legs[number] for number in train.legs):
+            section, along_m = sections.of[leg]
+            if not self.path or leg is section.legs[0]:
+                self.path.append(Step(section, place_m - along_m))
+            place_m += leg.length_m
+        self.at_head = len(self.path) - 1
+        self._go_on(sections)
+        own = holds(self.path, train.tail, self.end_m)
+        self.holds = [*own, *crossed(sections, own, guarded_too=False)]
+        self.present = {hold.section for hold in holds(self.path, train.tail, train.head)}
+        """The sections that it is on, or fouls."""
+        self.body = self.body_at(sections, self.path, self.end_m)
+        """Where it will stand once it has run to its limit; nowhere if it will have gone."""
+        if self.obstacle and self.end_m > train.head + NEAR_M:
+            self.body += self.body_at(sections, self.path, train.head)
+
+    def _go_on(self, sections: Sections) -> None:
+        diverges, been = taking(self.train.takes), set()
+        section, start_m = self.path[-1]
+        while start_m + section.length_m < self.end_m and section not in been:
+            if self.end_m == inf:
+                been.add(section)
+            if (link := next(walk(section.legs[-1], diverges), None)) is None:
+                self.end_m = start_m + section.length_m
+                return
+            section, start_m = sections.of[link.to][0], start_m + section.length_m
+            self.path.append(Step(section, start_m))
+
+    def body_at(self, sections: Sections, path: Sequence[Step], head_m: float) -> list[Hold]:
+        if head_m == inf:
+            return []
+        own = holds(path, head_m - self.train.length, head_m)
+        return [*own, *crossed(sections, own, guarded_too=True)]
+
+    @property
+    def last(self) -> Step:
+        return self.path[-1]
+
+    @property
+    def at_limit(self) -> bool:
+        """Whether it has no authority left to use."""
+        return self.end_m - self.train.head < 2 * NEAR_M
+
+    @property
+    def in_berth(self) -> bool:
+        """Whether its limit is where other trains can get by it, or is off the plan."""
+        return all(hold.section.bypassed or not hold.section.on_plan for hold in self.body)

@@ -1,86 +1,112 @@
-"""The automatic dispatcher: it starts trains at both ends of each road, and gives them orders."""
+"""The automatic dispatcher: it starts trains, and gives them orders.
 
+Everything is worked out from what the train mover says, so a restarted office loses nothing.
+"""
+
+from collections.abc import Iterator
 from random import Random
 from typing import Any
 
-from wayside.actor.reports import TrainState, Way
+from wayside.actor.reports import TrainState
 from wayside.district.model import District
-from wayside.office.authority import BEYOND_M, Order, Territory
+from wayside.office.authority import Authority
+from wayside.office.journeys import Journeys
 from wayside.office.routing import Routing
 from wayside.office.sheet import Sheet
-from wayside.office.waiting import WaitingList
-from wayside.trains.placing import new_train
+from wayside.office.traffic import TrainStarts
+from wayside.office.waiting import Order, WaitingList
 
-_WAYS: tuple[Way, Way] = (1, -1)
+MOST_NAMED = 8
 
 
 class Dispatcher:
     def __init__(
         self, district: District, sheet: Sheet, routing: Routing, random: Random, now: int
     ) -> None:
-        self._district, self._sheet, self._routing, self._random = district, sheet, routing, random
-        self._lists = {
-            road.name: WaitingList(Territory(district.plan, road), sheet)
-            for road in district.plan.mains
-        }
-        self._starts = {
-            (road.name, way): now + (way < 0) * district.traffic.every_ms // 6
-            for road in district.plan.mains
-            for way in _WAYS
-            if road.one_way in (0, way) and not district.traffic.script
-        }
-        self._fresh = set(self._starts)
+        self._sheet, self._routing = sheet, routing
+        self._journeys = journeys = Journeys(sheet.sections)
+        self._starts = TrainStarts(district, sheet, journeys, random, now)
+        networks = dict.fromkeys(section.network for section in sheet.sections.all)
+        self._lists = {network: WaitingList(sheet, journeys, network) for network in networks}
+        self._settings = False, False
 
     def deadline(self, now: int) -> int | None:
-        return min([start for start in self._starts.values() if start > now], default=None)
+        return self._starts.deadline(now)
 
-    def note(self, before: TrainState | None, after: TrainState | None) -> None:
+    def note(self, before: Authority | None, after: Authority | None) -> None:
         """A train has changed on the sheet."""
-        if train := before or after:
-            self._lists[train.road].note(before, after)
+        old, new = (each.last.section.network if each else None for each in (before, after))
+        if old is not None and old != new:
+            self._lists[old].note(before, None)
+        if new is not None:
+            self._lists[new].note(before if old == new else None, after)
 
     def decide(self, now: int) -> dict[str, Any] | None:
         """The fields of the next command for the train mover, if one is called for."""
+        heading = self._sheet.heading
+        if self._settings != (heading.traffic, heading.by_hand):
+            self._settings = heading.traffic, heading.by_hand
+            for waiting in self._lists.values():
+                waiting.weigh_all_again()
+        if heading.traffic and (train := self._starts.circulating(now)):
+            return _placing(train)
         for waiting in self._lists.values():
-            if waiting and (order := self._on_signal(waiting) or waiting.next_order()):
+            if waiting.requests and (order := self._next_order(waiting)):
                 waiting.served(order.train)
-                names = (order.train, *order.takes)
-                return {"value": "order", "names": names, "limit": order.limit}
-        if self._sheet.heading.traffic:
-            for (road, way), start in self._starts.items():
-                if start <= now and not self._entering(road, way):
-                    train = self._new_train(now, road, way)
-                    return {"value": "place", "names": (train.name,), "train": train}
+                verb = "return" if order.limit_m is None else "order"
+                return {"value": verb, "names": (order.train, *order.takes), "limit": order.limit_m}
+        if heading.traffic and (train := self._starts.arriving(now)):
+            return _placing(train)
         return None
 
-    def standoffs(self) -> list[str]:
-        return [
-            f"trains {east.name} and {west.name} face each other on single track; "
-            "reverse or remove one"
-            for waiting in self._lists.values()
-            for east, west in waiting.territory.standoffs(self._sheet.trains.values())
-        ]
-
-    def _on_signal(self, waiting: WaitingList) -> Order | None:
+    def _next_order(self, waiting: WaitingList) -> Order | None:
         """With a person at the levers, a train's authority under CTC follows its signal."""
         if not self._sheet.heading.by_hand:
-            return None
-        cleared = self._routing.cleared_beyond
-        return next((order for train, order in waiting.on_signals() if cleared(train)), None)
+            return waiting.next_order(lambda authority: False)
+        for authority in waiting.in_turn():
+            order = self._routing.onward_under_ctc(authority)
+            if order and self._routing.cleared_beyond(authority):
+                return order
+        return waiting.next_order(self._routing.onward_under_ctc)
 
-    def _entering(self, road_name: str, way: Way) -> bool:
-        """Whether the last train from this end is not yet wholly on the plan."""
-        road = self._district.plan.roads[road_name]
-        entrance = road.west if way > 0 else road.east
-        outside = self._sheet.claiming(road_name, *sorted((entrance, -way * BEYOND_M)))
-        return any(train.way == way and way * (train.tail - entrance) < 0 for train in outside)
+    def troubles(self) -> list[str]:
+        return [*self._face_to_face(), *self._standstills()]
 
-    def _new_train(self, now: int, road: str, way: Way) -> TrainState:
-        district, traffic = self._district, self._district.traffic
-        # The second train from each end comes close behind the first, to show a following move.
-        share = 0.05 if (road, way) in self._fresh else self._random.uniform(0.2, 1.8)
-        self._fresh.discard((road, way))
-        self._starts[road, way] = now + round(traffic.every_ms * share)
-        name = f"{'E' if way > 0 else 'W'}{self._sheet.heading.started + 1}"
-        kind = self._random.choice(traffic.kinds)
-        return new_train(district, name, kind, way, district.plan.roads[road])
+    def _face_to_face(self) -> Iterator[str]:
+        """Trains that were put so by hand, with no place to pass between them."""
+        standing = {
+            each.path[each.at_head].section: each
+            for each in self._sheet.trains.values()
+            if each.train.stopped and each.path[each.at_head].section.on_plan
+        }
+        for section, one in standing.items():
+            if section.legs[0].way < 0:
+                continue
+            behind_m = one.train.head - one.path[one.at_head].start_m
+            while section.reverse not in standing and section.onward:
+                section, behind_m = section.onward[0][1], 0
+                if section.bypassed or section in standing:
+                    break
+            else:
+                if other := standing.get(section.reverse):
+                    its_m = other.train.head - other.path[other.at_head].start_m
+                    if behind_m + its_m <= section.length_m:
+                        names = f"{one.train.name} and {other.train.name}"
+                        yield f"trains {names} face each other on single track; reverse or remove one"
+
+    def _standstills(self) -> Iterator[str]:
+        for waiting in self._lists.values():
+            waits = []
+            for authority in waiting.in_turn() if waiting.at_standstill else ():
+                name = authority.train.name
+                if others := sorted(waiting.requests[name].waits_for - {name}):
+                    waits.append(f"train {name} waits for {' and '.join(others[:MOST_NAMED])}")
+                elif not self._journeys.of(authority.train, authority.last.section):
+                    waits.append(f"train {name} has no way to go")
+            if waits:
+                more = f", and {len(waits) - MOST_NAMED} more wait" * (len(waits) > MOST_NAMED)
+                yield f"no train can move: {'; '.join(waits[:MOST_NAMED])}{more}"
+
+
+def _placing(train: TrainState) -> dict[str, Any]:
+    return {"value": "place", "names": (train.name,), "train": train}

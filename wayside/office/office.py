@@ -12,8 +12,11 @@ from wayside.line.frames import Rejected, following
 from wayside.office.dispatcher import Dispatcher
 from wayside.office.machine import Machine
 from wayside.office.routing import Routing
-from wayside.office.sheet import Change, Sheet
+from wayside.office.sheet import Revision, Sheet
 from wayside.trains.sheet import SHEET_TOPIC, Entry
+
+MOST_PATIENCE_MS = 60_000
+"""For the answer to an order, where the lease is longer, as it is in virtual time."""
 
 
 class Office(Member):
@@ -23,11 +26,12 @@ class Office(Member):
         super().__init__(district, OFFICE, boot)
         self.picture = Picture(district, self.tokens)
         self.machine = Machine(self.picture, boot.lease.lease_ms)
-        self.sheet = Sheet(district.plan)
+        self.sheet = Sheet(district.sections)
         self._routing = Routing(self.picture, self.sheet)
         self._dispatcher = Dispatcher(district, self.sheet, self._routing, self.random, boot.now)
         self._next_look: int | None = None
         self._commands = 0
+        self._patience_ms = min(boot.lease.lease_ms, MOST_PATIENCE_MS)
         self._sent: tuple[int, int] | None = None
         """The serial against which the last order was made, and when to give up on it."""
 
@@ -63,7 +67,7 @@ class Office(Member):
                 else:
                     self._route(now)
 
-    def _note(self, now: int, changes: list[Change]) -> None:
+    def _note(self, now: int, changes: list[Revision]) -> None:
         for before, after in changes:
             self._dispatcher.note(before, after)
             self._routing.note_train(before, after)
@@ -94,12 +98,14 @@ class Office(Member):
         if self.picture.ground is None:
             return
         serial = self.sheet.heading.serial
-        waiting = self._sent and self._sent[0] == serial and now < self._sent[1]
+        waiting = bool(self._sent and self._sent[0] == serial and now < self._sent[1])
         if not waiting and (fields := self._dispatcher.decide(now)):
-            self._sent = serial, now + self.boot.lease.lease_ms
+            self._sent, waiting = (serial, now + self._patience_ms), True
             self._command(TRAINS, "train", serial=serial, **fields)
         self._route(now)
-        self._next_look = earliest(self._dispatcher.deadline(now), self._routing.deadline)
+        # An order that is lost or refused gets no answer, and the dispatcher must go on without.
+        gives_up = self._sent[1] if waiting and self._sent else None
+        self._next_look = earliest(self._dispatcher.deadline(now), self._routing.deadline, gives_up)
 
     def _route(self, now: int) -> None:
         if positions := self._routing.decide(now):
@@ -110,5 +116,5 @@ class Office(Member):
         report.troubles, report.held = self.troubles(), dict(self.machine.held)
 
     def troubles(self) -> list[str]:
-        standoffs = self._dispatcher.standoffs() if self.picture.ground else []
-        return self.picture.mismatches(self.boot.speed) + standoffs
+        of_trains = self._dispatcher.troubles() if self.picture.ground else []
+        return self.picture.mismatches(self.boot.speed) + of_trains

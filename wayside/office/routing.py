@@ -1,136 +1,179 @@
 """Lines the control points for dispatched trains, with the same levers that a person would use.
 
-A point is looked at only when its location has reported something new, a train that is on its
-stretch or bound for it has changed on the sheet, or a code is due to be repeated.
+A point is looked at only when its location has reported something new, a train that holds track at
+it has changed on the sheet, or a code is due to be repeated.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from math import inf
+from typing import NamedTuple
 
 from wayside.actor.picture import Picture
 from wayside.actor.reports import TrainState
 from wayside.circuit.model import CodeSpec, Readings
 from wayside.district.readings import PROCEED
-from wayside.office.authority import Span, claim
+from wayside.office.authority import Authority
 from wayside.office.energy import Unreported, energy_in
-from wayside.office.sheet import Sheet
-from wayside.track.plan import Switch
+from wayside.office.sheet import Sheet, numbers_of
+from wayside.office.waiting import Order
+from wayside.track.course import Course, taking
+from wayside.track.graph import Link, Mast, branches
+from wayside.track.plan import Turnout
+from wayside.track.sections import Section
 from wayside.trains.agenda import Agenda
-from wayside.trains.route import LINE_AHEAD_M, Mast, Route, overlap
-from wayside.trains.sheet import stopped
-from wayside.trains.spans import Spans
+from wayside.trains.course import under
+from wayside.trains.reporting import LINE_AHEAD_M
 
 RETRY_MS = 15_000
 _SIDES = {1: "right", -1: "left"}
 
 
-@dataclass(frozen=True)
-class _Point:
-    """A power switch, and the signal lever that governs moves over it."""
+@dataclass(eq=False)
+class ControlPoint:
+    """A location with one signal lever, and a code for each of some switches."""
 
-    switch: Switch
+    location: str
     lever: CodeSpec
-    route: Route
-    masts: dict[tuple[int, str], Mast]
-    """The signal for each way, on the road or the siding."""
-
-    @cached_property
-    def stretch(self) -> Span:
-        """Its siding, and the blocks that its signals govern."""
-        siding = self.route.sidings[self.switch.siding]
-        places = [siding.west, siding.east]
-        for (way, _), mast in self.masts.items():
-            places.append(mast.x)
-            places += [self.route.end_of_block(mast, way, by) for by in ((), (siding.name,))]
-        return min(places), max(places)
-
-    def mast(self, train: TrainState) -> Mast | None:
-        from_siding = train.way != self.switch.way and _uses(train, self.switch)
-        return self.masts.get((train.way, self.switch.siding if from_siding else self.switch.road))
+    switches: set[str]
+    homes: dict[Link, tuple[Mast, float]] = field(default_factory=dict)
+    """For each link over one of them, the signal that governs it, and how far back that stands."""
+    sections: dict[int, Section] = field(default_factory=dict)
+    """By number: those of its turnouts, and of the blocks that its signals govern."""
 
 
-def _uses(train: TrainState, switch: Switch) -> bool:
-    return switch.siding in train.sidings + train.takes
+class _Bound(NamedTuple):
+    """A train that has authority through a control point."""
+
+    distance_m: float
+    """To its signal. Negative once it has passed that."""
+    name: str
+    authority: Authority
+    mast: Mast
 
 
 class Routing:
     def __init__(self, picture: Picture, sheet: Sheet) -> None:
-        self._picture, self._sheet = picture, sheet
-        self._points = {point.switch.name: point for point in self._find_points()}
-        self._at: dict[str, list[str]] = {}
-        """The points of each location."""
-        self._stretches: dict[str, Spans] = {}
-        for name, point in self._points.items():
-            self._at.setdefault(point.switch.location, []).append(name)
-            spans = self._stretches.setdefault(point.switch.road, Spans(point.route.road))
-            spans.put(name, *point.stretch)
+        self._picture, self._sheet, self._graph = picture, sheet, sheet.sections.graph
+        self._points = {point.location: point for point in self._find_points()}
+        self._at: dict[int, list[str]] = defaultdict(list)
+        """The points that each section concerns, by its number."""
+        for location, point in self._points.items():
+            for number in point.sections:
+                self._at[number].append(location)
+        self._homes = {mast for point in self._points.values() for mast, _ in point.homes.values()}
         self._to_look_at = set(self._points)
         self._readings: dict[str, Readings] = {}
-        self._dispatching: dict[str, bool] = {}
-        """Whether each road has any dispatched train."""
+        self._dispatching: dict[int, bool] = {}
+        """Whether each network has any dispatched train."""
         self._coded: dict[str, tuple[dict[str, str], int]] = {}
         self._retries = Agenda()
 
-    def _find_points(self) -> Iterator[_Point]:
-        district = self._picture.district
-        for road in district.plan.mains:
-            if not any(district.locations[switch.location].codes for switch in road.switches):
-                continue
-            route = Route(district.plan, road, district.sighting_m)
-            masts: dict[str, dict[tuple[int, str], Mast]] = defaultdict(dict)
-            for way in _SIDES:
-                # A home signal comes last, to replace an approach signal of the same location.
-                for mast in sorted(route.masts(way), key=lambda mast: not mast.permissive):
-                    location = district.plan.signals[mast.signals[0]].stand.location
-                    masts[location][way, mast.road] = mast
-            for switch in road.switches:
-                codes = district.locations[switch.location].codes
-                levers = [spec for spec in codes.values() if spec.kind == "signal"]
-                if switch.name in codes and len(levers) == 1:
-                    yield _Point(switch, levers[0], route, masts[switch.location])
+    def _find_points(self) -> Iterator[ControlPoint]:
+        masts = defaultdict(list)
+        for mast in self._graph.masts:
+            masts[mast.location].append(mast)
+        for location, circuits in self._picture.district.locations.items():
+            levers = [spec for spec in circuits.codes.values() if spec.kind == "signal"]
+            switches = circuits.codes.keys() & circuits.switches
+            if switches and len(levers) == 1:
+                point = ControlPoint(location, levers[0], switches)
+                for mast in masts[location]:
+                    self._add_home(point, mast)
+                yield point
+
+    def _add_home(self, point: ControlPoint, mast: Mast) -> None:
+        for first in mast.links:
+            beyond = branches(first.to, lambda link, _: not link.masts)
+            block = [(link, first.to.length_m + m) for link, m in beyond if not link.masts]
+            over = [
+                (link, distance_m)
+                for link, distance_m in ((first, 0.0), *block)
+                if link.turnout and link.turnout.switch.name in point.switches
+            ]
+            point.homes |= {link: (mast, distance_m) for link, distance_m in over}
+            for leg in (first.start, first.to, *(link.to for link, _ in block)) if over else ():
+                section = self._sheet.sections.of[leg][0]
+                point.sections[section.number] = section
 
     def note_report(self, location: str) -> bool:
         """Says whether the report has anything new about a control point."""
-        if location not in self._at:
+        if location not in self._points:
             return False
         before = self._readings.get(location)
         self._readings[location] = readings = self._picture.readings(location)
         if readings is not before:
-            self._to_look_at.update(self._at[location])
+            self._to_look_at.add(location)
         return readings is not before
 
-    def note_train(self, before: TrainState | None, after: TrainState | None) -> None:
-        for train in (before, after):
-            if train and (spans := self._stretches.get(train.road)):
-                self._to_look_at.update(spans.within(*claim(train)))
-                dispatching = bool(self._sheet.dispatched[train.road])
-                if dispatching != self._dispatching.get(train.road):
-                    self._dispatching[train.road] = dispatching
+    def note_train(self, before: Authority | None, after: Authority | None) -> None:
+        for each in (before, after) if self._points else ():
+            if each:
+                for number in numbers_of(each) & self._at.keys():
+                    self._to_look_at.update(self._at[number])
+                network = each.last.section.network
+                dispatching = bool(self._sheet.dispatched[network])
+                if dispatching != self._dispatching.get(network):
+                    self._dispatching[network] = dispatching
                     self._to_look_at.update(self._points)
 
-    def _shows_proceed(self, point: _Point, mast: Mast) -> bool:
-        location = point.switch.location
-        return any(self._picture.reading(location, f"signal {n}") in PROCEED for n in mast.signals)
+    # With a person at the levers
 
-    def cleared_beyond(self, train: TrainState) -> bool:
+    def _as_lined(self, train: TrainState) -> Course:
+        ordered = taking(train.takes)
+
+        def diverges(turnout: Turnout) -> bool:
+            switch = turnout.switch
+            lies = self._picture.reading(switch.location, f"switch {switch.name}")
+            return lies == "reverse" if switch.power else ordered(turnout)
+
+        return under(self._graph, train, diverges)
+
+    def onward_under_ctc(self, authority: Authority) -> Order | None:
+        """The next order, if the way there is under CTC from end to end and so needs no rules."""
+        train, sections = authority.train, self._sheet.sections
+        takes, limit_m, powered = list(train.takes), None, False
+        for link, place_m in self._as_lined(train).ahead(authority.end_m) if not train.held else ():
+            if link.turnout in sections.junctions and link.turnout:
+                if not link.turnout.switch.power:
+                    return None
+                if limit_m is not None:
+                    break
+                powered = True
+                takes += [link.turnout.name] * (link.facing and link.position == "reverse")
+            section, along_m = sections.of[link.to]
+            if limit_m is None and not along_m and (section.leaves or section.stop_m is not None):
+                limit_m = place_m + (section.stop_m or section.length_m / 2)
+        if limit_m is None or not powered:
+            return None
+        return Order(train.name, limit_m, tuple(dict.fromkeys(takes)))
+
+    def cleared_beyond(self, authority: Authority) -> bool:
         """Whether the first controlled signal beyond the train's limit shows proceed, for it."""
-        ahead = [
-            (train.way * (mast.x - (train.limit or 0)), name, mast)
-            for name, point in self._points.items()
-            if point.switch.road == train.road and (mast := point.mast(train))
-        ]
-        nearest = min((entry for entry in ahead if entry[0] >= 0), default=None)
-        if nearest is None:
-            return False
-        point, mast, way = self._points[nearest[1]], nearest[2], train.way
-        return self._shows_proceed(point, mast) and not any(
-            way * other.tail <= way * mast.x and point.mast(other) is mast
-            for other in self._sheet.claiming(train.road, *sorted((train.head, mast.x)))
-            if other.way == way and way * (other.head - train.head) > 0
+        train = authority.train
+        course = self._as_lined(train)
+        for mast, place_m in course.masts(authority.end_m):
+            if mast in self._homes:
+                aspects = (
+                    self._picture.reading(mast.location, f"signal {n}") for n in mast.signals
+                )
+                shown = any(aspect in PROCEED for aspect in aspects)
+                return shown and self._clear(course, train, train.head, place_m)
+        return False
+
+    def _clear(self, course: Course, train: TrainState, from_m: float, to_m: float) -> bool:
+        """Whether no other train is on this stretch of a course."""
+        sections = {self._sheet.sections.of[leg][0] for leg in course.legs_between(from_m, to_m)}
+        others = {each.train.name: each.train for s in sections for each in self._sheet.holding(s)}
+        others.pop(train.name, None)
+        rooms = (
+            under(self._graph, other).room(other.tail, other.head) for other in others.values()
         )
+        return all(course.first_in(room, from_m, to_m) == inf for room in rooms)
+
+    # With the dispatcher at the levers
 
     @property
     def deadline(self) -> int | None:
@@ -139,15 +182,12 @@ class Routing:
     def decide(self, now: int) -> dict[str, str]:
         """The levers to move and code now."""
         while self._retries.next is not None and self._retries.next <= now:
-            self._to_look_at.update(self._at[self._retries.take()])
+            self._to_look_at.add(self._retries.take())
         if self._sheet.heading.by_hand or not self._to_look_at:
             return {}
         positions: dict[str, str] = {}
-        for point in (self._points[name] for name in sorted(self._to_look_at)):
-            location = point.switch.location
-            if location not in self._picture.live:
-                continue
-            wanted = self._wanted(point, self._sheet.claiming(point.switch.road, *point.stretch))
+        for location in sorted(self._to_look_at & self._picture.live.keys()):
+            wanted = self._wanted(self._points[location])
             last, retry = self._coded.get(location, ({}, now))
             if wanted and (wanted != last or now >= retry) and self._takes(location, wanted):
                 self._coded[location] = wanted, now + RETRY_MS
@@ -169,81 +209,97 @@ class Routing:
                             return False
         return True
 
-    def _wanted(self, point: _Point, trains: list[TrainState]) -> dict[str, str]:
-        switch, readings = point.switch, self._picture.readings(point.switch.location)
-        bound = []
-        for train in trains:
-            way = train.way
-            due = train.limit is not None and way * (train.limit - switch.x) > 0
-            if due and way * (switch.x - train.tail) > 0 and (mast := point.mast(train)):
-                bound.append((way * (mast.x - train.head), train.name, train, mast))
+    def _bound_for(self, point: ControlPoint) -> Iterator[_Bound]:
+        sheet = self._sheet
+        for each in {each for s in point.sections.values() for each in sheet.holding(s)}:
+            for (section, _), (following, start_m) in zip(each.path, each.path[1:], strict=False):
+                link = next(link for link, then in section.onward if then is following)
+                if link in point.homes and start_m > each.train.tail:
+                    mast, back_m = point.homes[link]
+                    yield _Bound(start_m - back_m - each.train.head, each.train.name, each, mast)
+                    break
+
+    def _wanted(self, point: ControlPoint) -> dict[str, str]:
+        readings, lever = self._picture.readings(point.location), point.lever
+        coming = list(self._bound_for(point))
+        bound = [each for each in coming if each.authority.train.limit is not None]
         asked = [
-            side
-            for side, relays in point.lever.answers.items()
-            if readings.get(f"relay {relays[0]}") == "up"
+            s for s, relays in lever.answers.items() if readings.get(f"relay {relays[0]}") == "up"
         ]
         if not bound:
-            dispatching = self._sheet.dispatched[switch.road]
-            left_over = asked and dispatching and not _by_hand(switch, trains)
-            return {point.lever.name: "normal"} if left_over else {}
-        for spec in self._picture.district.locations[switch.location].codes.values():
+            # A signal that no dispatched train is to use may be meant for a train run by hand.
+            networks = (section.network for section in point.sections.values())
+            left_over = asked and not coming and any(self._sheet.dispatched[n] for n in networks)
+            return {lever.name: "normal"} if left_over else {}
+        for spec in self._picture.district.locations[point.location].codes.values():
             relays = spec.answers.get("on", ()) if spec.kind == "fleet" else ()
             if relays and readings.get(f"relay {relays[0]}") == "up":
                 return {spec.name: "off"}
-        distance, _, train, mast = min(bound, key=lambda entry: entry[:2])
-        if distance < 0:
-            return {}  # It is in the plant.
-        side, lies = _SIDES[train.way], readings.get(f"switch {switch.name}")
-        position = "reverse" if self._by_siding(point, train, trains) else "normal"
-        if asked:
-            in_sight = distance < self._picture.district.sighting_m
-            too_late = asked == [side] and in_sight and not (stopped(train) or train.wrecked)
-            wrong = asked != [side] or lies not in (position, "open")
-            return {point.lever.name: "normal"} if wrong and not too_late else {}
-        if distance >= LINE_AHEAD_M or lies == "open":
+        distance_m, _, authority, mast = min(bound, key=lambda each: each[:2])
+        if distance_m < 0 or (distance_m >= LINE_AHEAD_M and not asked):
             return {}
-        # The switch goes first, so that the signal is asked for only over the right route.
-        if lies != position or self._out_of_correspondence(switch, position):
-            return {switch.name: position}
-        taken = [switch.siding] * (position == "reverse")
-        return {point.lever.name: side} if _block_clear(point, mast, train, taken, trains) else {}
+        train, side = authority.train, _SIDES[mast.way]
+        course, from_m = self._course(authority), train.head + distance_m
+        to_m, route = self._route(point, course, from_m)
+        lying = {name: readings.get(f"switch {name}") for name in route}
+        if asked:
+            in_sight = distance_m < self._picture.district.sighting_m
+            too_late = asked == [side] and in_sight and not (train.stopped or train.wrecked)
+            wrong = asked != [side] or any(lying[n] not in (route[n], "open") for n in route)
+            return {lever.name: "normal"} if wrong and not too_late else {}
+        if "open" in lying.values():
+            return {}
+        # The switches go first, so that the signal is asked for only over the right route.
+        calls = {
+            name: position
+            for name, position in route.items()
+            if lying[name] != position or self._out_of_correspondence(point, name, position)
+        }
+        return calls or ({lever.name: side} if self._clear(course, train, from_m, to_m) else {})
 
-    def _out_of_correspondence(self, switch: Switch, position: str) -> bool:
+    def _route(
+        self, point: ControlPoint, course: Course, from_m: float
+    ) -> tuple[float, dict[str, str]]:
+        """Where the block that begins at this place ends, and how the point's switches must lie."""
+        route: dict[str, str] = {}
+        place_m = from_m
+        for link, place_m in course.ahead(from_m - 0.5):
+            if link.masts and place_m > from_m + 0.5:
+                return place_m, route
+            if link.turnout and link.turnout.switch.name in point.switches:
+                route.setdefault(link.turnout.switch.name, link.position)
+        return place_m if course.legs[-1].leaves else course.ends_m[-1], route
+
+    def _course(self, authority: Authority) -> Course:
+        """As ordered, unless a person has meanwhile put an opposing train on that track."""
+        ordered, sections = taking(authority.train.takes), self._sheet.sections
+
+        def opposed(section: Section) -> bool:
+            return any(
+                each.path[each.at_head].section is section.reverse
+                for each in self._sheet.holding(section)
+            )
+
+        def diverges(turnout: Turnout) -> bool:
+            normal, branch = (sections.of[link.to][0] for link in self._graph.facing[turnout])
+            if (
+                turnout.switch.power
+                and normal.beside is branch
+                and opposed(normal) != opposed(branch)
+            ):
+                return opposed(normal)
+            return ordered(turnout)
+
+        return under(self._graph, authority.train, diverges)
+
+    def _out_of_correspondence(self, point: ControlPoint, switch: str, position: str) -> bool:
         """Whether a relay that answers the call and repeats the points is down, as it is when
         the points were moved by hand. They may then lie right, and still need to be called."""
-        circuits = self._picture.district.locations[switch.location]
+        circuits = self._picture.district.locations[point.location]
         return any(
-            contact.part == f"switch {switch.name}" and position in contact.closed_in
-            for relay in circuits.codes[switch.name].answers.get(position, ())[-1:]
-            if self._picture.reading(switch.location, f"relay {relay}") == "down"
+            contact.part == f"switch {switch}" and position in contact.closed_in
+            for relay in circuits.codes[switch].answers.get(position, ())[-1:]
+            if self._picture.reading(point.location, f"relay {relay}") == "down"
             for network, _ in circuits.loads_of(f"relay {relay}")
             for contact in network.contacts
         )
-
-    def _by_siding(self, point: _Point, train: TrainState, trains: list[TrainState]) -> bool:
-        """As ordered, unless a person has meanwhile put an opposing train on that track."""
-        switch = point.switch
-        if train.way == switch.way:
-            siding = point.route.sidings[switch.siding]
-            facing = {
-                switch.siding in other.sidings
-                for other in trains
-                if other.way != train.way and siding.west < other.head < siding.east
-            }
-            if len(facing) == 1:
-                return not facing.pop()
-        return _uses(train, switch)
-
-
-def _by_hand(switch: Switch, trains: list[TrainState]) -> bool:
-    """Whether a signal that no dispatched train is to use may be meant for another train."""
-    return any(t.limit is None and t.way * (switch.x - t.tail) > 0 for t in trains)
-
-
-def _block_clear(
-    point: _Point, mast: Mast, train: TrainState, sidings: list[str], trains: list[TrainState]
-) -> bool:
-    """Whether no train is between this signal and the next."""
-    route, way = point.route, train.way
-    block = route.stretches(mast.x, route.end_of_block(mast, way, sidings), way, sidings)
-    return not any(overlap(block, route.under(other)) for other in trains if other is not train)

@@ -1,71 +1,81 @@
 """The train sheet: the office's record of the trains, kept up from the train mover's entries."""
 
-from wayside.actor.reports import Ground, TrainState
-from wayside.line.frames import Rejected, following
-from wayside.office.authority import claim
-from wayside.track.plan import Plan
-from wayside.trains.sheet import Entry
-from wayside.trains.spans import Spans
+from collections import defaultdict
+from collections.abc import Iterable
 
-Change = tuple[TrainState | None, TrainState | None]
+from wayside.actor.reports import Ground, TrainState, fits
+from wayside.line.frames import Rejected, following
+from wayside.office.authority import Authority
+from wayside.track.sections import Section, Sections
+from wayside.trains.sheet import Entry
+
+Revision = tuple[Authority | None, Authority | None]
 """A train as the sheet had it, and as it now has it."""
+
+
+def numbers_of(authority: Authority) -> set[int]:
+    """Of the sections that it holds any part of."""
+    return {hold.section.number for hold in (*authority.holds, *authority.body)}
 
 
 class Sheet:
     """It has each train where it was last entered, which is between the right reporting points."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, sections: Sections) -> None:
+        self.sections = sections
         self.heading = Ground()
         """The settings and counters of the latest entry."""
-        self.trains: dict[str, TrainState] = {}
-        self.dispatched: dict[str, set[str]] = {road.name: set() for road in plan.mains}
-        """For each road, the trains that have a limit."""
-        self._claims = {road.name: Spans(road) for road in plan.mains}
-        self._sidings = {r.name: {s.name for s in plan.sidings_of(r.name)} for r in plan.mains}
+        self.trains: dict[str, Authority] = {}
+        self.in_network: dict[int, dict[str, Authority]] = defaultdict(dict)
+        self.dispatched: dict[int, set[str]] = defaultdict(set)
+        """For each network, the trains that have a limit."""
+        self._holding: dict[int, dict[str, Authority]] = {}
         self._boot: int | None = None
 
-    def claiming(self, road: str, west: float, east: float) -> list[TrainState]:
-        """The trains that are on this stretch, or have authority to come to it."""
-        return [self.trains[name] for name in self._claims[road].within(west, east)]
+    def holding(self, section: Section) -> Iterable[Authority]:
+        """The trains that are on it, or have authority to come to it, in either direction."""
+        return self._holding[section.number].values() if section.number in self._holding else ()
 
-    def enter(self, entry: Entry) -> list[Change] | None:
+    def enter(self, entry: Entry) -> list[Revision] | None:
         """None for an entry that is out of turn. What it says will come with the next report."""
         if entry.boot != self._boot or entry.ground.entries != following(self.heading.entries):
             return None
         return self._write(entry.ground, entry.gone)
 
-    def check(self, boot: int, ground: Ground) -> list[Change]:
+    def check(self, boot: int, ground: Ground) -> list[Revision]:
         """Copy out a whole report, unless the entries have kept up with it."""
         if boot == self._boot and ground.entries == self.heading.entries:
             return []
         present = {train.name for train in ground.trains}
-        changes = self._write(ground, [name for name in self.trains if name not in present])
+        revisions = self._write(ground, [name for name in self.trains if name not in present])
         self._boot = boot
-        return changes
+        return revisions
 
-    def _write(self, ground: Ground, gone: list[str]) -> list[Change]:
-        for train in ground.trains:
-            sidings = self._sidings.get(train.road)
-            if sidings is None or not sidings.issuperset(train.sidings + train.takes):
-                raise Rejected("foreign")
+    def _write(self, ground: Ground, gone: list[str]) -> list[Revision]:
+        if not all(fits(self.sections.graph, train) for train in ground.trains):
+            raise Rejected("foreign")
         self.heading = ground
-        changes: list[Change] = [(self._strike(name), None) for name in gone if name in self.trains]
+        revisions: list[Revision] = [(self._strike(n), None) for n in gone if n in self.trains]
         for train in ground.trains:
-            before = self.trains.get(train.name)
-            if before and before.road != train.road:
-                changes.append((self._strike(train.name), None))
-                before = None
-            self.trains[train.name] = train
-            self._claims[train.road].put(train.name, *claim(train))
-            if train.limit is None:
-                self.dispatched[train.road].discard(train.name)
-            else:
-                self.dispatched[train.road].add(train.name)
-            changes.append((before, train))
-        return changes
+            before = self._strike(train.name) if train.name in self.trains else None
+            revisions.append((before, self._add(train)))
+        return revisions
 
-    def _strike(self, name: str) -> TrainState:
-        train = self.trains.pop(name)
-        self._claims[train.road].drop(name)
-        self.dispatched[train.road].discard(name)
-        return train
+    def _add(self, train: TrainState) -> Authority:
+        authority = self.trains[train.name] = Authority(self.sections, train)
+        self.in_network[authority.last.section.network][train.name] = authority
+        if train.limit is not None:
+            self.dispatched[authority.last.section.network].add(train.name)
+        for number in numbers_of(authority):
+            self._holding.setdefault(number, {})[train.name] = authority
+        return authority
+
+    def _strike(self, name: str) -> Authority:
+        authority = self.trains.pop(name)
+        del self.in_network[authority.last.section.network][name]
+        self.dispatched[authority.last.section.network].discard(name)
+        for number in numbers_of(authority):
+            del self._holding[number][name]
+            if not self._holding[number]:
+                del self._holding[number]
+        return authority

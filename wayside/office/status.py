@@ -4,9 +4,12 @@ from typing import Any
 
 from wayside.actor.keeper import PROCESS_FAULTS
 from wayside.actor.picture import Picture
+from wayside.actor.reports import TrainState
 from wayside.circuit.model import kind_of, name_of
 from wayside.district.model import OFFICE, TRAINS
+from wayside.track.graph import Graph
 from wayside.track.plan import WAY_NAMES
+from wayside.trains.course import position, sidings_under
 from wayside.units import MILE_M, MPH
 
 
@@ -40,23 +43,25 @@ def overview(picture: Picture, speed: float, own_troubles: list[str]) -> dict[st
     return {
         "district": picture.district.name,
         "speed": speed,
-        "trains": [
-            {
-                "name": train.name,
-                "road": train.road,
-                "direction": WAY_NAMES[train.way],
-                "milepost": round(train.head / MILE_M, 3),
-                "mph": round(train.speed / MPH, 1),
-                "sidings": list(train.sidings),
-                "doing": train.doing,
-            }
-            for train in (ground.trains if ground else ())
-        ],
+        "trains": [_train(picture.district.graph, t) for t in (ground.trains if ground else ())],
         "traffic": ground.traffic if ground else None,
         "dispatcher": not ground.by_hand if ground else None,
         "faults": list(dict.fromkeys(str(fault) for _, fault in picture.faults())),
         "troubles": list(dict.fromkeys([*own_troubles, *troubles])),
-        "incidents": ground.incidents if ground else [],
+        "incidents": [incident.text for incident in ground.incidents] if ground else [],
+    }
+
+
+def _train(graph: Graph, train: TrainState) -> dict[str, Any]:
+    road, way, x = position(graph, train)
+    return {
+        "name": train.name,
+        "road": road,
+        "direction": WAY_NAMES[way],
+        "milepost": round(x / MILE_M, 3),
+        "mph": round(train.speed / MPH, 1),
+        "sidings": sidings_under(graph, train),
+        "doing": train.doing,
     }
 
 

@@ -1,131 +1,283 @@
-"""The trains of one road that ask for more authority, and whose turn it is.
+"""The trains of one network that ask for more authority, and whose turn it is.
 
+A train is given the best extension (`extension.py`) that passes the banker's test (`deadlock.py`).
 The single track that a train waits for is kept for it, against opposing trains that asked later.
-A request is weighed again only when something has happened on the stretch that it concerns.
+A request is weighed again only when something has happened on the sections that it concerns.
+
+The preferences that keep traffic orderly could by themselves leave every train waiting. So when no
+train has authority left, they are set aside, and the first that can finish is sent the whole way.
 """
 
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from itertools import count
+from math import inf
+from typing import NamedTuple
 
 from wayside.actor.reports import TrainState
-from wayside.office.authority import Order, Prospect, Span, Territory, any_meet, claim
-from wayside.office.sheet import Sheet
-from wayside.trains.spans import Spans
+from wayside.office.authority import Authority
+from wayside.office.deadlock import Standing, stuck
+from wayside.office.extension import Extension, ExtensionSearch, Manner
+from wayside.office.journeys import Journey, Journeys
+from wayside.office.sheet import Sheet, numbers_of
+from wayside.track.sections import Section
+from wayside.trains.course import stopping_place, under
+from wayside.trains.reporting import ASK_WITHIN_M
+
+
+class Order(NamedTuple):
+    train: str
+    limit_m: float | None
+    """None for an order to turn back at a bumper."""
+    takes: tuple[str, ...] = ()
+    """All the turnouts at which it is now to take the branch."""
 
 
 @dataclass
 class _Request:
-    train: TrainState
+    authority: Authority
     turn: int
-    stretch: Span
-    prospect: Prospect | None = None
-
-    @property
-    def kept(self) -> list[Span]:
-        waits = self.prospect and self.prospect.opposed and not self.train.held
-        return self.prospect.sections if self.prospect and waits else []
+    looked_at: set[int] = field(default_factory=set)
+    waits_for: set[str] = field(default_factory=set)
+    kept: set[Section] = field(default_factory=set)
 
 
 class WaitingList:
-    def __init__(self, territory: Territory, sheet: Sheet) -> None:
-        self.territory = territory
-        self._sheet = sheet
-        self._requests: dict[str, _Request] = {}
-        self._stretches = Spans(territory.road)
+    def __init__(self, sheet: Sheet, journeys: Journeys, network: int) -> None:
+        self._sheet, self._journeys = sheet, journeys
+        self._trains = sheet.in_network[network]
+        self.requests: dict[str, _Request] = {}
         self._turns = count()
-        self._by_hand = False
-        self._unweighed: dict[str, None] = {}
-        self._hopeful: set[str] = set()
-        """Those that the rules allow, and that are not known to be kept out."""
-        self._on_signals: dict[str, Order] = {}
-        """With a person at the levers, the orders that wait only for a controlled signal."""
+        self._watching: dict[int, set[str]] = defaultdict(set)
+        """For each section's number, the requests that looked at it."""
+        self._to_weigh: set[str] = set()
+        self._would_deadlock: set[str] = set()
+        self._under_way: set[str] = set()
+        self._obstacles: set[str] = set()
+        self._blocked: frozenset[int] = frozenset()
+        self._last_resort_tried = False
 
-    def __len__(self) -> int:
-        return len(self._requests)
+    def note(self, before: Authority | None, after: Authority | None) -> None:
+        either = before or after
+        assert either
+        name = either.train.name
+        self._last_resort_tried = False
+        (self._under_way.add if after and _under_way(after) else self._under_way.discard)(name)
+        if name in self._obstacles or (after and after.obstacle):
+            (self._obstacles.add if after and after.obstacle else self._obstacles.discard)(name)
+            bodies = (self._trains[each].body for each in self._obstacles if each in self._trains)
+            self._blocked = frozenset(hold.section.number for body in bodies for hold in body)
+            self.weigh_all_again()
+        for each in (before, after):
+            self._disturb(numbers_of(each) if each else set())
+        if not (before and after and before.end_m == after.end_m):
+            self._to_weigh |= self._would_deadlock
+        last = self._withdraw(name)
+        if after and self._asks(after):
+            same = last and last.authority.end_m == after.end_m
+            self.requests[name] = _Request(after, last.turn if last and same else next(self._turns))
+            self._to_weigh.add(name)
 
-    def note(self, before: TrainState | None, after: TrainState | None) -> None:
-        territory = self.territory
-        asks = after is not None and territory.wants_more(after)
-        if before and after and territory.situation(before) == territory.situation(after):
-            if request := self._requests.get(after.name):
-                request.train = after
-            if asks == (request is not None):
-                return
-        for train in (before, after):
-            if train and self._requests:
-                self._disturb(claim(train))
-        last = self._withdraw(before.name) if before else None
-        if after and asks:
-            same = last and (last.train.limit, last.train.way) == (after.limit, after.way)
-            self._file(after, last.turn if last and same else next(self._turns))
-        if last and last.kept:
-            self._disturb(last.stretch)
+    def weigh_all_again(self) -> None:
+        self._to_weigh |= self.requests.keys()
+        self._last_resort_tried = False
 
-    def on_signals(self) -> list[tuple[TrainState, Order]]:
-        """In order of asking."""
-        self._weigh_all()
-        requests = sorted((self._requests[name] for name in self._on_signals), key=_turn)
-        return [(request.train, self._on_signals[request.train.name]) for request in requests]
+    def in_turn(self) -> list[Authority]:
+        return [each.authority for each in sorted(self.requests.values(), key=_turn)]
 
-    def next_order(self) -> Order | None:
-        self._weigh_all()
-        while self._hopeful:
-            request = min((self._requests[name] for name in self._hopeful), key=_turn)
-            if request.prospect and not self._kept_out(request, request.prospect):
-                return request.prospect.order
-            self._hopeful.remove(request.train.name)
+    def next_order(self, leaves_out: Callable[[Authority], object]) -> Order | None:
+        """`leaves_out` says whether a train is not to be served for now."""
+        while self._to_weigh:
+            request = min((self.requests[name] for name in self._to_weigh), key=_turn)
+            if not leaves_out(request.authority) and (order := self._weigh(request)):
+                return order
+            self._to_weigh.remove(request.authority.train.name)
+        if self.at_standstill and not self._last_resort_tried:
+            for authority in self.in_turn():
+                if not leaves_out(authority) and (order := self._last_resort(authority)):
+                    return order
+            self._last_resort_tried = True
         return None
 
     def served(self, name: str) -> None:
         """Its order is on the way. Should that come to nothing, it has lost its turn."""
-        self._requests[name].turn = next(self._turns)
+        self.requests[name].turn = next(self._turns)
 
-    def _file(self, train: TrainState, turn: int) -> None:
-        stretch = self.territory.next_stretch(train)
-        self._requests[train.name] = _Request(train, turn, stretch)
-        self._stretches.put(train.name, *stretch)
-        self._unweighed[train.name] = None
+    @property
+    def at_standstill(self) -> bool:
+        return not self._under_way
+
+    def _asks(self, authority: Authority) -> bool:
+        """A train asks once it has passed the last berth short of its limit, or is near its limit.
+        One that has been stopped offers back what it has not used."""
+        train, graph = authority.train, self._sheet.sections.graph
+        if train.limit is None or train.wrecked:
+            return False
+        if train.held:
+            return authority.obstacle and not authority.at_limit
+        if authority.last.section.leaves:
+            return False
+        if train.goal and train.goal not in graph.exits:
+            goal = graph.legs_of(train.goal)
+            if stopping_place(under(graph, train), goal, train.head, train.limit + 1) < inf:
+                return False
+        ahead = authority.path[authority.at_head : -1]
+        stops = (start_m + each.stop_m for each, start_m in ahead if each.stop_m is not None)
+        on_last = (
+            bool(ahead) and ahead[0].section.on_plan and all(m < train.head - 1 for m in stops)
+        )
+        return on_last or train.limit - train.head < ASK_WITHIN_M
 
     def _withdraw(self, name: str) -> _Request | None:
-        if request := self._requests.pop(name, None):
-            self._stretches.drop(name)
-            self._unweighed.pop(name, None)
-            self._on_signals.pop(name, None)
-            self._hopeful.discard(name)
+        if request := self.requests.pop(name, None):
+            self._look_at(name, request, set())
+            self._to_weigh.discard(name)
+            self._would_deadlock.discard(name)
+            self._disturb({section.number for section in request.kept})
         return request
 
-    def _disturb(self, stretch: Span) -> None:
-        self._unweighed |= dict.fromkeys(self._stretches.within(*stretch))
+    def _look_at(self, name: str, request: _Request, numbers: set[int]) -> None:
+        for number in request.looked_at - numbers:
+            self._watching[number].remove(name)
+            if not self._watching[number]:
+                del self._watching[number]
+        for number in numbers:
+            self._watching[number].add(name)
+        request.looked_at = numbers
 
-    def _weigh_all(self) -> None:
-        if self._by_hand != self._sheet.heading.by_hand:
-            self._by_hand = not self._by_hand
-            self._unweighed = dict.fromkeys(self._requests)
-        while self._unweighed:
-            self._weigh(self._requests[self._unweighed.popitem()[0]])
+    def _disturb(self, numbers: set[int]) -> None:
+        for number in numbers & self._watching.keys():
+            self._to_weigh |= self._watching[number]
 
-    def _weigh(self, request: _Request) -> None:
-        train, kept = request.train, request.kept
-        self._on_signals.pop(train.name, None)
-        self._hopeful.discard(train.name)
-        if self._by_hand and (order := self.territory.onward_under_ctc(train)):
-            self._on_signals[train.name], request.prospect = order, None
-        else:
-            near = self._sheet.claiming(train.road, *request.stretch)
-            request.prospect = self.territory.prospect(train, [t for t in near if t is not train])
-            if request.prospect and not request.prospect.opposed:
-                self._hopeful.add(train.name)
-        if kept and kept != request.kept:
-            self._disturb(request.stretch)
+    def _weigh(self, request: _Request) -> Order | None:
+        authority, name = request.authority, request.authority.train.name
+        if authority.obstacle:
+            self._look_at(name, request, numbers_of(authority))
+            return self._taken_back(authority)
+        self._would_deadlock.discard(name)
+        journey = self._journey(authority)
+        if journey is None:
+            return None
+        section = authority.last.section
+        if journey.turns_in(section) and section not in journey.ends and authority.at_limit:
+            return Order(name, None) if authority.train.stopped else None
+        search = ExtensionSearch(self._sheet, authority, journey, Manner.USUAL)
+        order, possible = None, False
+        for extension in search:
+            possible = True
+            if keepers := self._kept_by(request, extension):
+                search.blockers |= keepers
+            elif harmed := self.harmed_by(authority, extension):
+                search.blockers |= harmed
+                self._would_deadlock.add(name)
+            else:
+                order = _order(authority.train, extension)
+                break
+        kept: set[Section] = set()
+        if not possible:
+            hope = ExtensionSearch(
+                self._sheet, authority, journey, Manner.HOPEFUL, search.looked_at
+            )
+            path = next((extension.path for extension in hope), [])
+            kept = {section for section, _ in path[1:] if section.on_plan and not section.beside}
+        self._look_at(name, request, search.looked_at)
+        request.waits_for, given_up, request.kept = search.blockers, request.kept - kept, kept
+        self._disturb({section.number for section in given_up})
+        return order
 
-    def _kept_out(self, request: _Request, prospect: Prospect) -> bool:
-        others = (self._requests[name] for name in self._stretches.within(*request.stretch))
-        return any(
-            other.turn < request.turn
-            and other.train.way != request.train.way
-            and any_meet(prospect.sections, other.kept)
-            for other in others
-        ) and not self.territory.on_single_track(request.train)
+    def _kept_by(self, request: _Request, extension: Extension) -> set[str]:
+        """A train that stands where none can pass it is not kept waiting."""
+        if not request.authority.in_berth:
+            return set()
+        return {
+            name
+            for section, _ in extension.path[1:]
+            for name in self._watching.get(section.number, ())
+            if self.requests[name].turn < request.turn
+            and section.reverse in self.requests[name].kept
+        }
+
+    def _last_resort(self, authority: Authority) -> Order | None:
+        journey = None if authority.obstacle else self._journey(authority)
+        search = journey and ExtensionSearch(self._sheet, authority, journey, Manner.LAST_RESORT)
+        for extension in search or ():
+            if not self.harmed_by(authority, extension):
+                return _order(authority.train, extension)
+        return None
+
+    def _taken_back(self, authority: Authority) -> Order | None:
+        """Unless another train has been let in behind it, or it would then be in the way."""
+        train, graph = authority.train, self._sheet.sections.graph
+        others = {each for hold in authority.holds for each in self._sheet.holding(hold.section)}
+        followed = any(
+            hold.meets(*own)
+            for other in others - {authority}
+            for hold in other.holds
+            for own in authority.holds
+        )
+        here = Extension(authority.path[: authority.at_head + 1], train.head, ())
+        if followed or self.harmed_by(authority, here):
+            return None
+        unused = under(graph, train).ahead(train.head, authority.end_m)
+        given = {link.turnout.name for link, _ in unused if link.turnout and link.facing}
+        return Order(train.name, train.head, tuple(t for t in train.takes if t not in given))
+
+    def _journey(self, authority: Authority) -> Journey | None:
+        """With traffic off, a train that would never finish is left at its limit."""
+        journey = self._journeys.of(authority.train, authority.last.section, self._blocked)
+        return journey if journey and (journey.ends or self._sheet.heading.traffic) else None
+
+    def harmed_by(self, authority: Authority, extension: Extension) -> set[str]:
+        """The trains that would be in a deadlock if it had this extension, and are not now.
+
+        The test is made as if every train that has been stopped were started again or removed, and
+        once more as if none ever were. A train may go on toward one that it cannot get round.
+        """
+        name, sections = authority.train.name, self._sheet.sections
+        section, start_m = extension.path[-1]
+        path = (
+            [*authority.path[:-1], *extension.path]
+            if extension.limit_m > authority.end_m
+            else extension.path
+        )
+        body = authority.body_at(sections, path, extension.limit_m)
+        journey = self._journeys.of(authority.train, section)
+        moved = Standing(name, body, section, extension.limit_m - start_m, journey)
+        for fixed in (False, True) if self._obstacles - {name} else (False,):
+            now = [
+                each for other in self._trains.values() if (each := self._standing(other, fixed))
+            ]
+            then = [*(each for each in now if each.name != name), *[moved] * bool(body)]
+            after = stuck(then)
+            if fixed:
+                after.pop(name, None)
+            if after and (fresh := after.keys() - stuck(now).keys()):
+                return fresh.union(*(after[each] for each in fresh)) - {name} or {name}
+        return set()
+
+    def _standing(self, authority: Authority, fixed: bool) -> Standing | None:
+        train, (section, start_m) = authority.train, authority.last
+        stays = train.wrecked or train.limit is None
+        if not authority.body or (stays and not fixed):
+            return None
+        journey = (
+            None if stays or (fixed and authority.obstacle) else self._journeys.of(train, section)
+        )
+        return Standing(train.name, authority.body, section, authority.end_m - start_m, journey)
+
+
+def _under_way(authority: Authority) -> bool:
+    train = authority.train
+    return not (
+        authority.obstacle or (train.stopped if train.limit is None else authority.at_limit)
+    )
+
+
+def _order(train: TrainState, extension: Extension) -> Order:
+    return Order(
+        train.name, extension.limit_m, tuple(dict.fromkeys((*train.takes, *extension.takes)))
+    )
 
 
 def _turn(request: _Request) -> int:

@@ -1,26 +1,21 @@
 """Statements that work the railroad by hand: tracks, levers, codes, switches and trains."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from msgspec.structs import replace as replace_fields
-
 from wayside import units
-from wayside.actor.reports import TrainState, Way
 from wayside.circuit.model import name_of
-from wayside.district.load import MAX_TRAIN_M
 from wayside.district.model import OFFICE, TRAINS
 from wayside.errors import InputError
 from wayside.scenario.console import Console, Script
 from wayside.scenario.rest import come_to_rest
+from wayside.scenario.train_options import read_goal, read_siding, read_start
 from wayside.scenario.words import Step, Words
 from wayside.text import checked_name
-from wayside.track.plan import WAYS, Road
-from wayside.trains.placing import new_train
 
 LEVER_MS = 300
+_TRAIN_ACTIONS = ("start", "stop", "reverse", "remove", "take", "to", "pass")
 
 
 def order(member: str, verb: str, **fields: Any) -> Step:
@@ -67,57 +62,12 @@ def _switch(words: Words) -> Step:
 
 def _train(words: Words) -> Step:
     name = checked_name(words.word("the train's name"), words.place)
-    action = words.choice(("start", "stop", "reverse", "remove", "take"), "thing for a train to do")
-    if action == "take":
-        return order(TRAINS, "train", names=(name, _siding(words)), value="order")
+    action = words.choice(_TRAIN_ACTIONS, "thing for a train to do")
     if action == "start" and not words.done:
-        return order(TRAINS, "train", names=(name,), value="place", train=_new_train(words, name))
-    return order(TRAINS, "train", names=(name,), value=action)
-
-
-def _siding(words: Words) -> str:
-    return words.choice((n for n, r in words.district.plan.roads.items() if r.is_siding), "siding")
-
-
-def _new_train(words: Words, name: str) -> TrainState:
-    plan, kinds = words.district.plan, {kind.name: kind for kind in words.district.traffic.kinds}
-    way: Way = 1 if words.choice(WAYS, "direction") == "east" else -1
-    kind = next(iter(kinds.values()))
-    road: Road | None = None
-    track, takes = "", []
-    changes: dict[str, Any] = {}
-    while not words.done:
-        option = words.choice(
-            ("on", "in", "as", "length", "speed", "tonnage", "take"), "train option"
-        )
-        if option not in ("take", "tonnage"):
-            words.once(f"'{option}'")
-        if option == "on":
-            road = plan.roads[words.choice(plan.roads, "road")]
-        elif option == "in":
-            track = words.name("track")
-        elif option == "as":
-            kind = kinds[words.choice(kinds, "kind of train")]
-        elif option == "length":
-            changes["length_m"] = words.quantity(units.length_m, "a length")
-            if not 1 <= changes["length_m"] <= MAX_TRAIN_M:
-                raise InputError("a train is from 1 m to 5 km long", words.place)
-        elif option == "speed":
-            changes["speed_mps"] = words.quantity(units.speed_mps, "a speed")
-        elif option == "tonnage":
-            changes["tonnage"] = True
-        else:
-            takes.append(_siding(words))
-    roads = [road] if road else plan.roads.values()
-    road = next((r for r in roads if not track or any(track in p.tracks for p in r.pieces)), None)
-    if road is None:
-        raise InputError(f"track {track} is not on that road", words.place)
-    train = new_train(words.district, name, replace(kind, **changes), way, road, track)
-    for siding in takes:
-        entrances = (s for s in plan.roads[siding].switches if s.way == way and s.road == road.main)
-        if not any(way * (switch.x - train.head) > 0 for switch in entrances):
-            raise InputError(f"no switch ahead of this train leads into {siding}", words.place)
-    return replace_fields(train, takes=tuple(takes))
+        return order(TRAINS, "train", names=(name,), value="place", train=read_start(words, name))
+    read = {"take": read_siding, "to": read_goal, "pass": lambda words: words.name("signal")}
+    what = (read[action](words),) if action in read else ()
+    return order(TRAINS, "train", names=(name, *what), value=action)
 
 
 def _code(words: Words) -> Step:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from wayside import units
 from wayside.actor.picture import UNKNOWN, Picture
+from wayside.actor.reports import IncidentKind
 from wayside.circuit.model import kind_of, name_of
 from wayside.district.model import OFFICE, TRAINS
 from wayside.district.readings import READINGS, readings_meant
@@ -14,7 +15,7 @@ from wayside.office.why import why
 from wayside.scenario.console import Console, Failure, Script, Sighting, Wait
 from wayside.scenario.words import Step, Words
 from wayside.text import checked_name, spelling
-from wayside.trains.sheet import stopped
+from wayside.trains.course import roads_under, sidings_under
 
 WAIT_UNTIL_MS = 3_600_000
 
@@ -52,15 +53,13 @@ class Claim:
         if self.wanted.startswith("in "):
             tracks = picture.readings(TRAINS).items()
             places = [p.partition(" ")[2] for p, by in tracks if train.name in by.split()[1:]]
-            places += train.sidings
-            return (
-                self.wanted
-                if self.wanted[3:] in places
-                else f"in {' '.join(places) or 'no track circuit'}"
-            )
+            graph = picture.district.graph
+            if self.wanted[3:] in [*places, *roads_under(graph, train)]:
+                return self.wanted
+            return f"in {' '.join(places + sidings_under(graph, train)) or 'no track circuit'}"
         if train.wrecked:
             return "wrecked"
-        return "stopped" if stopped(train) else "moving"
+        return "stopped" if train.stopped else "moving"
 
     def holds(self, picture: Picture) -> bool:
         return self.found(picture) in readings_meant(self.wanted)
@@ -98,8 +97,7 @@ def _claim(words: Words, kind: str) -> Claim:
     state = words.choice(("moving", "stopped", "wrecked", "gone", "in"), "train state")
     if state == "in":
         plan = words.district.plan
-        sidings = (road.name for road in plan.roads.values() if road.is_siding)
-        state += " " + words.choice([*plan.tracks, *sidings], "track or siding")
+        state += " " + words.choice([*plan.tracks, *plan.roads], "track or siding")
     return Claim(TRAINS, f"train {name}", state, must_have_run=state == "gone" and words.in_file)
 
 
@@ -128,7 +126,9 @@ def expect(words: Words) -> Step:
             return _no_sight(_claims(words, ("signal", "switch")))
         return _incident(None)
     if words.take("incident"):
-        return _incident(words.choice(("collision", "derailment", "passed", "overran"), "incident"))
+        return _incident(
+            IncidentKind(words.choice([each.value for each in IncidentKind], "incident"))
+        )
     claims = _claims(words)
 
     def check(console: Console) -> Script[None]:
@@ -220,7 +220,7 @@ def _held(words: Words) -> Step:
     return check
 
 
-def _incident(word: str | None) -> Step:
+def _incident(kind: IncidentKind | None) -> Step:
     def check(console: Console) -> Script[None]:
         yield Wait(0)
         ground = console.picture.ground
@@ -229,9 +229,10 @@ def _incident(word: str | None) -> Step:
         incidents, new = ground.incidents, ground.incident_count - console.past_incidents
         if console.past_incidents and new >= 0:
             incidents = incidents[max(0, len(incidents) - new) :]
-        if incidents if word is None else not any(word in text for text in incidents):
-            wanted = "no incident" if word is None else f"an incident '{word}'"
-            raise Failure(f"expected {wanted}, found: {'; '.join(incidents) or 'none'}")
+        if incidents if kind is None else all(each.kind is not kind for each in incidents):
+            wanted = "no incident" if kind is None else f"an incident '{kind.value}'"
+            found = "; ".join(each.text for each in incidents) or "none"
+            raise Failure(f"expected {wanted}, found: {found}")
 
     return check
 

@@ -6,6 +6,7 @@ from math import inf
 from typing import NamedTuple
 
 from wayside.track.graph import Choice, Graph, Leg, Link, Mast, straight_on, walk
+from wayside.track.plan import Turnout
 
 Room = dict[Hashable, list[tuple[float, float]]]
 """What a train keeps to itself. For each edge, a range of its x; for each turnout that it fouls, a
@@ -139,13 +140,24 @@ class Course:
         return found_m
 
 
+def taking(turnouts: Iterable[str]) -> Choice:
+    """The choice of the branch at each of these, the first time that it is come to."""
+    left = set(turnouts)
+
+    def diverges(turnout: Turnout) -> bool:
+        found = turnout.name in left
+        left.discard(turnout.name)
+        return found
+
+    return diverges
+
+
 def course_to(
     graph: Graph, road: str, x: float, way: int, length_m: float, via: Iterable[str] = ()
-) -> Course | None:
+) -> Course:
     """The course under a train whose head is at this place, with that place at `way * x`.
 
-    It has come by the branch of each turnout in `via`, and otherwise along the road. None if it
-    would stand beyond a bumper.
+    It has come by the branch of each turnout in `via`, and otherwise along the road.
     """
     edges, names = graph.edges_of[road], set(via)
     if way > 0:
@@ -155,9 +167,7 @@ def course_to(
     legs = [edges[min(max(index, 0), len(edges) - 1)].legs[way]]
     start_m, tail_m = way * legs[0].start_x, way * x - length_m
     behind = walk(legs[0].reverse, lambda turnout: turnout.name in names)
-    while start_m > tail_m:
-        if (link := next(behind, None)) is None:
-            return None
+    while start_m > tail_m and (link := next(behind, None)):
         legs.append(link.to.reverse)
         start_m -= link.to.length_m
     return Course(legs[::-1], start_m)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from heapq import heappop, heappush
 from typing import NamedTuple
 
@@ -168,6 +169,23 @@ def branches(
                 heappush(ahead, (distance_m + link.to.length_m, link.to.number, link.to))
 
 
+def way_to(
+    leg: Leg, arrives: Callable[[Leg], bool], allows: Callable[[Link], bool] = lambda link: True
+) -> list[Link] | None:
+    """The shortest way on from a leg to one that is wanted, if there is any."""
+    came_by: dict[Leg, Link] = {}
+    for link, _ in branches(leg, lambda link, distance_m: allows(link)):
+        if not allows(link):
+            continue
+        if arrives(link.to):
+            links = [link]
+            while links[-1].start is not leg:
+                links.append(came_by[links[-1].start])
+            return links[::-1]
+        came_by.setdefault(link.to, link)
+    return None
+
+
 class Graph:
     """Made by `lowering.lower`."""
 
@@ -210,23 +228,29 @@ class Graph:
             each.to.inward.append(each)
         return link
 
-    def around(self, edge: Edge, distance_m: float) -> list[Edge]:
-        """It, and the edges that come within this distance of it by rail or over a diamond,
-        whether or not a train could go that way."""
-        ahead, found = [(0.0, edge.number)], {}
-        while ahead:
-            so_far_m, number = heappop(ahead)
-            if number in found:
-                continue
-            here = found[number] = self.edges[number]
-            beyond_m = so_far_m + (here.east - here.west) * (here is not edge)
-            if beyond_m > distance_m:
-                continue
-            for link in (link for leg in here.legs.values() for link in leg.onward):
-                crossed = (
-                    each for crossing in link.crossings for each in self.over[crossing.other]
-                )
-                for each in (*link.reverse.start.onward, *crossed):
-                    heappush(ahead, (beyond_m, each.start.edge.number))
-                    heappush(ahead, (beyond_m, each.to.edge.number))
-        return list(found.values())
+    @cached_property
+    def fouled(self) -> dict[Turnout, list[Edge]]:
+        """The edges that are short of each turnout's clearance points."""
+        found: dict[Turnout, list[Edge]] = {turnout: [] for turnout in self.facing}
+        for edge in self.edges:
+            for fouling in edge.fouling:
+                found[fouling.turnout].append(edge)
+        return found
+
+    @cached_property
+    def total_m(self) -> float:
+        """No way that takes each leg once is longer."""
+        return sum(leg.length_m for leg in self.legs)
+
+    def names(self, name: str) -> bool:
+        """Whether an exit, a track circuit or a road has this name."""
+        return name in self.exits or name in self.plan.tracks or name in self.edges_of
+
+    def legs_of(self, name: str) -> set[Leg]:
+        """Of an exit, or else a track circuit, or else a road."""
+        if name in self.exits:
+            return {self.exits[name]}
+        edges = self.edges_of.get(name, [])
+        if name in self.plan.tracks:
+            edges = [edge for edge in self.edges if name in edge.tracks]
+        return {leg for edge in edges if not edge.exit for leg in edge.legs.values()}

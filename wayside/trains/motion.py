@@ -72,5 +72,5 @@ def travel(train: TrainState, rate: float, seconds: float) -> tuple[float, float
     """Where its head will be, and how fast it will be going."""
     speed = train.speed + rate * seconds
     if rate < 0 and speed < 1e-3:
-        return train.head + train.way * train.speed**2 / (-2 * rate), 0.0
-    return train.head + train.way * (train.speed + speed) / 2 * seconds, speed
+        return train.head + train.speed**2 / (-2 * rate), 0.0
+    return train.head + (train.speed + speed) / 2 * seconds, speed

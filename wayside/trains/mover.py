@@ -17,9 +17,9 @@ from wayside.actor.sizes import MAX_COMMAND_BYTES, report_limit
 from wayside.circuit.model import name_of
 from wayside.district.model import CONSOLE, TRAINS, District
 from wayside.line.frames import Rejected, following, words
-from wayside.track.plan import Signal
+from wayside.track.graph import Mast
 from wayside.trains.commands import place_train, steer_train
-from wayside.trains.memory import Memory
+from wayside.trains.memory import Counters, Memory, layout_of, recalled, stored
 from wayside.trains.railroad import Railroad
 from wayside.trains.sheet import SHEET_TOPIC, Entry, Operator
 
@@ -41,6 +41,7 @@ class TrainMover(Member):
         super().__init__(district, TRAINS, boot)
         self.railroad = Railroad(district, boot.now)
         self._ground = Ground(traffic=traffic)
+        self._layout = layout_of(district.plan)
         self._occupied: set[str] = set()
         self.lost = False
         self._moves = 0
@@ -57,10 +58,10 @@ class TrainMover(Member):
             self.add_receiver(f"view/{name}", words)
         self._settle(boot.now, everything=True)
 
-    def _parts_in_view(self, location: str) -> list[tuple[str, Signal]]:
-        circuits, signals = self.district.locations[location], self.district.plan.signals
+    def _parts_in_view(self, location: str) -> list[tuple[str, Mast]]:
+        circuits, masts = self.district.locations[location], self.district.graph.mast_of
         parts = (*(f"signal {name}" for name in circuits.signals), *circuits.markers)
-        return [(part, signals[name_of(part)]) for part in parts]
+        return [(part, masts[name_of(part)]) for part in parts]
 
     def recall(self, memory: bytes) -> None:
         """Before the first step of a restart. Anything unreadable means that the record is lost."""
@@ -127,10 +128,10 @@ class TrainMover(Member):
                     railroad.drive_switch(name, shown[f"motor {name}"])
             for name in district.locations[location].switches:
                 railroad.find_switch(name, shown.get(f"switch {name}"))
-            for part, signal in self._shown[location]:
+            for part, mast in self._shown[location]:
                 if railroad.view.get(part) != (aspect := shown.get(part, "dark")):
-                    road = district.plan.roads[signal.stand.road].main
-                    railroad.alert(road, signal.stand.x, signal.way)
+                    if railroad.running:
+                        railroad.alert(mast.links)
                     railroad.view[part] = aspect
         self._settle(now)
 
@@ -253,9 +254,13 @@ class TrainMover(Member):
 
     def _memory(self, now: int) -> Memory:
         lasting = [f for f, end in self.faults.items() if end is None and f.kind in GROUND_FAULTS]
+        ground = self._ground_now(now)
         return Memory(
-            self.district.plan_digest,
-            self._ground_now(now),
+            self._layout,
+            {name: getattr(ground, name) for name in Counters.__struct_fields__},
+            2,
+            [stored(self.railroad.graph, train) for train in ground.trains],
+            ground.incidents,
             sorted(self._occupied),
             self._switches(),
             lasting,
@@ -266,26 +271,24 @@ class TrainMover(Member):
         railroad = self.railroad
         try:
             memory = unpack(payload, Memory, report_limit(self.district))
+            if memory.layout != self._layout:
+                self.lost = memory.in_use
+                return
+            counters, trains, incidents = recalled(railroad.graph, memory)
         except Rejected:
             self.lost = True
             return
-        if memory.layout != self.district.plan_digest:
-            self.lost = bool(memory.lost or memory.ground.trains or memory.occupied)
-            return
-        if not memory.fits(self.district.plan, railroad.routes):
-            self.lost = True
-            return
-        self._ground, self.lost, self._occupied = memory.ground, memory.lost, set(memory.occupied)
+        self._ground = Ground(
+            **{name: getattr(counters, name) for name in Counters.__struct_fields__}
+        )
+        self.lost, self._occupied = memory.lost, set(memory.occupied)
         self.faults = dict.fromkeys(memory.faults)
         self._note_faults()
-        railroad.finished, railroad.incident_count = (
-            memory.ground.finished,
-            memory.ground.incident_count,
-        )
-        railroad.incidents.extend(memory.ground.incidents)
+        railroad.finished, railroad.incident_count = counters.finished, counters.incident_count
+        railroad.incidents.extend(incidents)
         for name, (position, opened_for) in memory.switches.items():
             railroad.set_switch(name, position, train=opened_for)
-        for train in memory.ground.trains:
+        for train in trains:
             railroad.restore(train)
         railroad.halt(self.boot.now)
 

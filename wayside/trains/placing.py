@@ -1,33 +1,60 @@
 """Works out where a new train stands."""
 
-from wayside.actor.reports import TrainState, Way
+from wayside.actor.reports import TrainState
 from wayside.district.model import District, TrainKind
-from wayside.track.plan import CLEARANCE_M, Road
-from wayside.trains.driver import FOULING_STAND_OFF_M, STAND_OFF_M
+from wayside.track.course import course_to
+from wayside.track.graph import Graph, Leg
+from wayside.track.plan import Road
+from wayside.track.sections import FOULING_STAND_OFF_M, STAND_OFF_M
 
 
-def new_train(
-    district: District, name: str, kind: TrainKind, way: Way, road: Road, track: str = ""
+def train_at(
+    graph: Graph,
+    name: str,
+    kind: TrainKind,
+    road: str,
+    x: float,
+    way: int,
+    via: tuple[str, ...] = (),
 ) -> TrainState:
-    """At the far end of a track circuit or siding; or else within sight of the road's near end."""
-    if track:
-        ends = [
-            x for piece in road.pieces if track in piece.tracks for x in (piece.west, piece.east)
-        ]
-        head = way * (max(way * x for x in ends) - STAND_OFF_M)
-    elif road.is_siding:
-        head = (road.east if way > 0 else road.west) - way * (CLEARANCE_M + FOULING_STAND_OFF_M)
-    else:
-        head = (road.west if way > 0 else road.east) - way * district.sighting_m
+    """With its head at this place. It has come by the branch of each turnout in `via`."""
+    course = course_to(graph, road, x, way, kind.length_m, via)
     return TrainState(
         name,
-        road.main,
-        way,
-        head,
+        tuple(leg.number for leg in course.legs),
+        course.start_m,
+        way * x,
         kind.length_m,
         kind.speed_mps,
         kind.acceleration,
         kind.braking,
         kind.tonnage,
-        sidings=(road.name,) if road.is_siding else (),
     )
+
+
+def entering(district: District, name: str, kind: TrainKind, lead: Leg) -> TrainState:
+    """Within sight of the plan, on a leg that leads on to it."""
+    x = lead.end_x - lead.way * district.sighting_m
+    return train_at(district.graph, name, kind, lead.edge.road.name, x, lead.way)
+
+
+def new_train(
+    district: District, name: str, kind: TrainKind, way: int, road: Road, track: str = ""
+) -> TrainState:
+    """At the far end of a track circuit; or else coming in at the road's near end, if that is an
+    exit; or else at the far end of the road, or of its first berth if it is a loop."""
+    graph = district.graph
+    if track:
+        ends = [way * x for p in road.pieces if track in p.tracks for x in (p.west, p.east)]
+        length_m = max(ends) - min(ends)
+        x = way * (max(ends) - (STAND_OFF_M if length_m > STAND_OFF_M else length_m / 2))
+    elif -way in road.exits:
+        return entering(district, name, kind, graph.exits[road.exits[-way]].reverse)
+    else:
+        short_m = min(graph.plan.clearance_m + FOULING_STAND_OFF_M, (road.east - road.west) / 2)
+        berths = (
+            b for b in district.sections.berths if b.leg.edge.road is road and b.leg.way == way
+        )
+        best = min(berths, key=lambda b: b.sections[0].beside is None, default=None)
+        x = best.x if best and road.loop else road.end(way) - way * short_m
+    return train_at(graph, name, kind, road.name, x, way)

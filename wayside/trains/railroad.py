@@ -1,43 +1,45 @@
 """The railroad on the ground: trains moving over track and switches, and what goes wrong.
 
-Nothing is done for a train until it is due or is looked at. It is due at each mark that one of its
-ends comes to, where the track circuits under it are found again, and whenever its driver has to
-decide. Whatever could change a decision alerts the drivers who can see it.
+Nothing is done for a train until it is due or is looked at. It is due whenever one of its ends
+comes to another leg or to a reporting point, and whenever its driver has to decide. Whatever could
+change a decision alerts the drivers who can see it.
 """
 
 from collections import Counter, deque
+from collections.abc import Collection, Iterable
 from math import inf
 
 from msgspec.structs import replace
 
 from wayside.actor.messages import earliest
-from wayside.actor.reports import Refusal, TrainState
+from wayside.actor.reports import Activity, Incident, IncidentKind, Refusal, TrainState
 from wayside.district.model import District
-from wayside.track.plan import Switch
+from wayside.track.course import Room
+from wayside.track.graph import Edge, Link, Mast
+from wayside.track.plan import Switch, Turnout
 from wayside.trains.agenda import Agenda
-from wayside.trains.driver import LOOK_AGAIN_MS, TRAIN_STAND_OFF_M, Driver
+from wayside.trains.engineer import LOOK_AGAIN_MS, TRAIN_STAND_OFF_M, Engineer, Obstruction
 from wayside.trains.motion import NEAR_M, seconds_to_cover, travel
-from wayside.trains.route import Route, Stretch, fouling, overlap
+from wayside.trains.reporting import ReportingPoints
 from wayside.trains.running import Running
-from wayside.trains.spans import Spans
+from wayside.trains.sightlines import HORIZON_M, Prospect, Sightlines
 from wayside.trains.switches import CREW_MS, MOTOR_MS, Points
 
 MAX_TRAINS = 1000
 MAX_INCIDENTS = 20
-HORIZON_M = 2500.0
-"""Trains this far out of sight are left out of account, for as long as none could come into it."""
 
 
 class Railroad:
     def __init__(self, district: District, now: int) -> None:
         plan = district.plan
-        self.routes = {road.name: Route(plan, road, district.sighting_m) for road in plan.mains}
+        self.graph, self.sighting_m = district.graph, district.sighting_m
+        self.reporting = ReportingPoints(district.sections, district.sighting_m)
         self.points = {name: Points(switch) for name, switch in plan.switches.items()}
         self.view: dict[str, str] = {}
         self.running: dict[str, Running] = {}
         self.shunts: Counter[str] = Counter()
         """How many trains are on each track circuit."""
-        self.incidents: deque[str] = deque(maxlen=MAX_INCIDENTS)
+        self.incidents: deque[Incident] = deque(maxlen=MAX_INCIDENTS)
         self.incident_count = self.finished = 0
         self.changed: set[str] = set()
         """The tracks and switches whose state has changed, until the mover takes them."""
@@ -46,11 +48,11 @@ class Railroad:
         self.news = False
         """Whether anything has happened that a console should hear of at once."""
         self._now = now
-        self._diamonds = plan.diamonds
+        self._sightlines = Sightlines(self.graph, self.sighting_m)
         self._trains_due, self._switches_due = Agenda(), Agenda()
-        self._reaches = {road.name: Spans(road) for road in plan.mains}
-        """Where each train can be until its driver next decides."""
-        self._horizon_s = HORIZON_M / (2 * max((r.speed_mps for r in plan.mains), default=1) + 1)
+        self._on: dict[Edge, list[Running]] = {}
+        fastest = max(road.speed_mps for road in plan.mains)
+        self._horizon_s = HORIZON_M / (2 * fastest + 1)
         self._longest_stop_m = 0.0
 
     @property
@@ -65,16 +67,17 @@ class Railroad:
             states.append(replace(running.train, head=head, speed=speed))
         return states
 
-    def train(self, name: str) -> TrainState:
+    def attend(self, name: str) -> Running:
         """Brought up to now, so that it may be changed. Its driver will think again."""
         running = self.running[name]
         self._roll(running)
         self._alert(running)
-        return running.train
+        return running
 
-    def between(self, road: str, west: float, east: float) -> list[Running]:
-        """The trains on this stretch, and perhaps some that are coming to it, brought up to now."""
-        found = [self.running[name] for name in self._reaches[road].within(west, east)]
+    def on(self, edges: Iterable[Edge]) -> list[Running]:
+        """The trains that are on any of these, brought up to now."""
+        on = self._on
+        found = list({running: None for edge in edges if edge in on for running in on[edge]})
         for running in found:
             self._roll(running)
         return found
@@ -89,40 +92,50 @@ class Railroad:
             else:
                 self._wake(self.running[self._trains_due.take()])
 
-    def alert(self, road: str, x: float, way: int | None = None) -> None:
-        """Have the drivers who can see this spot ahead think again; or only those of one way."""
-        sight = self.routes[road].sighting_m
-        for running in self.between(road, x - sight, x + sight):
-            train = running.train
-            if way in (None, train.way) and 0 <= train.way * (x - train.head) <= sight:
+    def alert(self, links: Collection[Link]) -> None:
+        """Have the drivers who can see one of these ahead think again."""
+        starts = {link.start for link in links}
+        legs = (e for link in links for e in self._sightlines.approach(link.start, self.sighting_m))
+        for running in self.on(leg.edge for leg in legs):
+            head = running.train.head
+            in_sight = running.course.ahead(head, head + self.sighting_m)
+            if any(link.start in starts for link, _ in in_sight):
                 self._alert(running)
+
+    # Trains come and go
 
     def place(self, train: TrainState, last: str) -> None:
         if len(self.running) >= MAX_TRAINS:
             raise Refusal(f"there are already {MAX_TRAINS} trains")
         running = self._new(train, last)
-        body = running.route.under(train)
-        for other, stretches in running.in_the_way(self._about(running, behind_m=train.length)):
-            if overlap(body, stretches):
-                raise Refusal(f"train {other.name} is in the way")
+        edges = [edge for leg in running.legs for edge in self._sightlines.prospect(leg).ahead]
+        for other in self.on(edges):
+            if running.touches(other.room()):
+                raise Refusal(f"train {other.train.name} is in the way")
         self._add(running)
 
     def restore(self, train: TrainState) -> None:
         self._add(self._new(train, "restricting"))
 
     def turn(self, name: str) -> None:
-        """The driver has changed ends, and knows nothing of the road that now lies ahead."""
-        turned = self._new(self.running[name].train, "restricting")
-        turned.tracks = self.running[name].tracks
+        """The driver changes ends, and knows nothing of the road that now lies ahead."""
+        running = self.running[name]
+        train = running.train
+        self._lift(running)
+        train.legs = tuple(leg.reverse.number for leg in reversed(running.legs))
+        train.start, train.head = -running.leg_end_m, -train.tail
+        turned = self._new(train, "restricting")
+        turned.tracks = running.tracks
         self._add(turned)
 
     def remove(self, name: str) -> None:
         running = self.running.pop(name)
+        self._lift(running)
         self._shunt(running, frozenset())
         self._trains_due.set(name, None)
-        self._reaches[running.train.road].drop(name)
         self.woken[name], self.news = None, True
-        self._alert_about(running)
+        if not running.legs[0].leaves:
+            self._alert_about(running)
 
     def halt(self, until: int) -> None:
         """Stand every train where it is until then, and have it go on at restricted speed."""
@@ -131,13 +144,56 @@ class Railroad:
         self._now = until
         for running in self.running.values():
             running.train.speed = running.rate = 0.0
-            running.driver.last = "restricting"
+            running.engineer.last = "restricting"
             self._alert(running)
 
+    def _new(self, train: TrainState, last: str) -> Running:
+        legs = [self.graph.legs[number] for number in train.legs]
+        engineer = Engineer(train, self, last)
+        return Running(train, engineer, legs, engineer.course.ends_m[len(legs) - 1], self._now)
+
+    def _add(self, running: Running) -> None:
+        train = running.train
+        self.running[train.name] = running
+        self._longest_stop_m = max(self._longest_stop_m, train.top_speed**2 / train.braking)
+        for leg in running.legs:
+            self._on.setdefault(leg.edge, []).append(running)
+        self._shunt(running, _shunted_by(running))
+        self._alert(running)
+        self._alert_about(running)
+
+    def _lift(self, running: Running) -> None:
+        for leg in running.legs:
+            self._leave(running, leg.edge)
+
+    def _leave(self, running: Running, edge: Edge) -> None:
+        self._on[edge].remove(running)
+        if not self._on[edge]:
+            del self._on[edge]
+
+    def _alert(self, running: Running) -> None:
+        running.decides = self._now
+        self._trains_due.set(running.train.name, self._now)
+
+    def _alert_about(self, running: Running) -> None:
+        """It has come, gone, started or turned round, which nobody was looking out for. Whoever
+        could meet it is somewhere that it could meet them from, one way or the other."""
+        ends = running.legs[-1], running.legs[0].reverse
+        for other in self._near(running, *map(self._sightlines.prospect, ends)):
+            self._alert(other)
+
+    def _near(self, running: Running, *prospects: Prospect) -> list[Running]:
+        edges = [leg.edge for leg in running.legs]
+        for prospect in prospects:
+            edges += prospect.edges
+        return [other for other in self.on(edges) if other is not running]
+
+    # Switches
+
     def set_switch(self, name: str, position: str, due: int | None = None, train: str = "") -> None:
-        points = self.points[name]
-        self.alert(points.switch.road, points.switch.x)
-        points.throw(position, due, train)
+        facing = (link for each in self.graph.turnouts_of[name] for link in self.graph.facing[each])
+        self.alert([each for link in facing for each in (link, link.reverse)])
+        self.points[name].throw(position, due, train)
         self._switches_due.set(name, self._now if due is None else due)
         self.changed.add(f"switch {name}")
         self.news = True
@@ -146,7 +202,8 @@ class Railroad:
         points = self.points[name]
         if position != points.position:
             if train := self.train_on(points.switch):
-                self._wreck(f"derailment: switch {name} moved under train {train.name}", train)
+                text = f"derailment: switch {name} moved under train {train.name}"
+                self._wreck(IncidentKind.DERAILMENT, text, train)
             self.set_switch(name, position, self._now + MOTOR_MS)
 
     def find_switch(self, name: str, real: str | None) -> None:
@@ -159,67 +216,40 @@ class Railroad:
                 self._switches_due.set(name, self._now)
 
     def train_on(self, switch: Switch) -> TrainState | None:
-        west, east = fouling(switch)
-        zone, near = [Stretch(switch.road, west, east)], self.between(switch.road, west, east)
-        return next((r.train for r in near if overlap(r.route.under(r.train), zone)), None)
+        for turnout in self.graph.turnouts_of[switch.name]:
+            room, toe = self._room_of(turnout), self.graph.facing[turnout][0].start
+            for running in self.on([toe.edge, *self.graph.fouled[turnout]]):
+                if running.touches(room):
+                    return running.train
+        return None
 
     def ask_for(self, now: int, switch: Switch, position: str, train: TrainState) -> None:
         if self.points[switch.name].due is None and self._free(switch):
             opened_for = train.name if position == "reverse" else ""
             self.set_switch(switch.name, position, now + CREW_MS, opened_for)
 
-    def _new(self, train: TrainState, last: str) -> Running:
-        route = self.routes[train.road]
-        return Running(train, route, Driver(train, route, self, last), self._now)
-
-    def _add(self, running: Running) -> None:
-        train = running.train
-        self.running[train.name] = running
-        self._longest_stop_m = max(self._longest_stop_m, train.top_speed**2 / train.braking)
-        self._shunt(running, running.route.tracks_under(train))
-        self._file(running, 0.0)
-        self._alert(running)
-        self._alert_about(running)
-
-    def _file(self, running: Running, ahead_m: float) -> None:
-        train = running.train
-        tail, far = train.tail, train.head + train.way * ahead_m
-        west, east = (tail, far) if train.way > 0 else (far, tail)
-        self._reaches[train.road].put(train.name, west, east)
-
-    def _about(self, running: Running, behind_m: float) -> list[Running]:
-        """The other trains from some way behind its head to the horizon, and at diamonds there."""
-        train, route = running.train, running.route
-        ahead_m = route.sighting_m + HORIZON_M
-        west, east = train.head - behind_m, train.head + ahead_m
-        if train.way < 0:
-            west, east = train.head - ahead_m, train.head + behind_m
-        found = self.between(train.road, west, east)
-        for name in route.diamonds_between(west, east):
-            for road, x in self._diamonds[name].items():
-                if road != train.road and road in self.routes:
-                    found += self.between(road, x - ahead_m, x + ahead_m)
-        return [other for other in found if other is not running]
-
-    def _alert(self, running: Running) -> None:
-        running.decides = self._now
-        self._trains_due.set(running.train.name, self._now)
-
-    def _alert_about(self, running: Running) -> None:
-        """It has come, gone or turned round, which nobody was looking out for."""
-        behind_m = running.train.length + running.route.sighting_m + HORIZON_M
-        for other in self._about(running, behind_m):
-            self._alert(other)
+    def _room_of(self, turnout: Turnout) -> Room:
+        """Where a train is on it, or too near to pass."""
+        toe = self.graph.facing[turnout][0].start
+        points = (toe.end_x - NEAR_M, toe.end_x + NEAR_M)
+        keys = (toe, toe.reverse) if toe.edge.exit else (toe.edge,)
+        return {
+            turnout: [(-NEAR_M, self.graph.plan.clearance_m)],
+            **{key: [points] for key in keys},
+        }
 
     def _free(self, switch: Switch) -> bool:
-        west, east = fouling(switch)
-        reach = self._longest_stop_m + TRAIN_STAND_OFF_M
-        for running in self.between(switch.road, west - reach, east + reach):
-            train = running.train
-            distance = min(train.way * (west - train.head), train.way * (east - train.head))
-            needs = train.speed**2 / (2 * train.braking) + TRAIN_STAND_OFF_M
-            if train.speed and 0 <= distance < needs:
-                return False
+        reach_m = self._longest_stop_m + TRAIN_STAND_OFF_M + self.graph.plan.clearance_m
+        for turnout in self.graph.turnouts_of[switch.name]:
+            normal, reverse = self.graph.facing[turnout]
+            starts = normal.start, normal.reverse.start, reverse.reverse.start
+            legs = (leg for start in starts for leg in self._sightlines.approach(start, reach_m))
+            for running in self.on(leg.edge for leg in legs):
+                train = running.train
+                stops_m = train.head + train.speed**2 / (2 * train.braking) + TRAIN_STAND_OFF_M
+                bearing_m = running.course.first_in(self._room_of(turnout), train.head, stops_m)
+                if train.speed and bearing_m < inf:
+                    return False
         return self.train_on(switch) is None
 
     def _tend(self, points: Points) -> None:
@@ -238,12 +268,25 @@ class Railroad:
             wait_ms, to_go = LOOK_AGAIN_MS, -inf
             if running := self.running.get(points.opened_for):
                 self._roll(running)
-                to_go = running.train.way * (switch.x - running.train.tail)
-                wait_ms = max(wait_ms, int(min(1000 * to_go / running.train.top_speed, CREW_MS)))
+                to_go = self._to_clear_m(running, switch)
+                wait_ms = max(
+                    wait_ms, int(min(1000 * max(to_go, 0) / running.train.top_speed, CREW_MS))
+                )
             if to_go < 0 and self._free(switch):
                 self.set_switch(switch.name, "normal", self._now + CREW_MS)
             else:
                 self._switches_due.set(switch.name, self._now + wait_ms)
+
+    def _to_clear_m(self, running: Running, switch: Switch) -> float:
+        """How far its tail is from the switch that was opened for it; negative once it is by."""
+        train = running.train
+        near_m = train.head + self.graph.plan.clearance_m + TRAIN_STAND_OFF_M
+        for link, place_m in running.course.ahead(train.tail, near_m):
+            if link.turnout and link.turnout.switch is switch and link.position == "reverse":
+                return place_m - train.tail
+        return -inf
+
+    # Motion
 
     def _roll(self, running: Running) -> None:
         """Bring a train up to now, over whatever its head has passed."""
@@ -251,51 +294,64 @@ class Railroad:
         running.since = self._now
         if since == self._now or not (train.speed or running.rate):
             return
-        before = train.head
         train.head, train.speed = travel(train, running.rate, (self._now - since) / 1000)
-        if train.way * train.head < running.next_sight:
-            return
-        for switch in running.route.switches_between(before, train.head, train.way):
-            if switch.x != train.head:
-                self._cross(running, switch)
-        for mast in running.route.masts_ahead(before, train.way, train.sidings):
-            if train.way * (train.head - mast.x) <= 0:
-                break
-            if incident := running.driver.pass_signal(self._now, mast):
-                self._record(f"train {train.name} {incident}")
+        while train.head > running.leg_end_m and self._go_on(running):
+            pass
 
-    def _cross(self, running: Running, switch: Switch) -> None:
-        train, sidings = running.train, running.route.sidings
-        if any(sidings[name].west < switch.x < sidings[name].east for name in train.sidings):
-            return
-        lies = self.points[switch.name].lies
-        if switch.way == train.way:
-            right = lies != "open"
-            train.takes = tuple(name for name in train.takes if name != switch.siding)
-            if lies == "reverse":
-                train.sidings += (switch.siding,)
-                self.news = True
-        else:
-            right = lies == ("reverse" if switch.siding in train.sidings else "normal")
-        if not right:
-            self._wreck(f"derailment: train {train.name} at switch {switch.name}", train)
+    def _go_on(self, running: Running) -> bool:
+        """Takes its head on to the next leg, if there is one."""
+        train, leg = running.train, running.legs[-1]
+        if not leg.onward:
+            text = f"derailment: train {train.name} at the end of {leg.edge.road.name}"
+            train.head = running.leg_end_m
+            self._wreck(IncidentKind.DERAILMENT, text, train)
+            return False
+        link = leg.onward[0]
+        if turnout := link.turnout:
+            lies = self.points[turnout.switch.name].lies
+            link = leg.onward[link.facing and lies == "reverse"]
+            if link.facing:
+                train.takes = tuple(name for name in train.takes if name != turnout.name)
+            if lies != link.position and not train.wrecked:
+                text = f"derailment: train {train.name} at switch {turnout.name}"
+                self._wreck(IncidentKind.DERAILMENT, text, train)
+        running.legs.append(link.to)
+        running.leg_end_m += link.to.length_m
+        train.legs += (link.to.number,)
+        self._on.setdefault(link.to.edge, []).append(running)
+        if link.facing:
+            running.engineer.plot()
+            self.news |= link.position == "reverse"
+        for mast in link.masts:
+            if kind := running.engineer.pass_signal(self._now, mast):
+                self._record(_passing(kind, train, mast))
+        return True
 
     def _wake(self, running: Running) -> None:
-        train, route, now = running.train, running.route, self._now
+        train, legs, now = running.train, running.legs, self._now
         self._roll(running)
         self.woken[train.name] = None
-        if train.sidings and (within := route.sidings_under(train)) != train.sidings:
-            train.sidings, running.decides, self.news = within, now, True
-        if route.is_gone(train):
+        while len(legs) > 1 and train.start + legs[0].length_m <= train.tail:
+            left = legs.pop(0)
+            train.start, train.legs = train.start + left.length_m, train.legs[1:]
+            self._leave(running, left.edge)
+            if left.edge.road is not legs[0].edge.road:
+                running.decides, self.news = now, True
+        if legs[0].leaves:
             self.finished += 1
             self.remove(train.name)
             return
-        self._shunt(running, route.tracks_under(train))
+        self._shunt(running, _shunted_by(running))
         if running.decides is not None and running.decides <= now:
             self._drive(running)
         due = running.decides
         if train.speed or running.rate:
-            seconds = seconds_to_cover(route.to_next_mark(train), train.speed, running.rate)
+            to_mark_m = min(
+                running.leg_end_m - train.head,
+                train.start + legs[0].length_m - train.tail,
+                self.reporting.to_next_m(running),
+            )
+            seconds = seconds_to_cover(to_mark_m, train.speed, running.rate)
             if due is None or now + seconds * 1000 < due - 1:
                 due = self._after(seconds)
         self._trains_due.set(train.name, due)
@@ -304,44 +360,49 @@ class Railroad:
         return self._now + int(seconds * 1000) + 1 if seconds < inf else None
 
     def _drive(self, running: Running) -> None:
-        train, route, driver = running.train, running.route, running.driver
+        train, engineer = running.train, running.engineer
         starting, running.stood = running.stood and train.speed > 0, train.speed == 0
-        others = self._about(running, train.length)
-        in_the_way = list(running.in_the_way(others)) if others else []
-        if train.speed and in_the_way:
-            body = route.under(train)
-            if other := next((other for other, its in in_the_way if overlap(body, its)), None):
-                incident = f"collision: train {train.name} ran into train {other.name}"
-                self._wreck(incident, train, other)
+        engineer.review_course()
+        prospect = self._sightlines.prospect(running.legs[-1])
+        others = self._look_out(running, prospect)
         if train.wrecked:
-            running.decides, train.doing = None, "wrecked"
+            running.decides = None
             return
+        if engineer.has_arrived():
+            train.goal, train.held = "", True
+            engineer.take_orders()
 
-        rate, seconds, reason = driver.decide(self._now, in_the_way)
-        if not reason:
-            doing = "running" if driver.last != "restricting" else "at restricted speed"
+        in_the_way = (obstruction for _, obstruction in others if obstruction)
+        nearest = min(in_the_way, key=lambda each: each.gap_m, default=None)
+        rate, seconds, reason = engineer.decide(self._now, nearest)
+        if reason:
+            activity = Activity.SLOWING if train.speed else Activity.STOPPED
         else:
-            doing = f"{'slowing' if train.speed else 'stopped'} for {reason}"
-        self.news |= doing != train.doing or starting
+            activity = Activity.RESTRICTED if engineer.last == "restricting" else Activity.RUNNING
+        self.news |= (activity, reason) != (train.activity, train.reason) or starting
         if rate and not running.moving:
-            self._alert_in_sight_of(running)
-        running.rate, train.doing = rate, doing
-        to_sight_m = route.to_next_sight(train)
-        running.next_sight = train.way * train.head + to_sight_m - NEAR_M
+            self._alert_about(running)
+        running.rate, train.activity, train.reason = rate, activity, reason
         if running.moving:
-            seconds = min(seconds, self._horizon_s, seconds_to_cover(to_sight_m, train.speed, rate))
-            self._file(running, min(to_sight_m, HORIZON_M) + NEAR_M)
+            to_sight_s = seconds_to_cover(engineer.to_sight_m, train.speed, rate)
+            seconds = min(seconds, self._horizon_s, to_sight_s)
         # A train that stands for a signal, a switch or an order is alerted when that changes.
-        if others and (running.moving or reason.startswith("train ")):
-            seconds = min(seconds, running.next_look(others))
-        running.decides = earliest(self._after(seconds), driver.look_again)
+        if others and (running.moving or (nearest and nearest.gap_m <= self.sighting_m)):
+            seconds = min(seconds, running.next_look(others, prospect, self.sighting_m))
+        running.decides = earliest(self._after(seconds), engineer.look_again)
 
-    def _alert_in_sight_of(self, running: Running) -> None:
-        train = running.train
-        reach = train.length + running.route.sighting_m
-        for other in self.between(train.road, train.head - reach, train.head + reach):
-            if other is not running:
-                self._alert(other)
+    def _look_out(
+        self, running: Running, prospect: Prospect
+    ) -> list[tuple[Running, Obstruction | None]]:
+        """The trains that could matter to it. If it has run into one, both are wrecked."""
+        found, train = [], running.train
+        for other in self._near(running, prospect) if len(self.running) > 1 else ():
+            room = other.room()
+            if train.speed and running.touches(room):
+                text = f"collision: train {train.name} ran into train {other.train.name}"
+                self._wreck(IncidentKind.COLLISION, text, train, other.train)
+            found.append((other, running.obstruction(other, room, self.sighting_m)))
+        return found
 
     def _shunt(self, running: Running, tracks: frozenset[str]) -> None:
         for name in tracks ^ running.tracks:
@@ -349,14 +410,26 @@ class Railroad:
             self.changed.add(f"track {name}")
         running.tracks = tracks
 
-    def _wreck(self, incident: str, *trains: TrainState) -> None:
-        self._record(incident)
+    def _wreck(self, kind: IncidentKind, text: str, *trains: TrainState) -> None:
+        self._record(Incident(kind, text, trains[0].name))
         for train in trains:
             running = self.running[train.name]
-            train.wrecked, train.speed, running.rate = True, 0.0, 0.0
+            train.activity, train.reason, train.speed, running.rate = Activity.WRECKED, "", 0.0, 0.0
             self._alert(running)
 
-    def _record(self, incident: str) -> None:
+    def _record(self, incident: Incident) -> None:
         self.incidents.append(incident)
         self.incident_count += 1
         self.news = True
+
+
+def _shunted_by(running: Running) -> frozenset[str]:
+    return frozenset(track for leg in running.legs for track in leg.edge.shunts)
+
+
+def _passing(kind: IncidentKind, train: TrainState, mast: Mast) -> Incident:
+    if kind is IncidentKind.OVERRAN:
+        what = f"overran permissive signal {mast.name}, being too near it to stop"
+    else:
+        what = f"passed absolute signal {mast.name} at stop"
+    return Incident(kind, f"train {train.name} {what}", train.name, mast.name)

@@ -6,16 +6,12 @@ reporting point. An entry holds only the trains concerned, so its cost does not 
 district. Entries are numbered, and an office that misses one catches up from the next report.
 """
 
-from bisect import bisect_left
-from math import inf
-
 from msgspec import Struct
 
 from wayside.actor.reports import Ground, TrainState
 from wayside.district.model import TRAINS
 from wayside.line.frames import Number
 from wayside.trains.railroad import Railroad
-from wayside.trains.route import ASK_WITHIN_M
 from wayside.trains.running import Running
 
 SHEET_TOPIC = f"sheet/{TRAINS}"
@@ -26,10 +22,6 @@ class Entry(Struct, omit_defaults=True):
     ground: Ground
     """With only the trains that are entered, and without the incidents."""
     gone: list[str] = []
-
-
-def stopped(train: TrainState) -> bool:
-    return train.doing.startswith("stopped")
 
 
 class Operator:
@@ -49,7 +41,7 @@ class Operator:
             if running is None:
                 if self._entered.pop(name, None):
                     gone.append(name)
-            elif (standing := _standing(running)) != self._entered.get(name):
+            elif (standing := self._standing(running)) != self._entered.get(name):
                 self._entered[name] = standing
                 trains |= {train.name: train for train in self._company(running)}
         railroad.woken.clear()
@@ -57,22 +49,13 @@ class Operator:
 
     def _company(self, running: Running) -> list[TrainState]:
         """It and those going its way between the same points, so that the sheet has their order."""
-        train, way = running.train, running.train.way
-        points = running.route.head_points[way]
-        index = bisect_left(points, way * train.head)
-        behind = points[index - 1] if index else -inf
-        ahead = points[index] if index < len(points) else inf
-        west, east = (behind, ahead) if way > 0 else (-ahead, -behind)
-        near = (each.train for each in self._railroad.between(train.road, west, east))
-        return [other for other in near if other.way == way and west <= other.head <= east]
+        between = self._railroad.reporting.between
+        legs = between[running.legs[-1]]
+        near = self._railroad.on(leg.edge for leg in legs)
+        return [each.train for each in near if between[each.legs[-1]] is legs]
 
-
-def _standing(running: Running) -> object:
-    """All that the office goes by."""
-    train, route, way = running.train, running.route, running.train.way
-    return (
-        (way, train.limit, train.sidings, train.takes, train.held, train.wrecked, stopped(train)),
-        bisect_left(route.head_points[way], way * train.head),
-        bisect_left(route.tail_points[way], way * train.head - train.length),
-        train.limit is not None and way * (train.limit - train.head) < ASK_WITHIN_M,
-    )
+    def _standing(self, running: Running) -> object:
+        """All that the office goes by."""
+        train = running.train
+        orders = train.limit, train.takes, train.goal, train.held
+        return orders, train.wrecked, train.stopped, self._railroad.reporting.passed(running)
