@@ -30,7 +30,7 @@ _VOCABULARIES: tuple[dict[str, str], ...] = (
     {"open": "broken cut", "bridged": "closed shorted welded"},
     {"made": "closed", "insulated": "open", "lifted": ""},
     {"moving": "running rolling", "stopped": "standing still halted", "gone": "", "wrecked": ""},
-    {"start": "go run resume", "stop": "halt hold brake"},
+    {"start": "go run move resume", "stop": "halt hold brake"},
     {"occupy": "shunt", "vacate": "unoccupy unshunt clear free"},
     {"fault": "break fail", "heal": "fix repair mend unfault"},
     {"slow-pick-up": "", "slow-release": ""},

@@ -51,6 +51,7 @@ def offered(read, *arguments):
         ("switch A1 restore", None),
         ("traffic no", "off"),
         ("traffic none", None),
+        ("train 7 move", "start"),
         ("train 7 start wast", None),
         ("train 7 start eastbound", "east"),
         ("unoccupy 1T", "vacate"),

@@ -49,8 +49,8 @@ LINES_PER_GATHERING_MS = 25
 class Member:
     # With a subclass's there are over thirty attributes, and Python is slower to find so many.
     __slots__ = (
-        *("_fed", "_handlers", "_link", "_next_beat", "_next_lapse", "_now", "_out", "_stirred"),
-        *("boot", "deadline", "faults", "name", "receivers", "tokens", "touched"),
+        *("_fed", "_handlers", "_limits", "_link", "_next_beat", "_next_lapse", "_now", "_out"),
+        *("_stirred", "boot", "deadline", "faults", "name", "receivers", "tokens", "touched"),
         "__dict__",
     )
 

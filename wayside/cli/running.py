@@ -47,6 +47,13 @@ def panel_options(host: str, port: int, published_on_loopback: bool = False) -> 
     return PanelOptions(host, port, token or None)
 
 
+def _check_files(district: District) -> None:
+    """Refuse a traffic script that has a mistake, and warn of values that have no effect."""
+    traffic_script(district)
+    for text in district.ignored:
+        say(text)
+
+
 def _district_to_play(path: Path, named: str | None) -> District:
     district = load_scenario(path).district
     if named is not None and load_district(named).digest != district.digest:
@@ -99,9 +106,7 @@ def up(
         loaded = _district_to_play(play, district)
     else:
         loaded = load_district("valley" if district is None else district)
-    traffic_script(loaded)
-    for text in loaded.ignored:
-        say(text)
+    _check_files(loaded)
     if broker:
         options.warn_if_given("broker_port", "with --broker")
     left_out = {one_of(name, loaded.members, "location", None) for name in external}
@@ -217,7 +222,7 @@ def office(
     """Run the office and its panel."""
     exit_when_told()
     loaded, panel = load_district(district), panel_options(host, port, published_on_loopback)
-    traffic_script(loaded)
+    _check_files(loaded)
     say(f"  panel   {panel.url}", sys.stdout)
     _run_one(loaded, Job(OFFICE, parse_address(broker, ca_file), speed, panel=panel), keep)
 
