@@ -55,6 +55,7 @@ def offered(read, *arguments):
         ("train 7 start wast", None),
         ("train 7 start eastbound", "east"),
         ("unoccupy 1T", "vacate"),
+        ("fault line 3HD repaired", None),
         ("fault unfreeze C", None),
         ("fault relay 3HR on", "up"),
     ],
@@ -74,6 +75,7 @@ def test_an_angle_is_not_guessed_from_its_digits():
     [
         ("lamp R\nsignal 1 red R", "stop"),
         ("relay X fast-release 1s", "release"),
+        ("lamp G cleared", None),
         ("relay X unbiased", None),
         ("relay X non-polar", None),
     ],
