@@ -74,7 +74,7 @@ class Judge:
                     subject = self._wiring.territory.mast_of[signal].name
                     yield Breach("occupied", subject, text, (f"signal {signal} {aspect}",)), "flash"
 
-    def restless(self, cycles: str = "") -> Breach:
+    def restless(self, cycles: str) -> Breach:
         if not cycles:
             return Breach("restless", "", "the relays never come to rest")
         text = f"the relays never come to rest: {cycles} runs out again and again"

@@ -6,12 +6,13 @@ within the district's sighting distance. If the train cannot stop in that distan
 coming long after the signal was taken away, and the slower it is, the longer that takes.
 """
 
-from math import inf, sqrt
+from collections.abc import Iterator
+from math import sqrt
 
 from wayside.district.model import District, TrainKind
 from wayside.trains.motion import EMERGENCY
 from wayside.verify.scene import aspects_of
-from wayside.verify.territory import Cell, Mast
+from wayside.verify.territory import Mast
 
 
 def emergency_stop_m(speed_mps: float, braking: float) -> float:
@@ -54,23 +55,25 @@ def _running_s(kind: TrainKind, speed_mps: float, distance_m: float) -> float:
 
 
 def _unseen_m(district: District, mast: Mast) -> float:
-    """How far an unwarned train can run before it sights this signal, by the longest route."""
-    longest_m = 0.0
-    # Each cell yet to be visited, with the length and the set of the cells beyond it.
-    behind = [(mast.link.start, 0.0, 0)]
-    farthest_m: dict[Cell, float] = {}
-    while behind:
-        cell, beyond_m, between = behind.pop()
-        # One track circuit may hold both ends of a siding, and so make a loop of cells.
-        if not cell or cell.bit & between or beyond_m <= farthest_m.get(cell, -inf):
-            continue
-        farthest_m[cell], distance_m = beyond_m, beyond_m + cell.length_m
-        for entrance in cell.entrances[mast.way]:
-            if not entrance.mast:
-                behind.append((entrance.start, distance_m, between | cell.bit))
-            elif _can_show_clear(district, entrance.mast):
-                longest_m = max(longest_m, distance_m)
-    return max(0.0, longest_m - district.sighting_m)
+    """How far an unwarned train can run before it sights this signal."""
+    signals, sighting_m = district.plan.signals, district.sighting_m
+    blocks_m = (
+        mast.way * (signals[mast.name].stand.x - signals[other.name].stand.x)
+        for other in _masts_in_rear(mast)
+        if _can_show_clear(district, other)
+    )
+    return max([sighting_m, *blocks_m]) - sighting_m
+
+
+def _masts_in_rear(mast: Mast) -> Iterator[Mast]:
+    """The last that a train passes before this one, by every route."""
+    cells = [mast.link.start]
+    for cell in cells:
+        for entrance in cell.entrances[mast.way] if cell else ():
+            if entrance.mast:
+                yield entrance.mast
+            elif entrance.start not in cells:
+                cells.append(entrance.start)
 
 
 def _can_show_clear(district: District, mast: Mast) -> bool:

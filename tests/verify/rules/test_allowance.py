@@ -7,6 +7,7 @@ import pytest
 from tests.support.soaking import allowance_under
 from tests.support.virtual import circuits
 from tests.support.worked import CROSSING, LINE, PLANTS, worked
+from wayside.district.load import load_bundle
 from wayside.verify.routes import Lining
 from wayside.verify.rules import Breach
 from wayside.verify.soak.allowance import relay_time_ms
@@ -164,3 +165,12 @@ def test_a_fault_is_near_for_as_long_as_the_slowest_relay_there_could_be_running
     assert near(district, Blow(0, earliest, "kill", "C"), Blow(0, earliest - 1, "kill", "D")) == [
         "C"
     ]
+
+
+def test_with_no_relay_on_the_way_a_fault_is_near_for_two_leases():
+    toml = (
+        'name = "bare"\n[[road]]\nplan = [{ location = "A", east = "5" }, { length = "900 m" }]\n'
+    )
+    lamp = "lamp R\nsignal 5 stop R\nB - wire - (lamp R) - N\n"
+    bare = load_bundle({"district.toml": toml + '[location.A]\ncircuit = "a"', "a.circuit": lamp})
+    assert near(bare, Blow(0, 96_000, "kill", "A"), Blow(0, 95_999, "kill", "trains")) == ["A"]

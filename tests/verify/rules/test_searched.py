@@ -15,7 +15,7 @@ from tests.support.one_signal import (
     district,
 )
 from tests.support.verifying import findings
-from tests.support.worked import LINE, worked
+from tests.support.worked import LINE, PLANTS, worked
 from wayside.verify.bounds import Bounds
 from wayside.verify.jobs import Job, Worker
 from wayside.verify.judge import Judge
@@ -24,7 +24,7 @@ from wayside.verify.parts import whole
 from wayside.verify.routes import Lining
 from wayside.verify.scene import Train, View
 from wayside.verify.territory import Territory, bits
-from wayside.verify.world import Wiring
+from wayside.verify.world import Look, Outcome, Wiring, World
 
 
 def test_a_sound_signal_breaks_no_rule():
@@ -75,13 +75,44 @@ def test_a_signal_may_not_come_to_proceed_over_a_train_even_for_a_moment():
     assert findings(district(APPROACHED, FLASH.format(" - 1TR"))) == []
 
 
-@pytest.mark.parametrize("pulse", ["/ATR - /P", "1TR - /P"], ids=["entering", "leaving"])
-def test_a_flash_with_the_block_clear_before_or_after_it_is_no_breach(pulse):
-    feed = pulse.partition(" - ")[0]
-    circuit = (
-        f"relay 1HR\nrelay P slow-pick-up 1s\nB - {feed} - (P) - N\nB - 1TR - {pulse} - (1HR) - N\n"
+def changes(before, after, flash=(), tracks=("AT", "AT")):
+    """What one move breaks, and when, given the aspects of 1A and 1B and a train's two places."""
+    own = worked(PLANTS)
+    territory = Territory(own.plan)
+    wiring, cells = Wiring(own, territory, 0), {cell.name: cell for cell in territory.cells}
+
+    def world(aspects):
+        shown = dict(zip(("signal 1A", "signal 1B"), aspects.split(), strict=True))
+        look = Look(tuple(shown.get(name, "stop") for name in wiring.sights), ("normal",) * 2)
+        return World((), look, wiring.view(look), frozenset(), None)
+
+    first, moved = (Traffic((Train((cells[name],), 1),), ()) for name in tracks)
+    outcome = Outcome(world(after), flashes=(flash,) if flash else ())
+    found = Judge(wiring, whole(own, territory)).change(
+        (world(before), first), outcome, moved, True
     )
-    assert "occupied" not in [rule for rule, *_ in findings(district(APPROACHED, circuit), 2)]
+    return [(breach.rule, breach.subject, moment) for breach, moment in found]
+
+
+@pytest.mark.parametrize(
+    ("before", "aspect", "tracks", "broken"),
+    [
+        ("stop stop", "approach", ("1T", "MT"), True),
+        ("stop stop", "restricting", ("1T", "MT"), False),
+        ("stop clear", "approach", ("1T", "MT"), False),
+        ("stop stop", "approach", ("BT", "1T"), False),
+        ("stop stop", "approach", ("MT", "NT"), False),
+    ],
+)
+def test_a_flash_counts_if_it_comes_to_proceed_with_the_block_occupied_throughout(
+    before, aspect, tracks, broken
+):
+    found = changes(before, "stop stop", ("1B", aspect), tracks)
+    assert found == [("occupied", "1A", "flash")] * broken
+
+
+def test_a_call_on_that_clears_by_itself_shows_at_rest():
+    assert changes("stop stop", "stop restricting") == [("self-clearing", "1B", "rest")]
 
 
 def test_a_rule_of_the_districts_own_is_broken_only_if_all_its_claims_hold():

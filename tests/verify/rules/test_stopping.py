@@ -26,6 +26,7 @@ def test_a_driver_who_can_stop_within_sight_needs_only_the_braking_time():
     assert needs(worked(PLANT)) == needs(worked(PLANT, 'sighting = "267 m"')) == (40_000, 266.7)
     assert needs(worked(PLANT, "", SLOW + TRAIN)) == needs(worked(PLANT, "", TRAIN + SLOW))
     assert needs(worked(PLANT, FOG), limit_mps=14.9) == (29_800, 148.0)
+    assert needs(worked(PLANT), limit_mps=0.3) == (600, 0.1)
 
 
 @pytest.mark.parametrize(
@@ -55,6 +56,7 @@ def test_a_driver_is_unwarned_only_behind_a_signal_that_can_show_clear():
 
 def test_the_whole_block_in_rear_counts_and_by_its_longest_route():
     assert needs(worked(PLANTS, FOG), "1A") == (127_500, 1500)
+    assert needs(worked(STATION, FOG), "3")[1] == needs(worked(STATION, FOG), "2")[1] == 1200
     starter = """plan = [
         { track = "ST", length = "900 m", at = "A" },
         { location = "B", east = "9" },

@@ -6,13 +6,17 @@ looks every 250 ms.
 
 import pytest
 
-from tests.support.soaking import Watched
+from tests.support.soaking import Watched, allowance_under
 from tests.support.worked import LINE, PLANT, worked
+from wayside.actor.reports import Command
+from wayside.line.lease import Lease
+from wayside.sim.simulation import Simulation
 from wayside.trains.driver import Driver
 from wayside.verify.rules import UNSAFE
-from wayside.verify.soak.findings import Lapse
-from wayside.verify.soak.overruns import Margin
+from wayside.verify.soak.findings import Coverage, Finding, Lapse
+from wayside.verify.soak.overruns import Drops, Margin, margin_of, next_mast
 from wayside.verify.soak.storm import Blow
+from wayside.verify.soak.watch import WatchedSimulation
 
 FOG = 'sighting = "150 m"'
 COMING = """
@@ -101,6 +105,32 @@ def test_a_fault_on_the_way_lengthens_the_allowance():
     blows = [Blow(12_000, 12_000, "restart", "A")]
     watched = Watched(worked(PLANT), "at 10s lever Z1-clear reverse\nat 20s", blows)
     assert "longer than the 4.82s" in watched.found[0]
+
+
+def test_each_breach_is_timed_by_itself():
+    statements = """
+        at 1s lever 5 reverse
+        at 10s lever Z1-clear reverse
+        at 12s lever 2-approach reverse
+        at 13s lever Z1-clear normal
+        at 15s lever 2-approach normal
+        at 20s
+    """
+    assert Watched(worked(PLANT), statements).found is None
+
+
+def test_a_new_train_mover_has_seen_no_signal():
+    statements = """
+        at 10s lever Z1-clear reverse
+        at 11s fault kill Z
+        at 11s fault kill A
+        at 11s restart trains
+        at 20s
+    """
+    district = worked(PLANT)
+    assert Watched(district, statements, lease=district.lease).found is None
+    district = worked(PLANT, 'never = ["signal Z1 dark"]')
+    assert Watched(district, statements, lease=district.lease).found[0].startswith("from 11.25s")
 
 
 def test_a_train_on_sight_may_meet_a_headblock_at_proceed():
@@ -198,6 +228,13 @@ def test_a_route_is_given_away_before_a_train_that_lost_its_signal_can_stop():
     assert taken_away("82s", "at 83s lever 2-restricting reverse").found is None
 
 
+def test_a_switch_moves_ahead_of_a_train_that_has_overrun_and_is_still_too_fast():
+    """It brakes from 20 m/s at 90.1 s, passes the signal, and is down to 15 mph at 107.8 s."""
+    cause = "in the route of the eastward train in OT"
+    assert taken_away("90s", "at 107s lever 5 reverse").found == moved(107_302, cause)
+    assert taken_away("90s", "at 108s lever 5 reverse").found is None
+
+
 def test_only_an_interlocked_signal_holds_a_route():
     assert taken_away("82.2s", "at 83s lever 5 reverse", PERMISSIVE).found is None
 
@@ -243,6 +280,17 @@ def test_an_overrun_with_no_fault_near_fails_the_seed():
     assert taken_away("82s", blows=[]).found is None
 
 
+@pytest.mark.parametrize("news", ["view", "command"])
+def test_an_incident_at_the_instant_of_other_news_is_judged_first(news):
+    statements = f"{COMING}at 85s lever 1-clear normal\nat 99.2s"
+    mover = Watched(worked(PLANT), statements).simulation.driver.actor("trains")
+    with pytest.raises(Finding, match=r"^at 99\.241s train T passed"):
+        if news == "view":
+            mover.wires_changed(99_241, [])
+        else:
+            mover.obey(99_241, Command(0, 0, 0, 0, "traffic", value="off"))
+
+
 def test_an_overrun_of_a_permissive_signal_that_went_dark_out_of_sight():
     statements = f"{COMING}\nat 20s lever 1-dark reverse\nat 21s lever 1-clear normal\nat 130s"
     coverage = Watched(worked(PERMISSIVE, FOG), statements, A_FAULT).coverage
@@ -273,6 +321,31 @@ def test_a_margin_is_too_short_if_the_train_needs_all_of_it():
     assert [Margin(500, 20, needs_m, 200).too_short for needs_m in (199.9, 200)] == [False, True]
 
 
+def test_the_margin_and_the_time_to_stop_of_a_train_between_two_of_its_moves():
+    watched = Watched(worked(PLANT, FOG), f"{COMING}at 16s lever 1-clear normal\nat 31s")
+    railroad = watched.simulation.railroad
+    running, drops = railroad.running["T"], Drops()
+    mast = next_mast(running)
+    running.since, running.train.head, running.train.speed = 0, mast.x - 250, 10.0
+    assert margin_of(9999, running, mast)[1:] == (20, pytest.approx(266.7, abs=0.1), 150)
+    assert margin_of(10_000, running, mast) == (150, 10, pytest.approx(66.7, abs=0.1), 150)
+    railroad.view["signal 1"] = "clear"
+    drops.before_change(railroad)
+    railroad.view["signal 1"] = "stop"
+    drops.after_change(0, railroad)
+    territory = watched.simulation.watch.ground.territory
+    assert [drops.stops_in_ms(now, running, territory) for now in (0, 10_000)] == [40_000, 0]
+
+
+def test_only_a_trains_next_two_signals_can_be_taken_away_from_it():
+    railroad, drops = Watched(worked(LINE), "at 1s train T start east").simulation.railroad, Drops()
+    railroad.view |= {f"signal {name}": "approach" for name in "135"}
+    drops.before_change(railroad)
+    railroad.view |= {f"signal {name}": "stop" for name in "135"}
+    drops.after_change(2000, railroad)
+    assert [name for name in "135" if drops.of("T", name)] == ["1", "3"]
+
+
 SECOND = """
     at 200s lever Z1-approach reverse
     at 201s train U start east
@@ -299,6 +372,18 @@ def test_a_train_past_an_absolute_signal_accounts_for_an_overrun(plan, then, cau
 
 
 # What it counts
+
+
+def test_overruns_are_counted_by_the_kind_of_signal():
+    watched = taken_away("85s", plan=PERMISSIVE).do(SECOND)
+    assert watched.coverage.counts["permissive overruns"] == 2
+
+
+def test_a_watched_district_runs_as_a_plain_one_with_its_seed_and_lease():
+    district, lease = worked(PLANT), Lease(300, 900)
+    watched = WatchedSimulation(district, 5, lease, allowance_under(district), Coverage())
+    plain = Simulation(district, 5, lease=lease)
+    assert watched.driver.actor("A").boot == plain.driver.actor("A").boot
 
 
 def test_traffic_is_counted_until_the_faults_end():

@@ -2,6 +2,8 @@
 
 from bisect import bisect_left, bisect_right
 
+from wayside.trains.driver import RESTRICTED_MPS
+from wayside.trains.motion import CREEP_MPS, travel
 from wayside.trains.railroad import Railroad
 from wayside.trains.running import Running
 from wayside.verify.routes import Lining
@@ -39,12 +41,21 @@ class Ground:
     def view(self, railroad: Railroad) -> View:
         return View(self.lining(railroad), dict(railroad.view))
 
-    def trains(self, now: int, railroad: Railroad, drops: Drops) -> list[Train]:
-        """No train is promised anything: a failure may take any signal away."""
+    def trains(
+        self, now: int, railroad: Railroad, drops: Drops, by_speed: bool = False
+    ) -> list[Train]:
+        """No train is promised anything: a failure may take any signal away.
+
+        With `by_speed`, one that has overrun a signal is running until it is down to restricted
+        speed. No signal can be expected to protect it, but its route must stay locked.
+        """
         found = []
         for running in railroad.running.values():
             if cells := self._cells_of(running):
-                authority = ON_SIGHT if running.driver.last == "restricting" else RUNNING
+                _, speed = travel(running.train, running.rate, (now - running.since) / 1000)
+                fast = by_speed and speed > RESTRICTED_MPS + CREEP_MPS
+                on_sight = running.driver.last == "restricting" and not fast
+                authority = ON_SIGHT if on_sight else RUNNING
                 stops_in_ms = drops.stops_in_ms(now, running, self.territory)
                 found.append(Train(cells, running.train.way, authority, stops_in_ms))
         return found

@@ -92,7 +92,7 @@ class Watch:
             if points.switch.power and points.position != before:
                 self._coverage.counts["power switch moves"] += self.storming
                 view = View(lining, railroad.view)
-                trains = self.ground.trains(now, railroad, self._drops)
+                trains = self.ground.trains(now, railroad, self._drops, by_speed=True)
                 for breach in switch_moves(view, trains, name, points.position):
                     text = f"at {show_time(now)} {breach.text}\nrule: {UNSAFE[breach.rule]}"
                     raise Finding(WRONG_SIDE, text, now + 1, f"no sight of switch {name} open")
@@ -133,8 +133,8 @@ class Watch:
             latest_first = sorted(blows, key=lambda blow: -blow.ends)
             faults = dict.fromkeys(f"{blow.kind} {blow.target}" for blow in latest_first)
             return f"faults near: {', '.join(faults)}"
-        astray = sorted(self._past_stop & railroad.running.keys())
-        return f"after the overrun of train {', '.join(astray)}" if astray else ""
+        astray = self._past_stop & railroad.running.keys()
+        return f"after the overrun of train {min(astray)}" if astray else ""
 
     def _survey(self, now: int, railroad: Railroad) -> None:
         view = self._view
