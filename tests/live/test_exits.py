@@ -1,12 +1,15 @@
 """However a running command is stopped, it ends every process, with the right code and no noise."""
 
 import asyncio
+import gc
 import os
 import pickle
 import signal
 import socket
 import struct
 import subprocess
+import sys
+import threading
 import time
 from itertools import cycle
 
@@ -19,7 +22,7 @@ from wayside.launch.jobs import Job
 from wayside.launch.launcher import open_starter
 from wayside.launch.starter import GRACE_S
 from wayside.live.address import Address
-from wayside.live.connection import Connection, race
+from wayside.live.connection import Connection, race, run
 
 
 def starter(process):
@@ -140,3 +143,23 @@ async def test_a_write_to_a_broker_that_has_gone_prints_nothing(caplog, capsys):
         connection = Connection(address, "test", [], print, patient=False)
         await race(connection.keep_up(), write_after_a_reset())
     assert (caplog.text, capsys.readouterr().err) == ("", "")
+
+
+@pytest.mark.filterwarnings("ignore::ResourceWarning")
+def test_a_stop_in_the_middle_of_connecting_prints_nothing(monkeypatch, caplog):
+    """paho connects in a thread, which goes on after its task has been cancelled."""
+    began, connect, unraisable = threading.Event(), socket.create_connection, []
+
+    def connect_slowly(*arguments, **options):
+        began.set()
+        time.sleep(0.3)
+        return connect(*arguments, **options)
+
+    gc.collect()
+    monkeypatch.setattr(socket, "create_connection", connect_slowly)
+    monkeypatch.setattr(sys, "unraisablehook", unraisable.append)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        connection = Connection(Address(*silent.getsockname()), "test", [], print, patient=True)
+        run(race(connection.keep_up(), asyncio.to_thread(began.wait)))
+        gc.collect()
+    assert (unraisable, caplog.text) == ([], "")

@@ -45,7 +45,19 @@ def run(main: Coroutine[Any, Any, T]) -> T:
     finally:
         # A loop closes the pipe that signals wake it by, and only then takes its handlers away.
         with signals_held():
-            runner.close()
+            try:
+                _finish_threads(runner.get_loop())
+            finally:
+                runner.close()
+
+
+def _finish_threads(loop: asyncio.AbstractEventLoop) -> None:
+    """A thread that is still connecting starts a task, which the runner must find and cancel."""
+    if tasks := asyncio.all_tasks(loop):
+        for task in tasks:
+            task.cancel()
+        loop.run_until_complete(asyncio.gather(*tasks, return_exceptions=True))
+    loop.run_until_complete(loop.shutdown_default_executor())
 
 
 def _unless_connection_ended(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
@@ -56,8 +68,8 @@ def _unless_connection_ended(loop: asyncio.AbstractEventLoop, context: dict[str,
     late = watching and isinstance(error, OSError | ValueError)
     # A connection that is lost as it is cancelled leaves its error with nobody to read it.
     unread = "future" in context and isinstance(error, aiomqtt.MqttError)
-    # An attempt to connect goes on after it has been cancelled, even as the loop is closed.
-    abandoned = isinstance(error, asyncio.CancelledError) or (loop.is_closed() and not error)
+    # An attempt to connect goes on after it has been cancelled, and trips over that.
+    abandoned = isinstance(error, asyncio.CancelledError)
     if not (late or unread or abandoned):
         loop.default_exception_handler(context)
 
