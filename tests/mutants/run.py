@@ -131,7 +131,7 @@ def score_by_hand(scores):
 def main():
     groups = read("groups")
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--again", action="store_true", help="only survivors and changed functions")
+    parser.add_argument("--again", action="store_true", help="only survivors and what has changed")
     parser.add_argument("only", nargs="*", help=f"of {', '.join(groups)} and {BY_HAND}")
     options = parser.parse_args()
     if unknown := set(options.only) - {*groups, BY_HAND}:

@@ -10,6 +10,7 @@ from wayside.circuit.model import kind_of
 from wayside.district.sources import library_districts
 from wayside.verify.bounds import Bounds
 from wayside.verify.faulted import Damaged, Faulted, Sound
+from wayside.verify.hands import hands
 from wayside.verify.harmless import explain, worst
 from wayside.verify.jobs import Job, Worker
 from wayside.verify.parts import divide
@@ -165,3 +166,12 @@ def test_the_parts_hold_every_link_and_every_section_whole(name):
     stretches += [lining.section(mast).bits for mast in territory.masts if mast.is_headblock]
     assert all(any(not bits & ~part.bits for part in parts) for bits in stretches)
     assert {mast for part in parts for mast in part.masts} == set(territory.masts)
+
+
+def test_under_a_fault_every_signal_that_leads_into_a_track_is_still_coded():
+    """Signal 32 is not coded, but stands at the control point of 58LA and faces the same way."""
+    district = library("valley")
+    parts = divide(district, Territory(district.plan))
+    part = next(each for each in parts if each.name == "track 56MT to 58MT").for_faults()
+    assert [mast.name for mast in part.shut] == ["56LA", "58RA"]
+    assert {"code 56 right", "code 58 left"} <= {hand.statement for hand in hands(district, part)}

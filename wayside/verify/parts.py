@@ -119,8 +119,10 @@ def _part(district: District, territory: Territory, core: list[Cell], plant: boo
         *(switch.location for cell in ordered for switch in cell.switches),
     ]
     locations = tuple(sorted(set(owners), key=list(district.locations).index))
-    coded = (mast for mast in masts if district.locations[mast.location].codes)
-    exits = () if plant else tuple(mast for mast in coded if mast not in inward)
+    coded = (mast for mast in masts if mast.absolute and district.locations[mast.location].codes)
+    # An exit's code is left out for its whole location, so none may share that with a way in.
+    ways_in = {(m.location, m.way) for m in masts if m in inward or not m.link.start}
+    exits = () if plant else tuple(m for m in coded if (m.location, m.way) not in ways_in)
     name = _name(core, plant)
     return Part(name, ordered, bits(cells), masts, locations, plant, tuple(thrown), exits)
 
