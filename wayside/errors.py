@@ -34,6 +34,8 @@ class InputError(Exception):
         super().__init__(cause)
         self.cause, self.place = cause, place
         self.messages = [f"{place}: {cause}" if place and place.file else cause]
+        self.gathered: list[InputError] = []
+        """The errors that it stands for, if it was raised for many."""
 
     def __str__(self) -> str:
         return "\n".join(self.messages)
@@ -54,9 +56,9 @@ class Problems:
         return len(self._errors) >= ENOUGH_ERRORS
 
     def add(self, cause: str, place: Place | None) -> None:
-        self._note(InputError(cause, place))
+        self.note(InputError(cause, place))
 
-    def _note(self, error: InputError) -> None:
+    def note(self, error: InputError) -> None:
         self._errors.append(error)
         if len(self._errors) >= MAX_ERRORS:
             self.raise_any()
@@ -66,7 +68,7 @@ class Problems:
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> bool | None:
         if isinstance(error, InputError):
-            self._note(error)
+            self.note(error)
             return True
         return None
 
@@ -74,6 +76,7 @@ class Problems:
         if self._errors:
             every = InputError(self._errors[0].cause)
             every.messages = list(dict.fromkeys(m for e in self._errors for m in e.messages))
+            every.gathered = [each for e in self._errors for each in e.gathered or [e]]
             raise every
 
 

@@ -34,8 +34,6 @@ class Fact(NamedTuple):
 Alternative = tuple[tuple[Fact, bool], ...]
 Condition = list[Alternative]
 
-BY_HAND = Fact("hand", "")
-"""A contact of a lever, code or selector, which may be closed or open at any time."""
 UNKNOWN = Fact("unknown", "")
 """Stands for the paths of a load that cannot be judged from its paths alone."""
 
@@ -62,7 +60,7 @@ class Conditions:
         loads = self._loads[part]
         if kind == "arm" and state.isdecimal():
             return self._reaching(part, int(state))
-        if kind == "arm":
+        if kind in ("arm", "motor"):
             loads, state = [held for held in loads if state == f"winding {held[1].winding}"], FED
         biased = kind == "relay" and "biased" in self._circuits.relays[name].kinds
         signs = (state,) if state != FED else (PLUS,) if biased else (PLUS, MINUS)
@@ -96,12 +94,10 @@ class Conditions:
             return ((Fact(edge.part, FED), "up" in edge.closed_in),)
         if kind == "polar":  # It starts reversed, and only plus energy throws it normal.
             return ((Fact(f"relay {name}", PLUS), "normal" in edge.closed_in),)
-        if kind == "switch":
-            return tuple((Fact(edge.part, position), True) for position in edge.closed_in)
         if kind == "arm":
             spans = sorted(map(arm_span, edge.closed_in))
             return _between(edge.part, spans[0][0], spans[-1][1])
-        return ((BY_HAND, True),)
+        return tuple((Fact(edge.part, position), True) for position in edge.closed_in)
 
     def _showing(self, signal: str, aspect: str) -> Iterator[Alternative]:
         spec = self._circuits.signals[signal]

@@ -50,6 +50,8 @@ class Installer:
         """In each file each time that it is installed, with every member of a list."""
         self._measuring = measuring
         self._needs, self._installed_at = needs, Place("")
+        self.installed_by: dict[str, Place] = {}
+        """For each file, the place in the plan that first brought it here."""
         self.statements: list[Statement] = []
         self.ignored: list[str] = []
         """A warning for each value that a later one has taken the place of."""
@@ -71,6 +73,7 @@ class Installer:
             raise InputError(f"typicals loop, or nest over {MAX_DEPTH} deep: {chain}", place)
         self._installed_at = self._installed_at if within else place
         source = self._find(name, place)
+        self.installed_by.setdefault(source[1], self._installed_at)
         words, controls, words_per_member = outline(*source)
         self._tokens_read += 1 + words
         if self._tokens_read > MAX_TOKENS:
@@ -238,8 +241,8 @@ class Installer:
                 )
             if not value:
                 raise InputError(
-                    f"{match[0]} has no value at location {self._location}; give it one, or "
-                    f"put this line between 'if {match[1]}' and 'end'",
+                    f"{match[0]} has no value at location {self._location}; give it one by "
+                    f"'with' in the plan, or put its line between 'if {match[1]}' and 'end'",
                     token.place,
                 )
             return value

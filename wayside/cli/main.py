@@ -21,6 +21,7 @@ _COMMANDS = {
     "list": "files:list_districts",
     "new": "files:new",
     "check": "files:check",
+    "routes": "routes:routes",
     "test": "testing:test",
     "soak": "soaking:soak",
     "verify": "verifying:verify_districts",

@@ -3,12 +3,17 @@
 from collections.abc import Mapping
 
 from wayside.circuit.model import Circuits, track_relay
+from wayside.district.misfits import Misfits
 from wayside.district.model import Line
 from wayside.errors import Place, Problems, suggest
 from wayside.track.plan import Plan
 
+_MATCH_THE_NEIGHBOUR = "give this location and its neighbour typicals of the same scheme"
 
-def check_signals(plan: Plan, locations: Mapping[str, Circuits], problems: Problems) -> None:
+
+def check_signals(
+    plan: Plan, locations: Mapping[str, Circuits], misfits: Misfits, problems: Problems
+) -> None:
     for name, signal in plan.signals.items():
         location = signal.stand.location
         if name not in locations[location].signals:
@@ -21,13 +26,15 @@ def check_signals(plan: Plan, locations: Mapping[str, Circuits], problems: Probl
         for name, spec in circuits.signals.items():
             if name not in plan.signals or plan.signals[name].stand.location != location:
                 here = (n for n, s in plan.signals.items() if s.stand.location == location)
-                hint = suggest(name, here, f'add east = "{name}" or west = "{name}" to its plan')
-                problems.add(
-                    f"the plan has no signal {name} at location {location}{hint}", spec.place
-                )
+                cause = f"the plan has no signal {name} at location {location}"
+                hint = suggest(name, here, "put it in the plan there, facing east or west")
+                in_plan = f"{cause}; add it, or give that name to the one that is meant"
+                problems.note(misfits.error(location, cause + hint, spec.place, in_plan))
 
 
-def check_motors(plan: Plan, locations: Mapping[str, Circuits], problems: Problems) -> None:
+def check_motors(
+    plan: Plan, locations: Mapping[str, Circuits], misfits: Misfits, problems: Problems
+) -> None:
     for name, switch in plan.switches.items():
         motor = locations[switch.location].motors.get(name)
         if switch.power and not motor:
@@ -37,46 +44,49 @@ def check_motors(plan: Plan, locations: Mapping[str, Circuits], problems: Proble
                 switch.place,
             )
         if motor and not switch.power:
-            problems.add(
-                f"switch {name} is thrown by hand; give it power = true in the plan", motor
+            cause = (
+                f"switch {name} is thrown by hand; add 'power' to it in the plan "
+                "(in format 1, power = true)"
             )
+            problems.note(misfits.error(switch.location, cause, motor))
 
 
-def join_lines(locations: Mapping[str, Circuits], problems: Problems) -> dict[str, Line]:
-    feeders = _ends({n: c.lines_out for n, c in locations.items()}, "fed", problems)
-    receivers = _ends({n: c.lines_in for n, c in locations.items()}, "received", problems)
+def join_lines(
+    locations: Mapping[str, Circuits], misfits: Misfits, problems: Problems
+) -> dict[str, Line]:
+    def report(location: str, place: Place, cause: str, hint: str, in_plan: str) -> None:
+        problems.note(misfits.error(location, cause + hint, place, f"{cause}; {in_plan}"))
+
+    feeders: dict[str, tuple[str, Place]] = {}
+    receivers: dict[str, tuple[str, Place]] = {}
+    for ends, verb in ((feeders, "fed"), (receivers, "received")):
+        for location, circuits in locations.items():
+            lines_here = circuits.lines_out if ends is feeders else circuits.lines_in
+            for name, place in lines_here.items():
+                first, first_place = ends.setdefault(name, (location, place))
+                if first != location:
+                    cause = f"line {name} is {verb} at both {first} ({first_place}) and {location}"
+                    hint = "; a line joins two locations, so give the second its own name"
+                    report(location, place, cause, hint, "check the typicals and 'with' of both")
     unfed, unread = receivers.keys() - feeders.keys(), feeders.keys() - receivers.keys()
     for name in sorted(unfed)[:50]:
         hint = suggest(name, unread, f"feed it at a neighbour: 'B - ... - (line {name}) - N'")
         location, place = receivers[name]
-        problems.add(f"line {name} comes into {location}, but no location feeds it{hint}", place)
+        cause = f"line {name} comes into {location}, but no location feeds it"
+        report(location, place, cause, hint, _MATCH_THE_NEIGHBOUR)
     for name in sorted(unread)[:50]:
         hint = suggest(name, unfed, f"receive it: 'line {name} - (RELAY) - return {name}'")
         location, place = feeders[name]
-        problems.add(f"line {name} is fed at {location}, but goes to no location{hint}", place)
+        cause = f"line {name} is fed at {location}, but goes to no location"
+        report(location, place, cause, hint, _MATCH_THE_NEIGHBOUR)
     lines = {}
     for name, (feeder, place) in feeders.items():
         if name in receivers:
             lines[name] = Line(name, feeder, receivers[name][0])
             if feeder == receivers[name][0]:
-                problems.add(f"line {name} never leaves {feeder}; use a @tie point instead", place)
+                cause, hint = f"line {name} never leaves {feeder}", "; use a @tie point instead"
+                report(feeder, place, cause, hint, "give each spot a location of its own")
     return lines
-
-
-def _ends(
-    lines: Mapping[str, Mapping[str, Place]], verb: str, problems: Problems
-) -> dict[str, tuple[str, Place]]:
-    ends: dict[str, tuple[str, Place]] = {}
-    for location, places in lines.items():
-        for name, place in places.items():
-            first, first_place = ends.setdefault(name, (location, place))
-            if first != location:
-                problems.add(
-                    f"line {name} is {verb} at both {first} ({first_place}) and {location}; "
-                    "a line joins two locations, so give the second its own name",
-                    place,
-                )
-    return ends
 
 
 def warnings(plan: Plan, locations: Mapping[str, Circuits]) -> list[str]:

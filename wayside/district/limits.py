@@ -14,6 +14,8 @@ MAX_PLAN_PARTS = 50_000
 """Track circuits, switches and signals. The train mover's report has them all in one message."""
 MAX_OWNED = 5000
 """Track circuits and switches at one location. They all go to it in each frame of its rails."""
+MAX_ROUTES_FROM_MAST = 1000
+"""In the control table."""
 
 
 class TooLarge(InputError):

@@ -13,8 +13,10 @@ from wayside.district import format1
 from wayside.district.checks import check_motors, check_signals, join_lines
 from wayside.district.format2 import reader as format2
 from wayside.district.format2 import words
+from wayside.district.format2.joints import check_track_circuits
 from wayside.district.limits import check_plan_size
 from wayside.district.locations import build_locations
+from wayside.district.misfits import Misfits
 from wayside.district.model import District, Traffic, TrainKind
 from wayside.district.names import location_names
 from wayside.district.never import read_never, refuse_misplaced_never
@@ -24,6 +26,7 @@ from wayside.district.tables import Table, parse_toml
 from wayside.errors import InputError, Place, Problems, warning
 from wayside.line.lease import Lease
 from wayside.text import spelling
+from wayside.track.lowering import lower
 
 FORMAT = 2
 MAX_TRAIN_M = 5000.0
@@ -72,13 +75,16 @@ def _read(sources: Sources) -> District:
         tables = (key for key in meaning if key.lower() in format2.TABLES)
         meaning |= {key: words.meaning(document.table(key)) for key in tables}
     check_plan_size(plan)
+    graph = lower(plan)
+    if version > 1:
+        check_track_circuits(graph)
 
-    problems = Problems()
-    locations, written = build_locations(document, plan, sources, problems)
+    problems, misfits = Problems(), Misfits(sources)
+    locations, written = build_locations(document, graph, sources, misfits, problems)
     problems.raise_any()
-    check_signals(plan, locations, problems)
-    check_motors(plan, locations, problems)
-    lines = join_lines(locations, problems)
+    check_signals(plan, locations, misfits, problems)
+    check_motors(plan, locations, misfits, problems)
+    lines = join_lines(locations, misfits, problems)
     problems.raise_any()
     ignored += (text for circuits in locations.values() for text in circuits.ignored)
 
@@ -86,7 +92,7 @@ def _read(sources: Sources) -> District:
     district = District(
         name,
         document.text("title", name),
-        plan,
+        graph,
         locations,
         lines,
         lease,

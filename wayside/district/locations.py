@@ -10,14 +10,16 @@ from wayside.circuit.model import Circuits
 from wayside.circuit.tokens import MAX_TOKENS
 from wayside.circuit.typicals import Installer, Value
 from wayside.district.limits import MAX_DISTRICT_WORDS, MAX_LOCATIONS, TooLarge
+from wayside.district.misfits import Misfits
 from wayside.district.model import RESERVED
 from wayside.district.names import location_names
 from wayside.district.settings import read_settings
 from wayside.district.sources import Sources
-from wayside.district.surroundings import NEEDS, surroundings
 from wayside.district.tables import Table
+from wayside.district.typical_parameters import NEEDS, TypicalParameters
 from wayside.errors import ENOUGH_ERRORS, InputError, Place, Problems, suggest
-from wayside.track.plan import Plan, Switch, Track
+from wayside.track.graph import Graph
+from wayside.track.plan import Switch, Track
 
 _Typical = tuple[str, Callable[[], dict[str, Value]]]
 """Its name, and what the plan tells it. That is not worked out for a location already too large."""
@@ -32,10 +34,10 @@ class _Installation(NamedTuple):
 
 
 def build_locations(
-    document: Table, plan: Plan, sources: Sources, problems: Problems
+    document: Table, graph: Graph, sources: Sources, misfits: Misfits, problems: Problems
 ) -> tuple[dict[str, Circuits], dict[str, list[str]]]:
     """Each location's circuits, and the words in which they were written."""
-    installations = _installations(document, plan)
+    plan, installations = graph.plan, _installations(document, graph)
     _measure(installations, sources)
     locations = {name: Circuits(name) for name in installations}
     for track in plan.tracks.values():
@@ -46,10 +48,11 @@ def build_locations(
     line_names: dict[str, str] = {}
     for name, circuits in locations.items():
         place = installations[name][0].place
-        with problems:
+        installer = Installer(name, sources.circuit, NEEDS)
+        misfits.installed_by[name] = installer.installed_by
+        with problems, misfits.at(name):
             if name.casefold() in RESERVED:
                 raise InputError(f"{name} is the name of a process; rename the location", place)
-            installer = Installer(name, sources.circuit, NEEDS)
             _install(installer, installations[name])
             circuits.ignored += installer.ignored
             build_circuits(circuits, installer.statements, line_names, place)
@@ -59,16 +62,18 @@ def build_locations(
     return locations, written
 
 
-def _installations(document: Table, plan: Plan) -> dict[str, list[_Installation]]:
+def _installations(document: Table, graph: Graph) -> dict[str, list[_Installation]]:
+    plan = graph.plan
     named, tables = location_names(document), document.table("location")
     standing = {stand.location for road in plan.roads.values() for stand in road.stands}
     if len(standing.union(named)) > MAX_LOCATIONS:
         raise TooLarge(f"a district has at most {MAX_LOCATIONS:,} locations", document.place())
     found: dict[str, list[_Installation]] = defaultdict(list)
     for road in plan.roads.values():
-        for index, stand in enumerate(road.stands):
+        parameters = TypicalParameters(graph, road)
+        for stand in road.stands:
             typicals: list[_Typical] = [
-                (name, cache(partial(surroundings, plan, road, index, way)))
+                (name, cache(partial(parameters.at, stand, way)))
                 for way, names in stand.typicals.items()
                 for name in names
             ]

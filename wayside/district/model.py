@@ -11,7 +11,6 @@ from wayside.errors import InputError, Place, suggest
 from wayside.line.lease import Lease
 from wayside.text import one_of
 from wayside.track.graph import Graph
-from wayside.track.lowering import lower
 from wayside.track.plan import Plan
 from wayside.track.sections import Sections
 
@@ -58,7 +57,7 @@ class Never:
 class District:
     name: str
     title: str
-    plan: Plan
+    graph: Graph
     locations: Mapping[str, Circuits]
     lines: Mapping[str, Line]
     lease: Lease
@@ -81,9 +80,9 @@ class District:
         """The actors that make up the running district."""
         return [*self.locations, TRAINS, OFFICE]
 
-    @cached_property
-    def graph(self) -> Graph:
-        return lower(self.plan)
+    @property
+    def plan(self) -> Plan:
+        return self.graph.plan
 
     @cached_property
     def sections(self) -> Sections:

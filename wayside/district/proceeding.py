@@ -12,7 +12,8 @@ can pick up under the hazard, and what a circuit does with its memory is left to
 """
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from wayside.circuit.conditions import UNKNOWN, Condition, Conditions, Fact
 from wayside.circuit.model import kind_of, name_of
@@ -29,6 +30,35 @@ _Rule = list[list[tuple[int, bool]]]
 """A condition, with a number for each fact."""
 
 
+class Dependencies(NamedTuple):
+    """The facts on which some goals depend, the goals first, and the rules for them."""
+
+    facts: list[Located]
+    rules: dict[int, _Rule]
+    goal_count: int
+
+    def holds_under(self, inputs: Inputs, hazards: int, barred: Mapping[Located, int]) -> int:
+        """Which of these hazards let one of the goals hold.
+
+        `barred` gives the hazards under which a lever or a code is never in some position.
+        """
+        can, sure = [0] * len(self.facts), [0] * len(self.facts)
+        for number, (location, fact) in enumerate(self.facts):
+            if number not in self.rules:
+                free = ~barred.get((location, fact), 0), 0
+                can[number], sure[number] = (0, ALL) if fact == UNKNOWN else inputs.get(fact, free)
+        while True:
+            possible = _least(self.rules, can, sure)
+            found = 0
+            for number in range(self.goal_count):
+                found |= possible[number] & hazards
+            if not found:
+                return 0
+            before, sure = sure, _least(self.rules, sure, possible)
+            if sure == before:
+                return found
+
+
 class DistrictLogic:
     def __init__(self, district: District) -> None:
         self._district = district
@@ -36,32 +66,14 @@ class DistrictLogic:
         self._conditions: dict[Located, Condition | None] = {}
 
     def proceeds_under(self, signal: str, inputs: Inputs, hazards: int, lines: int) -> int:
-        """Which of these hazards let the signal show proceed.
-
-        Energy is followed over this many lines in a row. Beyond them a line may be in any state.
-        """
-        facts, rules = self._gather(signal, lines)
-        can, sure = [0] * len(facts), [0] * len(facts)
-        for number, (_, fact) in enumerate(facts):
-            if number not in rules:
-                can[number], sure[number] = (
-                    (0, ALL) if fact == UNKNOWN else inputs.get(fact, (ALL, 0))
-                )
-        while True:
-            possible = _least(rules, can, sure)
-            found = 0
-            for number in range(len(PROCEED_ASPECTS)):
-                found |= possible[number] & hazards
-            if not found:
-                return 0
-            before, sure = sure, _least(rules, sure, possible)
-            if sure == before:
-                return found
-
-    def _gather(self, signal: str, lines: int) -> tuple[list[Located], dict[int, _Rule]]:
-        """The facts on which the signal depends, its own first, and the rules for them."""
+        """Which of these hazards let the signal show proceed."""
         home = self._district.plan.signals[signal].stand.location
-        facts = [(home, Fact(f"signal {signal}", aspect)) for aspect in PROCEED_ASPECTS]
+        goals = [(home, Fact(f"signal {signal}", aspect)) for aspect in PROCEED_ASPECTS]
+        return self.about(goals, lines).holds_under(inputs, hazards, {})
+
+    def about(self, goals: Sequence[Located], lines: int) -> Dependencies:
+        """Energy is followed over this many lines in a row. Beyond them a line is in any state."""
+        facts = list(goals)
         numbers = {fact: number for number, fact in enumerate(facts)}
         ahead = deque((fact, 0) for fact in facts)
         rules: dict[int, _Rule] = {}
@@ -83,7 +95,7 @@ class DistrictLogic:
                         else:
                             ahead.append((facts[-1], crossed + 1))
                 rule.append([(numbers[at, needed], holds) for needed, holds in alternative])
-        return facts, rules
+        return Dependencies(facts, rules, len(goals))
 
     def _condition(self, location: str, fact: Fact) -> Condition | None:
         if (location, fact) not in self._conditions:

@@ -118,5 +118,11 @@ class Sources:
         paths = (path for folder in reversed(self._folders) for path in folder.glob("*.*"))
         return {tidied(path.name).casefold(): path for path in paths}
 
+    def is_librarys(self, shown: str) -> bool:
+        """Whether a file, by its name in messages, is a library typical or an exact copy of one."""
+        name = Path(shown).name
+        original = LIBRARY / "typicals" / name
+        return name in self.files and original.is_file() and read_text(original) == self.files[name]
+
     def circuit(self, name: str, place: Place) -> tuple[str, str]:
         return self.get(f"{name}.circuit", place)

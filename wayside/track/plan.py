@@ -28,6 +28,7 @@ class Piece:
     east: float
     tracks: tuple[str, ...]
     """Its track circuit, then a floating one laid over it. None on dark track."""
+    place: Place | None = None
 
 
 @dataclass(frozen=True)

@@ -230,7 +230,8 @@ class _Joiner:
         self._plan.roads[name] = road
         for piece in draft.pieces:
             tracks = tuple(self._names.track(*each) for each in piece.tracks)
-            road.pieces.append(Piece(name, west + piece.west, west + piece.east, tracks))
+            written = piece.tracks[0].place if tracks else None
+            road.pieces.append(Piece(name, west + piece.west, west + piece.east, tracks, written))
         for stand in draft.stands:
             with self._problems:
                 self._add_stand(road, draft, stand)

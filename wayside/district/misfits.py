@@ -1,0 +1,48 @@
+"""Reports a library typical that does not fit the plan at the plan's own line.
+
+The library's files are known to be right. So an error that shows up in one is a mistake in the
+plan, and the reader is sent to the place that installed the typical.
+"""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from wayside.district.sources import Sources
+from wayside.errors import InputError, Place, Problems
+
+
+class Misfits:
+    def __init__(self, sources: Sources) -> None:
+        self._sources = sources
+        self.installed_by: dict[str, Mapping[str, Place]] = {}
+        """For each location, the place in the plan that installed each of its files."""
+
+    def error(self, location: str, cause: str, place: Place, in_plan: str = "") -> InputError:
+        """At the plan's line, unless its place is in a file of the user's own.
+
+        `in_plan` is the cause in other words, for one who wrote only the plan.
+        """
+        installed_by = self.installed_by[location].get(place.file)
+        if installed_by is None or not self._sources.is_librarys(place.file):
+            return InputError(cause, place)
+        cause = in_plan or cause
+        remedy = "" if ";" in cause else "; check the signals, typicals and 'with' here"
+        return InputError(
+            f"typical {Path(place.file).stem} does not fit at {location}: {cause}{remedy} "
+            f"(see {place})",
+            installed_by,
+        )
+
+    @contextmanager
+    def at(self, location: str) -> Iterator[None]:
+        """Moves the errors that are raised while a location is built."""
+        try:
+            yield
+        except InputError as raised:
+            problems = Problems()
+            for error in raised.gathered or [raised]:
+                problems.note(
+                    self.error(location, error.cause, error.place) if error.place else error
+                )
+            problems.raise_any()
