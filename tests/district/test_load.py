@@ -32,7 +32,7 @@ def line_of(name, text, file=TOML):
         ('"B", west = "6"', '"B", west = "6", typical = "wakler"', "did you mean walker?"),
         ('"B", west = "6"', '"B", west = "6", with = { relase = "2s" }', "did you mean release?"),
         ('{ track = "3T"', '{ switch = "9" }, { track = "3T"', "switch 9 leads nowhere"),
-        ("format = 1", "format = 2", "reads district format 1, not 2"),
+        ("format = 1", "format = 3", "reads district formats 1 to 2, not 3"),
     ],
 )  # fmt: skip
 def test_a_mistake_in_the_district_file_names_its_line(old, new, message):

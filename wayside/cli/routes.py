@@ -38,7 +38,9 @@ def routes(district: str, as_json: bool) -> None:
 
 
 def _columns(rows: list[dict[str, Any]]) -> Iterator[str]:
-    lines = [("ROUTE", "LOCATION", "SIGNAL", "EXIT", "SWITCHES", "TRACKS", "CODE")]
+    lines: list[tuple[str, ...]] = [
+        ("ROUTE", "LOCATION", "SIGNAL", "EXIT", "SWITCHES", "TRACKS", "CODE")
+    ]
     lines += (
         (
             *(row[key] for key in ("name", "location", "signal", "exit")),

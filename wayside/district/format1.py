@@ -194,7 +194,7 @@ class _Reader:
 
     def _stand(self, road: Road, item: Table, typical_from: Table) -> None:
         location = self._names.known("location", item.name("location"))
-        signals = {way: item.names(key) for key, way in WAYS.items()}
+        signals: dict[int, tuple[str, ...]] = {way: item.names(key) for key, way in WAYS.items()}
         typicals = _typicals(typical_from)
         stand = Stand(
             location, road.name, road.east, signals, typicals, read_settings(item), item.place()

@@ -5,6 +5,7 @@ where each turnout's clearance points fall, and the second is cut there too. So 
 fouls a turnout or is clear of it.
 """
 
+import copyreg
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -41,11 +42,15 @@ def lower(plan: Plan) -> Graph:
     return graph
 
 
+# A graph goes to another process as its plan. Pickle would follow its links too deep.
+copyreg.pickle(Graph, lambda graph: (lower, (graph.plan,)))
+
+
 def _lay(plan: Plan, cuts: Mapping[str, Iterable[float]]) -> Graph:
     graph, crossed = Graph(plan), defaultdict(list)
     for diamond in plan.diamonds:
-        for side, (road, x) in enumerate(diamond.places):
-            crossed[road].append((x, Crossing(diamond, side)))
+        for side, (name, x) in enumerate(diamond.places):
+            crossed[name].append((x, Crossing(diamond, side)))
     nodes = {
         name: _cut(graph, road, [*cuts.get(name, ()), *(x for x, _ in crossed[name])])
         for name, road in plan.roads.items()
@@ -72,7 +77,7 @@ def _cut(graph: Graph, road: Road, more: list[float]) -> list[_Node]:
     for x in sorted(inside):
         xs += [x] * (xs[-1] + SAME_M < x < road.east - SAME_M)
     xs.append(road.east)
-    turnouts = defaultdict(list)
+    turnouts: dict[int, list[Turnout | None]] = defaultdict(list)
     for turnout in sorted(road.turnouts, key=lambda turnout: turnout.way):
         turnouts[_nearest(xs, turnout.x)].append(turnout)
     nodes = [_Node(x, each, {}) for i, x in enumerate(xs) for each in turnouts.get(i) or [None]]
@@ -157,7 +162,8 @@ def _along_road(graph: Graph, normal: Link) -> list[tuple[Leg, float]]:
 
 def _fouling_cuts(graph: Graph) -> dict[str, list[float]]:
     """The clearance points, and on each branch the joints of the road that it fouls."""
-    cuts, clearance_m = defaultdict(list), graph.plan.clearance_m
+    cuts: dict[str, list[float]] = defaultdict(list)
+    clearance_m = graph.plan.clearance_m
     for normal, reverse in graph.facing.values():
         joints = [start_m for _, start_m in _along_road(graph, normal)]
         for first, distances in ((normal, [clearance_m]), (reverse, [*joints, clearance_m])):

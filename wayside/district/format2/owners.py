@@ -38,9 +38,9 @@ class Owners:
             self._sites |= found
             newest, found = found, {}
             for name in newest:
-                for x, (other, other_x) in joined[name]:
-                    if other not in self._sites:
-                        found.setdefault(other, []).append((other_x, self.of(name, x)))
+                for x, (road, there_x) in joined[name]:
+                    if road not in self._sites:
+                        found.setdefault(road, []).append((there_x, self.of(name, x)))
             for sites in found.values():
                 sites.sort()
 

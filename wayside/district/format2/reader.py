@@ -98,7 +98,7 @@ class _Joiner:
 
     def plan(self) -> Plan:
         drafts, problems = self._drafts, self._problems
-        for step in (self._join, self._check_switches, self._lay):
+        for step in (self._join, self._refuse_idle_switches, self._refuse_crowding, self._lay):
             for draft in drafts.tracks.values():
                 with problems:
                     step(draft)
@@ -158,19 +158,18 @@ class _Joiner:
                     draft.ends[1].place,
                 )
 
-    def _check_switches(self, draft: Draft) -> None:
-        for switch in draft.switches:
-            if switch.name.key not in self._joins:
-                name = switch.name.text
-                self._problems.add(
-                    f"switch {name} leads nowhere; begin a track with 'from {name}' if trains "
-                    f"going east can turn off here, end one with 'to {name}' if they join here, "
-                    "or name it in a [crossover]",
-                    switch.name.place,
-                )
-        joined = [
-            (s, self._joins[s.name.key].way) for s in draft.switches if s.name.key in self._joins
-        ]
+    def _refuse_idle_switches(self, draft: Draft) -> None:
+        for name, place in (s.name for s in draft.switches if s.name.key not in self._joins):
+            self._problems.add(
+                f"switch {name} leads nowhere; begin a track with 'from {name}' if trains going "
+                f"east can turn off here, end one with 'to {name}' if they join here, or name it "
+                "in a [crossover]",
+                place,
+            )
+
+    def _refuse_crowding(self, draft: Draft) -> None:
+        """What is written on a switch's branch side needs some track between it and the points."""
+        joined = [(switch, self._joins[switch.name.key].way) for switch in draft.switches]
         for (west, west_way), (east, east_way) in pairwise(joined):
             if west.x == east.x and west_way > east_way:
                 raise InputError(
@@ -218,9 +217,9 @@ class _Joiner:
             least = show_length(3 * self._plan.clearance_m, self._proportions.scale)
             raise InputError(f"a loop is at least {least} round; check its lengths", place)
         if beside and not self._beside(beside[0]):
-            other, start, end = beside
-            if end <= other.length_m and abs(end - start - draft.length_m) < _SAME_LENGTH_M:
-                main, west = other.name.text, start
+            other, from_x, to_x = beside
+            if to_x <= other.length_m and abs(to_x - from_x - draft.length_m) < _SAME_LENGTH_M:
+                main, west = other.name.text, from_x
         through = not draft.joins or any(end.kind == "exit" for end in draft.ends.values())
         through |= any(self._drafts.switch(each)[0] is draft for each in draft.joins.values())
         speed = draft.speed_mps or (self._proportions.speed_mps if through else _SLOW_MPS)
