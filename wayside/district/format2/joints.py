@@ -1,9 +1,10 @@
 """Checks that each track circuit is all in one piece, with no signal inside it."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 from wayside.errors import Problems
-from wayside.track.graph import Edge, Graph
+from wayside.track.graph import Edge, Graph, branches
 from wayside.track.lowering import SAME_M
 
 
@@ -42,8 +43,17 @@ def _apart(graph: Graph, edges: list[Edge]) -> Edge | None:
     """One of these edges that is not joined to the first by the others, if there is one."""
     left, reached = dict.fromkeys(edges[1:]), [edges[0]]
     while reached and left:
-        for edge in graph.around(reached.pop(), 0):
+        for edge in _touching(graph, reached.pop()):
             if edge in left:
                 del left[edge]
                 reached.append(edge)
     return next(iter(left), None)
+
+
+def _touching(graph: Graph, edge: Edge) -> Iterator[Edge]:
+    """Those that meet it end to end, at a turnout or on a diamond."""
+    for leg in edge.legs.values():
+        for link, _ in branches(leg, lambda link, _: not link.to.length_m):
+            crossed = (each for way in link.crossings for each in graph.over[way.other])
+            for each in (*link.reverse.start.onward, link, *crossed):
+                yield from (each.start.edge, each.to.edge)
