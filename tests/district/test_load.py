@@ -143,7 +143,7 @@ def test_deep_nesting_is_refused():
 def test_lines_are_found_in_every_form_of_toml():
     lines = layout_of(
         'a = """x\n[y]\n"""\n"b.c" = 1.5 # [z]\n[[t]]\n[[t]]\nk = [\n {p = 1},\n {p = [2]},\n]\n[t.u]\nv.w = 1'
-    )
+    ).lines
     assert lines["b.c",] == 4
     assert (lines["t", 1], lines["t", 1, "k", 1, "p"], lines["t", 1, "u", "v", "w"]) == (6, 9, 12)
 

@@ -48,14 +48,14 @@ def check_motors(
                 f"switch {name} is thrown by hand; add 'power' to it in the plan "
                 "(in format 1, power = true)"
             )
-            problems.note(misfits.error(switch.location, cause, motor))
+            problems.note(misfits.error(switch.location, cause, motor, cause))
 
 
 def join_lines(
     locations: Mapping[str, Circuits], misfits: Misfits, problems: Problems
 ) -> dict[str, Line]:
     def report(location: str, place: Place, cause: str, hint: str, in_plan: str) -> None:
-        problems.note(misfits.error(location, cause + hint, place, f"{cause}; {in_plan}"))
+        problems.note(misfits.error(location, cause + hint, place, cause + in_plan))
 
     feeders: dict[str, tuple[str, Place]] = {}
     receivers: dict[str, tuple[str, Place]] = {}
@@ -67,25 +67,28 @@ def join_lines(
                 if first != location:
                     cause = f"line {name} is {verb} at both {first} ({first_place}) and {location}"
                     hint = "; a line joins two locations, so give the second its own name"
-                    report(location, place, cause, hint, "check the typicals and 'with' of both")
+                    report(location, place, cause, hint, "; check the typicals and 'with' of both")
     unfed, unread = receivers.keys() - feeders.keys(), feeders.keys() - receivers.keys()
+    # A name is seldom misspelt but in a file of the user's own.
+    own_unfed = [name for name in unfed if not misfits.in_library(receivers[name][1].file)]
+    own_unread = [name for name in unread if not misfits.in_library(feeders[name][1].file)]
     for name in sorted(unfed)[:50]:
         hint = suggest(name, unread, f"feed it at a neighbour: 'B - ... - (line {name}) - N'")
         location, place = receivers[name]
         cause = f"line {name} comes into {location}, but no location feeds it"
-        report(location, place, cause, hint, _MATCH_THE_NEIGHBOUR)
+        report(location, place, cause, hint, suggest(name, own_unread, _MATCH_THE_NEIGHBOUR))
     for name in sorted(unread)[:50]:
         hint = suggest(name, unfed, f"receive it: 'line {name} - (RELAY) - return {name}'")
         location, place = feeders[name]
         cause = f"line {name} is fed at {location}, but goes to no location"
-        report(location, place, cause, hint, _MATCH_THE_NEIGHBOUR)
+        report(location, place, cause, hint, suggest(name, own_unfed, _MATCH_THE_NEIGHBOUR))
     lines = {}
     for name, (feeder, place) in feeders.items():
         if name in receivers:
             lines[name] = Line(name, feeder, receivers[name][0])
             if feeder == receivers[name][0]:
                 cause, hint = f"line {name} never leaves {feeder}", "; use a @tie point instead"
-                report(feeder, place, cause, hint, "give each spot a location of its own")
+                report(feeder, place, cause, hint, "; give each spot a location of its own")
     return lines
 
 

@@ -20,7 +20,7 @@ from wayside.district.misfits import Misfits
 from wayside.district.model import District, Traffic, TrainKind
 from wayside.district.names import location_names
 from wayside.district.never import read_never, refuse_misplaced_never
-from wayside.district.scales import Proportions, read_proportions
+from wayside.district.scales import Proportions, read_proportions, usual_trains
 from wayside.district.sources import DISTRICT_FILE, Sources, locate
 from wayside.district.tables import Table, parse_toml
 from wayside.errors import InputError, Place, Problems, warning
@@ -75,6 +75,7 @@ def _read(sources: Sources) -> District:
         tables = (key for key in meaning if key.lower() in format2.TABLES)
         meaning |= {key: words.meaning(document.table(key)) for key in tables}
     check_plan_size(plan)
+    traffic = replace(traffic, kinds=traffic.kinds or usual_trains(proportions, plan))
     graph = lower(plan)
     if version > 1:
         check_track_circuits(graph)
@@ -155,7 +156,7 @@ def _traffic(
         kind = _kind(train, proportions)
         if kinds.setdefault(kind.name.casefold(), kind) is not kind:
             raise InputError(f"there is already a kind of train named {kind.name}", train.place())
-    return Traffic(every_ms, tuple(kinds.values()) or proportions.trains, script)
+    return Traffic(every_ms, tuple(kinds.values()), script)
 
 
 def _script(table: Table, sources: Sources, ignored: list[str]) -> Iterator[str]:

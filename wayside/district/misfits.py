@@ -6,6 +6,7 @@ plan, and the reader is sent to the place that installed the typical.
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 from wayside.district.sources import Sources
@@ -14,7 +15,7 @@ from wayside.errors import InputError, Place, Problems
 
 class Misfits:
     def __init__(self, sources: Sources) -> None:
-        self._sources = sources
+        self.in_library = cache(sources.is_library_typical)
         self.installed_by: dict[str, Mapping[str, Place]] = {}
         """For each location, the place in the plan that installed each of its files."""
 
@@ -24,15 +25,13 @@ class Misfits:
         `in_plan` is the cause in other words, for one who wrote only the plan.
         """
         installed_by = self.installed_by[location].get(place.file)
-        if installed_by is None or not self._sources.is_librarys(place.file):
+        if installed_by is None or not self.in_library(place.file):
             return InputError(cause, place)
-        cause = in_plan or cause
-        remedy = "" if ";" in cause else "; check the signals, typicals and 'with' here"
-        return InputError(
-            f"typical {Path(place.file).stem} does not fit at {location}: {cause}{remedy} "
-            f"(see {place})",
-            installed_by,
-        )
+        what = f"typical {Path(place.file).stem} does not fit at {location}"
+        if in_plan:
+            return InputError(f"{what}: {in_plan} (see {place})", installed_by)
+        remedy = "check the signals, typicals and 'with' here"
+        return InputError(f"{what}; {remedy} ({place}: {cause})", installed_by)
 
     @contextmanager
     def at(self, location: str) -> Iterator[None]:
@@ -41,8 +40,12 @@ class Misfits:
             yield
         except InputError as raised:
             problems = Problems()
+            said: set[tuple[str, str]] = set()
             for error in raised.gathered or [raised]:
-                problems.note(
-                    self.error(location, error.cause, error.place) if error.place else error
-                )
+                place = error.place
+                if place is None or not self.in_library(place.file):
+                    problems.note(error)
+                elif (place.file, error.cause) not in said:
+                    said.add((place.file, error.cause))
+                    problems.note(self.error(location, error.cause, place))
             problems.raise_any()

@@ -6,17 +6,21 @@ shorter than their scale would make them. So it has defaults of its own, the sam
 
 import re
 from dataclasses import dataclass, replace
+from math import inf
 
 from wayside.district.model import TrainKind
 from wayside.district.tables import Table
 from wayside.errors import InputError
 from wayside.text import plain
-from wayside.track.plan import CLEARANCE_M
+from wayside.track.plan import CLEARANCE_M, Plan, Road
 from wayside.units import FOOT_M, MPH, length_m, show_length
 
 SCALES = {"T": 450, "Z": 220, "N": 160, "TT": 120, "HO": 87.1, "OO": 76.2, "S": 64, "O": 48}
 SCALES |= {"G": 22.5, "F": 20.32}
 MAX_SCALE = 1000
+_SPARE_M = 25.0
+"""Of a siding, between its clearance points, beyond the length of a train that fits it."""
+_SHORTEST_TRAIN_M = 15.0
 
 _RATIO = re.compile(r"(?:1 ?[:/] ?)?(\d{1,4}(?:\.\d{1,6})?)")
 _NAMED = re.compile(r"([A-Z]{1,2}?)(?:N\d{1,2}|[EM])?")
@@ -83,6 +87,23 @@ def read_proportions(document: Table) -> Proportions:
             else:
                 proportions = replace(proportions, clearance_m=value_m)
     return proportions
+
+
+def usual_trains(proportions: Proportions, plan: Plan) -> tuple[TrainKind, ...]:
+    """A model's are shortened to fit its longest siding, and a third of its shortest loop."""
+    if proportions.scale == 1:
+        return proportions.trains
+    roads = plan.roads.values()
+    fits_m = [road.east / 3 for road in roads if road.loop]
+    if sidings := [road.east - road.west for road in roads if _is_passing_track(road)]:
+        fits_m.append(max(sidings) - 2 * plan.clearance_m - _SPARE_M)
+    most_m = max(min(fits_m, default=inf), _SHORTEST_TRAIN_M)
+    return tuple(replace(kind, length_m=min(kind.length_m, most_m)) for kind in proportions.trains)
+
+
+def _is_passing_track(road: Road) -> bool:
+    ends = road.ends.values()
+    return len({end.switch for end in ends}) == 2 and len({end.road for end in ends}) == 1
 
 
 def _scale(document: Table) -> float:

@@ -118,7 +118,7 @@ class Sources:
         paths = (path for folder in reversed(self._folders) for path in folder.glob("*.*"))
         return {tidied(path.name).casefold(): path for path in paths}
 
-    def is_librarys(self, shown: str) -> bool:
+    def is_library_typical(self, shown: str) -> bool:
         """Whether a file, by its name in messages, is a library typical or an exact copy of one."""
         name = Path(shown).name
         original = LIBRARY / "typicals" / name

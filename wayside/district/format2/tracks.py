@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from difflib import get_close_matches
 
 from wayside.district.format2.drafts import (
     Draft,
@@ -17,7 +18,7 @@ from wayside.district.settings import setting_value
 from wayside.errors import InputError, Problems, suggest
 from wayside.text import checked_name
 from wayside.track.plan import WAY_NAMES, DrawnPoint
-from wayside.units import LENGTH_M, TIME_MS, length_m, speed_mps
+from wayside.units import TIME_MS, length_m, speed_mps
 
 _NUMBER = r"\s*([-+]?(?:\d{1,9}(?:\.\d*)?|\.\d+))\s*"
 _COORDINATES = re.compile(rf"\({_NUMBER},{_NUMBER}\)")
@@ -116,9 +117,9 @@ class _TrackReader:
         if first.key in ("power", "permissive", "at", "floating", "with"):
             return InputError(f"'{item}' ends the item before it; take out the comma", item.place)
         example = "2 m" if self._scale != 1 else "800 ft"
-        hint = suggest(first.text, self._readers, "-")
-        if hint.endswith("?") and item.peek(2).key not in LENGTH_M:
-            return InputError(f"cannot read '{item}'{hint}", item.place)
+        meant = get_close_matches(first.key[:20], self._readers, n=1, cutoff=0.75)
+        if meant and not item.has_length(1):
+            return InputError(f"cannot read '{item}'; did you mean {meant[0]}?", item.place)
         number = second if second.text else first
         if number.text[0].isdigit() and (second.text or first.text[-1].isdigit()):
             return InputError(
