@@ -4,25 +4,25 @@ from random import Random
 
 from wayside.scenario.statements import power_up
 from wayside.sim.simulation import NO_REFRESH
-from wayside.verify.soak.allowance import Allowance
-from wayside.verify.soak.findings import Coverage, Finding
-from wayside.verify.soak.storm import Storm
-from wayside.verify.soak.transcript import Transcript
-from wayside.verify.soak.watch import WatchedSimulation
+from wayside.soak.allowance import Allowance
+from wayside.soak.fault_schedule import FaultSchedule
+from wayside.soak.findings import Coverage, SeedFailure
+from wayside.soak.transcript import Transcript
+from wayside.soak.watch import WatchedSimulation
 
 
-def allowance_under(district, *blows):
-    storm = Storm(district, Random(0))
-    storm.blows += blows
-    return Allowance(district, storm)
+def allowance_under(district, *scheduled):
+    schedule = FaultSchedule(district, Random(0))
+    schedule.scheduled += scheduled
+    return Allowance(district, schedule)
 
 
 class Watched:
-    """`blows` are the faults that the watch is told of. Only statements make real ones."""
+    """`scheduled` are the faults that the watch is told of. Only statements make real ones."""
 
-    def __init__(self, district, statements, blows=(), lease=NO_REFRESH):
+    def __init__(self, district, statements, scheduled=(), lease=NO_REFRESH):
         self.coverage, self.finding = Coverage(), None
-        allowance = allowance_under(district, *blows)
+        allowance = allowance_under(district, *scheduled)
         self.simulation = WatchedSimulation(district, 0, lease, allowance, self.coverage)
         self.transcript = Transcript(self.simulation.console)
         self.simulation.play(power_up(self.simulation.console, [*district.members, "keeper"]))
@@ -33,7 +33,7 @@ class Watched:
         try:
             for statement in filter(None, map(str.strip, statements.split("\n"))):
                 self.simulation.play(self.transcript.say(statement))
-        except Finding as finding:
+        except SeedFailure as finding:
             self.finding = finding
         return self
 

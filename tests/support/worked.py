@@ -5,6 +5,7 @@ levers `1-clear`, `1-approach`, `1-restricting` and `1-dark`, of which the first
 reversed counts. With none reversed it shows stop. Power switch 5 follows lever 5.
 """
 
+import re
 import tomllib
 from collections import defaultdict
 from functools import cache
@@ -135,6 +136,49 @@ length = "300 m"
 """
 """One power switch, far enough beyond signal 1 for a train that overruns to stop short of it."""
 
+OVAL = '''
+[track]
+Main = """loop:
+    signal E1 east permissive at A, 1T 1 km, 2T 1 km
+    signal E3 east permissive at A, 3T 1 km
+    signal E4 east permissive at A, 4T 1 km
+"""
+'''
+
+BALLOON = '''
+[track]
+Main = """exit Town, AT 1 km, signal E1 east at A, signal W2 west at A, 1T 1 km
+    signal E3 east permissive at A, 3T 1 km, switch 5, 3T 100 m
+    LT 2 km, signal E7 east at A, 3T 100 m, to 5 westward
+"""
+'''
+"""A reversing loop. Signal E7 faces its road's east, and sends a train west along the same road."""
+
+WYE = '''
+[track]
+Main = """WT 1 km, signal E1 east at A, 1T 50 m, switch 1, 1T 100 m, MT 1 km
+    2T 100 m, switch 2, 2T 50 m, signal W2 west at A, ET 1 km
+"""
+Branch = """from 1, 1T 100 m, LT 1 km, 3T 100 m, switch 3, 3T 50 m
+    BT 1 km, signal W4 west at A, NT 1 km, exit North
+"""
+Leg = "from 2 westward, 2T 100 m, RT 1 km, 3T 100 m, to 3"
+'''
+"""Signals W2 and W4 both face west on their own roads, and so face each other over the leg."""
+
+CROSSOVER = '''
+[track]
+No1 = """1W 1 km, signal E1 east at A, 1T 50 m, switch 5A, 1T 250 m
+    signal W1 west at A, 1E 1 km
+"""
+No2 = """2W 1 km, signal E2 east at A, 2T 250 m, switch 5B, 2T 50 m
+    signal W2 west at A, 2E 1 km
+"""
+
+[crossover]
+5 = "5A to 5B"
+'''
+
 TRAIN = """
 [[train]]
 kind = "fast"
@@ -157,6 +201,14 @@ B - [ {n}-clear - (lamp {n}G) | /{n}-clear
     - [ {n}-approach - (lamp {n}Y) | /{n}-approach
     - [ {n}-restricting - (lamp {n}L) | /{n}-restricting - /{n}-dark - (lamp {n}R) ] ] ] - N
 """
+_AUTOMATIC = """
+relay {n}HR
+lamp {n}R red
+lamp {n}Y yellow
+signal {n} stop {n}R, approach {n}Y
+B - {by} - ({n}HR) - N
+B - [ {n}HR - (lamp {n}Y) | /{n}HR - (lamp {n}R) ] - N
+"""
 _SETTING = "lever {0}\nrelay {0} pick-up 0.1s release 0.1s\nB - lever {0} reverse - ({0}) - N\n"
 _MOTOR = """
 lever {n}
@@ -167,16 +219,42 @@ B - [ lever {n} reverse - (switch {n} reverse) | lever {n} normal - (switch {n} 
 @cache
 def worked(plan, top="", train=TRAIN, **more):
     """`top` has the district's top-level keys, and `more` has further circuits, by location."""
-    tables, circuits = tomllib.loads(plan), defaultdict(str, more)
+    circuits, format_2 = defaultdict(str, more), "[track]" in plan
+    for kind, name, location in (_parts_of_format_2 if format_2 else _parts_of_format_1)(plan):
+        if kind == "switch":
+            circuits[location] += _MOTOR.format(n=name)
+        else:
+            settings = (_SETTING.format(f"{name}-{setting}") for setting in SETTINGS)
+            circuits[location] += _SIGNAL.format(n=name) + "".join(settings)
+    return _bundle("format = 2\n" * format_2 + top, plan + train, circuits)
+
+
+def automatic(plan, **controls):
+    """A plan in format 2 whose signals, all at A, show approach while their contacts are closed."""
+    circuit = "".join(_AUTOMATIC.format(n=name, by=by) for name, by in controls.items())
+    return _bundle("format = 2", plan + TRAIN, {"A": circuit})
+
+
+def _bundle(top, tables, circuits):
+    toml = f'name = "worked"\n{top}\n{tables}'
+    toml += "".join(f'[location.{name}]\ncircuit = "{name}"\n' for name in circuits)
+    return load_bundle({"district.toml": toml} | {f"{n}.circuit": c for n, c in circuits.items()})
+
+
+def _parts_of_format_1(plan):
+    tables = tomllib.loads(plan)
     for road in (*tables["road"], *tables.get("siding", ())):
         for item in road.get("plan", ()):
             if item.get("power"):
-                circuits[item["at"]] += _MOTOR.format(n=item["switch"])
+                yield "switch", item["switch"], item["at"]
             for names in (item.get(way, []) for way in ("east", "west")):
                 for name in [names] if isinstance(names, str) else names:
-                    circuits[item["location"]] += _SIGNAL.format(n=name) + "".join(
-                        _SETTING.format(f"{name}-{setting}") for setting in SETTINGS
-                    )
-    toml = f'name = "worked"\n{top}\n{plan}{train}'
-    toml += "".join(f'[location.{name}]\ncircuit = "{name}"\n' for name in circuits)
-    return load_bundle({"district.toml": toml} | {f"{n}.circuit": c for n, c in circuits.items()})
+                    yield "signal", name, item["location"]
+
+
+def _parts_of_format_2(plan):
+    """Everything is at A. A switch's name is a number, and its turnouts' have a letter added."""
+    for name in re.findall(r"switch (\d+)\w? power", plan):
+        yield "switch", name, "A"
+    for name in re.findall(r"signal (\w+)", plan):
+        yield "signal", name, "A"

@@ -5,11 +5,11 @@ import pytest
 from tests.support.verifying import found, space_of, verified
 from tests.support.virtual import altered, library
 from wayside.district.load import load_bundle
+from wayside.sim.replay import replay
 from wayside.verify.bounds import Bounds
-from wayside.verify.jobs import Job, Worker
-from wayside.verify.replay import replay
-from wayside.verify.search import Search
-from wayside.verify.verification import Request, verify
+from wayside.verify.jobs import SearchJob, Worker
+from wayside.verify.search import StateSearch
+from wayside.verify.verification import VerifyOptions, verify
 
 
 def subjects(whole, rule):
@@ -43,7 +43,7 @@ def test_a_sound_scheme_is_clean(name):
 
 def test_spray_locks_up_after_a_loss_of_shunt():
     worker = Worker(library("apb-spray"), Bounds(trains=1), lambda states, faults: None)
-    (verdict,) = worker.do(Job(0, faults=(("shunt", "shunt 7T"),))).verdicts
+    (verdict,) = worker.do(SearchJob(0, faults=(("shunt", "shunt 7T"),))).verdicts
     (lock_up,) = (finding for finding in verdict.findings if finding.rule == "lock-up")
     assert "relay 7S up, relay 8S up" in lock_up.text
     assert (lock_up.unsafe, worker.play([lock_up]).fails) == (False, "")
@@ -81,8 +81,8 @@ def test_routes_that_cross_conflict():
 def test_a_switch_that_is_not_time_locked_moves_ahead_of_a_train():
     district = altered("valley", "control-point.circuit", "time = 60s", "time = 20s")
     space, normal, _ = space_of(district, "switch 57")
-    space.dispatch = type(space.dispatch)(district, space.part, 1)
-    search = Search(space)
+    space.train_moves = type(space.train_moves)(district, space.part, 1)
+    search = StateSearch(space)
     search.run(normal)
     assert "can stop" in search.found["locking", "57"].breach.text
 
@@ -105,26 +105,30 @@ def test_a_polar_armature_that_a_rule_names_is_not_forgotten():
 
 def test_a_circuit_that_buzzes_under_a_train_is_reported():
     buzzer = "relay Z\nB - /1TR - 4TR - /Z - (Z) - N\nrelay 1SR"
-    whole = verify(altered("callon-walker", "call-on.circuit", "relay 1SR", buzzer), Request())
+    whole = verify(
+        altered("callon-walker", "call-on.circuit", "relay 1SR", buzzer), VerifyOptions()
+    )
     (finding,) = (finding for finding in whole.findings if finding.rule == "restless")
     assert "relay Z at Tower" in finding.text
 
 
 def test_a_flasher_does_not_keep_the_search_from_resting():
     flasher = "relay F flasher 0.5s\nB - /F - (F) - N\nrelay 1SR"
-    whole = verify(altered("callon-walker", "call-on.circuit", "relay 1SR", flasher), Request())
+    whole = verify(
+        altered("callon-walker", "call-on.circuit", "relay 1SR", flasher), VerifyOptions()
+    )
     assert (whole.complete, subjects(whole, "call-on")) == (True, ["1A clear"])
 
 
 def test_a_search_that_hits_its_bound_proves_nothing():
-    whole = verify(library("apb-walker"), Request(Bounds(states=20)))
+    whole = verify(library("apb-walker"), VerifyOptions(Bounds(states=20)))
     assert (whole.complete, whole.clean, whole.findings) == (False, False, [])
 
 
 def test_valleys_block_lines_keep_a_stale_stick_from_hiding_a_train():
     def wrong_side(district):
         worker = Worker(district, Bounds(), lambda states, faults: None)
-        done = worker.do(Job(4, faults=(("line", "line 15HD open"),)))
+        done = worker.do(SearchJob(4, faults=(("line", "line 15HD open"),)))
         assert done.searched.part == "track 13T to 20T"
         return done.verdicts[0].wrong_side
 
@@ -135,7 +139,7 @@ def test_valleys_block_lines_keep_a_stale_stick_from_hiding_a_train():
 @pytest.mark.parametrize("feed", ["B - /1TR - 4TR", "B"])
 def test_a_time_element_that_cycles_is_shown_by_its_scenario(feed):
     pump = f"relay Z time-element 6s\n{feed} - /Z - (Z) - N\nrelay 1SR"
-    whole = verify(altered("callon-walker", "call-on.circuit", "relay 1SR", pump), Request())
+    whole = verify(altered("callon-walker", "call-on.circuit", "relay 1SR", pump), VerifyOptions())
     (finding,) = (finding for finding in whole.findings if finding.rule == "restless")
     assert "Z runs out again and again" in finding.text
     assert (finding.lines[-1], finding.fails) == ("wait until relay Z up within 5min", "")

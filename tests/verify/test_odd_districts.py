@@ -6,11 +6,11 @@ from wayside.district.load import load_bundle
 from wayside.drawing import svg
 from wayside.drawing.diagram import track_diagram
 from wayside.drawing.layout import Layout
+from wayside.soak.findings import BROKE_DOWN
+from wayside.soak.seed import Soak, normal_aspects
+from wayside.verify.injected_faults import KINDS
 from wayside.verify.report import describe, table
-from wayside.verify.soak.findings import BROKE_DOWN
-from wayside.verify.soak.seed import Soak, normal_aspects
-from wayside.verify.troubles import KINDS
-from wayside.verify.verification import Request, verify
+from wayside.verify.verification import VerifyOptions, verify
 
 CIRCUIT = """
 parameter home = {tr}
@@ -52,7 +52,7 @@ def test_it_is_drawn_verified_and_soaked(plan, rest):
     toml = f'name = "odd"\n[[road]]\nplan = [{", ".join(plan)}]\n{rest}'
     district = load_bundle({"district.toml": toml, "c.circuit": CIRCUIT})
     assert "<svg" in svg.markup(track_diagram(district, Layout(district)))
-    request = Request(kinds=tuple(KINDS), races=True)
+    request = VerifyOptions(kinds=tuple(KINDS), races=True)
     verification = verify(district, request)
     assert list(describe(verification, request, lambda *finding: ""))
     assert list(table([(district, verification)]))

@@ -13,10 +13,10 @@ from wayside.district.load import load_bundle
 from wayside.district.sources import LIBRARY
 from wayside.scenario.console import Failure
 from wayside.verify import verification
-from wayside.verify.alike import OPENINGS
 from wayside.verify.bounds import Bounds
-from wayside.verify.jobs import Job, Worker
-from wayside.verify.verification import Request, verify
+from wayside.verify.fault_equivalence import OPENINGS
+from wayside.verify.jobs import SearchJob, Worker
+from wayside.verify.verification import VerifyOptions, verify
 
 TRACKS = tuple(f"{number}T" for number in range(1, 7))
 SHAPES = {
@@ -58,12 +58,12 @@ def test_a_shared_search_gives_what_a_search_for_each_fault_gives(name, monkeypa
 
     def search():
         told = []
-        whole = verify(library(name), Request(kinds=OPENINGS), told.append)
+        whole = verify(library(name), VerifyOptions(kinds=OPENINGS), told.append)
         totals.append(told[0].total)
         return whole.verdicts
 
     shared = search()
-    monkeypatch.setattr(verification, "alike", lambda _, troubles: [[each] for each in troubles])
+    monkeypatch.setattr(verification, "alike", lambda _, injected: [[each] for each in injected])
     assert shared == search()
     assert totals[0] < totals[1]
 
@@ -96,7 +96,7 @@ def test_each_of_valleys_guards_against_a_broken_coil_is_needed(file, old, new, 
 
 def test_the_search_finds_a_lock_that_works_by_being_up():
     def wrong_side(district):
-        job = Job(13, faults=(("open-coil", "relay 56MGS open"),))
+        job = SearchJob(13, faults=(("open-coil", "relay 56MGS open"),))
         done = Worker(district, Bounds(), lambda states, searches: None).do(job)
         assert done.searched.part == "track 56MT to 58MT"
         return done.verdicts[0].wrong_side
@@ -129,7 +129,7 @@ def test_a_polar_armature_is_not_forgotten_once_its_shunt_is_open():
         B - [ G - (lamp 1RE) | /G - (lamp 1GE) ] - N
     """
     district = load_bundle({"district.toml": plan, "c.circuit": dedent(circuit)})
-    whole = verify(district, Request(kinds=["open-contact"]))
+    whole = verify(district, VerifyOptions(kinds=["open-contact"]))
     (verdict,) = (each for each in whole.verdicts if each.fault == "contact /L.X in G open")
     assert (whole.findings, verdict.side, verdict.findings[0].fails) == ([], "wrong-side", "")
 

@@ -8,15 +8,15 @@ from tests.support.one_signal import APPROACHED, BLOCK, PLANT, SOUND, SPUR, dist
 from tests.support.virtual import altered, library
 from tests.support.worked import LINE, worked
 from wayside.district.load import load_bundle
+from wayside.safety.cells import CellMap
+from wayside.safety.routes import Lining
 from wayside.verify.bounds import Bounds
-from wayside.verify.hands import hands
 from wayside.verify.jobs import Worker
+from wayside.verify.operator_actions import operator_actions
 from wayside.verify.parts import divide, whole
 from wayside.verify.report import describe
 from wayside.verify.results import Finding
-from wayside.verify.routes import Lining
-from wayside.verify.territory import Territory
-from wayside.verify.verification import Request, verify
+from wayside.verify.verification import VerifyOptions, verify
 
 FLASHER = "relay F flasher 0.5s\nB - /F - (F) - N\n"
 
@@ -27,7 +27,7 @@ def rules(findings):
 
 
 def broken(own):
-    return rules(verify(own, Request()).findings)
+    return rules(verify(own, VerifyOptions()).findings)
 
 
 @pytest.mark.parametrize(
@@ -74,7 +74,7 @@ def test_a_line_that_is_live_from_the_start_comes_back_after_a_kill():
         "relay 1HR\nline 1HD - 1TR - (1HR) - return 1HD",
         C="lever 9\nB - lever 9 normal - (line 1HD) - N",
     )
-    verdicts = verify(own, Request(kinds=["process"])).verdicts
+    verdicts = verify(own, VerifyOptions(kinds=["process"])).verdicts
     assert [verdict.findings for verdict in verdicts] == [[]] * 4
 
 
@@ -99,9 +99,9 @@ def test_a_section_that_a_spur_divides_is_still_searched_whole():
     plan += '{ location = "B", west = "2" }'
     toml = f'name = "own"\n[[road]]\ntypical = "walker"\nplan = [{plan}]\n{SPUR}'
     own = load_bundle({**library("apb-walker").files, "district.toml": toml})
-    territory = Territory(own.plan)
-    section = Lining(territory, {"5": "normal"}).section(territory.mast_of["1"])
-    parts = divide(own, territory)
+    cell_map = CellMap(own.graph)
+    section = Lining(cell_map, {"5": "normal"}).section(cell_map.graph.mast_of["1"])
+    parts = divide(own, cell_map)
     assert len(parts) > 1
     assert any(not section.bits & ~part.bits for part in parts)
 
@@ -160,7 +160,7 @@ B - [ IN - 1TR - /ATR | OUT ] - (OUT) - N
 B - OUT - (1HR) - N
 """
     plan = APPROACHED.replace('east = "1"', 'east = "1", permissive = true')
-    done = verify(district(plan, circuit), Request(Bounds(trains=1)))
+    done = verify(district(plan, circuit), VerifyOptions(Bounds(trains=1)))
     finding = next(each for each in done.findings if each.rule == "occupied")
     assert [line for line in finding.lines if line.startswith(("# A train", "# The train"))] == [
         "# A train bound east enters AT.",
@@ -168,7 +168,7 @@ B - OUT - (1HR) - N
         "# The train in AT and 1T reverses, and clears 1T.",
         "# The train in AT reverses, and passes 1 at clear, into 1T.",
     ]
-    said = "\n".join(describe(done, Request(), lambda finding, name: name))
+    said = "\n".join(describe(done, VerifyOptions(), lambda finding, name: name))
     assert "4 moves, with a reversal: occupied 1" in said
 
 
@@ -181,7 +181,7 @@ def test_a_train_on_sight_that_keeps_going_is_no_reversal(way):
     files["district.toml"] = files["district.toml"].replace(
         'one-way = "east"', f'one-way = "{way}"'
     )
-    findings = verify(load_bundle(files), Request(Bounds(trains=1))).findings
+    findings = verify(load_bundle(files), VerifyOptions(Bounds(trains=1))).findings
     finding = next(each for each in findings if each.rule == "occupied")
     assert (finding.moves, finding.reverses) == (5, False)
 
@@ -194,8 +194,10 @@ def test_a_finding_whose_scenario_cannot_be_read_is_not_shown_by_that():
 
 def test_opposing_codes_are_sent_together_in_whatever_order_the_locations_are_declared():
     def together(district):
+        cell_map = CellMap(district.graph)
         sent = (
-            hand.statement for hand in hands(district, whole(district, Territory(district.plan)))
+            action.statement
+            for action in operator_actions(district, cell_map, whole(district, cell_map))
         )
         return [statement for statement in sent if "," in statement]
 

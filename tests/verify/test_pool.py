@@ -9,7 +9,7 @@ from itertools import count, islice
 import pytest
 
 from wayside.errors import InputError
-from wayside.verify.pool import shared_out
+from wayside.pool import shared_out
 
 
 def square(number):

@@ -17,13 +17,12 @@ from wayside.district.load import load_district
 from wayside.district.model import District
 from wayside.district.sources import reference_to
 from wayside.errors import InputError, Place
+from wayside.pool import shared_out
 from wayside.scenario.statements import traffic_script
+from wayside.soak.fault_schedule import KINDS, TARGETS
+from wayside.soak.findings import Coverage
+from wayside.soak.seed import SeedResult, Soak, normal_aspects
 from wayside.units import show_time
-from wayside.verify.pool import shared_out
-from wayside.verify.soak.findings import Coverage
-from wayside.verify.soak.seed import Outcome, Soak, normal_aspects
-from wayside.verify.soak.storm import KINDS, TARGETS
-from wayside.verify.territory import Territory
 
 PRINTED_SCENARIOS = 3
 PRINTED_OVERRUNS = 10
@@ -78,7 +77,10 @@ def soak(
     with closing(_outcomes(plan, range(seed, seed + seeds), jobs)) as outcomes:
         for done, outcome in enumerate(outcomes, 1):
             coverage = outcome.coverage
-            coverage.overruns = [f"seed {outcome.seed}: {text}" for text in coverage.overruns]
+            coverage.overruns = [
+                each._replace(text=f"seed {outcome.seed}: {each.text}")
+                for each in coverage.overruns
+            ]
             if lapse := coverage.longest:
                 coverage.longest = lapse._replace(text=f"seed {outcome.seed}: {lapse.text}")
             total.add(coverage)
@@ -89,26 +91,26 @@ def soak(
                 in_full = failures.total() <= PRINTED_SCENARIOS
                 _show_failure(outcome, district, no_lease, out, in_full)
     if out:
-        _write(out / "overruns.txt", "".join(f"{text}\n" for text in total.overruns))
+        _write(out / "overruns.txt", "".join(f"{each.text}\n" for each in total.overruns))
     click.echo("\n".join(_summary(district, total)))
     kinds = f" ({_listed(failures)})" * bool(failures)
     click.echo(f"{seeds - failures.total()} passed, {failures.total()} failed{kinds}")
     sys.exit(1 if failures else 0)
 
 
-def _outcomes(plan: Soak, seeds: range, jobs: int) -> Generator[Outcome, None, None]:
+def _outcomes(plan: Soak, seeds: range, jobs: int) -> Generator[SeedResult, None, None]:
     if jobs == 1 or len(seeds) == 1:
         return (plan.run(seed) for seed in seeds)
     killed = "a seed's process was killed, perhaps for want of memory; lower --jobs"
     return shared_out(partial(_runner, plan), seeds, min(jobs, len(seeds)), killed)
 
 
-def _runner(plan: Soak) -> Callable[[int], Outcome]:
+def _runner(plan: Soak) -> Callable[[int], SeedResult]:
     return plan.run
 
 
 def _show_failure(
-    outcome: Outcome, district: District, no_lease: bool, out: Path | None, in_full: bool
+    outcome: SeedResult, district: District, no_lease: bool, out: Path | None, in_full: bool
 ) -> None:
     click.echo(f"FAIL  seed {outcome.seed}: {outcome.failure}\n{indent(outcome.text, '  ')}")
     path, named = Path(f"seed-{outcome.seed}.scenario"), reference_to(district, out or Path())
@@ -141,7 +143,7 @@ def _listed(counts: dict[str, int]) -> str:
 
 
 def _summary(district: District, total: Coverage) -> Iterator[str]:
-    counts, masts = total.counts, Territory(district.plan).masts
+    counts, masts = total.counts, district.graph.masts
     yield (
         f"traffic   trains {counts['trains']:,}, signals passed {counts['signals passed']:,} "
         f"(at {len(total.passed)} of {len(masts)} masts), "
@@ -157,8 +159,8 @@ def _summary(district: District, total: Coverage) -> Iterator[str]:
         f"overruns  absolute {counts['absolute overruns']:,}, permissive "
         f"{counts['permissive overruns']:,}, of signals that a fault took away too late to stop for"
     )
-    absolute_first = sorted(total.overruns, key=lambda text: "absolute" not in text)
-    yield from (f"  {text}" for text in absolute_first[:PRINTED_OVERRUNS])
+    absolute_first = sorted(total.overruns, key=lambda overrun: overrun.permissive)
+    yield from (f"  {overrun.text}" for overrun in absolute_first[:PRINTED_OVERRUNS])
     if (more := len(absolute_first) - PRINTED_OVERRUNS) > 0:
         yield f"  and {more:,} more, which --out lists"
     if not counts["signals passed"] or not total.faults:

@@ -15,10 +15,10 @@ from wayside.district.sources import library_districts, reference_to
 from wayside.errors import InputError, Place
 from wayside.text import one_of, plain
 from wayside.verify.bounds import Bounds
+from wayside.verify.injected_faults import KINDS, USUAL
 from wayside.verify.report import describe, table
 from wayside.verify.results import Finding
-from wayside.verify.troubles import KINDS, USUAL
-from wayside.verify.verification import Progress, Request, verify
+from wayside.verify.verification import Progress, VerifyOptions, verify
 
 HEADING = "# Found by 'wayside verify'."
 LOG_EVERY_S = 10
@@ -94,7 +94,7 @@ def verify_districts(
     rows = []
     for district in districts:
         places = [one_of(name, district.locations, "location", None) for name in at]
-        request = Request(bounds, kinds or USUAL * faults, places, races, jobs or _cores())
+        request = VerifyOptions(bounds, kinds or USUAL * faults, places, races, jobs or _cores())
         meter = _Meter(district.name)
         try:
             whole = verify(district, request, meter.show)
@@ -102,7 +102,7 @@ def verify_districts(
             meter.clear()
         rows.append((district, whole))
         if not tabulate:
-            for line in describe(whole, request, _Shelf(district, out).keep):
+            for line in describe(whole, request, _ScenarioWriter(district, out).keep):
                 click.echo(line)
     if tabulate:
         click.echo("\n".join(table(rows)))
@@ -133,7 +133,7 @@ class _Meter:
             click.echo(f"\r{'':{WIDTH}}\r", err=True, nl=False)
 
 
-class _Shelf:
+class _ScenarioWriter:
     """Writes scenarios. It replaces a file only if that still begins as one of its own does."""
 
     def __init__(self, district: District, folder: Path) -> None:

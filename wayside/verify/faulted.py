@@ -1,25 +1,25 @@
-"""Repeats a search under one fault, which may strike in any state, and heal in any later one."""
+"""Repeats a search under one fault, which may begin in any state, and heal in any later one."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 
 from wayside.field.faults import damage_of
-from wayside.verify.moves import Traffic
-from wayside.verify.search import Edge, Found, How, Search, State, extend
-from wayside.verify.service import lock_ups
-from wayside.verify.troubles import Trouble
-from wayside.verify.world import Outcome, World
+from wayside.verify.injected_faults import InjectedFault
+from wayside.verify.liveness import lock_ups
+from wayside.verify.moves import Arrangement
+from wayside.verify.search import Found, How, SearchEdge, State, StateSearch, extend
+from wayside.verify.world import MoveOutcome, World
 
 
 class Sound:
     """A finished search with no fault, arranged for those that follow."""
 
-    def __init__(self, search: Search, normal: World) -> None:
+    def __init__(self, search: StateSearch, normal: World) -> None:
         self.search, self.normal = search, normal
 
     @cached_property
-    def levels(self) -> dict[int, list[tuple[State, Edge | None]]]:
+    def levels(self) -> dict[int, list[tuple[State, SearchEdge | None]]]:
         levels = defaultdict(list)
         for state, edge in self.search.seen.items():
             levels[edge.depth if edge else 0].append((state, edge))
@@ -29,16 +29,16 @@ class Sound:
     def worlds(self) -> set[World]:
         return {world for world, _ in self.search.seen}
 
-    def forget(self, trouble: Trouble) -> None:
+    def forget(self, fault: InjectedFault) -> None:
         for world in self.worlds:
-            world.outcomes.pop(trouble, None)
-        self.search.space.wiring.forget(trouble)
+            world.outcomes.pop(fault, None)
+        self.search.space.wiring.forget(fault)
 
 
-class Faulted(Search):
-    def __init__(self, sound: Sound, trouble: Trouble) -> None:
+class Faulted(StateSearch):
+    def __init__(self, sound: Sound, fault: InjectedFault) -> None:
         super().__init__(sound.search.space)
-        self.sound, self.trouble = sound, trouble
+        self.sound, self.fault = sound, fault
         self._unsafe = False
 
     def search(self) -> None:
@@ -48,16 +48,16 @@ class Faulted(Search):
         while (depth <= last or self._levels) and self.complete:
             self.expand(depth)
             for state, edge in self.sound.levels.get(depth, ()):
-                self.strike(state, edge)
-            if self._unsafe and not self.trouble.statements[0].startswith("fault shunt"):
+                self.inject(state, edge)
+            if self._unsafe and not self.fault.loses_shunt:
                 return
             depth += 1
         for found in lock_ups(self.space, self.sound.normal, self.seen):
             self.note(found)
 
-    def strike(self, state: State, edge: Edge | None) -> None:
-        outcome = self.space.outcome(state[0], self.trouble)
-        self.follow(edge, state, self.trouble, outcome, state[1].calm)
+    def inject(self, state: State, edge: SearchEdge | None) -> None:
+        outcome = self.space.outcome(state[0], self.fault)
+        self.follow(edge, state, self.fault, outcome, state[1].calm)
 
     def knows(self, state: State) -> bool:
         return state in self.covered or state in self.sound.search.covered
@@ -72,10 +72,10 @@ class Damaged(Faulted):
     """Under a burnt lamp, or an open or bridged contact. These lie dormant in most moves, so it
     starts only from the moves that they upset, and ends where it is back in a sound state."""
 
-    def __init__(self, sound: Sound, trouble: Trouble) -> None:
-        super().__init__(sound, trouble)
+    def __init__(self, sound: Sound, fault: InjectedFault) -> None:
+        super().__init__(sound, fault)
         wiring = self.space.wiring
-        ((location, faults),) = trouble.inside.items()
+        ((location, faults),) = fault.inside.items()
         self.number = wiring.number[location]
         recorder = wiring.recorders[self.number]
         assert recorder.survey
@@ -91,24 +91,24 @@ class Damaged(Faulted):
     def dormant(self, world: World) -> bool:
         return not world.rests[self.number].solved & self.upsets
 
-    def _upset(self, outcome: Outcome) -> bool:
+    def _upset(self, outcome: MoveOutcome) -> bool:
         return bool(outcome.solved.get(self.number, 0) & self.upsets) or not outcome.world
 
-    def strike(self, state: State, edge: Edge | None) -> None:
+    def inject(self, state: State, edge: SearchEdge | None) -> None:
         world = state[0]
         if not self.dormant(world):
-            super().strike(state, edge)
+            super().inject(state, edge)
             return
         if world not in self._stirs:
             self._stirs[world] = any(map(self._upset, world.outcomes.values()))
         for how, traffic in self._upset_moves(state) if self._stirs[world] else ():
-            struck = self.space.outcome(world, self.trouble)
-            assert struck.world
-            before = extend(edge, state, self.trouble, struck)
-            outcome = self.space.outcome(struck.world, how)
-            self.follow(before, (struck.world, state[1]), how, outcome, traffic)
+            faulty = self.space.outcome(world, self.fault)
+            assert faulty.world
+            before = extend(edge, state, self.fault, faulty)
+            outcome = self.space.outcome(faulty.world, how)
+            self.follow(before, (faulty.world, state[1]), how, outcome, traffic)
 
-    def _upset_moves(self, state: State) -> Iterator[tuple[How, Traffic]]:
+    def _upset_moves(self, state: State) -> Iterator[tuple[How, Arrangement]]:
         for how, outcome, traffic in self.space.successors(state):
             if self._upset(outcome):
                 yield how, traffic

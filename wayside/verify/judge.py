@@ -1,23 +1,38 @@
 """Puts the states and moves of a search to the rules."""
 
 from collections.abc import Iterator
+from enum import StrEnum
 
-from wayside.verify import rules
-from wayside.verify.moves import Traffic
-from wayside.verify.parts import Part
-from wayside.verify.rules import Breach
-from wayside.verify.scene import RUN, View
-from wayside.verify.territory import bits
-from wayside.verify.world import Outcome, Wiring, World
+from wayside.safety import rules
+from wayside.safety.cells import bits
+from wayside.safety.rules import Breach
+from wayside.safety.view import RUN, View
+from wayside.verify.moves import Arrangement
+from wayside.verify.parts import SearchPart
+from wayside.verify.world import DistrictWiring, MoveOutcome, World
+
+
+class Moment(StrEnum):
+    """When in a move a breach shows."""
+
+    REST = "rest"
+    """At its end."""
+    PAUSE = "pause"
+    """While a quick time-element relay runs."""
+    LINGER = "linger"
+    """While a signal is slow to change."""
+    FLASH = "flash"
+    THROW = "throw"
+    """As a power switch begins to move."""
 
 
 class Judge:
-    def __init__(self, wiring: Wiring, part: Part) -> None:
+    def __init__(self, wiring: DistrictWiring, part: SearchPart) -> None:
         self._wiring, self._part = wiring, part
-        self._scenes: dict[tuple[View, Traffic], list[Breach]] = {}
+        self._scenes: dict[tuple[View, Arrangement], list[Breach]] = {}
         self._views: dict[View, list[Breach]] = {}
 
-    def state(self, world: World, traffic: Traffic) -> list[Breach]:
+    def state(self, world: World, traffic: Arrangement) -> list[Breach]:
         found = self.scene(world.view, traffic)
         if self._wiring.district.never:
             found = [*found, *self._never(world)]
@@ -25,26 +40,26 @@ class Judge:
             found = [*found, *(Breach("short", at, f"{at}: short circuit") for at in world.shorts)]
         return found
 
-    def scene(self, view: View, traffic: Traffic) -> list[Breach]:
+    def scene(self, view: View, traffic: Arrangement) -> list[Breach]:
         found = self._scenes.get((view, traffic))
         if found is None:
             if view not in self._views:
                 self._views[view] = [breach for rule in rules.OF_SIGNALS for breach in rule(view)]
             found = [breach for rule in rules.OF_TRAINS for breach in rule(view, traffic.trains)]
-            found = [breach for breach in found if self._in_hand(view, breach)]
+            found = [breach for breach in found if self._judged_here(view, breach)]
             found = self._scenes[view, traffic] = found + self._views[view]
         return found
 
-    def _in_hand(self, view: View, breach: Breach) -> bool:
+    def _judged_here(self, view: View, breach: Breach) -> bool:
         """A headblock is judged in a part that holds its whole section. In any other, a train may
         have come into the section from nowhere."""
         if breach.rule != "headblock":
             return True
-        section = view.lining.section(self._wiring.territory.mast_of[breach.signals[0]])
+        section = view.lining.section(self._wiring.district.graph.mast_of[breach.signals[0]])
         return not section.bits & ~self._part.bits
 
     def _never(self, world: World) -> Iterator[Breach]:
-        wiring, dead = self._wiring, world.trouble and world.trouble.kills
+        wiring, dead = self._wiring, world.fault and world.fault.kills
         for rule in wiring.district.never:
             if all(
                 at != dead and wiring.reading(world, at, part) in readings
@@ -55,24 +70,31 @@ class Judge:
                 yield Breach("never", rule.text, text, tuple(claims))
 
     def change(
-        self, start: tuple[World, Traffic], outcome: Outcome, moved: Traffic, by_itself: bool
-    ) -> Iterator[tuple[Breach, str]]:
+        self,
+        start: tuple[World, Arrangement],
+        outcome: MoveOutcome,
+        moved: Arrangement,
+        by_itself: bool,
+    ) -> Iterator[tuple[Breach, Moment]]:
         """What goes wrong on the way from one state to the next, and at what kind of moment."""
         before, after = start[0].view, outcome.world
         assert after
         if by_itself and after.view.call_ons:
-            yield from ((breach, "rest") for breach in rules.call_on_clears(before, after.view))
+            yield from (
+                (breach, Moment.REST) for breach in rules.call_on_clears(before, after.view)
+            )
         for view in outcome.pauses:
-            moment = "pause" if outcome.wait_ms else "linger"
+            moment = Moment.PAUSE if outcome.wait_ms else Moment.LINGER
             yield from ((breach, moment) for breach in self.scene(view, moved.calm))
         for signal, aspect in outcome.flashes:
             if aspect in RUN and before.aspect(signal) not in RUN:
-                block = after.view.lining.block(self._wiring.territory.mast_of[signal])
-                held = [bits(c for t in each.trains for c in t.cells) for each in (start[1], moved)]
+                mast = self._wiring.district.graph.mast_of[signal]
+                block = after.view.lining.block(mast)
+                held = [bits(c for t in each.trains for c in t.lanes) for each in (start[1], moved)]
                 if block.fouls & held[0] and block.fouls & held[1]:
                     text = f"signal {signal} shows {aspect} for a moment with a train in its block"
-                    subject = self._wiring.territory.mast_of[signal].name
-                    yield Breach("occupied", subject, text, (f"signal {signal} {aspect}",)), "flash"
+                    claims = (f"signal {signal} {aspect}",)
+                    yield Breach("occupied", mast.name, text, claims), Moment.FLASH
 
     def restless(self, cycles: str) -> Breach:
         if not cycles:

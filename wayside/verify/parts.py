@@ -5,20 +5,22 @@ between two plants. Each is a part, together with the track up to and behind eve
 leads into it. docs/verify.md gives the argument.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from wayside.district.model import District
-from wayside.verify.routes import Lining
-from wayside.verify.stopping import overrun_reach_m
-from wayside.verify.territory import Cell, Mast, Territory, bits
+from wayside.safety.cells import Cell, CellMap, Joint, Lane, bits
+from wayside.safety.routes import Lining, all_normal
+from wayside.safety.stopping import overrun_reach_m
+from wayside.track.graph import Mast
+from wayside.track.plan import Switch
 
 WHOLE_CELLS = 12
 """A district with no more cells than this, and no more than one control point, is one part."""
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class SearchPart:
     name: str
     cells: tuple[Cell, ...]
     bits: int
@@ -35,47 +37,54 @@ class Part:
     shut: tuple[Mast, ...] = ()
     """Signals that are never coded. A train that comes to one leaves the part."""
 
-    def for_faults(self) -> "Part":
+    @property
+    def switches(self) -> list[Switch]:
+        return _switches(self.cells)
+
+    def for_faults(self) -> "SearchPart":
         """Under a fault, the ways out of a track are left to the plants in which they lie."""
         return replace(self, shut=self.exits)
 
 
-def divide(district: District, territory: Territory) -> list[Part]:
+def divide(district: District, cell_map: CellMap) -> list[SearchPart]:
     coded = [name for name, circuits in district.locations.items() if circuits.codes]
-    if len(territory.cells) <= WHOLE_CELLS and len(coded) <= 1:
-        return [whole(district, territory)]
+    if len(cell_map.cells) <= WHOLE_CELLS and len(coded) <= 1:
+        return [whole(district, cell_map)]
 
     def in_plant(cell: Cell) -> bool:
-        return bool(cell.switches or (cell.road.is_siding and not cell.tracks))
+        return bool(cell.switches or (cell.road.ends and not cell.tracks))
 
-    cores = _groups(territory.cells, lambda cell: in_plant(cell) or bool(cell.crosses), True)
-    plants = [_part(district, territory, core, True) for core in cores]
+    cores = groups(cell_map.cells, lambda cell: in_plant(cell) or bool(cell.crosses), True)
+    plants = [_part(district, cell_map, core, True) for core in cores]
     tracks = [
-        _part(district, territory, core, False)
-        for core in _groups(territory.cells, lambda cell: not in_plant(cell), False)
+        _part(district, cell_map, core, False)
+        for core in groups(cell_map.cells, lambda cell: not in_plant(cell), False)
     ]
     parts = plants + [t for t in tracks if all(t.bits & ~plant.bits for plant in plants)]
     # A spur's switch cuts a section in two, so the section is then a part as well.
-    lining = Lining(territory, dict.fromkeys(district.plan.switches, "normal"))
-    for section in (lining.section(mast) for mast in territory.masts if mast.is_headblock):
+    headblocks = (mast for mast in district.graph.masts if mast in cell_map.headblocks)
+    for section in map(all_normal(cell_map).section, headblocks):
         if section.cells and all(section.bits & ~part.bits for part in parts):
-            core = sorted(section.cells, key=lambda cell: cell.bit)
-            parts.append(_part(district, territory, core, False))
+            core = sorted(set(section.cells), key=lambda cell: cell.bit)
+            parts.append(_part(district, cell_map, core, False))
     worked = {name for part in parts for name in part.locations}
     elsewhere = tuple(name for name in district.locations if name not in worked)
     parts = [replace(part, locations=part.locations + elsewhere) for part in parts]
     return sorted(parts, key=lambda part: part.cells[0].bit)
 
 
-def whole(district: District, territory: Territory) -> Part:
-    cells = tuple(territory.cells)
-    masts, locations = tuple(territory.masts), tuple(district.locations)
-    return Part("the whole district", cells, bits(cells), masts, locations, True)
+def whole(district: District, cell_map: CellMap) -> SearchPart:
+    cells = tuple(cell_map.cells)
+    masts, locations = tuple(district.graph.masts), tuple(district.locations)
+    return SearchPart("the whole district", cells, bits(cells), masts, locations, True)
 
 
-def _groups(cells: list[Cell], belongs: Callable[[Cell], bool], across: bool) -> list[list[Cell]]:
-    """The cells that belong, in connected groups. With `across`, a diamond connects its roads."""
-    groups, placed = [], set()
+def groups(
+    cells: Sequence[Cell], belongs: Callable[[Cell], bool], across: bool
+) -> list[list[Cell]]:
+    """The cells that belong, in connected groups. With `across`, a diamond connects its roads,
+    and a switch its turnouts."""
+    found, placed = [], set()
     for first in cells:
         group, ahead = [], [first]
         while ahead:
@@ -83,35 +92,42 @@ def _groups(cells: list[Cell], belongs: Callable[[Cell], bool], across: bool) ->
             if cell not in placed and belongs(cell):
                 placed.add(cell)
                 group.append(cell)
-                ahead += [link.to for links in cell.exits.values() for link in links if link.to]
+                ahead += cell.neighbours
                 if across and cell.crosses:
                     ahead += [other for other in cells if other.bit & cell.crosses]
-        groups += [sorted(group, key=lambda cell: cell.bit)] * bool(group)
-    return groups
+                for switch in cell.switches if across else ():
+                    ahead += [other for other in cells if switch in other.switches]
+        found += [sorted(group, key=lambda cell: cell.bit)] * bool(group)
+    return found
 
 
-def _part(district: District, territory: Territory, core: list[Cell], plant: bool) -> Part:
-    entrances = [link for cell in core for links in cell.entrances.values() for link in links]
-    thrown = [n for link in entrances for n, lies in link.needs if lies == "reverse" and not plant]
+def _switches(cells: Iterable[Cell]) -> list[Switch]:
+    return list({switch.name: switch for cell in cells for switch in cell.switches}.values())
+
+
+def _part(district: District, cell_map: CellMap, core: list[Cell], plant: bool) -> SearchPart:
+    name = _name(core, plant)
+    entrances = [each for cell in core for lane in cell.lanes.values() for each in lane.entrances]
+    needs = dict.fromkeys(need for joint in entrances for need in joint.needs)
+    thrown = [switch for switch, lies in needs if lies == "reverse" and not plant]
+    if any((switch, "normal") in needs for switch in thrown):
+        # Both branches of one switch lead into it, as on a reversing loop. So that must be worked.
+        plant, thrown = True, []
     lying = dict.fromkeys(district.plan.switches, "normal") | dict.fromkeys(thrown, "reverse")
-    lining, cells = Lining(territory, lying), set(core)
-    inward: set[Mast | None] = set()
-    while entrances:
-        link = entrances.pop()
-        if link.start and link.start not in cells:
-            cells.add(link.start)
-            inward.add(link.mast)
-            if not link.mast:
-                entrances += filter(lining.open_to, link.start.entrances[link.way])
-    for mast in inward if plant else ():
-        if mast and mast.interlocked:
-            cells.update(_approach(district, mast))
+    lanes, inward = _leading_in(Lining(cell_map, lying), core, entrances)
+    cells = {*core, *(lane.cell for lane in lanes)}
+    for joint in inward if plant else ():
+        if joint.start and joint.mast in cell_map.interlocked:
+            cells.update(_approach(district, joint))
     ordered = tuple(sorted(cells, key=lambda cell: cell.bit))
-    masts = tuple(
-        mast
-        for mast in territory.masts
-        if mast.link.to in cells and (mast.link.start in cells or not mast.link.start)
-    )
+    passed = {
+        joint.mast
+        for cell in ordered
+        for lane in cell.lanes.values()
+        for joint in lane.entrances
+        if not joint.start or joint.start.cell in cells
+    }
+    masts = tuple(mast for mast in district.graph.masts if mast in passed)
     plan = district.plan
     owners = [
         *(mast.location for mast in masts),
@@ -119,36 +135,52 @@ def _part(district: District, territory: Territory, core: list[Cell], plant: boo
         *(switch.location for cell in ordered for switch in cell.switches),
     ]
     locations = tuple(sorted(set(owners), key=list(district.locations).index))
-    coded = (mast for mast in masts if mast.absolute and district.locations[mast.location].codes)
-    # An exit's code is left out for its whole location, so none may share that with a way in.
-    ways_in = {(m.location, m.way) for m in masts if m in inward or not m.link.start}
-    exits = () if plant else tuple(m for m in coded if (m.location, m.way) not in ways_in)
-    name = _name(core, plant)
-    return Part(name, ordered, bits(cells), masts, locations, plant, tuple(thrown), exits)
+    coded = (m for m in masts if not m.permissive and district.locations[m.location].codes)
+    leading_in = {joint.mast for joint in inward}
+    exits = () if plant else tuple(mast for mast in coded if mast not in leading_in)
+    return SearchPart(name, ordered, bits(cells), masts, locations, plant, tuple(thrown), exits)
 
 
-def _approach(district: District, mast: Mast) -> Iterator[Cell]:
+def _leading_in(
+    lining: Lining, core: list[Cell], entrances: list[Joint]
+) -> tuple[set[Lane], list[Joint]]:
+    """The lanes that lead into the core, as far back as the one behind each signal; and the
+    joints at which those signals stand."""
+    lanes, signalled, inside = set[Lane](), [], bits(core)
+    joints = [joint for joint in entrances if not (joint.start and joint.start.bit & inside)]
+    for joint in joints:
+        if joint.mast:
+            signalled.append(joint)
+        if joint.start and not joint.start.bit & inside and joint.start not in lanes:
+            lanes.add(joint.start)
+            if not joint.mast:
+                joints += filter(lining.open_to, joint.start.entrances)
+    return lanes, signalled
+
+
+def _approach(district: District, signalled: Joint) -> Iterator[Cell]:
     """The further cells in rear of a signal from which a train could overrun it.
 
     They end at the signal in rear. They also end short of another plant, and of a cell that only
     an absolute signal leads into, as this part could get no train past those.
     """
-    cell = mast.link.start
-    assert cell
-    left_m = overrun_reach_m(district, mast, cell.road.speed_mps) - cell.length_m
-    while left_m > 0 and len(cell.entrances[mast.way]) == 1:
-        (link,) = cell.entrances[mast.way]
-        cell = link.start
-        if link.mast or not cell or cell.switches or cell.crosses:
+    lane, mast = signalled.start, signalled.mast
+    assert lane and mast
+    reach_m = overrun_reach_m(district, mast, lane.cell.road.speed_mps)
+    left_m = reach_m - lane.cell.length_m
+    while left_m > 0 and len(lane.entrances) == 1:
+        (joint,) = lane.entrances
+        lane = joint.start
+        if joint.mast or not lane or lane.cell.switches or lane.cell.crosses:
             return
-        if any(each.mast and each.mast.absolute for each in cell.entrances[mast.way]):
+        if any(each.mast and not each.mast.permissive for each in lane.entrances):
             return
-        yield cell
-        left_m -= cell.length_m
+        yield lane.cell
+        left_m -= lane.cell.length_m
 
 
 def _name(core: list[Cell], plant: bool) -> str:
     if not plant:
         return "track " + " to ".join(dict.fromkeys((core[0].name, core[-1].name)))
-    switches = [switch.name for cell in core for switch in cell.switches]
+    switches = [switch.name for switch in _switches(core)]
     return f"switch {' and '.join(switches)}" if switches else f"crossing {core[0].name}"

@@ -11,13 +11,14 @@ from typing import NamedTuple
 from wayside.actor.reports import Fault
 from wayside.circuit.model import kind_of, name_of
 from wayside.district.readings import PROCEED
+from wayside.safety.rules import Breach
 from wayside.units import show_time
 from wayside.verify.faulted import Sound
-from wayside.verify.moves import Traffic
-from wayside.verify.rules import Breach
-from wayside.verify.search import Edge, Found, How, State, extend
-from wayside.verify.troubles import Trouble, named
-from wayside.verify.world import Outcome
+from wayside.verify.injected_faults import InjectedFault, named
+from wayside.verify.judge import Moment
+from wayside.verify.moves import Arrangement
+from wayside.verify.search import Found, How, SearchEdge, State, extend
+from wayside.verify.world import MoveOutcome
 
 Paces = dict[tuple[str, str], str]
 """`slow` or `fast`, by location and relay."""
@@ -25,11 +26,11 @@ _JUDGED = ("signal", "relay", "switch", "lever", "selector")
 
 
 class _Trial(NamedTuple):
-    edge: Edge | None
+    edge: SearchEdge | None
     state: State
     how: How
-    usual: Outcome
-    moved: Traffic
+    usual: MoveOutcome
+    moved: Arrangement
 
 
 class Races:
@@ -53,7 +54,7 @@ class Races:
                     self._vary(_Trial(edge, state, how, usual, moved), sorted(relays))
                     self._space.progress(1)
 
-    def _relays(self, state: State, usual: Outcome) -> frozenset[tuple[str, str]]:
+    def _relays(self, state: State, usual: MoveOutcome) -> frozenset[tuple[str, str]]:
         keys = [(n, solved, state[0].rests[n].solved) for n, solved in usual.solved.items()]
         for number, *states in keys:
             if (number, *states) not in self._stirred:
@@ -70,8 +71,8 @@ class Races:
                 found = self._attempt(trial, self._paced(paces))
                 if found and found.breach[:2] not in self.found:
                     self.found[found.breach[:2]] = self._fewest(trial, paces, found)
-        for trouble in self._late_lines(trial.usual):
-            if found := self._attempt(trial, trouble):
+        for fault in self._late_lines(trial.usual):
+            if found := self._attempt(trial, fault):
                 self.found.setdefault(found.breach[:2], found)
 
     def _fewest(self, trial: _Trial, paces: Paces, found: Found) -> Found:
@@ -83,7 +84,7 @@ class Races:
                 paces, found = fewer, again
         return found
 
-    def _paced(self, paces: Paces) -> Trouble:
+    def _paced(self, paces: Paces) -> InjectedFault:
         inside: dict[str, tuple[Fault, ...]] = {}
         said = []
         for (location, name), pace in paces.items():
@@ -91,55 +92,57 @@ class Races:
             said.append(
                 f"fault relay {named(self._wiring.district, location, 'relay', name)} {pace}"
             )
-        return Trouble(tuple(said), inside=inside)
+        return InjectedFault(tuple(said), inside=inside)
 
-    def _late_lines(self, usual: Outcome) -> Iterator[Trouble]:
+    def _late_lines(self, usual: MoveOutcome) -> Iterator[InjectedFault]:
         district = self._wiring.district
         late_ms = district.lease.lease_ms - district.lease.refresh_ms
         stirred = {self._wiring.names[number] for number in usual.solved}
         for name, line in district.lines.items():
             if line.feeder in stirred and line.receiver in stirred:
                 said = f"fault line {name} late {show_time(late_ms)}"
-                yield Trouble((said,), late_ms={f"line {name}": late_ms})
+                yield InjectedFault((said,), late_ms={f"line {name}": late_ms})
 
-    def _attempt(self, trial: _Trial, trouble: Trouble) -> Found | None:
+    def _attempt(self, trial: _Trial, fault: InjectedFault) -> Found | None:
         world, traffic = trial.state
-        struck = self._space.outcome(world, trouble)
-        assert struck.world
-        start = struck.world, traffic
-        outcome = self._space.outcome(struck.world, trial.how)
-        before = extend(trial.edge, trial.state, trouble, struck)
+        faulty = self._space.outcome(world, fault)
+        assert faulty.world
+        start = faulty.world, traffic
+        outcome = self._space.outcome(faulty.world, trial.how)
+        before = extend(trial.edge, trial.state, fault, faulty)
         change = self._change(trial, start, outcome)
-        del world.outcomes[trouble]
-        self._wiring.forget(trouble)
+        del world.outcomes[fault]
+        self._wiring.forget(fault)
         if change is None:
             return None
         breach, moment = change
-        breach = breach._replace(text=f"with {trouble.name}: {breach.text}")
+        breach = breach._replace(text=f"with {fault.name}: {breach.text}")
         return Found(breach, extend(before, start, trial.how, outcome), moment)
 
-    def _change(self, trial: _Trial, start: State, outcome: Outcome) -> tuple[Breach, str] | None:
+    def _change(
+        self, trial: _Trial, start: State, outcome: MoveOutcome
+    ) -> tuple[Breach, Moment] | None:
         space, world, usual = self._space, outcome.world, trial.usual.world
         breaches = space.breaches(start, trial.how, outcome, trial.moved)
         if world:
             state = space.arrive(start[0], outcome, trial.moved)
-            breaches += [(breach, "rest") for breach in space.judge.state(*state)]
+            breaches += [(breach, Moment.REST) for breach in space.judge.state(*state)]
         for breach, moment in breaches:
             if breach[:2] not in self._sound.search.found:
                 return breach, moment
         if not (world and usual):
             return None
-        claims = {p: c for p, c in self._wiring.differences(world, usual) if kind_of(p) in _JUDGED}
-        if claims:
+        judged = {d.part: d for d in self._wiring.differences(world, usual) if d.kind in _JUDGED}
+        if judged:
             # Signals first, and then the relays that are up: those are the sticks that did it.
-            shown = sorted(claims.values(), key=lambda c: (kind_of(c) != "signal", c[-3:] != " up"))
+            ranked = sorted(judged.values(), key=lambda d: (d.kind != "signal", d.reading != "up"))
+            shown = [difference.claim for difference in ranked]
             text = f"the move ends with {', '.join(shown[:4])}, which it otherwise does not"
-            return Breach("race", shown[0], text, tuple(shown[:4])), "rest"
+            return Breach("race", shown[0], text, tuple(shown[:4])), Moment.REST
         for signal, aspect in outcome.flashes:
             ends = {each.view.aspect(signal) in PROCEED for each in (start[0], world)}
             if ends == {aspect not in PROCEED} and (signal, aspect) not in trial.usual.flashes:
                 claim = f"signal {signal} {aspect}"
-                return Breach(
-                    "race", f"{claim} flash", f"signal {signal} flashes {aspect}", (claim,)
-                ), "flash"
+                text = f"signal {signal} flashes {aspect}"
+                return Breach("race", f"{claim} flash", text, (claim,)), Moment.FLASH
         return None

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 from textwrap import indent
 
 from wayside.district.model import District
+from wayside.safety.rules import severity
 from wayside.units import show_time
-from wayside.verify.harmless import explain, worst
+from wayside.verify.masked_faults import explain, worst
 from wayside.verify.results import Finding, Verdict, Verification
-from wayside.verify.rules import severity
-from wayside.verify.verification import Request
+from wayside.verify.verification import VerifyOptions
 
 Keep = Callable[[Finding, str], str]
 """Stores a finding's scenario under a name, and gives its path."""
@@ -64,7 +64,7 @@ def _verdict(verdict: Verdict, keep: Keep) -> Iterator[str]:
         yield indent("\n".join([text, *_finding(finding, path)]), " " * 11)
 
 
-def describe(whole: Verification, request: Request, keep: Keep) -> Iterator[str]:
+def describe(whole: Verification, request: VerifyOptions, keep: Keep) -> Iterator[str]:
     bounds = request.bounds
     states = sum(part.states for part in whole.parts)
     yield (
@@ -81,7 +81,7 @@ def describe(whole: Verification, request: Request, keep: Keep) -> Iterator[str]
     yield from _summary(whole, request)
 
 
-def _summary(whole: Verification, request: Request) -> Iterator[str]:
+def _summary(whole: Verification, request: VerifyOptions) -> Iterator[str]:
     unsafe = sum(finding.unsafe for finding in whole.findings)
     yield f"With no fault: {unsafe} unsafe, {_count(len(whole.findings) - unsafe, 'nuisance')}."
     if whole.verdicts:
@@ -104,10 +104,8 @@ def _summary(whole: Verification, request: Request) -> Iterator[str]:
 
 
 def _weakness(finding: Finding) -> str:
-    if finding.rule == "call-on":
-        route = " to the siding" * (len(finding.subject.split()) > 2)
-        state = "a clear" if finding.subject.split()[1] == "clear" else "an occupied"
-        return f"no call-on into {state} block{route}"
+    if finding.brief:
+        return finding.brief
     return _SHORT.get(finding.rule, finding.rule) + " after a reversal" * finding.reverses
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
-from wayside.verify.harmless import Reason
-from wayside.verify.rules import LENIENT
+from wayside.safety.rules import LENIENT
+from wayside.verify.masked_faults import MaskingReason
 
 
 @dataclass(frozen=True)
@@ -20,11 +20,9 @@ class Finding:
     """Whether a train turns round in that."""
     fails: str = ""
     """Why that does not play back, if it has been played and does not."""
-
-    @property
-    def expects(self) -> bool:
-        """Whether its scenario ends by looking at the bad state."""
-        return self.lines[-1].startswith(("expect", "wait until"))
+    expects: bool = False
+    """Whether its scenario ends by looking at the bad state."""
+    brief: str = ""
 
 
 @dataclass
@@ -47,7 +45,7 @@ class Verdict:
     kind: str
     complete: bool
     findings: list[Finding]
-    reasons: list[Reason] = field(default_factory=list)
+    reasons: list[MaskingReason] = field(default_factory=list)
 
     @property
     def wrong_side(self) -> bool:

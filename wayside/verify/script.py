@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from math import ceil
 
 from wayside.units import show_time
-from wayside.verify.hands import Hand
+from wayside.verify.injected_faults import InjectedFault
+from wayside.verify.judge import Moment
 from wayside.verify.moves import Headings, Move
-from wayside.verify.passage import LINGER_MS
-from wayside.verify.search import WAIT, Edge, Found
-from wayside.verify.troubles import Trouble
+from wayside.verify.operator_actions import OperatorAction
+from wayside.verify.search import WAIT, Found, SearchEdge
+from wayside.verify.transition import LINGER_MS
 
 
 def _seconds(ms: int) -> str:
@@ -29,17 +30,17 @@ def script(found: Found, start_ms: int) -> list[str]:
         last_ms = edge.outcome.wait_ms
         if edge.how is WAIT:
             last_ms += edge.start[0].timer_ms or 0
-    if found.moment == "linger":
+    if found.moment is Moment.LINGER:
         lines = _by_the_clock(lines, path, start_ms)
-    brief = path and isinstance(path[-1].how, Trouble) and path[-1].how.lasts_ms
+    brief = path and isinstance(path[-1].how, InjectedFault) and path[-1].how.lasts_ms
     if found.breach.rule == "restless" and claims:
         lines.append("wait 5min")
         ending = [f"wait until {claim} within 5min" for claim in found.breach.claims]
-    elif found.moment == "pause" and not brief:
+    elif found.moment is Moment.PAUSE and not brief:
         ending = [f"wait until {claims} within {_seconds(last_ms)}"]
     else:
         lines += [f"wait {_seconds(last_ms)}"] * bool(last_ms)
-        ending = [f"expect {'seen ' * (found.moment in ('flash', 'pause'))}{claims}"]
+        ending = [f"expect {'seen ' * (found.moment in (Moment.FLASH, Moment.PAUSE))}{claims}"]
     text = found.breach.text
     return [*lines, "", f"# {text[0].upper()}{text[1:]}.", *ending * bool(claims)]
 
@@ -50,7 +51,7 @@ def reverses(found: Found) -> bool:
     return any(any(headings.follow(edge.how)) for edge in path if isinstance(edge.how, Move))
 
 
-def _by_the_clock(lines: list[str], path: list[Edge], start_ms: int) -> list[str]:
+def _by_the_clock(lines: list[str], path: list[SearchEdge], start_ms: int) -> list[str]:
     """An action waits for the relays to rest. To look before then, the last goes by the clock."""
     spent_ms = sum(2 * edge.outcome.took_ms + (edge.start[0].timer_ms or 0) + 3000 for edge in path)
     at_ms = start_ms + spent_ms + 30_000
@@ -62,7 +63,7 @@ def _by_the_clock(lines: list[str], path: list[Edge], start_ms: int) -> list[str
     ]
 
 
-def _statements(edge: Edge, headings: Headings) -> Iterator[str]:
+def _statements(edge: SearchEdge, headings: Headings) -> Iterator[str]:
     how, world = edge.how, edge.start[0]
     if isinstance(how, Move):
         for step, reversal in zip(how.steps, headings.follow(how), strict=True):
@@ -73,9 +74,9 @@ def _statements(edge: Edge, headings: Headings) -> Iterator[str]:
         ):
             if tracks:
                 yield f"{verb} {' '.join(sorted(tracks))}"
-    elif isinstance(how, Hand):
+    elif isinstance(how, OperatorAction):
         yield how.statement
-    elif isinstance(how, Trouble):
+    elif isinstance(how, InjectedFault):
         yield from how.statements
     elif how is WAIT:
         yield "# A time-element relay runs out."

@@ -2,115 +2,130 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from enum import StrEnum
 from typing import NamedTuple
 
+from wayside.safety.rules import Breach, switch_moves
 from wayside.verify.bounds import Bounds
-from wayside.verify.hands import Hand, hands, switch_codes
-from wayside.verify.judge import Judge
-from wayside.verify.moves import Dispatch, Move, Traffic
-from wayside.verify.parts import Part
-from wayside.verify.passage import Action, Passage, after
-from wayside.verify.rules import Breach, switch_moves
-from wayside.verify.troubles import Trouble
-from wayside.verify.world import Outcome, Wiring, World
+from wayside.verify.injected_faults import InjectedFault
+from wayside.verify.judge import Judge, Moment
+from wayside.verify.moves import Arrangement, Move, TrainMoves
+from wayside.verify.operator_actions import OperatorAction, operator_actions, switch_codes
+from wayside.verify.parts import SearchPart
+from wayside.verify.transition import Stimulus, Transition, after
+from wayside.verify.world import DistrictWiring, MoveOutcome, World
 
-State = tuple[World, Traffic]
-How = Move | Hand | Trouble | str
-"""What leads from one state to the next. The words are WAIT and HEAL."""
-WAIT, HEAL = "wait", "heal"
 PROGRESS_STATES = 1000
 
 
-class Edge(NamedTuple):
-    before: "Edge | None"
+class Event(StrEnum):
+    """What happens with nobody's doing."""
+
+    WAIT = "wait"
+    """The first of the slow time-element relays runs out."""
+    HEAL = "heal"
+
+
+WAIT, HEAL = Event
+State = tuple[World, Arrangement]
+How = Move | OperatorAction | InjectedFault | Event
+"""What leads from one state to the next."""
+
+
+class SearchEdge(NamedTuple):
+    before: "SearchEdge | None"
     start: State
     how: How
-    outcome: Outcome
+    outcome: MoveOutcome
     depth: int
 
-    def path(self) -> list["Edge"]:
+    def path(self) -> list["SearchEdge"]:
         path = [self]
         while before := path[-1].before:
             path.append(before)
         return path[::-1]
 
 
-def extend(edge: Edge | None, start: State, how: How, outcome: Outcome) -> Edge:
-    return Edge(edge, start, how, outcome, edge.depth + 1 if edge else 1)
+def extend(edge: SearchEdge | None, start: State, how: How, outcome: MoveOutcome) -> SearchEdge:
+    return SearchEdge(edge, start, how, outcome, edge.depth + 1 if edge else 1)
 
 
 class Found(NamedTuple):
     breach: Breach
-    edge: Edge | None
+    edge: SearchEdge | None
     """The last move on the way to it. None if it is there from the start."""
-    moment: str = "rest"
-    """When in that move it shows: at `rest`, in a `pause`, `flash` or `throw`, or in the `linger`
-    of a signal that is slow to change."""
+    moment: Moment = Moment.REST
 
 
 class Space:
     """The states of one part, and the moves between them."""
 
-    def __init__(self, wiring: Wiring, part: Part, bounds: Bounds) -> None:
+    def __init__(self, wiring: DistrictWiring, part: SearchPart, bounds: Bounds) -> None:
         self.wiring, self.part, self.bounds = wiring, part, bounds
         self.judge = Judge(wiring, part)
-        self.dispatch = Dispatch(wiring.district, part, bounds.trains)
-        self.hands = hands(wiring.district, part)
+        self.train_moves = TrainMoves(wiring.district, wiring.cell_map, part, bounds.trains)
+        self.operator_actions = operator_actions(wiring.district, wiring.cell_map, part)
         self.progress: Callable[[int], None] = lambda states: None
 
-    def outcome(self, world: World, how: How) -> Outcome:
+    def outcome(self, world: World, how: How) -> MoveOutcome:
         key = how.traffic.occupied if isinstance(how, Move) else how
         outcome = world.outcomes.get(key)
         if outcome is None:
-            outcome = world.outcomes[key] = after(self.wiring, world, action_of(how))
+            outcome = world.outcomes[key] = after(self.wiring, world, stimulus_of(how))
         return outcome
 
-    def successors(self, state: State) -> Iterator[tuple[How, Outcome, Traffic]]:
+    def successors(self, state: State) -> Iterator[tuple[How, MoveOutcome, Arrangement]]:
         world, traffic = state
         known = world.outcomes
-        for move in self.dispatch.moves(traffic, world.view):
+        for move in self.train_moves.moves(traffic, world.view):
             yield move, known.get(move.traffic.occupied) or self.outcome(world, move), move.traffic
-        for hand in self.hands:
-            if not hand.switch or _may_throw(world, *hand.switch):
-                yield hand, known.get(hand) or self.outcome(world, hand), traffic.calm
+        for action in self.operator_actions:
+            if not action.switch or _may_throw(world, *action.switch):
+                yield action, known.get(action) or self.outcome(world, action), traffic.calm
         if world.timer_ms is not None:
             outcome = self.outcome(world, WAIT)
-            yield WAIT, outcome, self.dispatch.later(traffic, world.timer_ms + outcome.granted_ms)
-        if world.trouble:
+            yield (
+                WAIT,
+                outcome,
+                self.train_moves.later(traffic, world.timer_ms + outcome.granted_ms),
+            )
+        if world.fault:
             yield HEAL, self.outcome(world, HEAL), traffic.calm
 
-    def arrive(self, before: World, outcome: Outcome, traffic: Traffic) -> State:
+    def arrive(self, before: World, outcome: MoveOutcome, traffic: Arrangement) -> State:
         world = outcome.world
         assert world
         if world.view is not before.view and (before.view.interlocked or world.view.interlocked):
             # A slow timer that this move started has stood still, so the train's time must too.
             ago_ms = outcome.stood_ms if world.timer_ms is None else 0
-            traffic = self.dispatch.braking(traffic, before.view, world.view, ago_ms)
+            traffic = self.train_moves.braking(traffic, before.view, world.view, ago_ms)
         return world, traffic
 
     def breaches(
-        self, start: State, how: How, outcome: Outcome, moved: Traffic
-    ) -> list[tuple[Breach, str]]:
+        self, start: State, how: How, outcome: MoveOutcome, moved: Arrangement
+    ) -> list[tuple[Breach, Moment]]:
         """Those in the move itself, and not in the state that it leads to."""
         world = outcome.world
         if world is None:
-            return [(self.judge.restless(outcome.cycles), "rest")]
+            return [(self.judge.restless(outcome.cycles), Moment.REST)]
         if world.view is not start[0].view or outcome.flashes or outcome.pauses or outcome.throws:
             by_itself = how is WAIT or isinstance(how, Move)
             found = list(self.judge.change(start, outcome, moved, by_itself))
             for view, name, position, stood_ms in outcome.throws:
-                trains = self.dispatch.braking(moved, start[0].view, view, stood_ms).trains
-                found += [(each, "throw") for each in switch_moves(view, trains, name, position)]
+                trains = self.train_moves.braking(moved, start[0].view, view, stood_ms).trains
+                found += [
+                    (each, Moment.THROW) for each in switch_moves(view, trains, name, position)
+                ]
             return found
         return []
 
 
-class Search:
+class StateSearch:
     """Breadth first, so that the first way found to a breach is a shortest."""
 
     def __init__(self, space: Space) -> None:
         self.space = space
-        self.seen: dict[State, Edge | None] = {}
+        self.seen: dict[State, SearchEdge | None] = {}
         self.covered: set[State] = set()
         """Those seen, and those that can do and show nothing that one of them cannot."""
         self.found: dict[tuple[str, str], Found] = {}
@@ -120,12 +135,12 @@ class Search:
     def run(self, normal: World) -> State:
         """Gives the state that it started from, once switches were lined for the part."""
         space, edge = self.space, None
-        state = normal, space.dispatch.empty
+        state = normal, space.train_moves.empty
         for name in space.part.reversed:
-            for hand in switch_codes(space.wiring.district, name):
-                outcome = space.outcome(state[0], hand)
+            for action in switch_codes(space.wiring.district, name):
+                outcome = space.outcome(state[0], action)
                 if outcome.world and outcome.world.view.lining.switches[name] == "reverse":
-                    edge, state = extend(edge, state, hand, outcome), (outcome.world, state[1])
+                    edge, state = extend(edge, state, action, outcome), (outcome.world, state[1])
                     break
         self.visit(state, edge)
         while self._levels and self.complete:
@@ -142,7 +157,12 @@ class Search:
                 return
 
     def follow(
-        self, before: Edge | None, start: State, how: How, outcome: Outcome, moved: Traffic
+        self,
+        before: SearchEdge | None,
+        start: State,
+        how: How,
+        outcome: MoveOutcome,
+        moved: Arrangement,
     ) -> None:
         world = outcome.world
         if world is not start[0] or outcome.flashes or outcome.throws:
@@ -154,7 +174,7 @@ class Search:
     def knows(self, state: State) -> bool:
         return state in self.covered
 
-    def visit(self, state: State, edge: Edge | None) -> None:
+    def visit(self, state: State, edge: SearchEdge | None) -> None:
         world, traffic = state
         self.seen[state] = edge
         self.covered.add(state)
@@ -169,14 +189,14 @@ class Search:
         self.found.setdefault(found.breach[:2], found)
 
 
-def action_of(how: How) -> Action:
+def stimulus_of(how: How) -> Stimulus:
     if isinstance(how, Move):
-        return lambda passage: passage.occupy(how.traffic.occupied)
-    if isinstance(how, Trouble):
-        return lambda passage: passage.strike(how)
-    if isinstance(how, Hand):
+        return lambda transition: transition.occupy(how.traffic.occupied)
+    if isinstance(how, InjectedFault):
+        return lambda transition: transition.inject(how)
+    if isinstance(how, OperatorAction):
         return how
-    return Passage.wait if how == WAIT else Passage.heal
+    return Transition.wait if how == WAIT else Transition.heal
 
 
 def _may_throw(world: World, name: str, position: str) -> bool:
@@ -184,5 +204,5 @@ def _may_throw(world: World, name: str, position: str) -> bool:
     lying = world.view.lining
     if position == "normal":
         return lying.switches[name] != "normal"
-    plan = lying.territory.plan
+    plan = lying.cell_map.plan
     return all(lies == "normal" or plan.switches[n].power for n, lies in lying.switches.items())

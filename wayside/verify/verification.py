@@ -11,17 +11,17 @@ from typing import NamedTuple, TypeVar
 from wayside.district.model import District
 from wayside.district.readings import PROCEED
 from wayside.field.faults import damage_of
-from wayside.verify.alike import Kinded, alike
+from wayside.pool import shared_out
+from wayside.safety.cells import CellMap
+from wayside.safety.rules import severity
+from wayside.safety.view import aspects_of
 from wayside.verify.bounds import Bounds
-from wayside.verify.jobs import Done, Job, Worker, concerns
-from wayside.verify.parts import Part, divide
+from wayside.verify.fault_equivalence import Kinded, equivalent_faults
+from wayside.verify.injected_faults import KINDS, InjectedFault
+from wayside.verify.jobs import Done, SearchJob, Worker, concerns
+from wayside.verify.parts import SearchPart, divide
 from wayside.verify.polarity import needs_memory
-from wayside.verify.pool import shared_out
 from wayside.verify.results import Finding, Verdict, Verification, rivals, unsafe_first
-from wayside.verify.rules import severity
-from wayside.verify.scene import aspects_of
-from wayside.verify.territory import Territory
-from wayside.verify.troubles import KINDS, Trouble
 
 J = TypeVar("J")
 R = TypeVar("R")
@@ -35,7 +35,7 @@ _KILLED = "a search was killed, perhaps for want of memory; lower --jobs or --ma
 
 
 @dataclass(frozen=True)
-class Request:
+class VerifyOptions:
     bounds: Bounds = field(default_factory=Bounds)
     kinds: Collection[str] = ()
     """Of the faults to try."""
@@ -57,37 +57,39 @@ class Progress(NamedTuple):
 
 
 def verify(
-    district: District, request: Request, tell: Callable[[Progress], None] = lambda progress: None
+    district: District,
+    request: VerifyOptions,
+    tell: Callable[[Progress], None] = lambda progress: None,
 ) -> Verification:
-    troubles = [
-        (kind, trouble)
+    injected = [
+        (kind, fault)
         for kind in request.kinds
-        for trouble in KINDS[kind](district)
-        if not request.at or trouble.places & {*request.at}
+        for fault in KINDS[kind](district)
+        if not request.at or fault.places & {*request.at}
     ]
-    sorts = alike(district, troubles)
-    parts = divide(district, Territory(district.plan))
+    sorts = equivalent_faults(district, injected)
+    parts = divide(district, CellMap(district.graph))
     jobs = list(_jobs(district, parts, [first for first, *_ in sorts], request))
-    crew = _Crew(district, request, tell)
+    workers = _Workers(district, request, tell)
     searches = sum(len(job.faults) or 1 for job in jobs)
-    results, alike_to = [], {sort[0][1].name: sort for sort in sorts}
-    for done in crew.run(Worker.do, jobs, searches, "searches", bool(jobs[1:])):
+    results, equivalent_to = [], {sort[0][1].name: sort for sort in sorts}
+    for done in workers.run(Worker.do, jobs, searches, "searches", bool(jobs[1:])):
         results.append(done)
         wrong = (verdict.fault for verdict in done.verdicts if verdict.wrong_side)
-        crew.wrong_side.update(trouble for name in wrong for _, trouble in alike_to[name])
+        workers.wrong_side.update(fault for name in wrong for _, fault in equivalent_to[name])
 
     whole = Verification(district.name, races=[] if request.races else None)
     whole.parts = [done.searched for job, done in zip(jobs, results, strict=True) if not job.faults]
-    whole.verdicts = _verdicts(troubles, sorts, results)
-    _play(whole, [finding for done in results for finding in done.races], crew)
+    whole.verdicts = _verdicts(injected, sorts, results)
+    _play(whole, [finding for done in results for finding in done.races], workers)
     if whole.complete and not request.at:
         whole.findings += _dead_signals(district, set().union(*(p.cleared for p in whole.parts)))
     return whole
 
 
-def _suspect(district: District, kind: str, trouble: Trouble) -> str:
+def _suspect(district: District, kind: str, fault: InjectedFault) -> str:
     """Its location, if it could put a polar armature in a circuit while that relay is down."""
-    for location, faults in trouble.inside.items():
+    for location, faults in fault.inside.items():
         circuits = district.locations[location]
         if kind in _CLOSES_CONTACTS or needs_memory(circuits, damage_of(circuits, faults).opened):
             return location
@@ -95,31 +97,31 @@ def _suspect(district: District, kind: str, trouble: Trouble) -> str:
 
 
 def _jobs(
-    district: District, parts: list[Part], troubles: list[Kinded], request: Request
-) -> Iterator[Job]:
-    suspects = {trouble: _suspect(district, kind, trouble) for kind, trouble in troubles}
+    district: District, parts: list[SearchPart], injected: list[Kinded], request: VerifyOptions
+) -> Iterator[SearchJob]:
+    suspects = {fault: _suspect(district, kind, fault) for kind, fault in injected}
     for number, part in enumerate(parts):
         if request.at and {*request.at}.isdisjoint(part.locations):
             continue
-        yield Job(number, races=request.races)
+        yield SearchJob(number, races=request.races)
         groups = defaultdict(list)
-        for kind, trouble in troubles:
-            if concerns(part, trouble):
-                groups[suspects[trouble]].append((kind, trouble.name))
+        for kind, fault in injected:
+            if concerns(part, fault):
+                groups[suspects[fault]].append((kind, fault.name))
         for suspect, faults in groups.items():
             for first in range(0, len(faults), FAULTS_PER_JOB):
-                yield Job(number, suspect, tuple(faults[first : first + FAULTS_PER_JOB]))
+                yield SearchJob(number, suspect, tuple(faults[first : first + FAULTS_PER_JOB]))
 
 
-class _Crew:
+class _Workers:
     """Workers, in this process or in several."""
 
     def __init__(
-        self, district: District, request: Request, tell: Callable[[Progress], None]
+        self, district: District, request: VerifyOptions, tell: Callable[[Progress], None]
     ) -> None:
         self._district, self._request, self._tell = district, request, tell
         self._states = 0
-        self.wrong_side: set[Trouble] = set()
+        self.wrong_side: set[InjectedFault] = set()
 
     def run(
         self, task: Callable[[Worker, J], R], jobs: Sequence[J], total: int, doing: str, many: bool
@@ -158,31 +160,31 @@ def _begin(
 
 
 def _verdicts(
-    troubles: list[Kinded], sorts: list[list[Kinded]], results: list[Done]
+    injected: list[Kinded], sorts: list[list[Kinded]], results: list[Done]
 ) -> list[Verdict]:
     """One for each fault that was tried, with all that any part found."""
     searched = defaultdict(list)
     for verdict in (verdict for done in results for verdict in done.verdicts):
         searched[verdict.fault].append(verdict)
-    stand_in = {trouble: sort[0][1] for sort in sorts for _, trouble in sort}
+    stand_in = {fault: sort[0][1] for sort in sorts for _, fault in sort}
     verdicts = []
-    for kind, trouble in sorted(troubles, key=lambda each: list(KINDS).index(each[0])):
-        first = stand_in[trouble]
+    for kind, fault in sorted(injected, key=lambda each: list(KINDS).index(each[0])):
+        first = stand_in[fault]
         if own := searched[first.name]:
-            findings = [_under(trouble, first, found) for each in own for found in each.findings]
+            findings = [_under(fault, first, found) for each in own for found in each.findings]
             reasons = [reason for each in own for reason in each.reasons]
             complete = all(each.complete for each in own)
-            verdicts.append(Verdict(trouble.name, kind, complete, findings, reasons))
+            verdicts.append(Verdict(fault.name, kind, complete, findings, reasons))
     return verdicts
 
 
-def _under(trouble: Trouble, like: Trouble, finding: Finding) -> Finding:
+def _under(fault: InjectedFault, like: InjectedFault, finding: Finding) -> Finding:
     """A finding under one fault, as it would be under another that does the same."""
-    old, new = like.statements[0], trouble.statements[0]
+    old, new = like.statements[0], fault.statements[0]
     return replace(finding, lines=tuple(line.replace(old, new) for line in finding.lines))
 
 
-def _play(whole: Verification, races: list[Finding], crew: _Crew) -> None:
+def _play(whole: Verification, races: list[Finding], workers: _Workers) -> None:
     """Keep one finding of each rule and subject, and under a fault one of each severity."""
     sound = [finding for part in whole.parts for finding in part.findings]
     lists = [(whole.findings, rivals(sound, lambda f: (f.rule, f.subject)))]
@@ -190,7 +192,7 @@ def _play(whole: Verification, races: list[Finding], crew: _Crew) -> None:
         lists.append((whole.races, rivals(races, lambda f: (f.rule, f.subject))))
     lists += [(v.findings, rivals(v.findings, lambda f: severity(f.rule))) for v in whole.verdicts]
     jobs = [group for _, groups in lists for group in groups]
-    played = iter([*crew.run(Worker.play, jobs, len(jobs), "findings", len(jobs) > FEW_PLAYS)])
+    played = iter([*workers.run(Worker.play, jobs, len(jobs), "findings", len(jobs) > FEW_PLAYS)])
     for kept, groups in lists:
         kept[:] = unsafe_first([next(played) for _ in groups])
 

@@ -3,17 +3,20 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from wayside.circuit.model import kind_of
 from wayside.district.model import District
+from wayside.safety.cells import CellMap
+from wayside.safety.routes import Lining
+from wayside.safety.view import View
+from wayside.verify.injected_faults import InjectedFault, named
 from wayside.verify.polarity import forgettable
 from wayside.verify.recorder import Recorder, Rest
-from wayside.verify.routes import Lining
-from wayside.verify.scene import View
 from wayside.verify.survey import Survey
-from wayside.verify.territory import Territory
-from wayside.verify.troubles import Trouble, named
 
 
-class Look(NamedTuple):
+class VisibleState(NamedTuple):
+    """What each signal and marker shows, and how each switch lies."""
+
     aspects: tuple[str, ...]
     switches: tuple[str, ...]
 
@@ -21,28 +24,28 @@ class Look(NamedTuple):
 class World:
     """A state of rest. There is one object for each, so they compare by identity."""
 
-    __slots__ = ("look", "occupied", "outcomes", "rests", "shorts", "timer_ms", "trouble", "view")
+    __slots__ = ("fault", "occupied", "outcomes", "rests", "shorts", "timer_ms", "view", "visible")
 
     def __init__(
         self,
         rests: tuple[Rest, ...],
-        look: Look,
+        visible: VisibleState,
         view: View,
         occupied: frozenset[str],
-        trouble: Trouble | None,
+        fault: InjectedFault | None,
     ) -> None:
-        self.rests, self.look, self.view = rests, look, view
-        self.occupied, self.trouble = occupied, trouble
+        self.rests, self.visible, self.view = rests, visible, view
+        self.occupied, self.fault = occupied, fault
         self.timer_ms = min([r.timer_ms for r in rests if r.timer_ms is not None], default=None)
         self.shorts = [place for rest in rests for place in rest.shorts]
-        self.outcomes: dict[object, Outcome] = {}
+        self.outcomes: dict[object, MoveOutcome] = {}
 
     @property
     def timers(self) -> list[tuple[str, int]]:
         return [timer for rest in self.rests for timer in rest.saved.timers]
 
 
-class Outcome(NamedTuple):
+class MoveOutcome(NamedTuple):
     world: World | None
     """None if the relays never come to rest."""
     wait_ms: int = 0
@@ -64,14 +67,25 @@ class Outcome(NamedTuple):
     """If they never rest because a time-element relay runs out again and again, its name."""
 
 
-class Wiring:
+class Difference(NamedTuple):
+    part: str
+    reading: str
+    claim: str
+    """What a scenario would expect of it."""
+
+    @property
+    def kind(self) -> str:
+        return kind_of(self.part)
+
+
+class DistrictWiring:
     """What all the worlds of one district share."""
 
     def __init__(
-        self, district: District, territory: Territory, pace_ms: int, suspect: str = ""
+        self, district: District, cell_map: CellMap, pace_ms: int, suspect: str = ""
     ) -> None:
         """`suspect` is a location at which no polar armature is to be forgotten."""
-        self.district, self.territory = district, territory
+        self.district, self.cell_map = district, cell_map
         self.names = list(district.locations)
         self.number = {name: number for number, name in enumerate(self.names)}
         watched = {claim[:2] for rule in district.never for claim in rule.claims}
@@ -82,7 +96,7 @@ class Wiring:
             self.recorders.append(Recorder(circuits, pace_ms, forgets))
         self.switches = {name: index for index, name in enumerate(district.plan.switches)}
         self.sights: list[str] = []
-        """The signals and markers, in the order of a look's aspects."""
+        """The signals and markers, in the order of a visible state's aspects."""
         self.leads: list[dict[str, tuple[str, Any]]] = []
         """For each location, where each of its outputs goes."""
         for recorder in self.recorders:
@@ -98,31 +112,35 @@ class Wiring:
             for name in circuits.lines_out:
                 leads[f"line {name}"] = "line", self.number[district.lines[name].receiver]
             self.leads.append(leads)
-        self._worlds: dict[Trouble | None, dict[object, World]] = {}
-        self._views: dict[Look, View] = {}
+        self._worlds: dict[InjectedFault | None, dict[object, World]] = {}
+        self._views: dict[VisibleState, View] = {}
         self._linings: dict[tuple[str, ...], Lining] = {}
 
-    def view(self, look: Look) -> View:
-        if look not in self._views:
-            if look.switches not in self._linings:
-                lying = dict(zip(self.switches, look.switches, strict=True))
-                self._linings[look.switches] = Lining(self.territory, lying)
-            readings = dict(zip(self.sights, look.aspects, strict=True))
-            self._views[look] = View(self._linings[look.switches], readings)
-        return self._views[look]
+    def view(self, visible: VisibleState) -> View:
+        if visible not in self._views:
+            if visible.switches not in self._linings:
+                lying = dict(zip(self.switches, visible.switches, strict=True))
+                self._linings[visible.switches] = Lining(self.cell_map, lying)
+            readings = dict(zip(self.sights, visible.aspects, strict=True))
+            self._views[visible] = View(self._linings[visible.switches], readings)
+        return self._views[visible]
 
     def world(
-        self, rests: tuple[Rest, ...], look: Look, occupied: frozenset[str], trouble: Trouble | None
+        self,
+        rests: tuple[Rest, ...],
+        visible: VisibleState,
+        occupied: frozenset[str],
+        fault: InjectedFault | None,
     ) -> World:
-        known, key = self._worlds.setdefault(trouble, {}), (rests, look.switches, occupied)
+        known, key = self._worlds.setdefault(fault, {}), (rests, visible.switches, occupied)
         return known.get(key) or known.setdefault(
-            key, World(rests, look, self.view(look), occupied, trouble)
+            key, World(rests, visible, self.view(visible), occupied, fault)
         )
 
-    def forget(self, trouble: Trouble) -> None:
-        for world in self._worlds.pop(trouble, {}).values():
+    def forget(self, fault: InjectedFault) -> None:
+        for world in self._worlds.pop(fault, {}).values():
             world.outcomes.clear()
-        for location, faults in trouble.inside.items():
+        for location, faults in fault.inside.items():
             self.recorders[self.number[location]].forget(faults)
 
     def survey(self) -> None:
@@ -133,7 +151,7 @@ class Wiring:
     def sound(self, world: World) -> World | None:
         """The same world without its fault, if the search has been there."""
         rests = tuple(map(Recorder.sound, self.recorders, world.rests))
-        return self._worlds[None].get((rests, world.look.switches, world.occupied))
+        return self._worlds[None].get((rests, world.visible.switches, world.occupied))
 
     def reading(self, world: World, location: str, part: str) -> str:
         number = self.number[location]
@@ -145,13 +163,13 @@ class Wiring:
         name = named(self.district, location, kind, name)
         return f"{kind} {name} {self.reading(world, location, part)}"
 
-    def differences(self, world: World, other: World) -> Iterator[tuple[str, str]]:
-        """Each part that reads otherwise in the one than in the other, and its claim in the one."""
+    def differences(self, world: World, other: World) -> Iterator[Difference]:
+        """Each part that reads otherwise in the one than in the other, as it is in the one."""
         for name, recorder, one, two in zip(
             self.names, self.recorders, world.rests, other.rests, strict=True
         ):
             if one.saved.readings != two.saved.readings:
                 for part, index in recorder.index.items():
-                    differs = one.saved.readings[index] != two.saved.readings[index]
-                    if differs and part not in recorder.flashing:
-                        yield part, self.claim(world, name, part)
+                    reading = one.saved.readings[index]
+                    if reading != two.saved.readings[index] and part not in recorder.flashing:
+                        yield Difference(part, reading, self.claim(world, name, part))

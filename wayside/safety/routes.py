@@ -1,0 +1,152 @@
+"""Where a signal or a train leads, with the switches lying as they do."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import chain
+
+from wayside.safety.cells import Cell, CellMap, Joint, Lane, bits
+from wayside.track.graph import Link, Mast, walk
+from wayside.track.plan import Turnout
+
+
+@dataclass(frozen=True)
+class Route:
+    """The track from some point up to a signal, an exit, a bumper, or a switch set against it.
+
+    On a loop that has none of those, it ends when it has been round once.
+    """
+
+    lanes: tuple[Lane, ...]
+    bits: int
+    """Its cells."""
+    fouls: int
+    """Those of its cells that have track circuits, and the cells that cross it."""
+    legs: int
+    reverse_legs: int
+    ends_at: Mast | None
+    """The signal that governs a train at its end."""
+    closed: bool
+    """Whether no train can come into its far end unseen. It is so if it ends at a signal that
+    faces either way, or at a bumper in a track circuit, or goes round a loop."""
+    needs: tuple[tuple[str, str], ...]
+    """Its switches in order, and how each must lie."""
+    facing: tuple[str, ...]
+    """Those of them that it meets at the points."""
+    diverges: tuple[str, ...]
+    """The facing switches that turn it on to a branch."""
+    against: tuple[str, ...]
+    """The switches in it that are open, or lie for another track."""
+
+    @property
+    def cells(self) -> tuple[Cell, ...]:
+        return tuple(lane.cell for lane in self.lanes)
+
+    def opposes(self, other: "Route | Lane") -> bool:
+        """Whether the one takes some leg, and the other its reverse."""
+        return bool(self.reverse_legs & other.legs)
+
+
+class Lining:
+    """The plan with every switch `normal`, `reverse` or `open`."""
+
+    def __init__(self, cell_map: CellMap, switches: Mapping[str, str]) -> None:
+        self.cell_map, self.switches = cell_map, switches
+        self._routes: dict[tuple[Mast | Lane, bool], Route] = {}
+
+    def open_to(self, joint: Joint) -> bool:
+        return all(self.switches[name] == position for name, position in joint.needs)
+
+    def block(self, mast: Mast) -> Route:
+        """From a signal to the next."""
+        return self._route(mast, False)
+
+    def section(self, mast: Mast) -> Route:
+        """From a signal to the next headblock that faces either way."""
+        return self._route(mast, True)
+
+    def ahead(self, head: Lane) -> Route:
+        """From a train's head to its next signal."""
+        return self._route(head, False)
+
+    def section_ahead(self, head: Lane) -> Route:
+        return self._route(head, True)
+
+    def _route(self, start: Mast | Lane, section: bool) -> Route:
+        key = start, section
+        if key not in self._routes:
+            self._routes[key] = self._follow(start, section)
+        return self._routes[key]
+
+    def _diverges(self, turnout: Turnout) -> bool:
+        return self.switches[turnout.switch.name] == "reverse"
+
+    def _lined(self, link: Link) -> bool:
+        return not link.turnout or self.switches[link.turnout.switch.name] == link.position
+
+    def _follow(self, start: Mast | Lane, section: bool) -> Route:
+        cell_map, taken = self.cell_map, dict[Link, None]()
+        if isinstance(start, Lane):
+            legs = [start.first]
+        else:
+            # A signal that stands right at a turnout has a link for each way that it may lie.
+            taken = dict.fromkeys([*filter(self._lined, start.links), *start.links][:1])
+            legs = [link.to for link in taken]
+        ends_at, barred = None, tuple[tuple[str, str], ...]()
+        for link in chain.from_iterable(walk(leg, self._diverges) for leg in legs[:1]):
+            joint = cell_map.joints.get(link)
+            if joint and self._ends(joint, section):
+                ends_at, closed = joint.mast, True
+            elif joint and not self.open_to(joint):
+                # A reversing loop comes back to its own switch, which then lies against it.
+                passed = {each.turnout.switch.name for each in taken if each.turnout}
+                barred, closed = (
+                    joint.needs,
+                    any(
+                        name in passed and self.switches[name] not in (lies, "open")
+                        for name, lies in joint.needs
+                    ),
+                )
+            elif link in taken:
+                closed = True
+            else:
+                taken[link] = None
+                legs.append(link.to)
+                continue
+            break
+        else:
+            closed = bool(legs and legs[-1].edge.tracks)
+        legs = [leg for leg in legs if not leg.edge.exit]
+        lanes = tuple(dict.fromkeys(cell_map.lane_of[leg] for leg in legs))
+        fouls = bits(lane for lane in lanes if lane.cell.tracks)
+        for link in taken:
+            if link.crossings:
+                fouls |= cell_map.crossed_at(link)
+        turns = [(link.turnout.switch.name, link) for link in taken if link.turnout]
+        needs = tuple(dict.fromkeys([*((name, link.position) for name, link in turns), *barred]))
+        facing = {name: link.position for name, link in turns if link.facing}
+        return Route(
+            lanes=lanes,
+            bits=bits(lanes),
+            fouls=fouls,
+            legs=sum({1 << leg.number for leg in legs}),
+            reverse_legs=sum({1 << leg.reverse.number for leg in legs}),
+            ends_at=ends_at,
+            closed=closed,
+            needs=needs,
+            facing=tuple(facing),
+            diverges=tuple(name for name, position in facing.items() if position == "reverse"),
+            against=tuple({name: 0 for name, lies in needs if self.switches[name] != lies}),
+        )
+
+    def _ends(self, joint: Joint, section: bool) -> bool:
+        if not section:
+            return joint.mast is not None
+        headblocks = self.cell_map.headblocks
+        # The opposing signal at the far side of a switch only guards that switch.
+        faced = self.cell_map.joints[joint.link.reverse].mast in headblocks
+        at_switch = joint.start and joint.start.cell.switches
+        return joint.mast in headblocks or (faced and not at_switch)
+
+
+def all_normal(cell_map: CellMap) -> Lining:
+    return Lining(cell_map, dict.fromkeys(cell_map.plan.switches, "normal"))

@@ -1,0 +1,113 @@
+"""What the rules look at: aspects, switches and trains. No relay is among them."""
+
+from collections.abc import Mapping
+from enum import IntEnum
+from functools import cached_property
+from typing import NamedTuple
+
+from wayside.circuit.model import Circuits
+from wayside.district.readings import PROCEED
+from wayside.safety.cells import Lane
+from wayside.safety.routes import Lining, Route
+from wayside.track.graph import Mast
+
+RUN = ("clear", "approach")
+"""The aspects on which a train runs faster than it can stop within sight."""
+
+
+class TrainAuthority(IntEnum):
+    """What a train may count on."""
+
+    ON_SIGHT = 0
+    """Nothing. It runs so after a stop, a restricting or a reversal."""
+    RUNNING = 1
+    """Its block, as it has passed an approach or a clear."""
+    PROMISED = 2
+    """Its block, and that the next signal is not at stop, as it has just passed a clear."""
+
+
+ON_SIGHT, RUNNING, PROMISED = TrainAuthority
+
+
+def aspects_of(circuits: Circuits, signal: str) -> set[str]:
+    """Those that its lamps or arm are made to show."""
+    spec = circuits.signals[signal]
+    return {*spec.lamps.values(), *spec.angles.values()}
+
+
+class Train(NamedTuple):
+    lanes: tuple[Lane, ...]
+    """From its tail to its head."""
+    authority: TrainAuthority = RUNNING
+    stops_in_ms: int = 0
+    """For how long it may yet run toward an interlocked signal that was taken away from it."""
+
+    @property
+    def head(self) -> Lane:
+        return self.lanes[-1]
+
+    def turned(self) -> "Train":
+        """The same train, once it has reversed."""
+        return Train(tuple(lane.reverse for lane in reversed(self.lanes)), ON_SIGHT)
+
+
+class Shown(NamedTuple):
+    """A mast that lets a train pass."""
+
+    mast: Mast
+    signal: str
+    aspect: str
+    claim: str
+    """What a scenario would expect of it."""
+    block: Route
+
+
+class View:
+    """All that can be seen from the track side at one moment."""
+
+    def __init__(self, lining: Lining, readings: Mapping[str, str]) -> None:
+        """`readings` has `signal 3` for each signal, and `call-on 3` for such a marker."""
+        self.lining, self.readings = lining, readings
+        self.shown: dict[Mast, Shown] = {}
+        self.run_over = 0
+        """The track over which some signal lets a train run."""
+        for mast in lining.cell_map.graph.masts:
+            if best := self._best(mast):
+                shown = self.shown[mast] = Shown(mast, *best, lining.block(mast))
+                if shown.aspect in RUN:
+                    self.run_over |= shown.block.fouls
+        self.aspects = {mast: shown.aspect for mast, shown in self.shown.items()}
+
+    def aspect(self, signal: str) -> str:
+        return self.readings.get(f"signal {signal}", "dark")
+
+    def claim(self, mast: Mast) -> str:
+        return ", ".join(f"signal {name} {self.aspect(name)}" for name in mast.signals)
+
+    def _best(self, mast: Mast) -> tuple[str, str, str] | None:
+        heads = {self.aspect(name): name for name in reversed(mast.signals)}
+        for aspect in PROCEED:
+            if aspect in heads:
+                return heads[aspect], aspect, f"signal {heads[aspect]} {aspect}"
+        for name in mast.signals:
+            if self.readings.get(f"call-on {name}") == "lit":
+                return name, "restricting", self.claim(mast)
+        return None
+
+    @cached_property
+    def interlocked(self) -> list[Shown]:
+        interlocked = self.lining.cell_map.interlocked
+        return [shown for mast, shown in self.shown.items() if mast in interlocked]
+
+    @cached_property
+    def call_ons(self) -> list[Shown]:
+        """The lower heads of absolute signals that show restricting."""
+        absolute = (shown for mast, shown in self.shown.items() if not mast.permissive)
+        return [s for s in absolute if s.aspect == "restricting" and s.signal != s.mast.name]
+
+    @cached_property
+    def headblocks(self) -> list[tuple[Shown, Route]]:
+        """Those that show proceed into a section that ends within the plan, and that section."""
+        lining, headblocks = self.lining, self.lining.cell_map.headblocks
+        found = ((s, lining.section(mast)) for mast, s in self.shown.items() if mast in headblocks)
+        return [(shown, section) for shown, section in found if section.closed]

@@ -1,1 +1,0 @@
-"""Traffic under random process and network faults, with the rules watched all along."""
