@@ -7,6 +7,7 @@ from typing import NamedTuple
 from wayside.actor.reports import TrainState
 from wayside.track.course import taking
 from wayside.track.graph import walk
+from wayside.track.lowering import SAME_M
 from wayside.track.sections import Section, Sections
 from wayside.trains.motion import NEAR_M
 
@@ -30,7 +31,7 @@ class Hold(NamedTuple):
             from_m, to_m = section.length_m - to_m, section.length_m - from_m
         elif section is not self.section:
             return False
-        return self.from_m <= to_m and from_m <= self.to_m
+        return self.from_m <= to_m + SAME_M and from_m <= self.to_m + SAME_M
 
 
 def holds(path: Sequence[Step], from_m: float, to_m: float) -> list[Hold]:
@@ -39,9 +40,9 @@ def holds(path: Sequence[Step], from_m: float, to_m: float) -> list[Hold]:
     for section, start_m in path:
         low_m, high_m = max(from_m - start_m, 0), min(to_m - start_m, section.length_m)
         if section.enters:
-            low_m = section.length_m
+            low_m = max(low_m, section.length_m)
         elif section.leaves:
-            high_m = 0
+            high_m = min(high_m, 0)
         if low_m <= high_m:
             found.append(Hold(section, low_m, high_m))
     if found:
