@@ -6,7 +6,8 @@ from wayside.district.model import District
 from wayside.drawing import svg
 from wayside.drawing.diagram import track_diagram
 from wayside.drawing.layout import Layout
-from wayside.units import MILE_M
+from wayside.drawing.track.skeleton import is_crossover
+from wayside.panel.graph import charted_roads
 
 FINDABLE = ("signal", "track", "switch", "line", "relay", "lamp", "arm")
 
@@ -35,14 +36,10 @@ def catalogue(district: District, layout: Layout) -> dict[str, Any]:
         ],
         "signals": [[s.stand.location, name, s.way] for name, s in plan.signals.items()],
         "kinds": [kind.name for kind in district.traffic.kinds],
-        "roads": [
-            {
-                "name": road.name,
-                "miles": road.east / MILE_M,
-                "sidings": [
-                    [s.name, s.west / MILE_M, s.east / MILE_M] for s in plan.sidings_of(road.name)
-                ],
-            }
-            for road in plan.mains
+        "roads": charted_roads(district),
+        "branches": [name for name, road in plan.roads.items() if road.ends],
+        "goals": [
+            *district.graph.exits,
+            *(name for name, road in plan.roads.items() if road.ends and not is_crossover(road)),
         ],
     }

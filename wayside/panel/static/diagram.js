@@ -21,14 +21,20 @@ export function showReadings(root, members) {
 }
 
 function trainShape({ name, wrecked, lines }) {
-  const [[x0], [x, y]] = lines.at(-1).slice(-2);
-  const way = x > x0 ? 1 : -1;
+  const [[x0, y0], [x, y]] = lines.at(-1).slice(-2);
+  // The name lies along the head of the train, and is never upside down.
+  const way = x >= x0 ? 1 : -1;
+  const degrees = (Math.atan2(way * (y - y0), way * (x - x0)) * 180) / Math.PI;
   return svg(
     "g",
     { class: wrecked ? "train wrecked" : "train", "data-train": name },
     ...lines.map((line) => svg("path", { class: "body", d: `M${line.join("L")}` })),
-    svg("path", { class: "nose", d: `M${x - way / 2},${y - 6.5}l${7 * way},6.5l${-7 * way},6.5z` }),
-    svg("text", { x: x - 2 * way, y: y + 4, "text-anchor": way > 0 ? "end" : "start" }, name),
+    svg(
+      "g",
+      { transform: `translate(${x} ${y}) rotate(${degrees})` },
+      svg("path", { class: "nose", d: `M${-way / 2},-6.5l${7 * way},6.5l${-7 * way},6.5z` }),
+      svg("text", { x: -2 * way, y: 4, "text-anchor": way > 0 ? "end" : "start" }, name),
+    ),
   );
 }
 

@@ -19,11 +19,13 @@ export function setUpTrainForm(hello, say) {
     "road",
     hello.roads.map((road) => road.name),
   );
-  fill("siding", ["", ...hello.roads.flatMap((road) => road.sidings.map(([name]) => name))]);
+  fill("siding", ["", ...hello.branches]);
+  fill("goal", ["", ...hello.goals]);
   form.onsubmit = (event) => {
     event.preventDefault();
-    const { way, kind, road, siding } = Object.fromEntries(new FormData(form));
-    say(`train ${newTrainName()} start ${way} as ${kind} on ${road}${siding && ` take ${siding}`}`);
+    const { way, kind, road, siding, goal } = Object.fromEntries(new FormData(form));
+    const orders = `${siding && ` take ${siding}`}${goal && ` to ${goal}`}`;
+    say(`train ${newTrainName()} start ${way} as ${kind} on ${road}${orders}`);
   };
 }
 
