@@ -1,18 +1,20 @@
-"""Measures every library drawing in a real browser."""
+"""Measures every library drawing, and every shape of plan, in a real browser."""
 
 import re
 
 import pytest
 from playwright.sync_api import sync_playwright
 
+from tests.drawing.shapes import NAMES, shape, with_signals
 from tests.support.processes import tool
 from tests.support.virtual import library
 from wayside.district.sources import library_districts
 from wayside.drawing import svg
 from wayside.drawing.circuit_plan import WIDTH, CircuitPlan
 from wayside.drawing.diagram import track_diagram
-from wayside.drawing.layout import SCREEN, Layout
+from wayside.drawing.layout import Layout
 from wayside.drawing.sheets import plan_sheet
+from wayside.drawing.track.sizes import SCREEN
 
 FLAWS = """() => [...document.querySelectorAll("svg")].flatMap((root) => {
   const frame = root.viewBox.baseVal, flaws = [], name = root.parentNode.title;
@@ -59,10 +61,11 @@ def at_its_fullest(figure):
 
 def test_no_track_diagram_overlaps_or_is_cut_off(page):
     drawings = {}
-    for name in library_districts():
-        layout = Layout(library(name))
+    shapes = [with_signals(shape(name)) for name in NAMES]
+    for district in [*map(library, library_districts()), *shapes]:
+        layout, name = Layout(district), district.name
         assert layout.width <= SCREEN[0] * 1.05 and layout.height <= SCREEN[1] * 1.05, name
-        drawings[svg.markup(svg.sized(track_diagram(library(name), layout)))] = name
+        drawings[svg.markup(svg.sized(track_diagram(district, layout)))] = name
     assert flaws(page, drawings) == []
 
 

@@ -1,0 +1,48 @@
+"""The sizes of things on the track diagram."""
+
+from collections.abc import Iterator
+
+from wayside.district.model import District, Line
+from wayside.drawing.svg import text_width
+from wayside.track.plan import WAY_NAMES, Road, Stand
+
+SCREEN = (1400, 640)
+"""What a laptop has for the diagram."""
+ROW_WIDTH = 1400
+LEAD = 44
+"""The track beyond an exit, on which trains come and go."""
+SLIP = 32
+"""From the middle of a slip to each of its turnouts."""
+STUB = 24
+"""The half of a road that is shown at a diamond, when that road is drawn elsewhere."""
+HEAD_PITCH = 18
+LANE_PITCH = 14
+"""From one line wire to the next."""
+FONTS = {"": 12, "small": 11, "road": 13}
+"""The size of each class of text."""
+
+
+def box_width(location: str) -> float:
+    return max(34, text_width(location, 13) + 16)
+
+
+def wire_width(line: Line) -> float:
+    return text_width(line.name, 11) + 50
+
+
+def markers(district: District, stand: Stand, way: int) -> Iterator[tuple[str, str]]:
+    """The letter and lamp of each marker on a mast."""
+    for marker, lamp in district.locations[stand.location].markers.items():
+        if marker.partition(" ")[2] in stand.signals[way]:
+            yield marker[0].upper(), lamp
+
+
+def mast_length(district: District, stand: Stand, way: int) -> float:
+    heads = len(stand.signals[way]) + len(list(markers(district, stand, way)))
+    return 10 + HEAD_PITCH * heads
+
+
+def exit_label(road: Road, side: int) -> str:
+    """An exit that is only called after its road needs none."""
+    name = road.exits.get(side, "")
+    return "" if name == f"{road.name}-{WAY_NAMES[side]}" else name
