@@ -5,7 +5,7 @@ import pytest
 from tests.support.virtual import Railroad, altered, library
 from wayside.district.checks import warnings
 from wayside.district.load import load_bundle, load_district
-from wayside.district.toml_places import layout_of
+from wayside.district.toml_places import places_of
 from wayside.errors import InputError
 
 TOML = "district.toml"
@@ -141,7 +141,7 @@ def test_deep_nesting_is_refused():
 
 
 def test_lines_are_found_in_every_form_of_toml():
-    lines = layout_of(
+    lines = places_of(
         'a = """x\n[y]\n"""\n"b.c" = 1.5 # [z]\n[[t]]\n[[t]]\nk = [\n {p = 1},\n {p = [2]},\n]\n[t.u]\nv.w = 1'
     ).lines
     assert lines["b.c",] == 4

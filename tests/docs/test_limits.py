@@ -15,6 +15,9 @@ CONSTANTS = {
     "Words and marks in all of a district's expanded circuits": "district.limits:MAX_DISTRICT_WORDS",
     "Parts of a plan": "district.limits:MAX_PLAN_PARTS",
     "Track circuits and switches at one location": "district.limits:MAX_OWNED",
+    "Items in the tracks of a plan": "district.limits:MAX_PLAN_ITEMS",
+    "Joints and switches between a switch and its clearance point": "track.lowering:MAX_NEAR_SWITCH",
+    "Routes from one mast": "district.limits:MAX_ROUTES_FROM_MAST",
     "Kilometres in a road": "district.limits:MAX_ROAD_M",
     "Metres in a train": "district.load:MAX_TRAIN_M",
     "Rules under `never`": "district.never:MAX_RULES",
@@ -70,4 +73,4 @@ def test_the_units_are_those_that_are_read():
         "acceleration": units.RATE_MPS2,
     }.items():
         listed = set(re.findall("`(.+?)`", re.search(rf"(?m)^\| {quantity} \|.*", PAGE)[0]))
-        assert listed <= table.keys() <= listed | {f"{unit}s" for unit in listed}
+        assert listed <= table.keys() <= listed | {f"{unit}s" for unit in listed} | {"inches"}

@@ -14,24 +14,24 @@ from wayside.scenario.console import Failure
 from wayside.vocabulary import negated
 
 _COMMANDS = {
-    "up": "running:up",
-    "do": "looking:do",
-    "status": "looking:status",
-    "watch": "looking:watch",
+    "up": "up:up",
+    "do": "do:do",
+    "status": "status:status",
+    "watch": "watch:watch",
     "list": "files:list_districts",
     "new": "files:new",
     "check": "files:check",
     "routes": "routes:routes",
-    "test": "testing:test",
+    "test": "test:test",
     "soak": "soaking:soak",
     "verify": "verifying:verify_districts",
     "draw": "drawing:draw",
-    "node": "running:node",
-    "trains": "running:trains",
-    "office": "running:office",
-    "broker": "running:keep_broker",
-    "compose": "deploying:compose",
-    "conform": "conforming:conform",
+    "node": "processes:node",
+    "trains": "processes:trains",
+    "office": "processes:office",
+    "broker": "processes:keep_broker",
+    "compose": "compose:compose",
+    "conform": "conform:conform",
 }
 
 

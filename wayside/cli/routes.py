@@ -1,4 +1,4 @@
-"""The `routes` command, which prints the control table."""
+"""`wayside routes`: the control table."""
 
 import json
 from collections.abc import Iterator

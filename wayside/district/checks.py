@@ -93,7 +93,9 @@ def join_lines(
 
 
 def warnings(plan: Plan, locations: Mapping[str, Circuits]) -> list[str]:
-    """What is allowed but is seldom meant."""
+    """What is allowed but is seldom meant. A bare plan, with no circuit at all, is meant."""
+    if not any(circuits.networks for circuits in locations.values()):
+        return []
     used = {
         (location, contact.part)
         for location, circuits in locations.items()

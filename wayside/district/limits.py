@@ -12,6 +12,8 @@ MAX_DISTRICT_BYTES = 7_900_000
 """Of its files, which go to a console in one message of at most 8,000,000 bytes."""
 MAX_PLAN_PARTS = 50_000
 """Track circuits, switches and signals. The train mover's report has them all in one message."""
+MAX_PLAN_ITEMS = 150_000
+"""In all the tracks of a plan in format 2."""
 MAX_OWNED = 5000
 """Track circuits and switches at one location. They all go to it in each frame of its rails."""
 MAX_ROUTES_FROM_MAST = 1000

@@ -17,7 +17,7 @@ from wayside.district.format2.joints import check_track_circuits
 from wayside.district.limits import check_plan_size
 from wayside.district.locations import build_locations
 from wayside.district.misfits import Misfits
-from wayside.district.model import District, Traffic, TrainKind
+from wayside.district.model import District, TrafficSettings, TrainKind
 from wayside.district.names import location_names
 from wayside.district.never import read_never, refuse_misplaced_never
 from wayside.district.scales import Proportions, read_proportions, usual_trains
@@ -144,7 +144,7 @@ def _lease(table: Table) -> Lease:
 
 def _traffic(
     document: Table, proportions: Proportions, sources: Sources, ignored: list[str]
-) -> Traffic:
+) -> TrafficSettings:
     table = document.table("traffic")
     table.only(("every", "script"), "[traffic]")
     every_ms = table.quantity("every", units.time_ms, f"{proportions.every_ms}ms")
@@ -156,7 +156,7 @@ def _traffic(
         kind = _kind(train, proportions)
         if kinds.setdefault(kind.name.casefold(), kind) is not kind:
             raise InputError(f"there is already a kind of train named {kind.name}", train.place())
-    return Traffic(every_ms, tuple(kinds.values()), script)
+    return TrafficSettings(every_ms, tuple(kinds.values()), script)
 
 
 def _script(table: Table, sources: Sources, ignored: list[str]) -> Iterator[str]:

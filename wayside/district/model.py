@@ -36,7 +36,7 @@ class TrainKind:
 
 
 @dataclass(frozen=True)
-class Traffic:
+class TrafficSettings:
     every_ms: int
     kinds: tuple[TrainKind, ...]
     script: tuple[str, ...]
@@ -61,7 +61,7 @@ class District:
     locations: Mapping[str, Circuits]
     lines: Mapping[str, Line]
     lease: Lease
-    traffic: Traffic
+    traffic: TrafficSettings
     sighting_m: float
     files: Mapping[str, str]
     """The text of every file that it was built from, by file name."""

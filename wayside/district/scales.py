@@ -111,7 +111,7 @@ def _scale(document: Table) -> float:
     ratio = _RATIO.fullmatch(text)
     if ratio and 1 <= float(ratio[1]) <= MAX_SCALE:
         return float(ratio[1])
-    named = _NAMED.fullmatch(text.upper().replace("0", "O").removesuffix(" SCALE"))
+    named = _NAMED.fullmatch(re.sub(r"(?<![1-9])0", "O", text.upper()).removesuffix(" SCALE"))
     if named and named[1] in SCALES:
         return float(SCALES[named[1]])
     raise InputError(

@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
-from wayside.district.toml_places import Layout, Path, layout_of
+from wayside.district.toml_places import Path, TomlPlaces, places_of
 from wayside.errors import InputError, Place, suggest
 from wayside.text import checked_name, plain
 
@@ -35,7 +35,7 @@ def parse_toml(text: str, file: str) -> "Table":
         except InputError as error:
             errors.append(error)
         else:
-            return Table(data, (), file, layout_of(tried))
+            return Table(data, (), file, places_of(tried))
     raise max(reversed(errors), key=lambda error: error.place.line if error.place else 0)
 
 
@@ -79,9 +79,9 @@ def _syntax_error(message: str, text: str, file: str) -> InputError:
 class Table:
     """Keys are taken in any letter case, and with _ for -."""
 
-    def __init__(self, data: dict[str, Any], path: Path, file: str, layout: Layout) -> None:
+    def __init__(self, data: dict[str, Any], path: Path, file: str, places: TomlPlaces) -> None:
         self.data = data
-        self._path, self._file, self._layout = path, file, layout
+        self._path, self._file, self._places = path, file, places
         self._keys: dict[str, str] = {}
         for key in data:
             if self._keys.setdefault(_fold(key), key) != key:
@@ -91,9 +91,9 @@ class Table:
         return _fold(key) in self._keys
 
     def _place(self, path: Path) -> Place:
-        while path and path not in self._layout.lines:
+        while path and path not in self._places.lines:
             path = path[:-1]
-        return Place(self._file, self._layout.lines.get(path, 1))
+        return Place(self._file, self._places.lines.get(path, 1))
 
     def place(self, key: str = "") -> Place:
         return self._place((*self._path, self._keys.get(_fold(key), key)))
@@ -182,7 +182,7 @@ class Table:
             at = (*path, index) if listed else path
             if not isinstance(text, str):
                 raise InputError(f"{key[:60]} must be text in quotes: {example}", self._place(at))
-            source, line, column = self._layout.strings[at]
+            source, line, column = self._places.strings[at]
             source, start, end = plain(source), 0, 0
             for match in word.finditer(plain(text)):
                 # A word with an escape in it is not found, and is given the place of the last.
@@ -207,7 +207,7 @@ class Table:
     def table(self, key: str) -> "Table":
         data: dict[str, Any] = self._typed(key, dict, "a table", {})
         path = (*self._path, self._keys.get(_fold(key), key))
-        return Table(data, path, self._file, self._layout)
+        return Table(data, path, self._file, self._places)
 
     def tables(self, key: str) -> list["Table"]:
         what = f"a list of tables: [[{key}]], or [{{ ... }}, {{ ... }}]"
@@ -216,7 +216,7 @@ class Table:
         for index, item in enumerate(items):
             if not isinstance(item, dict):
                 raise InputError(f"{key} must be {what}", self._place((*path, index)))
-        return [Table(item, (*path, i), self._file, self._layout) for i, item in enumerate(items)]
+        return [Table(item, (*path, i), self._file, self._places) for i, item in enumerate(items)]
 
     def inner_tables(self) -> Iterator["Table"]:
         """Every table that is the value of a key, or an item of a list."""
@@ -225,7 +225,7 @@ class Table:
                 yield self.table(key)
             for index, item in enumerate(value if isinstance(value, list) else ()):
                 if isinstance(item, dict):
-                    yield Table(item, (*self._path, key, index), self._file, self._layout)
+                    yield Table(item, (*self._path, key, index), self._file, self._places)
 
 
 def _fold(key: str) -> str:

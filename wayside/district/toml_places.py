@@ -16,13 +16,13 @@ _TOKEN = re.compile(
 )
 
 
-class Layout(NamedTuple):
+class TomlPlaces(NamedTuple):
     lines: dict[Path, int]
     strings: dict[Path, tuple[str, int, int]]
     """Each as it was written, with its quotes; then its line and column."""
 
 
-def layout_of(text: str) -> Layout:
+def places_of(text: str) -> TomlPlaces:
     return _Scanner(text).document()
 
 
@@ -47,14 +47,14 @@ class _Scanner:
             self._tokens.pop()
         return found
 
-    def document(self) -> Layout:
+    def document(self) -> TomlPlaces:
         table: Path = ()
         while self._tokens:
             if self._take("["):
                 table = self._header()
             elif not self._take("\n", "]"):
                 self._pair(table)
-        return Layout(self._lines, self._strings)
+        return TomlPlaces(self._lines, self._strings)
 
     def _header(self) -> Path:
         is_array, line = self._take("["), self._tokens[-1][1]

@@ -12,11 +12,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
+from wayside.errors import InputError
 from wayside.track.graph import LEAD_M, Crossing, Edge, Fouling, Graph, Leg, Link, Mast, branches
 from wayside.track.plan import WAY_NAMES, Plan, Road, Turnout
 
 SAME_M = 1e-6
 """Places that are nearer together than this are one place."""
+MAX_NEAR_SWITCH = 1000
+"""Each turnout looks at all that it fouls, so a crowd of them would take very long."""
 
 
 class _Node(NamedTuple):
@@ -151,7 +154,13 @@ def _fouled(graph: Graph, first: Link) -> Iterator[tuple[Leg, float]]:
 
     if not first.to.edge.exit:
         yield first.to, 0.0
-        for link, distance_m in branches(first.to, fouls):
+        for count, (link, distance_m) in enumerate(branches(first.to, fouls)):
+            if count == MAX_NEAR_SWITCH and first.turnout:
+                raise InputError(
+                    f"over {MAX_NEAR_SWITCH:,} joints and switches lie between switch "
+                    f"{first.turnout.name} and its clearance point; check the lengths there",
+                    first.turnout.switch.place,
+                )
             if fouls(link, distance_m):
                 yield link.to, first.to.length_m + distance_m
 

@@ -221,7 +221,7 @@ class Drafts:
             raise InputError(f"say its kind in [slip]: {choices}", name.place)
         heading, items = read_items(table, key, '"double"')
         doubles = [item for item in (*heading, *items) if item.take("double")]
-        rest = [item for item in (*heading, *items) if item not in doubles]
+        rest = [item for item in (*heading, *items) if item.words[0].key != "double"]
         slip = self._read(Word(name.text, table.place(key)), rest, "track")
         for item in doubles:
             way, (first, second) = item.way() or 1, (draft.name for draft, _ in crossed)

@@ -1,7 +1,8 @@
 """Reads [track], [crossover] and [slip], and joins their drafts into a plan."""
 
 from collections import defaultdict
-from itertools import pairwise
+from itertools import pairwise, product
+from math import inf
 from typing import NamedTuple
 
 from wayside.district.format2.connections import Drafts
@@ -9,6 +10,7 @@ from wayside.district.format2.drafts import Draft, DraftPiece, DraftStand, Draft
 from wayside.district.format2.owners import Owners
 from wayside.district.format2.tracks import read_track
 from wayside.district.format2.words import Word, read_items
+from wayside.district.limits import MAX_PLAN_ITEMS, TooLarge
 from wayside.district.names import Spellings
 from wayside.district.scales import Proportions
 from wayside.district.tables import Table
@@ -53,10 +55,18 @@ def read_format2(document: Table, proportions: Proportions, other_locations: lis
     example = '"1 mi, switch 1, 2 mi"'
     if not tracks.data:
         raise InputError(f"a district needs a [track] table, with Main = {example}", tracks.place())
+    texts = {}
     for key in tracks.data:
         with problems:
-            heading, items = read_items(tracks, key, example)
-            drafts.add(read_track(_name(tracks, key), heading, items, proportions.scale, problems))
+            texts[_name(tracks, key)] = read_items(tracks, key, example)
+    if sum(len(items) for _, items in texts.values()) > MAX_PLAN_ITEMS:
+        raise TooLarge(
+            f"a plan has at most {MAX_PLAN_ITEMS:,} items; divide it into several districts",
+            tracks.place(),
+        )
+    for name, (heading, items) in texts.items():
+        with problems:
+            drafts.add(read_track(name, heading, items, proportions.scale, problems))
     problems.raise_any()
     if "scale" not in document:
         _refuse_model_without_scale(drafts, proportions)
@@ -177,23 +187,22 @@ class _Joiner:
                     "put a length of track between them",
                     east.name.place,
                 )
-        # Each is a switch, the order of its item, and the way from it along a branch of it.
-        heels = defaultdict(list)
-        for switch, way in joined:
-            heels[switch.x].append((switch.name, switch.order, way))
+        # By x and by the way in which it branches, the outermost switch and the order of its item.
+        heels: dict[tuple[float, int], tuple[Word, float]] = {}
         for side, name in draft.joins.items() if draft.length_m else ():
-            heels[draft.length_m * (side > 0)].append((name, side * 10**9, -side))
+            heels[draft.length_m * (side > 0), -side] = name, side * inf
+        for switch, way in sorted(joined, key=lambda each: each[0].order * each[1]):
+            heels.setdefault((switch.x, way), (switch.name, switch.order))
         things = [("signal", s.x, s.order, s.place) for s in draft.stands if s.signals]
         things += [("diamond", c.x, c.order, c.name.place) for c in draft.crossings]
-        for kind, x, order, place in things:
-            for name, switch_order, way in heels[x]:
-                if (order - switch_order) * way > 0:
-                    clear = show_length(self._plan.clearance_m, self._proportions.scale)
-                    raise InputError(
-                        f"the two tracks of switch {name.text} have not yet parted at this {kind}; "
-                        f"put track between them (a train is clear of the switch after {clear})",
-                        place,
-                    )
+        for (kind, x, order, place), way in product(things, WAY_NAMES):
+            if (heel := heels.get((x, way))) and (order - heel[1]) * way > 0:
+                clear = show_length(self._plan.clearance_m, self._proportions.scale)
+                raise InputError(
+                    f"the two tracks of switch {heel[0].text} have not yet parted at this {kind}; "
+                    f"put track between them (a train is clear of the switch after {clear})",
+                    place,
+                )
 
     def _beside(self, draft: Draft) -> tuple[Draft, float, float] | None:
         """If it leaves a track and joins it again further east: that track, and the two places."""
