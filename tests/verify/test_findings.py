@@ -81,7 +81,7 @@ def test_routes_that_cross_conflict():
 def test_a_switch_that_is_not_time_locked_moves_ahead_of_a_train():
     district = altered("valley", "control-point.circuit", "time = 60s", "time = 20s")
     space, normal, _ = space_of(district, "switch 57")
-    space.train_moves = type(space.train_moves)(district, space.part, 1)
+    space.train_moves = type(space.train_moves)(district, space.wiring.cell_map, space.part, 1)
     search = StateSearch(space)
     search.run(normal)
     assert "can stop" in search.found["locking", "57"].breach.text

@@ -63,7 +63,9 @@ def test_a_shared_search_gives_what_a_search_for_each_fault_gives(name, monkeypa
         return whole.verdicts
 
     shared = search()
-    monkeypatch.setattr(verification, "alike", lambda _, injected: [[each] for each in injected])
+    monkeypatch.setattr(
+        verification, "equivalent_faults", lambda _, injected: [[each] for each in injected]
+    )
     assert shared == search()
     assert totals[0] < totals[1]
 

@@ -82,6 +82,17 @@ def test_a_signal_that_ignores_the_far_end_of_a_crossover():
     assert ("misplaced", "E2 5") in searched(CROSSOVER, 1, E2="2TR - 2ETR")
 
 
+def test_in_parts_a_block_over_a_crossover_is_searched_to_its_end(monkeypatch):
+    monkeypatch.setattr("wayside.verify.parts.WHOLE_CELLS", 0)
+    plan = CROSSOVER.replace("2E 1 km", "2E 1 km, FT 1 km")
+    controls = SOUND[CROSSOVER] | {"E2": "2TR - 2ETR - FTR - switch 5 normal"}
+    controls["E1"] = "1TR - [ 1ETR - switch 5 normal | 2TR - 2ETR - switch 5 reverse ]"
+    found = verify(automatic(plan, **controls), VerifyOptions(Bounds(1))).findings
+    assert [finding.text for finding in found if finding.rule == "occupied"] == [
+        "signal E1 shows approach with a train in FT"
+    ]
+
+
 def test_a_signal_that_ignores_the_switch_at_the_far_corner_of_a_wye():
     found = searched(WYE, 1, W4="BTR - 3TR - LTR - 1TR - WTR - switch 3 normal")
     assert list(found) == [("misplaced", "W4 1")]

@@ -17,7 +17,7 @@ from wayside.track.routes import routes_from
 from wayside.trains.motion import EMERGENCY
 
 MOST_ROUTES = 64
-"""So many routes from a signal in rear are measured, besides the shortest."""
+"""Of the routes from one signal, only so many are followed one by one."""
 
 
 def emergency_stop_m(speed_mps: float, braking: float) -> float:

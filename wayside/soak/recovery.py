@@ -67,8 +67,9 @@ class Recovery:
                 yield from transcript.say(statement.text)
         else:
             # With the office frozen, the dispatcher adds no trains of its own.
-            starts = ["traffic on", *self._starts.at_exits(), "traffic off"]
-            yield from transcript.at(self._soon(), f"fault freeze {OFFICE}", *starts, "heal")
+            if trains := self._starts.at_exits():
+                starts = ["traffic on", *trains, "traffic off"]
+                yield from transcript.at(self._soon(), f"fault freeze {OFFICE}", *starts, "heal")
             yield from self._run_out()
 
     def _soon(self) -> int:

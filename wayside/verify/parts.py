@@ -2,18 +2,21 @@
 
 A plant is a station's hand switches, a control point or a crossing. A track is all that lies
 between two plants. Each is a part, together with the track up to and behind every signal that
-leads into it. docs/verify.md gives the argument.
+leads into it. A track is a part again for each way into it from another road, as over a crossover.
+docs/verify.md gives the argument.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
 from wayside.district.model import District
 from wayside.safety.cells import Cell, CellMap, Joint, Lane, bits
 from wayside.safety.routes import Lining, all_normal
-from wayside.safety.stopping import overrun_reach_m
+from wayside.safety.stopping import MOST_ROUTES, overrun_reach_m
 from wayside.track.graph import Mast
 from wayside.track.plan import Switch
+from wayside.track.routes import routes_from
 
 WHOLE_CELLS = 12
 """A district with no more cells than this, and no more than one control point, is one part."""
@@ -56,9 +59,11 @@ def divide(district: District, cell_map: CellMap) -> list[SearchPart]:
 
     cores = groups(cell_map.cells, lambda cell: in_plant(cell) or bool(cell.crosses), True)
     plants = [_part(district, cell_map, core, True) for core in cores]
+    crossings = list(_ways_across(cell_map))
     tracks = [
-        _part(district, cell_map, core, False)
+        _part(district, cell_map, core, False, over)
         for core in groups(cell_map.cells, lambda cell: not in_plant(cell), False)
+        for over in dict.fromkeys([(), *(over for over, cells in crossings if cells & bits(core))])
     ]
     parts = plants + [t for t in tracks if all(t.bits & ~plant.bits for plant in plants)]
     # A spur's switch cuts a section in two, so the section is then a part as well.
@@ -101,15 +106,30 @@ def groups(
     return found
 
 
+def _ways_across(cell_map: CellMap) -> Iterator[tuple[tuple[str, ...], int]]:
+    """Each route that leads from one road on to another, which is not its siding: the switches
+    that are reversed for it, and its cells on other roads."""
+    for mast in cell_map.graph.masts:
+        own = cell_map.plan.roads[mast.stand.road].main
+        for route in islice(routes_from(mast), MOST_ROUTES):
+            lanes = (cell_map.lane_of.get(link.to) for link in route.links)
+            others = bits(lane for lane in lanes if lane and lane.cell.road.main != own)
+            yield tuple(n for n, lies in route.switches.items() if lies == "reverse"), others
+
+
 def _switches(cells: Iterable[Cell]) -> list[Switch]:
     return list({switch.name: switch for cell in cells for switch in cell.switches}.values())
 
 
-def _part(district: District, cell_map: CellMap, core: list[Cell], plant: bool) -> SearchPart:
-    name = _name(core, plant)
+def _part(
+    district: District, cell_map: CellMap, core: list[Cell], plant: bool, over: tuple[str, ...] = ()
+) -> SearchPart:
+    """`over` has the switches that are reversed to lead into it from another road."""
+    name = _name(core, plant) + f" over switch {' and '.join(over)}" * bool(over)
     entrances = [each for cell in core for lane in cell.lanes.values() for each in lane.entrances]
     needs = dict.fromkeys(need for joint in entrances for need in joint.needs)
     thrown = [switch for switch, lies in needs if lies == "reverse" and not plant]
+    thrown += [switch for switch in over if switch not in thrown]
     if any((switch, "normal") in needs for switch in thrown):
         # Both branches of one switch lead into it, as on a reversing loop. So that must be worked.
         plant, thrown = True, []
