@@ -94,7 +94,7 @@ def join_lines(
 
 def warnings(plan: Plan, locations: Mapping[str, Circuits]) -> list[str]:
     """What is allowed but is seldom meant. A bare plan, with no circuit at all, is meant."""
-    if not any(circuits.networks for circuits in locations.values()):
+    if not any(circuits.written for circuits in locations.values()):
         return []
     used = {
         (location, contact.part)
