@@ -101,6 +101,6 @@ def show_length(full_size_m: float, scale: float = 1.0) -> str:
     measured_m = full_size_m / scale
     if measured_m < 1:
         return f"{measured_m * 100:.3g} cm"
-    if measured_m < 1000:
+    if measured_m < 999.5:
         return f"{measured_m:.3g} m"
     return f"{measured_m / 1000:,.4g} km"

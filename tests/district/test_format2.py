@@ -224,3 +224,11 @@ def test_every_plan_in_the_manual_loads(tmp_path):
     for text in plans:
         (tmp_path / "district.toml").write_text(text, encoding="utf-8")
         assert load_district(str(tmp_path)).plan.roads
+
+
+def test_a_train_that_waits_at_a_slip_leaves_it_free_to_be_thrown():
+    Railroad(example("slips")).do("""
+        train 1 start east on No1 to Cross-east
+        wait until train 1 in CE within 15min
+        expect no incident
+    """)

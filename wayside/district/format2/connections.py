@@ -14,8 +14,9 @@ from wayside.errors import InputError, Place, Problems, suggest
 from wayside.track.lowering import SAME_M
 from wayside.units import length_m, speed_mps
 
-_SLIP_REACH = 0.3
-"""How far a slip's points are from its diamond, as a share of the clearance."""
+_SLIP_REACH = 0.5
+"""How far a slip's points are from its diamond, as a share of the clearance. With less, a train
+that waits for the points at one end would foul those at the other."""
 
 
 class _Side(NamedTuple):
