@@ -4,6 +4,7 @@ Everything is worked out from what the train mover says, so a restarted office l
 """
 
 from collections.abc import Iterator
+from math import inf
 from random import Random
 from typing import Any
 
@@ -15,6 +16,7 @@ from wayside.office.routing import Routing
 from wayside.office.sheet import Sheet
 from wayside.office.traffic import TrainStarts
 from wayside.office.waiting import Order, WaitingList
+from wayside.track.sections import Section
 
 MOST_NAMED = 8
 
@@ -26,8 +28,7 @@ class Dispatcher:
         self._sheet, self._routing = sheet, routing
         self._journeys = journeys = Journeys(sheet.sections)
         self._starts = TrainStarts(district, sheet, journeys, random, now)
-        networks = dict.fromkeys(section.network for section in sheet.sections.all)
-        self._lists = {network: WaitingList(sheet, journeys, network) for network in networks}
+        self._waiting = WaitingList(sheet, journeys)
         self._settings = False, False
 
     def deadline(self, now: int) -> int | None:
@@ -35,26 +36,20 @@ class Dispatcher:
 
     def note(self, before: Authority | None, after: Authority | None) -> None:
         """A train has changed on the sheet."""
-        old, new = (each.last.section.network if each else None for each in (before, after))
-        if old is not None and old != new:
-            self._lists[old].note(before, None)
-        if new is not None:
-            self._lists[new].note(before if old == new else None, after)
+        self._waiting.note(before, after)
 
     def decide(self, now: int) -> dict[str, Any] | None:
         """The fields of the next command for the train mover, if one is called for."""
         heading = self._sheet.heading
         if self._settings != (heading.traffic, heading.by_hand):
             self._settings = heading.traffic, heading.by_hand
-            for waiting in self._lists.values():
-                waiting.weigh_all_again()
+            self._waiting.weigh_all_again()
         if heading.traffic and (train := self._starts.circulating(now)):
             return _placing(train)
-        for waiting in self._lists.values():
-            if waiting.requests and (order := self._next_order(waiting)):
-                waiting.served(order.train)
-                verb = "return" if order.limit_m is None else "order"
-                return {"value": verb, "names": (order.train, *order.takes), "limit": order.limit_m}
+        if self._waiting.requests and (order := self._next_order(self._waiting)):
+            self._waiting.served(order.train)
+            verb = "return" if order.limit_m is None else "order"
+            return {"value": verb, "names": (order.train, *order.takes), "limit": order.limit_m}
         if heading.traffic and (train := self._starts.arriving(now)):
             return _placing(train)
         return None
@@ -70,42 +65,42 @@ class Dispatcher:
         return waiting.next_order(self._routing.onward_under_ctc)
 
     def troubles(self) -> list[str]:
-        return [*self._face_to_face(), *self._standstills()]
+        return [*face_to_face(self._sheet), *self._standstill()]
 
-    def _face_to_face(self) -> Iterator[str]:
-        """Trains that were put so by hand, with no place to pass between them."""
-        standing = {
-            each.path[each.at_head].section: each
-            for each in self._sheet.trains.values()
-            if each.train.stopped and each.path[each.at_head].section.on_plan
-        }
-        for section, one in standing.items():
-            if section.legs[0].way < 0:
-                continue
-            behind_m = one.train.head - one.path[one.at_head].start_m
-            while section.reverse not in standing and section.onward:
-                section, behind_m = section.onward[0][1], 0
-                if section.bypassed or section in standing:
-                    break
-            else:
-                if other := standing.get(section.reverse):
-                    its_m = other.train.head - other.path[other.at_head].start_m
-                    if behind_m + its_m <= section.length_m:
-                        names = f"{one.train.name} and {other.train.name}"
-                        yield f"trains {names} face each other on single track; reverse or remove one"
+    def _standstill(self) -> Iterator[str]:
+        waiting, waits = self._waiting, []
+        for authority in waiting.at_standstill():
+            name = authority.train.name
+            others = sorted(waiting.requests[name].waits_for & self._sheet.trains.keys() - {name})
+            if others and not any(map(waiting.moves_near, others)):
+                waits.append(f"train {name} waits for {' and '.join(others[:MOST_NAMED])}")
+            elif not self._journeys.of(authority.train, authority.last.section):
+                waits.append(f"train {name} has no way to go")
+        if waits:
+            more = f", and {len(waits) - MOST_NAMED} more wait" * (len(waits) > MOST_NAMED)
+            yield f"no train can move: {'; '.join(waits[:MOST_NAMED])}{more}"
 
-    def _standstills(self) -> Iterator[str]:
-        for waiting in self._lists.values():
-            waits = []
-            for authority in waiting.in_turn() if waiting.at_standstill else ():
-                name = authority.train.name
-                if others := sorted(waiting.requests[name].waits_for - {name}):
-                    waits.append(f"train {name} waits for {' and '.join(others[:MOST_NAMED])}")
-                elif not self._journeys.of(authority.train, authority.last.section):
-                    waits.append(f"train {name} has no way to go")
-            if waits:
-                more = f", and {len(waits) - MOST_NAMED} more wait" * (len(waits) > MOST_NAMED)
-                yield f"no train can move: {'; '.join(waits[:MOST_NAMED])}{more}"
+
+def face_to_face(sheet: Sheet) -> Iterator[str]:
+    """Trains that stand so, as when put there by hand, with no place to pass between them."""
+    foremost: dict[Section, tuple[float, str]] = {}
+    for name, each in sheet.trains.items():
+        section, start_m = each.path[each.at_head]
+        if each.train.stopped and section.on_plan:
+            place = each.train.head - start_m, name
+            foremost[section] = max(place, foremost.get(section, place))
+    told: set[str] = set()
+    for section in sorted(foremost, key=lambda section: -section.legs[0].way):
+        along_m, name = foremost[section]
+        while section.reverse not in foremost and section.onward:
+            section, along_m = section.onward[0][1], 0
+            if section.bypassed or section in foremost:
+                break
+        else:
+            its_m, other = foremost.get(section.reverse, (inf, ""))
+            if along_m + its_m <= section.length_m and name not in told:
+                told.add(other)
+                yield f"trains {name} and {other} face each other on single track; reverse or remove one"
 
 
 def _placing(train: TrainState) -> dict[str, Any]:

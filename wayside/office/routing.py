@@ -7,20 +7,20 @@ it has changed on the sheet, or a code is due to be repeated.
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
 from math import inf
 from typing import NamedTuple
 
 from wayside.actor.picture import Picture
 from wayside.actor.reports import TrainState
-from wayside.circuit.model import CodeSpec, Readings
+from wayside.circuit.model import Readings
 from wayside.district.readings import PROCEED
 from wayside.office.authority import Authority
+from wayside.office.control_points import ControlPoint, control_points
 from wayside.office.energy import Unreported, energy_in
 from wayside.office.sheet import Sheet, numbers_of
 from wayside.office.waiting import Order
 from wayside.track.course import Course, taking
-from wayside.track.graph import Link, Mast, branches
+from wayside.track.graph import Mast
 from wayside.track.plan import Turnout
 from wayside.track.sections import Section
 from wayside.trains.agenda import Agenda
@@ -28,20 +28,6 @@ from wayside.trains.course import under
 from wayside.trains.reporting import LINE_AHEAD_M
 
 RETRY_MS = 15_000
-_SIDES = {1: "right", -1: "left"}
-
-
-@dataclass(eq=False)
-class ControlPoint:
-    """A location with one signal lever, and a code for each of some switches."""
-
-    location: str
-    lever: CodeSpec
-    switches: set[str]
-    homes: dict[Link, tuple[Mast, float]] = field(default_factory=dict)
-    """For each link over one of them, the signal that governs it, and how far back that stands."""
-    sections: dict[int, Section] = field(default_factory=dict)
-    """By number: those of its turnouts, and of the blocks that its signals govern."""
 
 
 class _Bound(NamedTuple):
@@ -57,55 +43,31 @@ class _Bound(NamedTuple):
 class Routing:
     def __init__(self, picture: Picture, sheet: Sheet) -> None:
         self._picture, self._sheet, self._graph = picture, sheet, sheet.sections.graph
-        self._points = {point.location: point for point in self._find_points()}
-        self._at: dict[int, list[str]] = defaultdict(list)
+        self._points = list(control_points(picture.district))
+        self._of: dict[str, list[ControlPoint]] = defaultdict(list)
+        """By location."""
+        self._at: dict[int, list[ControlPoint]] = defaultdict(list)
         """The points that each section concerns, by its number."""
-        for location, point in self._points.items():
+        for point in self._points:
+            self._of[point.location].append(point)
             for number in point.sections:
-                self._at[number].append(location)
-        self._homes = {mast for point in self._points.values() for mast, _ in point.homes.values()}
+                self._at[number].append(point)
+        self._homes = {mast for point in self._points for mast in point.sides}
         self._to_look_at = set(self._points)
         self._readings: dict[str, Readings] = {}
         self._dispatching: dict[int, bool] = {}
         """Whether each network has any dispatched train."""
-        self._coded: dict[str, tuple[dict[str, str], int]] = {}
+        self._coded: dict[ControlPoint, tuple[dict[str, str], int]] = {}
         self._retries = Agenda()
-
-    def _find_points(self) -> Iterator[ControlPoint]:
-        masts = defaultdict(list)
-        for mast in self._graph.masts:
-            masts[mast.location].append(mast)
-        for location, circuits in self._picture.district.locations.items():
-            levers = [spec for spec in circuits.codes.values() if spec.kind == "signal"]
-            switches = circuits.codes.keys() & circuits.switches
-            if switches and len(levers) == 1:
-                point = ControlPoint(location, levers[0], switches)
-                for mast in masts[location]:
-                    self._add_home(point, mast)
-                yield point
-
-    def _add_home(self, point: ControlPoint, mast: Mast) -> None:
-        for first in mast.links:
-            beyond = branches(first.to, lambda link, _: not link.masts)
-            block = [(link, first.to.length_m + m) for link, m in beyond if not link.masts]
-            over = [
-                (link, distance_m)
-                for link, distance_m in ((first, 0.0), *block)
-                if link.turnout and link.turnout.switch.name in point.switches
-            ]
-            point.homes |= {link: (mast, distance_m) for link, distance_m in over}
-            for leg in (first.start, first.to, *(link.to for link, _ in block)) if over else ():
-                section = self._sheet.sections.of[leg][0]
-                point.sections[section.number] = section
 
     def note_report(self, location: str) -> bool:
         """Says whether the report has anything new about a control point."""
-        if location not in self._points:
+        if location not in self._of:
             return False
         before = self._readings.get(location)
         self._readings[location] = readings = self._picture.readings(location)
         if readings is not before:
-            self._to_look_at.add(location)
+            self._to_look_at.update(self._of[location])
         return readings is not before
 
     def note_train(self, before: Authority | None, after: Authority | None) -> None:
@@ -182,15 +144,16 @@ class Routing:
     def decide(self, now: int) -> dict[str, str]:
         """The levers to move and code now."""
         while self._retries.next is not None and self._retries.next <= now:
-            self._to_look_at.add(self._retries.take())
+            self._to_look_at.update(self._of[self._retries.take()])
         if self._sheet.heading.by_hand or not self._to_look_at:
             return {}
         positions: dict[str, str] = {}
-        for location in sorted(self._to_look_at & self._picture.live.keys()):
-            wanted = self._wanted(self._points[location])
-            last, retry = self._coded.get(location, ({}, now))
+        for point in sorted(self._to_look_at, key=lambda each: (each.location, each.lever.name)):
+            location = point.location
+            wanted = self._wanted(point) if location in self._picture.live else {}
+            last, retry = self._coded.get(point, ({}, now))
             if wanted and (wanted != last or now >= retry) and self._takes(location, wanted):
-                self._coded[location] = wanted, now + RETRY_MS
+                self._coded[point] = wanted, now + RETRY_MS
                 self._retries.set(location, now + RETRY_MS)
                 positions |= {f"{location}.{name}": position for name, position in wanted.items()}
         self._to_look_at.clear()
@@ -238,7 +201,7 @@ class Routing:
         distance_m, _, authority, mast = min(bound, key=lambda each: each[:2])
         if distance_m < 0 or (distance_m >= LINE_AHEAD_M and not asked):
             return {}
-        train, side = authority.train, _SIDES[mast.way]
+        train, side = authority.train, point.sides[mast]
         course, from_m = self._course(authority), train.head + distance_m
         to_m, route = self._route(point, course, from_m)
         lying = {name: readings.get(f"switch {name}") for name in route}

@@ -128,4 +128,6 @@ class TrainStarts:
             standing.append(
                 Standing(each.train.name, each.body, section, each.end_m - start_m, stays)
             )
-        return journey is not None and not stuck(each for each in standing if each.body)
+        return journey is not None and not stuck(
+            (e for e in standing if e.body), self._sheet.sections.berths
+        )

@@ -1,11 +1,12 @@
-"""The trains of one network that ask for more authority, and whose turn it is.
+"""The trains that ask for more authority, and whose turn it is.
 
 A train is given the best extension (`extension.py`) that passes the banker's test (`deadlock.py`).
 The single track that a train waits for is kept for it, against opposing trains that asked later.
-A request is weighed again only when something has happened on the sections that it concerns.
+Should a train be passed over many times all the same, no more are let on to the plan until it has
+had its turn. A request is weighed again only when something has happened on the sections that it concerns.
 
 The preferences that keep traffic orderly could by themselves leave every train waiting. So when no
-train has authority left, they are set aside, and the first that can finish is sent the whole way.
+train of a network has authority left, they are set aside, and the first that can finish is sent the whole way.
 """
 
 from collections import defaultdict
@@ -25,6 +26,8 @@ from wayside.track.sections import Section
 from wayside.trains.course import stopping_place, under
 from wayside.trains.reporting import ASK_WITHIN_M
 
+MOST_PASSED_OVER = 8
+
 
 class Order(NamedTuple):
     train: str
@@ -41,20 +44,24 @@ class _Request:
     looked_at: set[int] = field(default_factory=set)
     waits_for: set[str] = field(default_factory=set)
     kept: set[Section] = field(default_factory=set)
+    passed_over: int = 0
+    """How many trains that asked later have been given track that it looked at."""
 
 
 class WaitingList:
-    def __init__(self, sheet: Sheet, journeys: Journeys, network: int) -> None:
+    def __init__(self, sheet: Sheet, journeys: Journeys) -> None:
         self._sheet, self._journeys = sheet, journeys
-        self._trains = sheet.in_network[network]
+        self._trains = sheet.trains
         self.requests: dict[str, _Request] = {}
         self._turns = count()
         self._watching: dict[int, set[str]] = defaultdict(set)
         """For each section's number, the requests that looked at it."""
         self._to_weigh: set[str] = set()
         self._would_deadlock: set[str] = set()
-        self._under_way: set[str] = set()
+        self._under_way: dict[int, set[str]] = defaultdict(set)
+        """For each network, the trains that have authority left and may use it."""
         self._obstacles: set[str] = set()
+        self._overdue: set[str] = set()
         self._blocked: frozenset[int] = frozenset()
         self._last_resort_tried = False
 
@@ -63,7 +70,9 @@ class WaitingList:
         assert either
         name = either.train.name
         self._last_resort_tried = False
-        (self._under_way.add if after and _under_way(after) else self._under_way.discard)(name)
+        self._under_way[either.last.section.network].discard(name)
+        if after and _under_way(after):
+            self._under_way[after.last.section.network].add(name)
         if name in self._obstacles or (after and after.obstacle):
             (self._obstacles.add if after and after.obstacle else self._obstacles.discard)(name)
             bodies = (self._trains[each].body for each in self._obstacles if each in self._trains)
@@ -71,12 +80,20 @@ class WaitingList:
             self.weigh_all_again()
         for each in (before, after):
             self._disturb(numbers_of(each) if each else set())
-        if not (before and after and before.end_m == after.end_m):
+        if not (before and after and before.train.limit == after.train.limit):
             self._to_weigh |= self._would_deadlock
         last = self._withdraw(name)
+        if name in self._overdue and not (
+            last and after and last.authority.train.limit == after.train.limit
+        ):
+            self._overdue.remove(name)
+            self.weigh_all_again()
         if after and self._asks(after):
-            same = last and last.authority.end_m == after.end_m
-            self.requests[name] = _Request(after, last.turn if last and same else next(self._turns))
+            same = last and last.authority.train.limit == after.train.limit
+            if last and same:
+                self.requests[name] = _Request(after, last.turn, passed_over=last.passed_over)
+            else:
+                self.requests[name] = _Request(after, next(self._turns))
             self._to_weigh.add(name)
 
     def weigh_all_again(self) -> None:
@@ -93,8 +110,8 @@ class WaitingList:
             if not leaves_out(request.authority) and (order := self._weigh(request)):
                 return order
             self._to_weigh.remove(request.authority.train.name)
-        if self.at_standstill and not self._last_resort_tried:
-            for authority in self.in_turn():
+        if not self._last_resort_tried:
+            for authority in self.at_standstill():
                 if not leaves_out(authority) and (order := self._last_resort(authority)):
                     return order
             self._last_resort_tried = True
@@ -102,11 +119,25 @@ class WaitingList:
 
     def served(self, name: str) -> None:
         """Its order is on the way. Should that come to nothing, it has lost its turn."""
-        self.requests[name].turn = next(self._turns)
+        request = self.requests[name]
+        rivals = {each for number in request.looked_at for each in self._watching[number]}
+        for rival in (self.requests[each] for each in rivals):
+            rival.passed_over += rival.turn < request.turn
+            if rival.passed_over > MOST_PASSED_OVER:
+                self._overdue.add(rival.authority.train.name)
+        request.turn = next(self._turns)
 
-    @property
-    def at_standstill(self) -> bool:
-        return not self._under_way
+    def at_standstill(self) -> list[Authority]:
+        """Those that wait in a network where no train is under way, in turn."""
+        if all(self._under_way[n] or not trains for n, trains in self._sheet.in_network.items()):
+            return []
+        return [each for each in self.in_turn() if not self.moves_near(each.train.name)]
+
+    def moves_near(self, name: str) -> bool:
+        """Whether any train of this one's network is under way."""
+        return name in self._trains and bool(
+            self._under_way[self._trains[name].last.section.network]
+        )
 
     def _asks(self, authority: Authority) -> bool:
         """A train asks once it has passed the last berth short of its limit, or is near its limit.
@@ -160,6 +191,9 @@ class WaitingList:
         if journey is None:
             return None
         section = authority.last.section
+        if section.enters and not self._obstacles and (overdue := self._overdue_before(request)):
+            request.waits_for = overdue
+            return None
         if journey.turns_in(section) and section not in journey.ends and authority.at_limit:
             return Order(name, None) if authority.train.stopped else None
         search = ExtensionSearch(self._sheet, authority, journey, Manner.USUAL)
@@ -185,6 +219,15 @@ class WaitingList:
         request.waits_for, given_up, request.kept = search.blockers, request.kept - kept, kept
         self._disturb({section.number for section in given_up})
         return order
+
+    def _overdue_before(self, request: _Request) -> set[str]:
+        network = request.authority.last.section.network
+        others = (self.requests[name] for name in self._overdue & self.requests.keys())
+        return {
+            other.authority.train.name
+            for other in others
+            if other.turn < request.turn and other.authority.last.section.network == network
+        }
 
     def _kept_by(self, request: _Request, extension: Extension) -> set[str]:
         """A train that stands where none can pass it is not kept waiting."""
@@ -249,10 +292,10 @@ class WaitingList:
                 each for other in self._trains.values() if (each := self._standing(other, fixed))
             ]
             then = [*(each for each in now if each.name != name), *[moved] * bool(body)]
-            after = stuck(then)
+            after = stuck(then, sections.berths)
             if fixed:
                 after.pop(name, None)
-            if after and (fresh := after.keys() - stuck(now).keys()):
+            if after and (fresh := after.keys() - stuck(now, sections.berths).keys()):
                 return fresh.union(*(after[each] for each in fresh)) - {name} or {name}
         return set()
 

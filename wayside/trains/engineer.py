@@ -9,7 +9,7 @@ from math import inf, sqrt
 from typing import NamedTuple, Protocol
 
 from wayside.actor.reports import IncidentKind, TrainState
-from wayside.track.course import Course
+from wayside.track.course import Course, Room
 from wayside.track.graph import Graph, Leg, Link, Mast
 from wayside.track.plan import Switch, Turnout
 from wayside.track.sections import FOULING_STAND_OFF_M, STAND_OFF_M
@@ -236,19 +236,26 @@ class Engineer:
     def _switches(
         self, now: int, turnouts: Sequence[tuple[Link, float]], masts: Sequence[tuple[Mast, float]]
     ) -> Iterator[Target]:
+        """It stops where the crew can throw each: clear of every turnout that moves with it."""
+        graph, head = self._lookout.graph, self.train.head
         for link, to_points in turnouts:
             assert link.turnout
             switch = link.turnout.switch
-            if to_points > self._sighting_m:
-                return
-            if self._lookout.points[switch.name].lies != link.position:
-                clearance_m = self._lookout.graph.plan.clearance_m
-                short = STAND_OFF_M if link.facing else clearance_m + FOULING_STAND_OFF_M
-                distance = to_points - short
+            if (
+                to_points <= self._sighting_m
+                and self._lookout.points[switch.name].lies != link.position
+            ):
+                clearance_m = graph.plan.clearance_m
+                distance = to_points - (
+                    STAND_OFF_M if link.facing else clearance_m + FOULING_STAND_OFF_M
+                )
+                if others := [t for t in graph.turnouts_of[switch.name] if t is not link.turnout]:
+                    room: Room = {turnout: [(0, clearance_m)] for turnout in others}
+                    fouls_m = self.course.first_in(room, head, head + to_points)
+                    distance = min(distance, fouls_m - head - FOULING_STAND_OFF_M)
                 if self.train.speed == 0 and distance < STAND_OFF_M and not switch.power:
                     self._line_switch(now, link, to_points, masts)
                 yield Target(distance, 0, f"switch {switch.name}")
-                return
 
     def _line_switch(
         self, now: int, link: Link, to_points: float, masts: Sequence[tuple[Mast, float]]

@@ -280,7 +280,7 @@ class Railroad:
     def _to_clear_m(self, running: Running, switch: Switch) -> float:
         """How far its tail is from the switch that was opened for it; negative once it is by."""
         train = running.train
-        near_m = train.head + self.graph.plan.clearance_m + TRAIN_STAND_OFF_M
+        near_m = train.head + 2 * self.graph.plan.clearance_m + TRAIN_STAND_OFF_M
         for link, place_m in running.course.ahead(train.tail, near_m):
             if link.turnout and link.turnout.switch is switch and link.position == "reverse":
                 return place_m - train.tail
