@@ -9,7 +9,7 @@ from typing import NamedTuple
 from wayside.drawing.svg import Point
 
 Polyline = list[Point]
-CELL = 48
+CELL = 64
 """The side of a square in an index of what lies where."""
 
 
@@ -101,8 +101,8 @@ class Rect(NamedTuple):
         return across and self.top < other.bottom and other.top < self.bottom
 
     def cells(self) -> Iterator[tuple[int, int]]:
-        left, top, right, bottom = (int(side // CELL) for side in self)
-        return product(range(left, right + 1), range(top, bottom + 1))
+        across = range(int(self.left // CELL), int(self.right // CELL) + 1)
+        return product(across, range(int(self.top // CELL), int(self.bottom // CELL) + 1))
 
 
 class TakenArea:
@@ -124,5 +124,4 @@ class TakenArea:
                 self.add(Rect.around(pair, margin))
 
     def is_free(self, rect: Rect) -> bool:
-        near = (other for cell in rect.cells() for other in self._cells.get(cell, ()))
-        return not any(map(rect.overlaps, near))
+        return not any(any(map(rect.overlaps, self._cells.get(cell, ()))) for cell in rect.cells())

@@ -166,7 +166,9 @@ class Lettering:
         name_at = moved((0, 0), direction, -4 - _extent(size, direction))
         name_at = moved(name_at, right, max(0, _extent(size, right) - 9))
         shape = [Rect.about(name_at, *size), Rect.about((0, 0), 8, 14)]
-        shape += [Rect.about(moved((0, 0), direction, n), 17, 17) for n in range(10, int(reach), 9)]
+        heads = [moved((0, 0), direction, n) for n in range(10, int(reach), 9)]
+        level = abs(direction[1]) < 1e-6
+        shape += [Rect.around(each, 8.5) for each in ([heads] if level else zip(heads))]
         places = (
             moved(moved(point, right, MAST_DROP + out), direction, slide)
             for out in (0, 4)

@@ -81,9 +81,11 @@ class _Spacing:
         self._space_locations()
         columns = self._columns(distances_m)
         self._x = self._solve(columns, inf)
-        ends = [0, *self._cuttings()[0], max(self._x.values())]
+        self._cuttings = self._cut()
+        ends = [0, *self._cuttings[0], max(self._x.values())]
         if not skeleton.root.loop and max(b - a for a, b in pairwise(ends)) > ROW_WIDTH * 1.25:
             self._x = self._solve(columns, ROW_WIDTH / 5)
+            self._cuttings = self._cut()
 
     def _y(self, vertex: Vertex) -> float:
         if vertex.kind is VertexKind.BEND:
@@ -299,13 +301,13 @@ class _Spacing:
             for span, part in zip(segment.spans, parts[:: segment.heading], strict=True):
                 lines[span.edges] += part[:: segment.heading]
         figure = Figure(self._skeleton, lines)
-        figure.cuttings = self._cuttings()
+        figure.cuttings = self._cuttings
         figure.names_below = self._skeleton.root if self._single else None
         if self._levels.crossings:
             figure.find_bridges()
         return figure
 
-    def _cuttings(self) -> list[list[float]]:
+    def _cut(self) -> list[list[float]]:
         xs = self._x
         left = min(xs[vertex] - self._reach(vertex, -1) for vertex in self._order)
         right = max(xs[vertex] + self._reach(vertex, 1) for vertex in self._order)
