@@ -5,6 +5,8 @@ import signal
 import pytest
 from playwright.sync_api import expect
 
+from tests.drawing.shapes import PLANS
+
 pytestmark = pytest.mark.alone
 
 
@@ -152,3 +154,16 @@ def test_stale_information_never_looks_fresh_and_text_stays_text(
         reads(part(page, "signal 1"), "unknown")
         regain()
     reads(part(page, "signal 1"), "clear")
+
+
+def test_a_train_is_sent_into_the_siding_of_an_oval_and_is_drawn_and_charted(processes, page):
+    page.goto(processes.up(PLANS / "oval", "--no-traffic", "--speed", 10).panel)
+    reads(part(page, "switch S1"), "normal")
+    page.get_by_role("tab", name="Trains").click()
+    page.locator("#new-train [name=goal]").select_option("Pass")
+    page.get_by_role("button", name="Start a train").click()
+    expect(page.locator("#outcome")).to_contain_text("to Pass: done")
+    expect(page.locator('#diagram [data-train="T1"] .nose')).to_be_visible()
+    page.get_by_role("tab", name="Time and distance").click()
+    expect(page.locator("#strings")).to_contain_text("Pass 20 cm")
+    expect(page.locator('#strings [data-train="T1"]').first).to_be_attached()

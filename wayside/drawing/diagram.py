@@ -12,7 +12,7 @@ from wayside.drawing.layout import Layout
 from wayside.drawing.svg import Point
 from wayside.drawing.track.geometry import along, length, moved, offset, portion, right_of
 from wayside.drawing.track.lettering import FLOATING_DROP, MastPlace, bumpers
-from wayside.drawing.track.rows import Rows, Wire
+from wayside.drawing.track.rows import HungWire, Rows
 from wayside.drawing.track.sizes import (
     HEAD_PITCH,
     LANE_PITCH,
@@ -94,7 +94,7 @@ def _road(root: Element, tracks: dict[str, Element], rows: Rows, road: Road) -> 
 
 def _bridge(root: Element, at: Point, lower: Point, upper: Point) -> None:
     """The lower track is broken on each side of the upper."""
-    for point in _across(at, upper, 7):
+    for point in _across(at, upper, 6):
         slant = abs(lower[0] * upper[1] - lower[1] * upper[0])
         reach = 5 + 7 * (1 - slant**2) ** 0.5 / max(slant, 0.3)
         svg.path(root, "bridge", moved(point, upper, -reach), moved(point, upper, reach))
@@ -168,7 +168,7 @@ def _locations(root: Element, rows: Rows) -> None:
         svg.path(group, "struck", (x - width / 2, y + 10), (x + width / 2, y - 10))
 
 
-def _wire(root: Element, rows: Rows, wire: Wire, poles: list[float]) -> None:
+def _wire(root: Element, rows: Rows, wire: HungWire, poles: list[float]) -> None:
     line = wire.line
     title = f"line {line.name}, from {line.feeder} to {line.receiver}"
     group = svg.part(root, "wire", line.receiver, f"line {line.name}", title)

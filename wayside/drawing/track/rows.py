@@ -26,7 +26,7 @@ MAX_SHELVES = 8
 
 
 @dataclass
-class Wire:
+class HungWire:
     line: Line
     start: float
     end: float
@@ -49,7 +49,7 @@ class Rows:
             xs[stand.location].append(figure.end_of(*site(figure.graph, stand))[0][0])
         self.boxes = {name: (min(each) + max(each)) / 2 for name, each in xs.items()}
         """The x of each location's box."""
-        self.wires: list[Wire] = []
+        self.wires: list[HungWire] = []
         self.cuts = [0.0, *lettering.cuts, 0.0]
         """Where each row begins, and where the last ends."""
         count = len(self.cuts) - 1
@@ -86,12 +86,12 @@ class Rows:
         for line in lines:
             end = boxes[line.receiver]
             if line.feeder in boxes:
-                self.wires.append(Wire(line, boxes[line.feeder], end))
+                self.wires.append(HungWire(line, boxes[line.feeder], end))
             else:
                 note = f" from {line.feeder}"
                 reach = wire_width(line) + text_width(note, 11)
                 self.wires.append(
-                    Wire(line, end + reach * (1 if end - left < reach else -1), end, note)
+                    HungWire(line, end + reach * (1 if end - left < reach else -1), end, note)
                 )
         ends: list[float] = []
         for wire in sorted(self.wires, key=lambda wire: wire.extent):
@@ -152,8 +152,7 @@ def cuttings(whole: list[tuple[float, float]], left: float, right: float) -> lis
     choices, free = [], left
     for low, high in sorted(whole):
         if low > free:
-            count = ceil((low - free) / 40)
-            choices += [free + (low - free) * (n + 0.5) / count for n in range(count)]
+            choices.append((free + low) / 2)
         free = max(free, high)
     count, even_cuts = ceil((right - left) / ROW_WIDTH), set()
     for row in range(1, count if choices else 0):

@@ -316,7 +316,6 @@ class _Spacing:
         whole = [
             (xs[vertex] - self._width(vertex, -1), xs[vertex] + self._width(vertex, 1))
             for vertex in self._order
-            if vertex.ports or vertex.stands
         ]
         long = [(each[0], each[-1], False) for each in self._locations.values()]
         long += [
