@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 from itertools import pairwise
-from pathlib import Path
 from random import Random
 
+from tests.support.plans import EXAMPLES, PLANS
 from wayside.actor.reports import TrainState
 from wayside.district.load import load_bundle, load_district
 from wayside.district.model import Line
@@ -14,7 +14,6 @@ from wayside.track.course import Course
 from wayside.track.lowering import lower
 from wayside.track.plan import Diamond, Piece, Plan, Road, Signal, Stand, Switch, Track, Turnout
 
-PLANS = Path(__file__).parents[1] / "plans"
 HERE = Place("test")
 MORE = {
     "two-ovals": """scale = "HO"
@@ -57,10 +56,11 @@ MORE = {
         2 = "2A to 2B"
         """,
 }
-NAMES = [*sorted(folder.name for folder in PLANS.iterdir() if folder.is_dir()), *MORE]
+NAMES = [*EXAMPLES, *MORE]
 
 
 def shape(name):
+    """It is loaded anew each time, as `with_signals` changes its plan."""
     if name in MORE:
         return load_bundle({"district.toml": f'format = 2\nname = "{name}"\n{MORE[name]}'})
     return load_district(str(PLANS / name))

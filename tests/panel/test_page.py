@@ -5,7 +5,7 @@ import signal
 import pytest
 from playwright.sync_api import expect
 
-from tests.drawing.shapes import PLANS
+from tests.support.plans import PLANS
 
 pytestmark = pytest.mark.alone
 

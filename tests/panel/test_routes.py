@@ -2,7 +2,7 @@ import json
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
-from wayside.cli.running import panel_options
+from wayside.cli.up import panel_options
 
 JSON = {"Content-Type": "application/json"}
 UPGRADE = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13", "Sec-WebSocket-Key": "A" * 22 + "=="}  # fmt: skip
