@@ -159,7 +159,7 @@ def test_which_trains_face_each_other(said, eastward, other, subjects):
 
 
 def test_a_third_train_does_not_hide_two_that_face_each_other():
-    for third in (("0T",), ("7T", WEST)):
+    for third in (("0T",), ("7T", WEST), ("0T", EAST, ON_SIGHT)):
         scene = Scene(LINE, "3 approach, 6 approach").train("4T").train(*third).train("5T", WEST)
         assert scene.subjects("conflict") == ["3 6"]
 

@@ -10,6 +10,7 @@ from tests.support.worked import BALLOON, CROSSOVER, OVAL, WYE, worked
 from wayside.district.load import load_district
 from wayside.safety.cells import CellMap
 from wayside.safety.stopping import overrun_reach_m
+from wayside.safety.view import ON_SIGHT
 from wayside.track.graph import branches
 
 PLANS = sorted(Path(__file__).parents[1].glob("plans/*/district.toml"))
@@ -209,6 +210,21 @@ def test_a_diamond_in_a_siding_concerns_only_the_route_through_the_siding():
     assert Scene(ACROSS_A_SIDING, both).broken("conflict") == []
     lined = Scene(ACROSS_A_SIDING, f"{both}, switch 1 reverse, switch 2 reverse").train("XT")
     assert (lined.subjects("conflict"), lined.subjects("occupied")) == (["E1 E3"], ["E1", "E3"])
+
+
+def test_a_route_conflicts_with_one_through_a_track_circuit_that_covers_its_diamond():
+    """A train on the main track would put the crossing signal to stop in front of its own."""
+    plan = ACROSS_A_SIDING.replace(
+        "from 1, ST 500 m, diamond X, ST 500 m", "from 1, 1T 80 m, diamond X, 1T 20 m, ST 900 m"
+    )
+    assert Scene(plan, "E1 approach, E3 approach").subjects("conflict") == ["E1 E3"]
+
+
+def test_a_train_that_turns_is_on_sight_with_its_tail_for_a_head():
+    (running, turned) = (
+        Scene(OVAL).train("1T 2T", stops_in_ms=5).train("2T 1T", WEST, ON_SIGHT).trains
+    )
+    assert running.turned() == turned
 
 
 # Bumpers

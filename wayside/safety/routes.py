@@ -1,11 +1,10 @@
 """Where a signal or a train leads, with the switches lying as they do."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from itertools import chain
 
 from wayside.safety.cells import Cell, CellMap, Joint, Lane, bits
-from wayside.track.graph import Link, Mast, walk
+from wayside.track.graph import Leg, Link, Mast, walk
 from wayside.track.plan import Turnout
 
 
@@ -84,58 +83,65 @@ class Lining:
         return not link.turnout or self.switches[link.turnout.switch.name] == link.position
 
     def _follow(self, start: Mast | Lane, section: bool) -> Route:
-        cell_map, taken = self.cell_map, dict[Link, None]()
+        taken: dict[Link, None] = {}
         if isinstance(start, Lane):
-            legs = [start.first]
-        else:
+            first = start.first
+        elif start.links:
             # A signal that stands right at a turnout has a link for each way that it may lie.
-            taken = dict.fromkeys([*filter(self._lined, start.links), *start.links][:1])
-            legs = [link.to for link in taken]
-        ends_at, barred = None, tuple[tuple[str, str], ...]()
-        for link in chain.from_iterable(walk(leg, self._diverges) for leg in legs[:1]):
-            joint = cell_map.joints.get(link)
-            if joint and self._ends(joint, section):
-                ends_at, closed = joint.mast, True
-            elif joint and not self.open_to(joint):
-                # A reversing loop comes back to its own switch, which then lies against it.
-                passed = {each.turnout.switch.name for each in taken if each.turnout}
-                barred, closed = (
-                    joint.needs,
-                    any(
-                        name in passed and self.switches[name] not in (lies, "open")
-                        for name, lies in joint.needs
-                    ),
-                )
-            elif link in taken:
-                closed = True
-            else:
-                taken[link] = None
-                legs.append(link.to)
-                continue
-            break
+            link = next(filter(self._lined, start.links), start.links[0])
+            first, taken[link] = link.to, None
         else:
-            closed = bool(legs and legs[-1].edge.tracks)
-        legs = [leg for leg in legs if not leg.edge.exit]
-        lanes = tuple(dict.fromkeys(cell_map.lane_of[leg] for leg in legs))
+            return self._along([], [])
+        for link in walk(first, self._diverges):
+            joint = self.cell_map.joints.get(link)
+            if joint and self._ends(joint, section):
+                return self._along([first], taken, ends_at=joint.mast, closed=True)
+            if joint and not self.open_to(joint):
+                closed = self._returns(taken, joint)
+                return self._along([first], taken, barred=joint.needs, closed=closed)
+            if link in taken:
+                return self._along([first], taken, closed=True)
+            taken[link] = None
+        last = next((link.to for link in reversed(taken)), first)
+        return self._along([first], taken, closed=bool(last.edge.tracks))
+
+    def _returns(self, taken: Iterable[Link], barred: Joint) -> bool:
+        """Whether a route has come round a reversing loop to a switch that it has passed."""
+        passed = {(link.turnout.switch.name, link.position) for link in taken if link.turnout}
+        wrong = (name for name, position in barred.needs if self.switches[name] != position)
+        return any((name, self.switches[name]) in passed for name in wrong)
+
+    def _along(
+        self,
+        first: list[Leg],
+        links: Collection[Link],
+        ends_at: Mast | None = None,
+        closed: bool = False,
+        barred: tuple[tuple[str, str], ...] = (),
+    ) -> Route:
+        """`barred` has the needs of a joint that the route is unable to pass."""
+        legs = [leg for leg in (*first, *(link.to for link in links)) if not leg.edge.exit]
+        lanes = tuple(dict.fromkeys(self.cell_map.lane_of[leg] for leg in legs))
         fouls = bits(lane for lane in lanes if lane.cell.tracks)
-        for link in taken:
+        for link in links:
             if link.crossings:
-                fouls |= cell_map.crossed_at(link)
-        turns = [(link.turnout.switch.name, link) for link in taken if link.turnout]
+                fouls |= self.cell_map.crossed_at(link)
+        turns = [(link.turnout.switch.name, link) for link in links if link.turnout]
         needs = tuple(dict.fromkeys([*((name, link.position) for name, link in turns), *barred]))
         facing = {name: link.position for name, link in turns if link.facing}
+        wrong = (name for name, position in needs if self.switches[name] != position)
         return Route(
             lanes=lanes,
             bits=bits(lanes),
             fouls=fouls,
-            legs=sum({1 << leg.number for leg in legs}),
-            reverse_legs=sum({1 << leg.reverse.number for leg in legs}),
+            legs=sum(1 << leg.number for leg in set(legs)),
+            reverse_legs=sum(1 << leg.reverse.number for leg in set(legs)),
             ends_at=ends_at,
             closed=closed,
             needs=needs,
             facing=tuple(facing),
             diverges=tuple(name for name, position in facing.items() if position == "reverse"),
-            against=tuple({name: 0 for name, lies in needs if self.switches[name] != lies}),
+            against=tuple(dict.fromkeys(wrong)),
         )
 
     def _ends(self, joint: Joint, section: bool) -> bool:

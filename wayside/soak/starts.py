@@ -52,7 +52,8 @@ class Starts:
         for berth in self._chosen_berths(random):
             kind = random.choice(self._district.traffic.kinds)
             if random.random() < OCCUPIED and self._can_leave(berth.leg, kind):
-                starts += [start for start in [self._start(berth, kind)] if start]
+                starts.append(self._start(berth, kind))
+        starts = [start for start in starts if start]
         chosen = random.sample(starts, min(len(starts), MOST_TRAINS))
         return [f"train S{number} {start}" for number, start in enumerate(chosen, 1)]
 
