@@ -44,6 +44,9 @@ pictures: .venv/installed
 	for name in $$($(BIN)/wayside list | cut -d' ' -f1); do \
 	    $(BIN)/wayside draw $$name -o docs/images/$$name.svg || exit; \
 	done
+	for name in oval wye junction drawn; do \
+	    $(BIN)/wayside draw tests/plans/$$name -o docs/images/$$name.svg || exit; \
+	done
 	$(BIN)/wayside draw apb-walker C -o docs/images/apb-walker-C.svg
 	$(BIN)/wayside draw callon-foreman Tower -o docs/images/callon-foreman-Tower.svg
 

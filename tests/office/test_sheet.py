@@ -8,7 +8,7 @@ from benchmarks.districts import write_long_line
 from benchmarks.virtual import stock_with_trains
 from tests.support.virtual import Railroad, altered, library
 from wayside.actor.messages import Message
-from wayside.actor.reports import pack, unpack
+from wayside.actor.reports import IncidentKind, pack, unpack
 from wayside.district.load import load_district
 from wayside.line.lease import Lease
 from wayside.sim.simulation import NO_REFRESH, Simulation
@@ -25,12 +25,24 @@ def with_traffic(district, lease=NO_REFRESH):
 
 
 def orders(trains):
-    return {train.name: (train.limit, train.sidings, train.takes) for train in trains}
+    return {train.name: (train.limit, train.takes) for train in trains}
+
+
+def on_the_sheet(office):
+    return [authority.train for authority in office.sheet.trains.values()]
 
 
 def items_held(actor):
     """The items in every collection that it can reach, apart from the district."""
-    seen, todo, count = {id(actor.district)}, [actor], 0
+    district = actor.district
+    fixed = (
+        district,
+        district.graph,
+        district.sections,
+        *district.graph.legs,
+        *district.sections.all,
+    )
+    seen, todo, count = set(map(id, fixed)), [actor], 0
     while todo:
         thing = todo.pop()
         if id(thing) in seen:
@@ -84,7 +96,7 @@ def test_on_a_long_line_the_office_hears_only_of_the_trains_concerned(tmp_path):
     assert len(trains) >= 8
     assert max(len(entry.ground.trains) for entry in entries) <= 2
     assert sum(message.topic == "state/trains" for message in sent) == 1
-    assert orders(driver.actor("office").sheet.trains.values()) == orders(trains)
+    assert orders(on_the_sheet(driver.actor("office"))) == orders(trains)
 
 
 @pytest.mark.parametrize("every", [1, 3])
@@ -100,7 +112,7 @@ def test_an_office_that_misses_entries_dispatches_from_the_reports(every):
     office.hear = hard_of_hearing
     driver.run(HOUR_MS // 2)
     assert railroad.finished >= 2
-    assert [text for text in railroad.incidents if "permissive" not in text] == []
+    assert {each.kind for each in railroad.incidents} <= {IncidentKind.OVERRAN}
 
 
 def test_old_entries_and_orders_change_nothing():
@@ -113,7 +125,7 @@ def test_old_entries_and_orders_change_nothing():
     for message in reversed(old):
         driver.publish(message)
     driver.run(driver.now + 10)
-    assert orders(railroad.trains(driver.now)) == orders(office.sheet.trains.values()) == before
+    assert orders(railroad.trains(driver.now)) == orders(on_the_sheet(office)) == before
 
 
 def test_an_entry_that_does_not_fit_the_plan_is_rejected():
@@ -122,9 +134,9 @@ def test_an_entry_that_does_not_fit_the_plan_is_rejected():
     office = driver.actor("office")
     entry = unpack([m for m in sent if m.topic == SHEET_TOPIC][-1].payload, Entry)
     entry.ground.entries += 1
-    entry.ground.trains[0].sidings = ("Nowhere",)
+    entry.ground.trains[0].takes = ("Nowhere",)
     for payload in (pack(entry), b"junk"):
         driver.publish(Message(SHEET_TOPIC, payload))
     driver.run(1010)
     assert office.rejected == {"foreign": 1, "malformed": 1}
-    assert not any(train.sidings for train in office.sheet.trains.values())
+    assert not any(train.takes for train in on_the_sheet(office))

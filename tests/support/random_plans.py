@@ -41,7 +41,9 @@ def random_plan(seed):
     if len(tracks) > 1 and random.random() < 0.3:
         for track in random.sample(list(tracks), 2):
             insert("diamond D", track)
-    lines = (f'{name} = "{", ".join(items).replace("loop,", "loop:")}"' for name, items in tracks.items())
+    lines = (
+        f'{name} = "{", ".join(items).replace("loop,", "loop:")}"' for name, items in tracks.items()
+    )
     return 'format = 2\nname = "random"\n[traffic]\nevery = "6 min"\n[track]\n' + "\n".join(lines)
 
 

@@ -19,7 +19,7 @@ def incidents(plan, statements, top=""):
     railroad = Railroad(worked(plan, top))
     railroad.do(statements)
     wrecked = [train.name for train in railroad.mover.railroad.trains(0) if train.wrecked]
-    return list(railroad.mover.railroad.incidents), wrecked
+    return [incident.text for incident in railroad.mover.railroad.incidents], wrecked
 
 
 NONE = [], []

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from itertools import combinations
+from math import inf
 from random import Random
 
 import msgpack
@@ -12,8 +13,8 @@ from wayside.actor.messages import Boot
 from wayside.actor.reports import Refusal
 from wayside.scenario.console import Failure
 from wayside.sim.simulation import NO_REFRESH, Simulation
+from wayside.trains.course import under
 from wayside.trains.mover import TrainMover
-from wayside.trains.route import overlap
 
 
 def meddle(railroad, random):
@@ -28,16 +29,18 @@ def meddle(railroad, random):
 def test_among_trains_run_by_hand_the_shunts_are_right_and_no_overlap_goes_unnoticed(seed):
     railroad, random, together = Railroad("apb-spray"), Random(seed), 0
     ground = railroad.mover.railroad
-    route = ground.routes["main"]
+    graph = ground.graph
     for _ in range(60):
         meddle(railroad, random)
         for _ in range(20):
             railroad.driver.run(railroad.driver.now + 1500)
             trains = ground.trains(railroad.driver.now)
-            assert set(+ground.shunts) == {name for t in trains for name in route.tracks_under(t)}
+            legs = (leg for t in trains for leg in under(graph, t).legs_between(t.tail, t.head))
+            assert set(+ground.shunts) == {name for leg in legs for name in leg.edge.shunts}
             for one, other in combinations(trains, 2):
                 together += 1
-                assert one.wrecked or not overlap(route.under(one), route.under(other))
+                room = under(graph, other).room(other.tail, other.head)
+                assert one.wrecked or under(graph, one).first_in(room, one.tail, one.head) == inf
     assert together > 500
 
 

@@ -2,6 +2,8 @@ import msgpack
 import pytest
 
 from tests.support.virtual import Railroad, altered
+from wayside.actor.reports import IncidentKind
+from wayside.trains.course import sidings_under
 
 
 def rails_of(railroad, track):
@@ -26,7 +28,7 @@ def test_the_train_mover_carries_on_with_its_trains_where_they_were(fault):
     railroad.do(f"fault {fault} trains for 30s")
     after = railroad.train("T")
     assert after.head == pytest.approx(before.head, abs=15)
-    assert after.sidings == ("A",)
+    assert sidings_under(railroad.district.graph, after) == ["A"]
     assert said == {None, "shunted"}
     railroad.do("expect switch A1 reverse, track 9T shunted, 2T shunted")
     railroad.do("vacate 9T\nwait until switch A1 normal\nexpect no incident")
@@ -55,4 +57,4 @@ def test_a_restarted_office_loses_no_train():
     assert len(names) > 1
     assert {t.name for t in railroad.driver.actor("office").picture.ground.trains} >= set(names)
     railroad.do("traffic off\nwait until train " + ", ".join(f"{name} gone" for name in names))
-    assert [text for text in railroad.mover.railroad.incidents if "permissive" not in text] == []
+    assert {each.kind for each in railroad.mover.railroad.incidents} <= {IncidentKind.OVERRAN}

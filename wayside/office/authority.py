@@ -71,11 +71,12 @@ class Authority:
 
     def __init__(self, sections: Sections, train: TrainState) -> None:
         self.train = train
-        self.obstacle = train.wrecked or (train.held and train.stopped)
-        """Whether it will stand where it is until somebody does something."""
+        self.obstacle = train.wrecked or train.held
+        """Whether it will stand about where it is until somebody does something."""
         self.end_m = inf if train.limit is None else max(train.limit, train.head)
+        stops_m = train.head + train.speed**2 / (2 * train.braking)
         if train.wrecked or (self.obstacle and train.limit is None):
-            self.end_m = train.head
+            self.end_m = stops_m
         self.path: list[Step] = []
         """From the section of its tail to that of its limit."""
         place_m = train.start
@@ -92,8 +93,8 @@ class Authority:
         """The sections that it is on, or fouls."""
         self.body = self.body_at(sections, self.path, self.end_m)
         """Where it will stand once it has run to its limit; nowhere if it will have gone."""
-        if self.obstacle and self.end_m > train.head + NEAR_M:
-            self.body += self.body_at(sections, self.path, train.head)
+        if self.obstacle and self.end_m > stops_m + NEAR_M:
+            self.body += self.body_at(sections, self.path, stops_m)
 
     def _go_on(self, sections: Sections) -> None:
         diverges, been = taking(self.train.takes), set()
@@ -121,6 +122,14 @@ class Authority:
     def at_limit(self) -> bool:
         """Whether it has no authority left to use."""
         return self.end_m - self.train.head < 2 * NEAR_M
+
+    @property
+    def at_the_stop(self) -> bool:
+        """Whether it has come to where trains wait in the section of its limit."""
+        section, start_m = self.last
+        return (
+            section.stop_m is not None and start_m + section.stop_m - self.train.head < 2 * NEAR_M
+        )
 
     @property
     def in_berth(self) -> bool:

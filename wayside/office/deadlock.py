@@ -40,6 +40,10 @@ def stuck(trains: Iterable[Standing], berths: Sequence[Berth]) -> dict[str, set[
     return found | ({} if endless and left.could_make_room(berths) else endless)
 
 
+def _at_a_bumper(section: Section) -> bool:
+    return section.ends_at_bumper or section.reverse.ends_at_bumper
+
+
 class _Standings:
     def __init__(self, trains: Iterable[Standing]) -> None:
         self._trains = {train.name: train for train in trains}
@@ -83,7 +87,7 @@ class _Standings:
 
     def could_make_room(self, berths: Sequence[Berth]) -> bool:
         """Whether the trains at bumpers could come to berths from which all have a lap."""
-        turning = [each for each in self._endless() if each.section.ends_at_bumper]
+        turning = [each for each in self._endless() if _at_a_bumper(each.section)]
         for train in turning if len(turning) <= MOST_TURNING else ():
             assert train.journey
             for berth in berths:

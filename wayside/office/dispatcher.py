@@ -11,14 +11,16 @@ from typing import Any
 from wayside.actor.reports import TrainState
 from wayside.district.model import District
 from wayside.office.authority import Authority
+from wayside.office.cutting_back import Order
 from wayside.office.journeys import Journeys
 from wayside.office.routing import Routing
 from wayside.office.sheet import Sheet
 from wayside.office.traffic import TrainStarts
-from wayside.office.waiting import Order, WaitingList
+from wayside.office.waiting import WaitingList
 from wayside.track.sections import Section
 
 MOST_NAMED = 8
+_REMEDY = "reverse or remove one"
 
 
 class Dispatcher:
@@ -44,12 +46,14 @@ class Dispatcher:
         if self._settings != (heading.traffic, heading.by_hand):
             self._settings = heading.traffic, heading.by_hand
             self._waiting.weigh_all_again()
+            self._waiting.check_all_again()
+        if not heading.by_hand and (order := self._waiting.next_cut()):
+            return _ordering(order)
         if heading.traffic and (train := self._starts.circulating(now)):
             return _placing(train)
         if self._waiting.requests and (order := self._next_order(self._waiting)):
             self._waiting.served(order.train)
-            verb = "return" if order.limit_m is None else "order"
-            return {"value": verb, "names": (order.train, *order.takes), "limit": order.limit_m}
+            return _ordering(order)
         if heading.traffic and (train := self._starts.arriving(now)):
             return _placing(train)
         return None
@@ -100,7 +104,12 @@ def face_to_face(sheet: Sheet) -> Iterator[str]:
             its_m, other = foremost.get(section.reverse, (inf, ""))
             if along_m + its_m <= section.length_m and name not in told:
                 told.add(other)
-                yield f"trains {name} and {other} face each other on single track; reverse or remove one"
+                yield f"trains {name} and {other} face each other on single track; {_REMEDY}"
+
+
+def _ordering(order: Order) -> dict[str, Any]:
+    verb = "return" if order.limit_m is None else "order"
+    return {"value": verb, "names": (order.train, *order.takes), "limit": order.limit_m}
 
 
 def _placing(train: TrainState) -> dict[str, Any]:

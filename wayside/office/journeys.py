@@ -11,7 +11,7 @@ from heapq import heappop, heappush
 
 from wayside.actor.reports import TrainState
 from wayside.track.graph import Link
-from wayside.track.sections import Section, Sections, room_m
+from wayside.track.sections import STAND_OFF_M, Section, Sections, room_m
 
 BRANCH_M = 200.0
 """What it costs to take a turnout's branch, so that a train keeps to its road unless it must."""
@@ -34,7 +34,11 @@ class Journey:
     def turns_in(self, section: Section) -> bool:
         if not (self.turns_back and section.ends_at_bumper and section.stop_m is not None):
             return False
-        return self.length_m <= room_m(section.clear_m, section.stop_m)
+        tail_m = section.stop_m - self.length_m
+        on_a_diamond = any(tail_m <= place_m for place_m, _ in section.crossings)
+        # It needs room to move as well as to stand, or it would only turn and turn again.
+        room_to_move = self.length_m + STAND_OFF_M <= room_m(section.clear_m, section.stop_m)
+        return room_to_move and not on_a_diamond
 
     def onward(self, section: Section) -> Iterator[tuple[Link | None, Section]]:
         """No link leads to the way back from a bumper. A train would meet its own tail on a

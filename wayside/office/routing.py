@@ -16,9 +16,9 @@ from wayside.circuit.model import Readings
 from wayside.district.readings import PROCEED
 from wayside.office.authority import Authority
 from wayside.office.control_points import ControlPoint, control_points
+from wayside.office.cutting_back import Order
 from wayside.office.energy import Unreported, energy_in
 from wayside.office.sheet import Sheet, numbers_of
-from wayside.office.waiting import Order
 from wayside.track.course import Course, taking
 from wayside.track.graph import Mast
 from wayside.track.plan import Turnout

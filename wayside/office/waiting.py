@@ -2,11 +2,12 @@
 
 A train is given the best extension (`extension.py`) that passes the banker's test (`deadlock.py`).
 The single track that a train waits for is kept for it, against opposing trains that asked later.
-Should a train be passed over many times all the same, no more are let on to the plan until it has
-had its turn. A request is weighed again only when something has happened on the sections that it concerns.
+Should it be passed over many times all the same, no more trains are let on to the plan until it has
+had its turn. A request is weighed again only when something has happened on its sections.
 
 The preferences that keep traffic orderly could by themselves leave every train waiting. So when no
-train of a network has authority left, they are set aside, and the first that can finish is sent the whole way.
+train of a network has authority left, they are set aside, and the first that can finish is sent
+the whole way.
 """
 
 from collections import defaultdict
@@ -14,10 +15,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count
 from math import inf
-from typing import NamedTuple
 
 from wayside.actor.reports import TrainState
 from wayside.office.authority import Authority
+from wayside.office.cutting_back import Order, cut_back, shortened
 from wayside.office.deadlock import Standing, stuck
 from wayside.office.extension import Extension, ExtensionSearch, Manner
 from wayside.office.journeys import Journey, Journeys
@@ -27,14 +28,6 @@ from wayside.trains.course import stopping_place, under
 from wayside.trains.reporting import ASK_WITHIN_M
 
 MOST_PASSED_OVER = 8
-
-
-class Order(NamedTuple):
-    train: str
-    limit_m: float | None
-    """None for an order to turn back at a bumper."""
-    takes: tuple[str, ...] = ()
-    """All the turnouts at which it is now to take the branch."""
 
 
 @dataclass
@@ -62,6 +55,8 @@ class WaitingList:
         """For each network, the trains that have authority left and may use it."""
         self._obstacles: set[str] = set()
         self._overdue: set[str] = set()
+        self._to_check: set[str] = set()
+        """Those whose authority may run into where another train will stand."""
         self._blocked: frozenset[int] = frozenset()
         self._last_resort_tried = False
 
@@ -82,6 +77,9 @@ class WaitingList:
             self._disturb(numbers_of(each) if each else set())
         if not (before and after and before.train.limit == after.train.limit):
             self._to_weigh |= self._would_deadlock
+        if after and (after.obstacle or not before or _orders(before) != _orders(after)):
+            near = (each for hold in after.body for each in self._sheet.holding(hold.section))
+            self._to_check |= {name, *(each.train.name for each in near)}
         last = self._withdraw(name)
         if name in self._overdue and not (
             last and after and last.authority.train.limit == after.train.limit
@@ -99,6 +97,16 @@ class WaitingList:
     def weigh_all_again(self) -> None:
         self._to_weigh |= self.requests.keys()
         self._last_resort_tried = False
+
+    def check_all_again(self) -> None:
+        self._to_check |= self._trains.keys()
+
+    def next_cut(self) -> Order | None:
+        for name in sorted(self._to_check):
+            if name in self._trains and (order := cut_back(self._sheet, self._trains[name])):
+                return order
+            self._to_check.remove(name)
+        return None
 
     def in_turn(self) -> list[Authority]:
         return [each.authority for each in sorted(self.requests.values(), key=_turn)]
@@ -146,7 +154,7 @@ class WaitingList:
         if train.limit is None or train.wrecked:
             return False
         if train.held:
-            return authority.obstacle and not authority.at_limit
+            return train.stopped and not authority.at_limit
         if authority.last.section.leaves:
             return False
         if train.goal and train.goal not in graph.exits:
@@ -194,7 +202,7 @@ class WaitingList:
         if section.enters and not self._obstacles and (overdue := self._overdue_before(request)):
             request.waits_for = overdue
             return None
-        if journey.turns_in(section) and section not in journey.ends and authority.at_limit:
+        if journey.turns_in(section) and section not in journey.ends and authority.at_the_stop:
             return Order(name, None) if authority.train.stopped else None
         search = ExtensionSearch(self._sheet, authority, journey, Manner.USUAL)
         order, possible = None, False
@@ -262,9 +270,7 @@ class WaitingList:
         here = Extension(authority.path[: authority.at_head + 1], train.head, ())
         if followed or self.harmed_by(authority, here):
             return None
-        unused = under(graph, train).ahead(train.head, authority.end_m)
-        given = {link.turnout.name for link, _ in unused if link.turnout and link.facing}
-        return Order(train.name, train.head, tuple(t for t in train.takes if t not in given))
+        return shortened(graph, authority, train.head)
 
     def _journey(self, authority: Authority) -> Journey | None:
         """With traffic off, a train that would never finish is left at its limit."""
@@ -308,6 +314,10 @@ class WaitingList:
             None if stays or (fixed and authority.obstacle) else self._journeys.of(train, section)
         )
         return Standing(train.name, authority.body, section, authority.end_m - start_m, journey)
+
+
+def _orders(authority: Authority) -> object:
+    return authority.train.limit, authority.train.takes
 
 
 def _under_way(authority: Authority) -> bool:

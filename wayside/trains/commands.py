@@ -92,7 +92,7 @@ def taking_road(graph: Graph, train: TrainState, road: str) -> TrainState:
 
 
 def sent_to(graph: Graph, train: TrainState, goal: str) -> TrainState:
-    """The train, bound for an exit or track. A dispatched one gets its way there from the office."""
+    """The train, bound for an exit or track. A dispatched one gets its way from the office."""
     legs, course = graph.legs_of(goal), under(graph, train)
     from_m = train.head if train.limit is None else max(train.head, train.limit)
     last = course.legs[course.index_at(from_m)]
@@ -109,7 +109,7 @@ def sent_to(graph: Graph, train: TrainState, goal: str) -> TrainState:
 
 
 def _reroute(railroad: Railroad, running: Running, after: TrainState) -> None:
-    """Refuses a way for which a crew would have to throw a switch that the train cannot stop for."""
+    """Refuses a way for which a switch would have to be thrown that the train cannot stop for."""
     train, graph = running.train, railroad.graph
     if not fits(graph, after):
         raise Refusal("that order does not fit the train mover's plan")
@@ -120,9 +120,9 @@ def _reroute(railroad: Railroad, running: Running, after: TrainState) -> None:
         switch = link.turnout and link.turnout.switch
         if switch and link not in expected and railroad.points[switch.name].lies != link.position:
             raise Refusal(f"train {train.name} is too near switch {switch.name} to stop for it")
-    if after.goal != train.goal and train.speed:
-        if stopping_place(course, graph.legs_of(after.goal), train.head, stops_m) < stops_m:
-            raise Refusal(f"train {train.name} is too near the end of {after.goal} to stop there")
+    goal = graph.legs_of(after.goal) if after.goal != train.goal and train.speed else set()
+    if goal and stopping_place(course, goal, train.head, stops_m) < stops_m - 2 * NEAR_M:
+        raise Refusal(f"train {train.name} is too near the end of {after.goal} to stop there")
     train.takes, train.limit, train.goal = after.takes, after.limit, after.goal
     running.engineer.take_orders()
 

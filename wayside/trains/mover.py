@@ -192,6 +192,8 @@ class TrainMover(Member):
         if command.value == "place" and command.train:
             if self.lost:
                 raise Refusal(LOST)
+            if command.serial is not None and not dispatched:
+                raise Refusal("traffic has been turned off since the office started this train")
             place_train(self.railroad, command.train, dispatched)
             self._ground.started = following(self._ground.started)
         else:

@@ -178,8 +178,8 @@ class Railroad:
     def _alert_about(self, running: Running) -> None:
         """It has come, gone, started or turned round, which nobody was looking out for. Whoever
         could meet it is somewhere that it could meet them from, one way or the other."""
-        ends = running.legs[-1], running.legs[0].reverse
-        for other in self._near(running, *map(self._sightlines.prospect, ends)):
+        legs = *running.legs, running.legs[0].reverse
+        for other in self._near(running, *map(self._sightlines.prospect, legs)):
             self._alert(other)
 
     def _near(self, running: Running, *prospects: Prospect) -> list[Running]:
@@ -215,16 +215,18 @@ class Railroad:
             if real and points.due is None:
                 self._switches_due.set(name, self._now)
 
-    def train_on(self, switch: Switch) -> TrainState | None:
+    def train_on(self, switch: Switch, crew: TrainState | None = None) -> TrainState | None:
+        """A crew may throw a switch that its own train fouls, if that is off the points."""
         for turnout in self.graph.turnouts_of[switch.name]:
             room, toe = self._room_of(turnout), self.graph.facing[turnout][0].start
+            points = {key: ranges for key, ranges in room.items() if key is not turnout}
             for running in self.on([toe.edge, *self.graph.fouled[turnout]]):
-                if running.touches(room):
+                if running.touches(points if running.train is crew else room):
                     return running.train
         return None
 
     def ask_for(self, now: int, switch: Switch, position: str, train: TrainState) -> None:
-        if self.points[switch.name].due is None and self._free(switch):
+        if self.points[switch.name].due is None and self._free(switch, train):
             opened_for = train.name if position == "reverse" else ""
             self.set_switch(switch.name, position, now + CREW_MS, opened_for)
 
@@ -238,7 +240,7 @@ class Railroad:
             **{key: [points] for key in keys},
         }
 
-    def _free(self, switch: Switch) -> bool:
+    def _free(self, switch: Switch, crew: TrainState | None = None) -> bool:
         reach_m = self._longest_stop_m + TRAIN_STAND_OFF_M + self.graph.plan.clearance_m
         for turnout in self.graph.turnouts_of[switch.name]:
             normal, reverse = self.graph.facing[turnout]
@@ -250,7 +252,7 @@ class Railroad:
                 bearing_m = running.course.first_in(self._room_of(turnout), train.head, stops_m)
                 if train.speed and bearing_m < inf:
                     return False
-        return self.train_on(switch) is None
+        return self.train_on(switch, crew) is None
 
     def _tend(self, points: Points) -> None:
         """Finish a throw, follow real points, or close a switch once its train is by."""

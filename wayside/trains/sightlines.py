@@ -50,6 +50,8 @@ class Sightlines:
                 mine_m, before_m = found.converging.get(each, (inf, inf))
                 found.converging[each] = min(mine_m, distance_m), min(before_m, its_m - clearance_m)
 
+        for crossing in (crossing for link in leg.inward for crossing in link.crossings):
+            found.ahead.update({link.to.edge: -inf for link in graph.over[crossing.other]})
         for fouling in leg.edge.fouling:
             found.ahead.update(dict.fromkeys(graph.fouled[fouling.turnout], -inf))
         for link, distance_m in branches(leg, lambda _, so_far_m: so_far_m <= reach_m):
