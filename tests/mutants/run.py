@@ -11,7 +11,6 @@ import os
 import shutil
 import subprocess
 import sys
-import time
 import tomllib
 from collections import Counter, defaultdict
 from pathlib import Path
@@ -138,7 +137,7 @@ def main():
         parser.error(f"no group {min(unknown)}")
     os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-    began, scores, wrong = time.monotonic(), defaultdict(Counter), []
+    began, scores, wrong = os.times(), defaultdict(Counter), []
     for name in options.only or [*groups, BY_HAND]:
         enter_copy(name, options.again)
         if name == BY_HAND:
@@ -152,9 +151,8 @@ def main():
     print(f"| Module | Mutants | {' | '.join(map(str.capitalize, COLUMNS))} |\n{'|---' * 6}|")
     for module, counts in scores.items():
         print(f"| {module} | {counts.total()} | {' | '.join(str(counts[c]) for c in COLUMNS)} |")
-    times = os.times()
-    cpu_s = times.user + times.system + times.children_user + times.children_system
-    print(f"\n{time.monotonic() - began:.0f} s, of which {cpu_s:.0f} s of CPU")
+    *cpu_s, wall_s = (now - then for now, then in zip(os.times(), began, strict=True))
+    print(f"\n{wall_s:.0f} s, with {sum(cpu_s):.0f} s of CPU")
     return bool(wrong)
 
 

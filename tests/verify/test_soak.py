@@ -166,6 +166,14 @@ def test_each_kind_of_finding_has_a_scenario_that_shows_it(statements):
     assert Soak(district, 0, district.lease, {}).misses(0, lines, watched.finding) == ""
 
 
+def test_a_train_that_turns_round_beyond_the_last_signal_has_passed_none():
+    watched = Watched(
+        worked(PLANT),
+        "at 1s train T start east in MT\nat 1s train T stop\nat 2s train T reverse\nat 5s",
+    )
+    assert (watched.found, +watched.coverage.counts) == (None, {"trains": 1})
+
+
 def test_a_member_that_crashes_fails_the_seed_and_its_scenario_crashes_too(tmp_path, monkeypatch):
     monkeypatch.setattr(Driver, "decide", lambda *_: 1 / 0)
     result = run("soak", own_district(tmp_path), "--minutes", 1)

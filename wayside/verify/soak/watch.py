@@ -62,7 +62,7 @@ class Watch:
         self._drops = Drops()
         self._past_stop: set[str] = set()
         """The trains that have overrun an absolute signal."""
-        self._approaching: dict[str, str] = {}
+        self._approaching: dict[str, str | None] = {}
         self._incidents = 0
 
     def step(self, now: int, message: Message | None = None) -> list[Message]:
@@ -154,12 +154,12 @@ class Watch:
         before, self._approaching = self._approaching, {}
         for name, running in railroad.running.items():
             mast = next_mast(running)
-            self._approaching[name] = mast.signals[0] if mast else ""
+            self._approaching[name] = mast.signals[0] if mast else None
             self._coverage.counts["trains"] += name not in before
-            if before.get(name) and before[name] != self._approaching[name]:
-                signal = self._district.plan.signals[before[name]]
+            if (last := before.get(name)) and last != self._approaching[name]:
+                signal = self._district.plan.signals[last]
                 if signal.way * (running.train.head - signal.stand.x) > 0:
-                    self._coverage.passed.add(before[name])
+                    self._coverage.passed.add(last)
                     self._coverage.counts["signals passed"] += 1
 
     def _own_rules(self, railroad: Railroad) -> Iterator[Breach]:
