@@ -139,7 +139,8 @@ def test_an_order_that_gets_no_answer_does_not_stop_the_traffic():
     mover.hear = lambda now, message: None
     railroad.do("traffic on\nwait 10s")
     mover.hear = hear
-    railroad.do("expect train E1 gone\nwait until track 1T shunted within 10min")
+    assert mover.railroad.running == {}
+    railroad.do("wait until track 1T shunted within 10min")
 
 
 def test_the_office_starts_no_train_once_traffic_is_off():

@@ -5,7 +5,6 @@ from random import Random
 
 import pytest
 from click.testing import CliRunner
-from wayside.trains.engineer import Engineer
 
 from tests.support.soaking import Watched, allowance_under
 from tests.support.virtual import Railroad, altered, library
@@ -19,6 +18,7 @@ from wayside.scenario.console import Failure
 from wayside.soak.fault_schedule import FaultSchedule
 from wayside.soak.findings import SeedFailure
 from wayside.soak.seed import Soak
+from wayside.trains.engineer import Engineer
 
 PLAN = """
 format = 1

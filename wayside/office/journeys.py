@@ -27,7 +27,7 @@ class Journey:
     turns_back: bool
     clearance_m: float
     ends: dict[Section, float] = field(default_factory=dict)
-    """The sections in which it ends, and where. None if it goes round and round."""
+    """The sections in which it ends, and where. It has none if it goes round and round."""
     to_go_m: dict[Section, float] = field(default_factory=dict)
     """From the end of each section from which it can be made."""
 
@@ -49,6 +49,20 @@ class Journey:
                 yield link, following
         if self.turns_in(section):
             yield None, section.reverse
+
+    def reached_from(self, start: Section, right_way: bool = False) -> set[Section]:
+        reached, ahead = set[Section](), [start]
+        while ahead:
+            for link, section in self.onward(ahead.pop()):
+                if section not in reached and not (
+                    right_way and cost_m(link, section) >= WRONG_WAY_M
+                ):
+                    reached.add(section)
+                    ahead.append(section)
+        return reached
+
+    def has_lap(self, start: Section) -> bool:
+        return start in self.reached_from(start)
 
 
 def cost_m(link: Link | None, section: Section) -> float:
@@ -75,26 +89,24 @@ class Journeys:
         """Round the sections that are blocked, if there is a way round."""
         length_m = 0 if self._any_length else train.length
         for goal in dict.fromkeys((train.goal, "", None)):
-            for turns_back in (False, True):
-                if (
-                    start
-                    in (journey := self._planned(goal, length_m, turns_back, frozenset())).to_go_m
-                ):
-                    detour = self._planned(goal, length_m, turns_back, blocked)
-                    return detour if start in detour.to_go_m else journey
+            both = (self._planned(goal, length_m, back, frozenset()) for back in (False, True))
+            possible = (journey for journey in both if start in journey.to_go_m)
+            # A train that goes round and round must know that it can come back to where it is.
+            best = (
+                min(possible, key=lambda each: not each.has_lap(start), default=None)
+                if goal is None
+                else next(possible, None)
+            )
+            if best:
+                detour = self._planned(goal, length_m, best.turns_back, blocked)
+                return detour if start in detour.to_go_m else best
         return None
 
     def exits_from(self, start: Section, length_m: float) -> list[str]:
         """Those to which a train can go the right way, without turning back if any are."""
         for turns_back in (False, True):
             journey = Journey(length_m, turns_back, self._sections.graph.plan.clearance_m)
-            reached = [start]
-            seen = {start}
-            for section in reached:
-                for link, following in journey.onward(section):
-                    if following not in seen and cost_m(link, following) < WRONG_WAY_M:
-                        seen.add(following)
-                        reached.append(following)
+            reached = journey.reached_from(start, right_way=True)
             if exits := [section.legs[0].edge.exit for section in reached if section.leaves]:
                 return sorted(exits)
         return []

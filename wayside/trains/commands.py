@@ -92,20 +92,25 @@ def taking_road(graph: Graph, train: TrainState, road: str) -> TrainState:
 
 
 def sent_to(graph: Graph, train: TrainState, goal: str) -> TrainState:
-    """The train, bound for an exit or track. A dispatched one gets its way from the office."""
+    """The train, bound for an exit or track. A dispatched one gets its way from the office, and
+    gives up as much of its authority as leads elsewhere."""
     legs, course = graph.legs_of(goal), under(graph, train)
-    from_m = train.head if train.limit is None else max(train.head, train.limit)
-    last = course.legs[course.index_at(from_m)]
-    arrives = legs.__contains__
-    links = (
-        [] if last in legs else way_to(last, arrives, _keeping_to(train)) or way_to(last, arrives)
-    )
-    on_the_way = not legs.isdisjoint(course.legs_between(train.head, from_m))
-    if links is None and not on_the_way:
-        raise Refusal(f"no way ahead of train {train.name} leads to {goal[:70]}; reverse it first")
-    if train.limit is not None:
+
+    def way_from(place_m: float) -> list[Link] | None:
+        last, arrives = course.legs[course.index_at(place_m)], legs.__contains__
+        if not legs.isdisjoint(course.legs_between(train.head, place_m)):
+            return []
+        return way_to(last, arrives, _keeping_to(train)) or way_to(last, arrives)
+
+    if train.limit is None:
+        if (links := way_from(train.head)) is not None:
+            return replace(train, goal=goal, takes=tuple(_diverging(links)))
+    elif way_from(max(train.head, train.limit)) is not None:
         return replace(train, goal=goal)
-    return replace(train, goal=goal, takes=tuple(_diverging(links or [])))
+    elif way_from(limit_m := train.head + train.speed**2 / (2 * train.braking)) is not None:
+        kept = _diverging([link for link, _ in course.ahead(train.head, limit_m)])
+        return replace(train, goal=goal, limit=limit_m, takes=tuple(kept))
+    raise Refusal(f"no way ahead of train {train.name} leads to {goal[:70]}; reverse it first")
 
 
 def _reroute(railroad: Railroad, running: Running, after: TrainState) -> None:
