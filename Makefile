@@ -50,18 +50,14 @@ pictures: .venv/installed
 	$(BIN)/wayside draw apb-walker C -o docs/images/apb-walker-C.svg
 	$(BIN)/wayside draw callon-foreman Tower -o docs/images/callon-foreman-Tower.svg
 
-# These take a quarter of an hour or more. A search that finds something exits with 1, and grep hides that.
+# This takes about ten minutes.
 SCHEMES = $(filter-out valley,$(notdir $(wildcard wayside/library/districts/*)))
-BRIDGED = $(BIN)/wayside verify $(1) --only bridged --out build/findings | grep -v ': build/'
 
 tables: .venv/installed
-	mkdir -p build docs/bridged
+	mkdir -p build
 	sed '/^|/,$$d' docs/schemes/comparison.md > build/comparison.md
 	$(BIN)/wayside verify --table --faults --races $(SCHEMES) >> build/comparison.md
 	mv build/comparison.md docs/schemes/
-	$(call BRIDGED,apb-walker) > docs/bridged/apb-walker.txt
-	$(call BRIDGED,crossing-stick) > docs/bridged/crossing-stick.txt
-	$(call BRIDGED,valley --at Dale-W) > docs/bridged/Dale-W.txt
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

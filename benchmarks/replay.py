@@ -9,9 +9,9 @@ from wayside.district.model import CONSOLE, KEEPER, OFFICE, TRAINS, District
 from wayside.field.location import Location
 from wayside.live.address import Address
 from wayside.live.connection import Connection, race
-from wayside.office.office import Office
 from wayside.scenario.console import Console
 from wayside.trains.mover import TrainMover
+from wayside_office.office import Office
 
 _SENDERS = {"rails": TRAINS, "sheet": TRAINS, "code": OFFICE, "do": CONSOLE}
 

@@ -116,7 +116,7 @@ def stock_with_trains(simulation: Simulation) -> None:
 
 
 def _mover(simulation: Simulation) -> TrainMover:
-    mover = simulation.driver.actor(TRAINS)
+    mover = simulation.runner.actor(TRAINS)
     assert isinstance(mover, TrainMover)
     return mover
 
@@ -133,15 +133,15 @@ def _run(reference: str, hours: float, seed: int, stocked: bool, refresh: bool) 
     simulation = Simulation(district, seed, traffic=True, lease=None if refresh else NO_REFRESH)
     if stocked:
         stock_with_trains(simulation)
-    simulation.driver.run(POWER_UP_MS)
+    simulation.runner.run(POWER_UP_MS)
     started, work = process_time(), 0
 
     def count(now: int, message: Message) -> None:
         nonlocal work
         work += message.topic.startswith("rails/")
 
-    simulation.driver.taps.append(count)
-    simulation.driver.run(POWER_UP_MS + round(hours * HOUR_MS))
+    simulation.runner.taps.append(count)
+    simulation.runner.run(POWER_UP_MS + round(hours * HOUR_MS))
     ended, railroad = process_time(), _mover(simulation).railroad
     return Run(
         hours=hours,

@@ -22,6 +22,7 @@ RUN cd /opt/build \
     && install -d -o wayside /state
 
 COPY wayside /opt/wayside/wayside
+COPY office/wayside_office /opt/wayside/wayside_office
 RUN chmod -R a+rX /opt/wayside && /opt/venv/bin/python -m compileall -q /opt/wayside
 
 ENV PYTHONPATH=/opt/wayside PYTHONUNBUFFERED=1 LANG=C.UTF-8

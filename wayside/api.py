@@ -66,13 +66,13 @@ class Railroad:
     @property
     def time(self) -> float:
         """Seconds since the power came on."""
-        return self._simulation.driver.now / 1000
+        return self._simulation.runner.now / 1000
 
     @property
     def aspects(self) -> dict[str, str]:
         """Each signal's aspect, by its name."""
-        reading, signals = self._console.picture.reading, self._district.plan.signals
-        return {name: reading(s.stand.location, f"signal {name}") for name, s in signals.items()}
+        reading, signals = self._console.reports.reading, self._district.plan.signals
+        return {name: reading(s.site.location, f"signal {name}") for name, s in signals.items()}
 
     def aspect(self, signal: str) -> str:
         """`stop`, `restricting`, `approach`, `clear` or `dark`."""
@@ -82,12 +82,12 @@ class Railroad:
         """The state of a part that is named as `expect` names it, such as "relay 3HR"."""
         kind, _, name = plain(part).strip().partition(" ")
         kind = one_of(kind, READINGS, "kind of part", None)
-        return self._console.picture.reading(*self._district.find(kind, name.strip()))
+        return self._console.reports.reading(*self._district.find(kind, name.strip()))
 
     def __repr__(self) -> str:
         return f"<Railroad {self._district.name} at {self.time:.3f} s>"
 
     def _repr_svg_(self) -> str:
         """A notebook shows the track diagram as it now stands."""
-        readings = {name: self._console.picture.readings(name) for name in self._district.locations}
+        readings = {name: self._console.reports.readings(name) for name in self._district.locations}
         return diagram_sheet(self._district, readings)

@@ -19,9 +19,9 @@ STOPPED = "expect never signal 1 clear, 1 approach, 3 clear, 3 approach, 5 clear
 def recorded():
     """A district with a train in 6T, and the frames from just before it came."""
     railroad, frames = Railroad("apb-walker", refresh=True), []
-    railroad.driver.taps.append(lambda now, message: frames.append(message))
+    railroad.runner.taps.append(lambda now, message: frames.append(message))
     railroad.do("vacate 6T\nwait 1s")
-    railroad.driver.taps.clear()
+    railroad.runner.taps.clear()
     railroad.do("occupy 6T\nwait 1s")
     return railroad, frames
 
@@ -46,10 +46,10 @@ def test_spoilt_copies_of_every_real_frame_are_counted(reason, spoil):
         "do",
     }
     for message in frames:
-        railroad.driver.publish(spoil(message))
+        railroad.runner.publish(spoil(message))
     railroad.do(f"wait 3s\n{STOPPED}")
     for name in railroad.district.members:
-        rejected = railroad.driver.actor(name).rejected
+        rejected = railroad.runner.actor(name).rejected
         assert rejected[reason] or (reason == "stale" and rejected["replayed"]), name
 
 
@@ -65,18 +65,18 @@ JUNK = st.recursive(
 def test_frames_with_one_field_made_junk_crash_nothing(edits):
     railroad, frames = recorded()
     old = list(frames)
-    railroad.driver.taps.append(lambda now, message: frames.append(message))
+    railroad.runner.taps.append(lambda now, message: frames.append(message))
     railroad.do("wait 0.6s")
-    railroad.driver.taps.clear()
+    railroad.runner.taps.clear()
     fresh = frames[len(old) :]
     for which, field, junk in edits:
         message = (fresh if which % 2 else old)[which // 2 % min(len(old), len(fresh))]
         frame = msgpack.unpackb(message.payload)
         frame[sorted(frame)[field % len(frame)]] = junk
-        railroad.driver.publish(Message(message.topic, msgpack.packb(frame)))
+        railroad.runner.publish(Message(message.topic, msgpack.packb(frame)))
     for _ in range(600):
-        railroad.driver.run(railroad.driver.now + 10)
-        assert railroad.driver.actor("D").case.readings["line 5HD"] == "dead"
+        railroad.runner.run(railroad.runner.now + 10)
+        assert railroad.runner.actor("D").case.readings["line 5HD"] == "dead"
     railroad.do("vacate 6T\nexpect signal 1 clear")
 
 

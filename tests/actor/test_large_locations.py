@@ -4,8 +4,8 @@ import pytest
 
 from tests.support.processes import wayside
 from tests.support.virtual import Railroad, library
+from wayside.actor.latest_reports import LatestReports
 from wayside.actor.messages import Boot, Message
-from wayside.actor.picture import Picture
 from wayside.actor.reports import MAX_REPORT_BYTES, Command
 from wayside.actor.sizes import MAX_COMMAND_BYTES, command_limit, report_limit, wire_limit
 from wayside.district.limits import MAX_OWNED
@@ -13,7 +13,7 @@ from wayside.district.load import load_bundle
 from wayside.field.location import Location
 from wayside.line.frames import MAX_WIRE_BYTES, encode
 from wayside.line.lease import Tokens
-from wayside.scenario.afresh import start_afresh
+from wayside.scenario.reset import reset_district
 from wayside.trains.mover import TrainMover
 
 SIGNAL = """
@@ -98,11 +98,11 @@ def test_a_report_and_the_stored_trains_may_pass_the_usual_limit():
     restarted.recall(mover.memory)
     assert not restarted.lost
 
-    picture = Picture(district, Tokens(9, 2000))
-    sent = restarted.step(0, Message("beat/console", picture.beat(0)))
+    reports = LatestReports(district, Tokens(9, 2000))
+    sent = restarted.step(0, Message("beat/console", reports.beat(0)))
     answer = [message for message in sent if message.topic == "state/trains"][-1]
     assert len(answer.payload) > MAX_REPORT_BYTES
-    assert picture.hear(1, answer).readings[f"track {name(15_999)}"] == "occupied"
+    assert reports.hear(1, answer).readings[f"track {name(15_999)}"] == "occupied"
 
 
 def test_every_code_of_a_location_goes_in_one_command():
@@ -112,16 +112,16 @@ def test_every_code_of_a_location_goes_in_one_command():
         files([f'location = "{at}"', *tracks([1])], f'[location]\n{at}.circuit = "c"', c=codes)
     )
     railroad, sizes = Railroad(district, refresh=True), []
-    railroad.driver.taps.append(
+    railroad.runner.taps.append(
         lambda _, m: m.topic == "do/office" and sizes.append(len(m.payload))
     )
-    railroad.play(start_afresh(railroad.console, print))
+    railroad.play(reset_district(railroad.console, print))
     assert max(sizes) > MAX_COMMAND_BYTES
 
 
 def test_many_lines_are_taken_in_together():
     railroad, reports = Railroad(load_bundle(lines(400))), []
-    railroad.driver.taps.append(lambda _, m: m.topic == "state/Z" and reports.append(m))
+    railroad.runner.taps.append(lambda _, m: m.topic == "state/Z" and reports.append(m))
     railroad.do(f"expect relay R0 up, R399 up\noccupy {name(1)}\nexpect relay R0 down, R399 down")
     assert len(reports) < 20
 

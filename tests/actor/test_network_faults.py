@@ -17,7 +17,7 @@ def test_a_location_that_is_not_heard_in_time_reads_as_a_dead_line(walker, fault
     walker.do(f"fault {fault}\nwait 30s")
     walker.do("expect never line 1HD plus, 1HD minus, 3HD plus")
     walker.do("expect signal 1 stop, 2 stop, 3 stop, 4 stop, 6 stop, 5 clear")
-    assert "C" not in walker.driver.actor("office").picture.live
+    assert "C" not in walker.runner.actor("office").reports.live
     walker.do(f"heal\n{ALL_CLEAR}")
 
 
@@ -48,7 +48,7 @@ def test_faults_that_stop_the_whole_district(walker, fault):
 )
 def test_faults_that_end_by_themselves(walker, action):
     walker.do(f"{action}\n{ALL_CLEAR}")
-    assert not list(walker.console.picture.faults())
+    assert not list(walker.console.reports.faults())
 
 
 @pytest.mark.parametrize("fault", ["kill", "freeze", "cut"])
@@ -67,7 +67,7 @@ def test_one_fault_can_be_healed_alone(walker):
         heal line
         expect signal 5 clear
     """)
-    assert [str(fault) for _, fault in walker.console.picture.faults()] == ["delay B 0.3s"]
+    assert [str(fault) for _, fault in walker.console.reports.faults()] == ["delay B 0.3s"]
 
 
 def test_heal_reaches_the_faults_of_a_frozen_location(walker):
@@ -75,10 +75,10 @@ def test_heal_reaches_the_faults_of_a_frozen_location(walker):
 
 
 def test_an_office_that_misses_a_change_does_not_keep_the_old_picture_alive(walker):
-    office, mover = walker.driver.actor("office"), walker.mover
+    office, mover = walker.runner.actor("office"), walker.mover
     hear, office.hear = office.hear, lambda now, message: None
     walker.do("occupy 6T")
     office.hear = hear
-    walker.driver.run(walker.driver.now + 1100)
-    assert office.picture.reading("B", "track 6T") == "shunted"
-    assert office.picture.live.keys() >= {"A", "B", mover.name}
+    walker.runner.run(walker.runner.now + 1100)
+    assert office.reports.reading("B", "track 6T") == "shunted"
+    assert office.reports.live.keys() >= {"A", "B", mover.name}

@@ -88,7 +88,7 @@ def test_the_library_has_no_such_signal_and_its_signals_are_seen_to_clear(name):
     assert list(unguarded_routes(district)) == []
     logic = DistrictLogic(district)
     for signal, where in district.plan.signals.items():
-        spec = district.locations[where.stand.location].signals[signal]
+        spec = district.locations[where.site.location].signals[signal]
         if {"approach", "clear"} & {*spec.lamps.values(), *spec.angles.values()}:
             assert logic.proceeds_under(signal, {}, hazards=1, lines=3), signal
 

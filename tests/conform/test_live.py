@@ -34,7 +34,7 @@ SKIPS = {
 
 
 @pytest.fixture(scope="module")
-def sitting(tmp_path_factory):
+def session(tmp_path_factory):
     """The runs mostly wait, so all go on at once. Each begins when the last has its node."""
     folder = tmp_path_factory.mktemp("conform")
     processes, runs = Processes(folder), {}
@@ -70,14 +70,14 @@ def sitting(tmp_path_factory):
         processes.end_all()
 
 
-def test_the_micropython_node_passes(sitting):
-    code, _, output = sitting("sound")
+def test_the_micropython_node_passes(session):
+    code, _, output = session("sound")
     assert "bypassed" not in output
     assert (code, output.splitlines()[-1]) == (0, "11 passed"), output
 
 
-def test_waysides_own_node_passes_on_the_embedded_broker(sitting):
-    code, _, output = sitting("wayside")
+def test_waysides_own_node_passes_on_the_embedded_broker(session):
+    code, _, output = session("wayside")
     assert (code, output.splitlines()[-1]) == (0, "11 passed"), output
 
 
@@ -89,8 +89,8 @@ def test_waysides_own_node_passes_on_the_embedded_broker(sitting):
         ("careless", {"form", "retained", "broker-loss"}),
     ],
 )
-def test_a_spoilt_copy_fails(sitting, name, rules):
-    code, failed, output = sitting(name)
+def test_a_spoilt_copy_fails(session, name, rules):
+    code, failed, output = session(name)
     assert (code, failed) == (1, rules), output
     assert "not tested" not in output
 

@@ -7,14 +7,14 @@ from msgspec.structs import replace
 
 from wayside.actor.messages import Boot
 from wayside.conform.bench import Bench
-from wayside.conform.exam import Exam
+from wayside.conform.checks import Checks
 from wayside.conform.findings import FAIL, PASS, RULES, UNTESTED, Findings
 from wayside.district.load import load_district
 from wayside.errors import InputError
 from wayside.field.location import Location
 from wayside.line.frames import decode, encode, newer
 from wayside.line.lease import Receiver
-from wayside.sim.driver import Driver
+from wayside.sim.runner import VirtualRunner
 
 
 class Rig:
@@ -22,16 +22,16 @@ class Rig:
     flaws = ()
 
     def __init__(self, district, name, kind):
-        self.driver, self._boots = Driver(), count(1)
+        self.runner, self._boots = VirtualRunner(), count(1)
         self._district, self._name, self._kind = district, name, kind
 
     def cut(self, broken):
-        self.driver.broker_up = not broken
+        self.runner.broker_up = not broken
 
     def restart(self):
-        boot = Boot(next(self._boots), self._district.lease, self.driver.now)
-        self.driver.kill("node")
-        self.driver.start("node", self._kind(self._district, self._name, boot))
+        boot = Boot(next(self._boots), self._district.lease, self.runner.now)
+        self.runner.kill("node")
+        self.runner.start("node", self._kind(self._district, self._name, boot))
         return True
 
 
@@ -40,9 +40,9 @@ def examine(district="apb-walker", name="C", kind=Location, rig=Rig, skip=()):
     rig, findings = rig(district, name, kind), Findings(skip)
     Rig.restart(rig)
     bench = Bench(district, name, Boot(99, district.lease))
-    bench.script = Exam(bench, rig, findings, 10_000, lambda _: None).run()
-    rig.driver.start("bench", bench)
-    rig.driver.run(done=lambda: bench.script is None)
+    bench.script = Checks(bench, rig, findings, 10_000, lambda _: None).run()
+    rig.runner.start("bench", bench)
+    rig.runner.run(done=lambda: bench.script is None)
     return findings
 
 
@@ -199,8 +199,8 @@ def test_it_feeds_nothing_where_the_district_is_running():
     class Beside(Rig):
         def __init__(self, district, name, kind):
             super().__init__(district, name, kind)
-            self.driver.start("D", Location(district, "D", Boot(5, district.lease)))
-            self.driver.taps.append(lambda _, message: heard.append(message.topic))
+            self.runner.start("D", Location(district, "D", Boot(5, district.lease)))
+            self.runner.taps.append(lambda _, message: heard.append(message.topic))
 
     with pytest.raises(InputError, match="D of apb-walker is running on this broker"):
         examine(rig=Beside)

@@ -120,7 +120,7 @@ def test_signals_that_are_written_together_stand_together():
         heads="parameter x\nif signal\n" + HEAD + "\n" + HEAD.replace("{signal}", "1B") + "\nend",
         four=HEAD.replace("{signal}", "4"),
     ).plan
-    first, bare, last = plan.roads["Main"].stands
+    first, bare, last = plan.roads["Main"].sites
     assert (first.location, first.signals) == ("1A", {1: ("1A", "1B"), -1: ("2",)})
     assert first.typicals == {1: ("heads",), -1: ("head",)}
     assert [name for name, signal in plan.signals.items() if signal.permissive] == ["2"]
@@ -133,7 +133,7 @@ def test_the_values_of_with():
         '[track]\nMain = "location A typical t with a=1TR/2TR b = true c = false d = 3HR, 1 km"',
         t="parameter a\nparameter b\nparameter c\nparameter d",
     ).plan
-    settings = plan.roads["Main"].stands[0].settings
+    settings = plan.roads["Main"].sites[0].settings
     assert settings == {"a": ("1TR", "2TR"), "b": "yes", "c": "", "d": "3HR"}
 
 

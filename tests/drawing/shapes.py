@@ -12,7 +12,17 @@ from wayside.drawing.track.skeleton import is_crossover
 from wayside.errors import Place
 from wayside.track.course import Course
 from wayside.track.lowering import lower
-from wayside.track.plan import Diamond, Piece, Plan, Road, Signal, Stand, Switch, Track, Turnout
+from wayside.track.plan import (
+    Diamond,
+    Piece,
+    Plan,
+    Road,
+    Signal,
+    SignalSite,
+    Switch,
+    Track,
+    Turnout,
+)
 
 HERE = Place("test")
 MORE = {
@@ -77,10 +87,10 @@ def with_signals(district):
             if west.tracks != east.tracks and all(each.x != west.east for each in road.turnouts):
                 number, name = len(plan.signals), f"L{len(locations)}"
                 signals = {1: (f"{number + 1}",), -1: (f"{number + 2}",)}
-                stand = Stand(name, road.name, west.east, signals, {}, {}, HERE)
-                road.stands.append(stand)
+                site = SignalSite(name, road.name, west.east, signals, {}, {}, HERE)
+                road.sites.append(site)
                 for way, (signal,) in signals.items():
-                    plan.signals[signal] = Signal(signal, stand, way, way > 0)
+                    plan.signals[signal] = Signal(signal, site, way, way > 0)
                 locations[name] = circuits
     pairs = enumerate(pairwise(list(locations)[len(district.locations) :]))
     lines = {f"{number}HD": Line(f"{number}HD", *pair) for number, pair in pairs}

@@ -134,7 +134,7 @@ def test_the_plan_agrees_with_the_engine_about_every_lamp_and_line(name):
     for location, circuits in railroad.district.locations.items():
         plan, readings = (
             CircuitPlan(railroad.district, location),
-            railroad.console.picture.readings(location),
+            railroad.console.reports.readings(location),
         )
         outlets = {f"lamp {n}" for n in circuits.lamps} | {f"line {n}" for n in circuits.lines_out}
         for part, state in (entry.split(": ") for entry in shown(plan, readings)):

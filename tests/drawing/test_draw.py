@@ -3,7 +3,7 @@ from xml.etree.ElementTree import fromstring
 
 from tests.support.processes import wayside
 from tests.support.virtual import library
-from wayside.cli.drawing import at_rest
+from wayside.cli.draw import at_rest
 from wayside.drawing.sheets import diagram_sheet
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from tests.drawing.shapes import shape
 from tests.support.virtual import library
-from wayside.cli.drawing import at_rest
+from wayside.cli.draw import at_rest
 from wayside.district.sources import library_districts
 from wayside.drawing.sheets import diagram_sheet, plan_sheet
 

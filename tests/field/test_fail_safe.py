@@ -10,9 +10,9 @@ RELAY_TIME_MS = 3 * 210 + 10
 @pytest.mark.parametrize("phase_ms", [0, 250, 499])
 def test_signals_that_depend_on_a_lost_location_go_to_stop_within_the_lease(how, phase_ms):
     railroad = Railroad("valley", refresh=True)
-    railroad.driver.run(railroad.driver.now + phase_ms)
+    railroad.runner.run(railroad.runner.now + phase_ms)
     railroad.put("Cedar-W", how)
-    railroad.driver.run(railroad.driver.now + library("valley").lease.lease_ms + RELAY_TIME_MS)
+    railroad.runner.run(railroad.runner.now + library("valley").lease.lease_ms + RELAY_TIME_MS)
     railroad.do("expect signal 13 stop, 15 stop, 17 stop, 22 stop, 19 dark, 20 dark, 21 clear")
     railroad.put("Cedar-W", "run")
     railroad.do("wait 8s\nexpect signal 13 clear, 15 clear, 17 clear, 19 clear, 20 clear, 22 clear")

@@ -2,8 +2,8 @@ import pytest
 
 from tests.support.virtual import Railroad
 from wayside.errors import InputError
+from wayside.explain.status import status
 from wayside.field.late import LateLines
-from wayside.office.status import status
 
 CASES = [
     ("apb-walker", "fault line 3HD open", "signal 3 stop, 1 stop, 5 clear"),
@@ -31,12 +31,12 @@ CASES = [
 @pytest.mark.parametrize(("district", "moves", "effect"), CASES)
 def test_a_fault_has_its_effect_is_listed_and_heals(district, moves, effect):
     railroad = Railroad(district)
-    before = status(railroad.console.picture, 1)["signals"]
+    before = status(railroad.console.reports, 1)["signals"]
     railroad.do(f"{moves}\nexpect {effect}")
     faults = [line[6:].replace("C.", "") for line in moves.split("\n") if line.startswith("fault")]
-    assert set(faults) <= set(status(railroad.console.picture, 1)["faults"])
+    assert set(faults) <= set(status(railroad.console.reports, 1)["faults"])
     railroad.do("heal\nreset trains")
-    after = status(railroad.console.picture, 1)
+    after = status(railroad.console.reports, 1)
     assert (after["signals"], after["faults"]) == (before, [])
 
 
@@ -51,7 +51,7 @@ def test_status_tells_a_dead_location_from_a_silent_line_from_a_train():
     def seen(moves):
         railroad = Railroad("apb-walker", refresh=True)
         railroad.do(moves)
-        found = status(railroad.console.picture, 1)
+        found = status(railroad.console.reports, 1)
         assert found["signals"]["3"] == "stop"
         return found["processes"]["D"]["state"], found["lines"]["3HD"], found["tracks"]["4T"]
 

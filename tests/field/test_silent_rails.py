@@ -10,7 +10,7 @@ from tests.support.worked import STATION, worked
 def test_a_silent_switch_is_open_and_a_silent_track_shunted(lies):
     railroad = Railroad(worked(STATION), refresh=True)
     railroad.do(f"switch 5 {lies}\nat 10.1s fault cut trains\nat 11.9s")
-    readings = railroad.driver.actor("A").case.readings
+    readings = railroad.runner.actor("A").case.readings
     assert (readings["switch 5"], readings["track 1T"]) == (lies, "clear")
     railroad.do("at 12.2s")
     assert (readings["switch 5"], readings["track 1T"]) == ("open", "shunted")

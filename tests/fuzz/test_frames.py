@@ -11,10 +11,10 @@ from tests.support.virtual import Railroad, library
 from wayside.actor.messages import Boot, Message
 from wayside.actor.reports import Command, Report, unpack, unpack_report
 from wayside.errors import InputError
+from wayside.explain.status import status
 from wayside.hardware.cmri_frames import MAX_DATA, frame, take_frame
 from wayside.launch.state_file import StateFile
 from wayside.line.frames import BEAT, WIRE, Rejected, decode, decode_beat, decode_wire
-from wayside.office.status import status
 from wayside.scenario.console import Failure
 from wayside.trains.mover import TrainMover
 from wayside.trains.sheet import Entry
@@ -39,7 +39,7 @@ def recorded():
     def note(now, message):
         frames[message.topic, *msgpack.unpackb(message.payload)] = message.payload
 
-    railroad.driver.taps.append(note)
+    railroad.runner.taps.append(note)
     railroad.do(WORK + "fault rail 1T")
     return list(frames.values()), railroad.mover.memory
 
@@ -81,13 +81,13 @@ def test_frames_spoilt_in_flight_crash_no_member():
                 out = step(now, Message(message.topic, payload))
             return [*out, *step(now, message)]
 
-        members = [railroad.driver.actor(name) for name in railroad.district.members]
+        members = [railroad.runner.actor(name) for name in railroad.district.members]
         for member in members:
             member.step = partial(spoil, member.step)
         for line in (*WORK.split("\n"), "wait 2s"):
             with suppress(Failure):
                 railroad.do(line)
-            status(railroad.driver.actor("office").picture, 1)
+            status(railroad.runner.actor("office").reports, 1)
         rejected.update(reason for member in members for reason in member.rejected)
 
     assert crashes("flight", 2, lambda random: random, run, ()) == []

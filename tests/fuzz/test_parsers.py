@@ -14,8 +14,8 @@ from wayside.encodings import decoded
 from wayside.errors import InputError, Place
 from wayside.hardware.io_file import load_bindings
 from wayside.live.address import Address
-from wayside.panel.scenarios import open_text
 from wayside.scenario.statements import parse_statement
+from wayside_office.panel.scenarios import open_text
 
 SMALL = ("callon-walker", "callon-foreman", "approach-lighting", "crossing-levers", "apb-walker")
 RULES = 'never = ["signal 1 proceed, track 1T shunted", "signal 1 clear"]\nsighting = "1 km"\n'

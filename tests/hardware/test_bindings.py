@@ -4,7 +4,7 @@ import pytest
 
 from tests.support.virtual import library
 from wayside.errors import InputError
-from wayside.hardware.inputs import Contact, reading
+from wayside.hardware.inputs import InputContact, reading
 from wayside.hardware.io_file import load_bindings
 from wayside.live.address import Address
 
@@ -58,7 +58,7 @@ def test_an_offline_payload_with_no_topic_is_refused(tmp_path):
 
 def test_a_detector_that_chatters_occupies_at_once_and_clears_late():
     raw = [False, False, True, False, True, False, False, False, None, False]
-    contact = Contact(iter(raw).__next__, invert=False, restrictive=True, debounce_s=1)
+    contact = InputContact(iter(raw).__next__, invert=False, restrictive=True, debounce_s=1)
     times = [0, 1, 1.1, 1.2, 2.1, 2.2, 3.1, 3.3, 3.4, 3.5]
     assert [contact.read(now) for now in times] == [
         True,

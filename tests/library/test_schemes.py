@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import wayside
+import wayside_office
 from tests.support.traffic import run_traffic
 from tests.support.virtual import Railroad, altered, library, scenarios
 from wayside.district.load import load_bundle
@@ -75,7 +76,8 @@ def test_no_python_knows_a_district_or_typical_by_name():
     }
     found = {
         (path.name, node.value)
-        for path in Path(wayside.__file__).parent.rglob("*.py")
+        for package in (wayside, wayside_office)
+        for path in Path(package.__file__).parent.rglob("*.py")
         for node in ast.walk(ast.parse(path.read_text()))
         if isinstance(node, ast.Constant) and node.value in names
     }
@@ -180,7 +182,7 @@ def test_every_district_has_traffic_that_runs(name):
         assert run_traffic(library(name), 1.5, seed=1)[0].finished > 5
         return
     railroad = Railroad(name, traffic=True)
-    railroad.driver.run(3_600_000)
+    railroad.runner.run(3_600_000)
     assert (railroad.notices, list(railroad.mover.railroad.incidents)) == ([], [])
     assert railroad.mover.railroad.finished > 5
 
@@ -192,8 +194,8 @@ def test_only_a_tonnage_train_passes_a_lit_grade_marker_without_stopping(kind, s
         f"occupy 1T\nmove 1T 2T 3T 4T\ntrain T start east as {kind}\nwait until train T in 2T"
     )
     speeds = []
-    while railroad.train("T").head < railroad.district.plan.signals["3"].stand.x + 50:
-        railroad.driver.run(railroad.driver.now + 1000)
+    while railroad.train("T").head < railroad.district.plan.signals["3"].site.x + 50:
+        railroad.runner.run(railroad.runner.now + 1000)
         speeds.append(railroad.train("T").speed)
     assert (min(speeds) == 0) == stops
     assert speeds[-1] <= 6.8

@@ -42,8 +42,8 @@ def test_each_scenario_fails_without_its_guard(scenario, file, old, new, failure
 
 
 def aspect(railroad, signal):
-    location = PLAN.signals[signal].stand.location
-    return railroad.driver.actor(location).case.readings[f"signal {signal}"]
+    location = PLAN.signals[signal].site.location
+    return railroad.runner.actor(location).case.readings[f"signal {signal}"]
 
 
 @pytest.mark.parametrize("way", [1, -1])
@@ -58,7 +58,7 @@ def test_a_train_takes_no_signal_away_behind_it(road, way):
         behind = [
             name
             for name, signal in PLAN.signals.items()
-            if (signal.stand.road, signal.way) == (road, way) and way * signal.stand.x <= tail
+            if (signal.site.road, signal.way) == (road, way) and way * signal.site.x <= tail
         ]
         showing = [name for name in behind if aspect(railroad, name) in PROCEED]
         never = ", ".join(f"{name} stop" for name in showing)
@@ -99,11 +99,11 @@ def test_no_timing_of_a_meet_drops_a_signal_in_front_of_a_running_train():
 
 def test_every_home_signal_has_a_signal_in_its_rear():
     for name, signal in PLAN.signals.items():
-        road = PLAN.roads[signal.stand.road]
+        road = PLAN.roads[signal.site.road]
         rear = [
             s
-            for s in road.stands
-            if s.signals[signal.way] and signal.way * (signal.stand.x - s.x) > 0
+            for s in road.sites
+            if s.signals[signal.way] and signal.way * (signal.site.x - s.x) > 0
         ]
         assert rear or signal.permissive or road.is_siding, name
 

@@ -12,8 +12,8 @@ from wayside.actor.reports import Report, unpack
 from wayside.field.location import Location
 from wayside.line.frames import decode_beat, encode
 from wayside.live.address import Address
-from wayside.live.driver import Driver, new_boot
 from wayside.live.flood import MAX_BURST, MAX_PER_S, Floodgate
+from wayside.live.runner import MqttRunner, new_boot
 
 PREFIX = "wayside/apb-walker/"
 
@@ -55,14 +55,14 @@ class Rig:
         district, self.loop, self.sent, self._seq = library("apb-walker"), Loop(), {}, count(1)
         monkeypatch.setattr(asyncio, "get_running_loop", lambda: self.loop)
         self.location = Location(district, "C", new_boot(district, 1))
-        self.driver = Driver(
+        self.runner = MqttRunner(
             district, "C", self.location, Address("127.0.0.1", 1), 1, patient=True, quiet=True
         )
-        self.driver.publish = lambda sent: self.sent.update({m.topic: m.payload for m in sent})
-        self.driver.start()
+        self.runner.publish = lambda sent: self.sent.update({m.topic: m.payload for m in sent})
+        self.runner.start()
 
     def hear(self, topic, payload):
-        self.driver._deliver(Message(PREFIX + topic, payload))
+        self.runner._deliver(Message(PREFIX + topic, payload))
 
     def run(self, seconds, junk_per_s=0):
         for _ in range(seconds * 4):

@@ -9,7 +9,7 @@ from wayside.sim.simulation import Simulation
 def test_ready_means_that_every_wire_is_heard():
     run = Simulation(library("apb-walker"))
     run.play(await_ready(run.console, set(run.district.members)))
-    wires = [w for name in run.district.members for w in run.driver.actor(name).receivers.values()]
+    wires = [w for name in run.district.members for w in run.runner.actor(name).receivers.values()]
     assert wires and all(wire.value is not None for wire in wires)
 
 

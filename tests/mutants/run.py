@@ -38,7 +38,7 @@ def enter_copy(name, again):
     copy = COPIES / name
     if not again:
         shutil.rmtree(copy, ignore_errors=True)
-    for folder in ("wayside", "tests"):
+    for folder in ("wayside", "office", "tests"):
         shutil.rmtree(copy / folder, ignore_errors=True)
         shutil.copytree(ROOT / folder, copy / folder)
     shutil.copy2(ROOT / "pyproject.toml", copy)

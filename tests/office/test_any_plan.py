@@ -18,20 +18,20 @@ STATIONS = """
 
 
 def troubles(railroad):
-    return railroad.driver.actor("office").troubles()
+    return railroad.runner.actor("office").troubles()
 
 
 def run_out(railroad, minutes):
     """Traffic for so long, and then none until every train that has somewhere to go has gone."""
-    ground, office = railroad.mover.railroad, railroad.driver.actor("office")
+    ground, office = railroad.mover.railroad, railroad.runner.actor("office")
     railroad.do("traffic on")
     moved = set()
     for _ in range(2 * minutes):
-        railroad.driver.run(railroad.driver.now + 30_000)
-        moved |= {train.name for train in ground.trains(railroad.driver.now) if train.speed}
+        railroad.runner.run(railroad.runner.now + 30_000)
+        moved |= {train.name for train in ground.trains(railroad.runner.now) if train.speed}
         assert troubles(railroad) == [] or any(each.moving for each in ground.running.values())
     railroad.do("traffic off")
-    railroad.driver.run(railroad.driver.now + 12 * 3_600_000)
+    railroad.runner.run(railroad.runner.now + 12 * 3_600_000)
     assert list(ground.incidents) == []
     for name, each in office.sheet.trains.items():
         assert (each.train.goal, name in moved) == ("", True), troubles(railroad)

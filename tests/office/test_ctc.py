@@ -41,7 +41,7 @@ def ready(district=None, **options):
 
 
 def reading(railroad, location, part):
-    actor = railroad.driver.actor(location)
+    actor = railroad.runner.actor(location)
     return actor.case.readings[part] if actor else "dark"
 
 
@@ -88,17 +88,17 @@ def test_each_scenario_fails_without_its_lock(scenario, file, old, new, failure)
 
 def test_consent_that_is_still_on_a_late_line_clears_no_signal():
     railroad = ready(refresh=True)
-    driver, office = railroad.driver, railroad.driver.actor("office")
+    runner, office = railroad.runner, railroad.runner.actor("office")
     railroad.do("\n".join(f"fault delay {at} 300ms" for at in ("Dale-E", "Fork", "Gorge", "Elm-W")))
 
     def code_both_until(done):
-        office._code(driver.now, {"Dale-E.54": "right", "Elm-W.56": "left"})
-        driver.run(driver.now + 20_000, done)
+        office._code(runner.now, {"Dale-E.54": "right", "Elm-W.56": "left"})
+        runner.run(runner.now + 20_000, done)
 
     # Both ask and both give up, so each consents to the other. Both ask again as that ends.
     code_both_until(lambda: reading(railroad, "Dale-E", "relay 54BFS") == "down")
     assert reading(railroad, "Elm-W", "relay 56BFS") == "down"
-    driver.run(driver.now + 20_000, lambda: reading(railroad, "Dale-E", "relay 54BFTE") == "up")
+    runner.run(runner.now + 20_000, lambda: reading(railroad, "Dale-E", "relay 54BFTE") == "up")
     code_both_until(lambda: proceeds(railroad, "Dale-E", "54RA"))
     assert not proceeds(railroad, "Dale-E", "54RA")
     assert not proceeds(railroad, "Elm-W", "56LA")
@@ -123,28 +123,28 @@ def test_a_failure_at_any_stage_of_a_move_frees_nothing_and_locks_nothing_up(fau
 
 def test_an_old_repeated_or_late_code_is_not_carried_out():
     railroad, sent = ready(lease=SLOW_BEAT), []
-    railroad.driver.taps.append(lambda _, m: m.topic == "code/Dale-W" and sent.append(m))
+    railroad.runner.taps.append(lambda _, m: m.topic == "code/Dale-W" and sent.append(m))
 
     def replay(message, reason):
-        before = railroad.driver.actor("Dale-W").rejected[reason]
-        railroad.driver.publish(message)
+        before = railroad.runner.actor("Dale-W").rejected[reason]
+        railroad.runner.publish(message)
         railroad.do("wait 2s\nexpect never relay 52FR up")
-        assert railroad.driver.actor("Dale-W").rejected[reason] == before + 1
+        assert railroad.runner.actor("Dale-W").rejected[reason] == before + 1
 
-    office = railroad.driver.actor("office")
+    office = railroad.runner.actor("office")
     for position in ("on", "off"):
-        office._code(railroad.driver.now, {"Dale-W.52F": position})
-        railroad.driver.wake("office")
-        railroad.driver.run(railroad.driver.now + 500)
+        office._code(railroad.runner.now, {"Dale-W.52F": position})
+        railroad.runner.wake("office")
+        railroad.runner.run(railroad.runner.now + 500)
     on = sent[0]
-    railroad.driver.publish(on)
+    railroad.runner.publish(on)
     railroad.do("wait 2s\nexpect relay 52FR down")
-    assert railroad.driver.actor("Dale-W").rejected["replayed"] == 1
+    assert railroad.runner.actor("Dale-W").rejected["replayed"] == 1
     replay(Message(on.topic, on.payload, retained=True), "retained")
 
     # One that the location has never seen, held up for longer than the lease.
-    office._code(railroad.driver.now, {"Dale-W.52F": "on"})
-    (late,) = (m for m in office.step(railroad.driver.now) if m.topic == "code/Dale-W")
+    office._code(railroad.runner.now, {"Dale-W.52F": "on"})
+    (late,) = (m for m in office.step(railroad.runner.now) if m.topic == "code/Dale-W")
     railroad.do("wait 6s")
     replay(late, "stale")
     railroad.do("restart Dale-W")
@@ -153,11 +153,11 @@ def test_an_old_repeated_or_late_code_is_not_carried_out():
 
 def test_with_the_dispatcher_off_no_code_is_sent_and_on_again_it_picks_up_the_traffic():
     railroad, sent = ready(), []
-    railroad.driver.taps.append(lambda _, m: m.topic.startswith("code/") and sent.append(m.topic))
-    levers = dict(railroad.driver.actor("office").machine.levers)
+    railroad.runner.taps.append(lambda _, m: m.topic.startswith("code/") and sent.append(m.topic))
+    levers = dict(railroad.runner.actor("office").machine.levers)
     railroad.do("dispatcher off\ntraffic on\nwait 10min")
     assert set(sent) == {"code/trains"}
-    assert railroad.driver.actor("office").machine.levers == levers
+    assert railroad.runner.actor("office").machine.levers == levers
     railroad.do("dispatcher on")
     assert keep_running(railroad, 0.5)[0].finished >= 3
 
@@ -198,5 +198,5 @@ def test_the_dispatcher_sends_no_code_that_is_held():
     railroad = ready()
     railroad.do("traffic on")
     for _ in range(240):
-        railroad.driver.run(railroad.driver.now + 10_000)
-        assert railroad.driver.actor("office").machine.held == {}
+        railroad.runner.run(railroad.runner.now + 10_000)
+        assert railroad.runner.actor("office").machine.held == {}

@@ -37,6 +37,6 @@ def test_trains_put_nose_to_nose_by_hand_are_reported():
     railroad.do(
         "train E start east in 2T\ntrain W start west in 5T\nwait 20min\nexpect train E stopped, W stopped"
     )
-    assert railroad.driver.actor("office").troubles() == [
+    assert railroad.runner.actor("office").troubles() == [
         "trains E and W face each other on single track; reverse or remove one"
     ]

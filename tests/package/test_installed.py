@@ -8,7 +8,7 @@ from urllib.request import urlopen
 
 from tests.support.processes import ROOT, Running
 
-SOURCES = ("wayside", "docker", "pyproject.toml", "README.md", "LICENSE", ".gitignore")
+SOURCES = ("wayside", "office", "docker", "pyproject.toml", "README.md", "LICENSE", ".gitignore")
 
 
 def run(*command, cwd):

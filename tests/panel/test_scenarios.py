@@ -3,7 +3,7 @@ import pytest
 from tests.support.processes import wayside
 from tests.support.virtual import library
 from wayside.errors import InputError
-from wayside.panel.scenarios import MAX_LINES, MAX_SCENARIO_BYTES, open_own, open_text
+from wayside_office.panel.scenarios import MAX_LINES, MAX_SCENARIO_BYTES, open_own, open_text
 
 
 def opened(text):

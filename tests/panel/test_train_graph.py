@@ -1,9 +1,9 @@
 import pytest
 
 from tests.drawing.shapes import shape, train_on
-from wayside.actor.reports import Ground
+from wayside.actor.reports import TrainMoverReport
 from wayside.district.load import load_bundle
-from wayside.panel.graph import TrainGraph, charted_roads
+from wayside_office.panel.graph import TrainGraph, charted_roads
 
 
 def position(district, road, way):
@@ -11,7 +11,7 @@ def position(district, road, way):
     middle = (district.plan.roads[road].west + district.plan.roads[road].east) / 2
     leg = next(edge for edge in district.graph.edges_of[road] if edge.east >= middle).legs[way]
     graph = TrainGraph(district.graph)
-    graph.note(0, Ground([train_on(leg, abs(middle - leg.start_x), 1)]))
+    graph.note(0, TrainMoverReport([train_on(leg, abs(middle - leg.start_x), 1)]))
     return graph.since(-1)[0][1][0][1:]
 
 

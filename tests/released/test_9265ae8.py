@@ -23,11 +23,11 @@ from tests.support.virtual import Railroad, library
 from wayside.actor.messages import Boot, Message
 from wayside.district.load import load_district
 from wayside.district.sources import LIBRARY
+from wayside.explain.status import status
 from wayside.field.location import Location
 from wayside.hardware.io_file import load_bindings
 from wayside.launch.state_file import StateFile
 from wayside.live.address import Address
-from wayside.office.status import status
 from wayside.scenario.statements import load_scenario, play_scenario
 from wayside.sim.simulation import Simulation, lease_for
 
@@ -116,7 +116,7 @@ def restored():
 
 def test_a_stored_train_state_file_puts_everything_back(restored):
     then = json.loads((STORED / "status.json").read_text())
-    now = status(restored.console.picture, 1.0)
+    now = status(restored.console.reports, 1.0)
     assert len(then["trains"]) == 7
     for before, after in zip(then["trains"], now["trains"], strict=True):
         assert all(after[key] == before[key] for key in ("name", "road", "direction", "sidings"))
@@ -138,7 +138,7 @@ def keys_and_types(value, path=""):
 
 def test_status_has_every_released_key(restored):
     then = json.loads((STORED / "status.json").read_text())
-    now = json.loads(json.dumps(status(restored.console.picture, 1.0)))
+    now = json.loads(json.dumps(status(restored.console.reports, 1.0)))
     assert set(keys_and_types(then)) - set(keys_and_types(now)) == set()
 
 

@@ -84,11 +84,11 @@ def test_no_simulated_train_overruns_later_than_is_reckoned(train, speed, overru
         train T start east in ZT speed {speed} m/s
         wait until train T in AT
     """)
-    began = railroad.driver.now
+    began = railroad.runner.now
     railroad.do(
         f"wait until train T stopped\nexpect {'no ' * (not overruns)}incident{' passed' * overruns}"
     )
-    assert 100_000 < railroad.driver.now - began < needs(district)[0]
+    assert 100_000 < railroad.runner.now - began < needs(district)[0]
 
 
 @pytest.mark.parametrize(

@@ -21,14 +21,14 @@ def test_steps_pauses_at_a_failure_waits_and_goes_on():
         return [outcome.mark for outcome in player.outcomes.values()]
 
     def run_until(done):
-        railroad.driver.run(done=done)
+        railroad.runner.run(done=done)
         return player.state, player.line
 
     player.go(runs_on=False)
     railroad.console.start(player.script(railroad.console))
     assert run_until(lambda: player.state == "paused") == ("paused", 4)
-    later = railroad.driver.now + 10_000
-    assert run_until(lambda: railroad.driver.now > later) == ("paused", 4)
+    later = railroad.runner.now + 10_000
+    assert run_until(lambda: railroad.runner.now > later) == ("paused", 4)
     assert marks() == ["done", "held"]
 
     player.go(runs_on=True)

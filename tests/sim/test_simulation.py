@@ -6,8 +6,8 @@ from wayside.sim.simulation import NO_REFRESH, Simulation
 
 def frames(seed):
     simulation, seen = Simulation(library("apb-walker"), seed, traffic=True), []
-    simulation.driver.taps.append(lambda now, message: seen.append((now, message)))
-    simulation.driver.run(60_000)
+    simulation.runner.taps.append(lambda now, message: seen.append((now, message)))
+    simulation.runner.run(60_000)
     return seen
 
 
@@ -18,10 +18,10 @@ def test_a_seed_repeats_a_run_byte_for_byte():
 def test_leaving_out_refreshes_changes_no_relay_and_no_time():
     def trace(refresh):
         railroad, changes = Railroad("apb-spray", refresh=refresh), []
-        railroad.driver.run(20_000)
+        railroad.runner.run(20_000)
         railroad.console.listeners.append(changes.append)
         railroad.do("train T start east take A\ntrain U start west in 9T\ntrain U stop")
-        railroad.driver.run(800_000)
+        railroad.runner.run(800_000)
         return sorted(changes, key=lambda change: change[:3])
 
     elided = trace(False)
@@ -40,8 +40,8 @@ def test_leaving_out_refreshes_changes_no_wire_of_valley_under_traffic():
                     last[message.topic] = value
                     changes.append((now, message.topic, value))
 
-        simulation.driver.taps.append(note)
-        simulation.driver.run(600_000)
+        simulation.runner.taps.append(note)
+        simulation.runner.run(600_000)
         return sorted(changes, key=lambda change: change[:2])
 
     elided = trace(NO_REFRESH)
@@ -58,9 +58,9 @@ def test_locations_may_start_in_any_order():
         simulation.put(name, "kill")
     for name in ["L7", "AW", "BW", "trains", "L1", "office", "L8", "AE", "L2"]:
         simulation.put(name, "run")
-        simulation.driver.run(simulation.driver.now + 1300)
+        simulation.runner.run(simulation.runner.now + 1300)
     simulation.play(power_up(simulation.console, district.members))
-    picture = simulation.console.picture
+    reports = simulation.console.reports
     assert {
-        picture.reading(s.stand.location, f"signal {n}") for n, s in district.plan.signals.items()
+        reports.reading(s.site.location, f"signal {n}") for n, s in district.plan.signals.items()
     } == {"clear"}

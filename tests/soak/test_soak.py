@@ -186,7 +186,7 @@ def test_a_member_that_crashes_fails_the_seed_and_its_scenario_crashes_too(tmp_p
 def test_at_acts_on_time_and_does_not_wait_for_the_fault_to_end():
     railroad = Railroad("apb-walker", refresh=True)
     railroad.do("at 20s fault kill C for 30s")
-    assert 20_000 <= railroad.driver.now < 20_010
+    assert 20_000 <= railroad.runner.now < 20_010
     with pytest.raises(Failure, match="drivers see signal 3 clear"):
         railroad.do("expect no sight of signal 3 clear")
     railroad.do("at 23s\nexpect location C silent\nexpect no sight of signal 3 proceed")

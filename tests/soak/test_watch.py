@@ -286,7 +286,7 @@ def test_an_overrun_with_no_fault_near_fails_the_seed():
 @pytest.mark.parametrize("news", ["view", "command"])
 def test_an_incident_at_the_instant_of_other_news_is_judged_first(news):
     statements = f"{COMING}at 85s lever 1-clear normal\nat 99.2s"
-    mover = Watched(worked(PLANT), statements).simulation.driver.actor("trains")
+    mover = Watched(worked(PLANT), statements).simulation.runner.actor("trains")
     with pytest.raises(SeedFailure, match=r"^at 99\.241s train T passed"):
         if news == "view":
             mover.wires_changed(99_241, [])
@@ -388,7 +388,7 @@ def test_a_watched_district_runs_as_a_plain_one_with_its_seed_and_lease():
     district, lease = worked(PLANT), Lease(300, 900)
     watched = WatchedSimulation(district, 5, lease, allowance_under(district), Coverage())
     plain = Simulation(district, 5, lease=lease)
-    assert watched.driver.actor("A").boot == plain.driver.actor("A").boot
+    assert watched.runner.actor("A").boot == plain.runner.actor("A").boot
 
 
 def test_traffic_is_counted_until_the_faults_end():

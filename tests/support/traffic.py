@@ -14,11 +14,11 @@ def run_traffic(district, hours, seed):
 
 def keep_running(simulation, hours):
     """Gives the train mover's railroad, and what was seen on it. No train may be left standing."""
-    district, start = simulation.district, simulation.driver.now
-    railroad, sections = simulation.driver.actor("trains").railroad, district.sections
+    district, start = simulation.district, simulation.runner.now
+    railroad, sections = simulation.runner.actor("trains").railroad, district.sections
     moved, seen, incidents = {}, set(), set()
     for now in range(start + STEP_MS, start + round(hours * 3_600_000) + 1, STEP_MS):
-        simulation.driver.run(now)
+        simulation.runner.run(now)
         trains = railroad.trains(now)
         incidents.update(railroad.incidents)
         for train in trains:

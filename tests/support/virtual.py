@@ -90,7 +90,7 @@ class Railroad(Simulation):
 
     @property
     def mover(self):
-        return self.driver.actor("trains")
+        return self.runner.actor("trains")
 
     def train(self, name):
-        return next(t for t in self.mover.railroad.trains(self.driver.now) if t.name == name)
+        return next(t for t in self.mover.railroad.trains(self.runner.now) if t.name == name)

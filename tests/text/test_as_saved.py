@@ -13,9 +13,9 @@ from wayside.encodings import decoded
 from wayside.errors import InputError, Place
 from wayside.hardware.io_file import load_bindings
 from wayside.live.address import Address
-from wayside.panel.scenarios import open_file
 from wayside.scenario.statements import load_scenario, parse_statement
 from wayside.units import length_m
+from wayside_office.panel.scenarios import open_file
 
 FILES = {
     "district.toml": """# Près de Montréal

@@ -6,13 +6,13 @@ from wayside.units import MPH
 
 
 def signal_x(railroad, name):
-    return railroad.district.plan.signals[name].stand.x
+    return railroad.district.plan.signals[name].site.x
 
 
 def run_log(railroad, name, seconds):
     log = []
     for _ in range(seconds):
-        railroad.driver.run(railroad.driver.now + 1000)
+        railroad.runner.run(railroad.runner.now + 1000)
         if name in railroad.mover.railroad.running:
             log.append(railroad.train(name))
     return log

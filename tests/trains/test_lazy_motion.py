@@ -33,8 +33,8 @@ def test_among_trains_run_by_hand_the_shunts_are_right_and_no_overlap_goes_unnot
     for _ in range(60):
         meddle(railroad, random)
         for _ in range(20):
-            railroad.driver.run(railroad.driver.now + 1500)
-            trains = ground.trains(railroad.driver.now)
+            railroad.runner.run(railroad.runner.now + 1500)
+            trains = ground.trains(railroad.runner.now)
             legs = (leg for t in trains for leg in under(graph, t).legs_between(t.tail, t.head))
             assert set(+ground.shunts) == {name for leg in legs for name in leg.edge.shunts}
             for one, other in combinations(trains, 2):
@@ -55,7 +55,7 @@ def test_a_train_that_stands_behind_another_costs_nothing_until_that_one_moves()
 def test_the_memory_of_each_step_accounts_for_the_rails_that_it_publishes():
     district = library("apb-spray")
     simulation = Simulation(district, traffic=True, lease=NO_REFRESH)
-    mover, checked = simulation.driver.actor("trains"), set()
+    mover, checked = simulation.runner.actor("trains"), set()
 
     def compare(now, message):
         if message.topic.startswith("rails/"):
@@ -67,6 +67,6 @@ def test_the_memory_of_each_step_accounts_for_the_rails_that_it_publishes():
                     assert (reading == "shunted") == (successor.railroad.shunts[name] > 0)
                     checked.add(reading)
 
-    simulation.driver.taps.append(compare)
-    simulation.driver.run(900_000)
+    simulation.runner.taps.append(compare)
+    simulation.runner.run(900_000)
     assert checked == {"shunted", "clear"}

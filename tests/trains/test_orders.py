@@ -36,7 +36,7 @@ ACROSS_A_STATION = """
 def roads_run_over(railroad, name, minutes=30):
     roads = {}
     for _ in range(minutes * 6):
-        railroad.driver.run(railroad.driver.now + 10_000)
+        railroad.runner.run(railroad.runner.now + 10_000)
         if name in railroad.mover.railroad.running:
             roads |= dict.fromkeys(roads_under(railroad.district.graph, railroad.train(name)))
     railroad.do("expect no incident")

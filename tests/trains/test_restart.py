@@ -14,7 +14,7 @@ def rails_of(railroad, track):
         if message.topic.startswith("rails/"):
             said.add(msgpack.unpackb(message.payload)["value"].get(f"track {track}"))
 
-    railroad.driver.taps.append(tap)
+    railroad.runner.taps.append(tap)
     return said
 
 
@@ -45,7 +45,7 @@ def test_a_train_mover_that_has_lost_its_record_reports_nothing_clear(record):
     railroad.memory, said = record, rails_of(railroad, "3T")
     railroad.do("heal\nexpect refused train U start east\nrestart trains\nexpect signal 1 stop")
     assert said == {None, "shunted"}
-    assert "reset trains" in railroad.console.picture.live["trains"].troubles[0]
+    assert "reset trains" in railroad.console.reports.live["trains"].troubles[0]
     railroad.do("reset trains\nexpect signal 1 clear")
 
 
@@ -55,6 +55,6 @@ def test_a_restarted_office_loses_no_train():
     names = list(railroad.mover.railroad.running)
     railroad.do("fault kill office for 20s")
     assert len(names) > 1
-    assert {t.name for t in railroad.driver.actor("office").picture.ground.trains} >= set(names)
+    assert {t.name for t in railroad.runner.actor("office").reports.ground.trains} >= set(names)
     railroad.do("traffic off\nwait until train " + ", ".join(f"{name} gone" for name in names))
     assert {each.kind for each in railroad.mover.railroad.incidents} <= {IncidentKind.OVERRAN}

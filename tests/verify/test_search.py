@@ -54,7 +54,7 @@ def test_a_random_walk_ends_where_the_simulator_ends(name, part):
         lines = script(Found(Breach("", "", "the end"), edge), start_ms)
         railroad.do("\n".join(line for line in lines if not line.startswith("#")))
         for location in district.locations:
-            real = railroad.driver.actor(location).case.readings
+            real = railroad.runner.actor(location).case.readings
             parts = [part for part in real if kind_of(part) != "polar"]
             searched = {part: space.wiring.reading(state[0], location, part) for part in parts}
             assert searched == {part: real[part] for part in parts}

@@ -21,8 +21,8 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from wayside.actor.link import NETWORK_FAULTS, Link
 from wayside.actor.messages import Boot, Message, earliest
+from wayside.actor.network_faults import NETWORK_FAULTS, NetworkLink
 from wayside.actor.reports import Brief, Command, Fault, Refusal, Report, pack, unpack
 from wayside.actor.sizes import command_limit, wire_limit
 from wayside.district.model import CONSOLE, OFFICE, District
@@ -72,7 +72,7 @@ class Member:
         """Set when the report may have changed."""
         self.deadline = boot.now
 
-        self._link = Link(self.random, boot.speed)
+        self._link = NetworkLink(self.random, boot.speed)
         self._feeders: dict[str, Feeder] = {}
         self._fed: dict[str, tuple[Echo, list[tuple[str, Feeder]]]] = {}
         """By the topic of a receiver's beat: its latest token, and the wires that run to it."""

@@ -119,7 +119,7 @@ class Incident(Struct, frozen=True, omit_defaults=True):
     """The top one of the mast that was passed at stop."""
 
 
-class Ground(Struct, omit_defaults=True):
+class TrainMoverReport(Struct, omit_defaults=True):
     """The train mover's part of its report."""
 
     trains: list[TrainState] = []
@@ -174,7 +174,7 @@ class Report(Struct, omit_defaults=True):
     """For a wired location: what its hardware says of each real part that reads restrictive."""
     keeps: dict[str, bool] = {}
     """For a keeper: whether each of its processes is meant to be running."""
-    ground: Ground | None = None
+    ground: TrainMoverReport | None = None
 
 
 class Brief(Struct, omit_defaults=True, forbid_unknown_fields=True, gc=False):

@@ -1,1 +1,10 @@
-"""The circuit language, contact networks, relays and other devices."""
+"""The circuit language, and the engine that runs one location's relays.
+
+Text becomes tokens that keep their file, line and column (`tokens.py`). Typicals are expanded in
+those tokens (`typicals.py`), and the statements are built into devices and into networks of
+contacts, loads and sources (`build.py`, `model.py`), which `checks.py` then looks over.
+
+One step of the engine (`engine.py`) moves every device that is due, solves the networks that this
+disturbed (`solve.py`), and lets devices whose energy changed start or stop timing. No device sees
+another halfway through an instant, so the order of a file cannot matter.
+"""

@@ -7,9 +7,9 @@ from dataclasses import replace
 from wayside.circuit.checks import check_circuits
 from wayside.circuit.declarations import DECLARATIONS, TRACK_RELAY, refuse_declared_twice
 from wayside.circuit.model import Circuits, Contact, Load, Network, Source, track_relay
-from wayside.circuit.nodes import Joined
+from wayside.circuit.nodes import UnionFind
 from wayside.circuit.syntax import BUSES, parse_circuit
-from wayside.circuit.tokens import Cursor, Statement, Token
+from wayside.circuit.tokens import CircuitStatement, Cursor, Token
 from wayside.circuit.wiring import Wiring
 from wayside.errors import InputError, Place, Problems, suggest
 
@@ -18,7 +18,10 @@ MAX_LOADS = 64
 
 
 def build_circuits(
-    circuits: Circuits, statements: Sequence[Statement], line_names: dict[str, str], place: Place
+    circuits: Circuits,
+    statements: Sequence[CircuitStatement],
+    line_names: dict[str, str],
+    place: Place,
 ) -> None:
     """Fill in `circuits`, which arrives knowing only its location, tracks and switches."""
     problems = Problems()
@@ -56,7 +59,7 @@ def build_circuits(
     check_circuits(circuits)
 
 
-def _refuse_misspelt_keyword(statement: Statement) -> None:
+def _refuse_misspelt_keyword(statement: CircuitStatement) -> None:
     first, *rest = statement.tokens
     if first.is_word and rest and rest[0].is_word and all(token.text != "-" for token in rest):
         keywords = (*DECLARATIONS, "parameter", "use", "if")
@@ -73,7 +76,7 @@ def _networks(contacts: list[Contact], loads: list[Load], circuits: Circuits) ->
     sources = [Source(("B", "N"), "battery"), Source(("BX", "NX"), "power")]
     sources += [Source((f"line {n}", f"return {n}"), f"line {n}") for n in circuits.lines_in]
     edges: list[Contact | Load] = [*contacts, *loads]
-    joined = Joined()
+    joined = UnionFind()
     for ends in [edge.ends for edge in edges] + [source.ends for source in sources]:
         if ends[0] not in BUSES and ends[1] not in BUSES:
             joined.join(*ends)

@@ -16,7 +16,7 @@ from wayside.circuit.mechanisms import Arm, Code, Lever, Motor
 from wayside.circuit.model import Circuits, Contact, Load, Network, SignalSpec, kind_of
 from wayside.circuit.relays import Armature, NeutralArmature, PolarArmature, Selector
 from wayside.circuit.solve import SOUND, Damage
-from wayside.circuit.switching import Fed
+from wayside.circuit.switching import NetworkState
 from wayside.text import spelling
 
 BUZZ_MOVES = 80
@@ -25,7 +25,7 @@ BUZZ_PAUSE_MS = 50
 """A buzzing armature is slowed to this, so that one with no delay at all cannot stop the clock."""
 _UNSETTLED = attrgetter("unsettled")
 
-_Effect = tuple[list[tuple[Fed, int]], list[Device]]
+_Effect = tuple[list[tuple[NetworkState, int]], list[Device]]
 """Of one change in one reading: the bits that it flips in each network, and who watches it."""
 
 
@@ -54,7 +54,7 @@ class RelayCase:
         self.shorts: set[Network] = set()
         self.pending: dict[Device, int] = {}
         self.deadline: int | None = None
-        self.on_solve: Callable[[Fed], None] | None = None
+        self.on_solve: Callable[[NetworkState], None] | None = None
         """Is shown each network as it is solved."""
         self._damage = SOUND
         self._stuck: Mapping[str, str] = {}
@@ -67,8 +67,8 @@ class RelayCase:
             by_load[device.fed_as].append(device)
             for part in device.watches:
                 self._watchers[part].append(device)
-        self.networks = [Fed(network, by_load) for network in circuits.networks]
-        self._affected: dict[str, list[Fed]] = defaultdict(list)
+        self.networks = [NetworkState(network, by_load) for network in circuits.networks]
+        self._affected: dict[str, list[NetworkState]] = defaultdict(list)
         for fed in self.networks:
             for part in set(fed.parts):
                 self._affected[part].append(fed)
@@ -241,7 +241,7 @@ class RelayCase:
                 self._disturbed.add(fed)
 
     @cached_property
-    def _holder(self) -> dict[Contact | Load, Fed]:
+    def _holder(self) -> dict[Contact | Load, NetworkState]:
         return {edge: fed for fed in self.networks for edge in fed.network.edges}
 
     def _energise(self) -> None:

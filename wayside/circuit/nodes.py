@@ -1,7 +1,7 @@
 """Keeps track of which nodes are joined."""
 
 
-class Joined:
+class UnionFind:
     def __init__(self) -> None:
         self._parent: dict[str, str] = {}
 

@@ -6,14 +6,14 @@ from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
-from wayside.circuit.tokens import PARAMETER, Statement, Token, statements
+from wayside.circuit.tokens import PARAMETER, CircuitStatement, Token, statements
 
 _CONTROLS = ("format", "parameter", "if", "else", "end", "use")
 
 
 class Outline(NamedTuple):
     words: int
-    controls: tuple[Statement, ...]
+    controls: tuple[CircuitStatement, ...]
     """The statements that decide which other files are installed, and with what values."""
     words_per_member: Mapping[str, int]
     """For each parameter, the words that a further member adds if its value is a list."""

@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from wayside.circuit.model import FULL, SOURCE_SIGN, WEAK, Contact, Load, Network, Readings
-from wayside.circuit.nodes import Joined
+from wayside.circuit.nodes import UnionFind
 
 _NOISE = 1e-9
 
@@ -27,7 +27,7 @@ SOUND = Damage()
 
 def solve(network: Network, readings: Readings, damage: Damage = SOUND) -> tuple[int, ...] | None:
     """The energy in each load, or None if a source is short-circuited."""
-    joined = Joined()
+    joined = UnionFind()
     for contact in network.contacts:
         if damage.conducts(contact, readings):
             joined.join(*contact.ends)

@@ -14,7 +14,7 @@ _KNOWN: WeakKeyDictionary[Network, dict[object, Solutions]] = WeakKeyDictionary(
 """By network and damage. They outlast a relay case, so a restarted one solves nothing twice."""
 
 
-class Fed:
+class NetworkState:
     """A network, the devices that it feeds, and its solutions so far."""
 
     __slots__ = ("damage", "dead", "energies", "feeds", "network", "pattern", "solutions")

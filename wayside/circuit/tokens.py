@@ -34,13 +34,13 @@ class Token(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Statement:
+class CircuitStatement:
     tokens: tuple[Token, ...]
     purpose: str
     """The comment that stands directly over it."""
 
 
-def statements(text: str, file: str) -> tuple[Statement, ...]:
+def statements(text: str, file: str) -> tuple[CircuitStatement, ...]:
     found = _statements_or_error(text, file)
     if isinstance(found, InputError):
         raise found.with_traceback(None)
@@ -48,7 +48,7 @@ def statements(text: str, file: str) -> tuple[Statement, ...]:
 
 
 @lru_cache(maxsize=64)
-def _statements_or_error(text: str, file: str) -> tuple[Statement, ...] | InputError:
+def _statements_or_error(text: str, file: str) -> tuple[CircuitStatement, ...] | InputError:
     """A typical is read once, however many locations use it, and so is one with a mistake."""
     try:
         return _statements(text, file)
@@ -56,7 +56,7 @@ def _statements_or_error(text: str, file: str) -> tuple[Statement, ...] | InputE
         return error
 
 
-def _statements(text: str, file: str) -> tuple[Statement, ...]:
+def _statements(text: str, file: str) -> tuple[CircuitStatement, ...]:
     found: list[tuple[list[Token], str]] = []
     purpose, room = "", MAX_TOKENS
     for number, line in enumerate(plain(text).split("\n"), 1):
@@ -71,7 +71,7 @@ def _statements(text: str, file: str) -> tuple[Statement, ...]:
         else:
             found.append((tokens, purpose))
         purpose = ""
-    return tuple(Statement(tuple(tokens), purpose) for tokens, purpose in found)
+    return tuple(CircuitStatement(tuple(tokens), purpose) for tokens, purpose in found)
 
 
 def _tokens(code: str, file: str, line: int, room: int) -> list[Token]:

@@ -14,8 +14,8 @@ from wayside.circuit.tokens import (
     MAX_TOKENS,
     NO_MEMBERS,
     PARAMETER,
+    CircuitStatement,
     Cursor,
-    Statement,
     Token,
     statements,
 )
@@ -52,7 +52,7 @@ class Installer:
         self._needs, self._installed_at = needs, Place("")
         self.installed_by: dict[str, Place] = {}
         """For each file, the place in the plan that first brought it here."""
-        self.statements: list[Statement] = []
+        self.statements: list[CircuitStatement] = []
         self.ignored: list[str] = []
         """A warning for each value that a later one has taken the place of."""
         self._location = location
@@ -102,7 +102,7 @@ class Installer:
                     lambda match: _shown(values.get(match[1].casefold(), match[0])),
                     statement.purpose,
                 )
-                self.statements.append(Statement(tokens, purpose))
+                self.statements.append(CircuitStatement(tokens, purpose))
 
     def declared(self, name: str, place: Place) -> set[str]:
         """The parameters that a typical takes."""
@@ -121,7 +121,7 @@ class Installer:
         self,
         name: str,
         place: Place,
-        written: tuple[Statement, ...],
+        written: tuple[CircuitStatement, ...],
         plan: Mapping[str, Value],
         settings: Mapping[str, Value],
     ) -> dict[str, Value]:
@@ -174,8 +174,8 @@ class Installer:
         return word
 
     def _chosen(
-        self, written: tuple[Statement, ...], values: Mapping[str, Value]
-    ) -> Iterator[Statement]:
+        self, written: tuple[CircuitStatement, ...], values: Mapping[str, Value]
+    ) -> Iterator[CircuitStatement]:
         open_ifs: list[tuple[bool, Place]] = []
         with_else: set[Place] = set()
         for statement in written:

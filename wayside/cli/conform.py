@@ -7,7 +7,7 @@ import click
 
 from wayside.cli import options
 from wayside.conform.findings import ESSENTIAL, RULES, Findings
-from wayside.conform.sitting import Sitting, sit
+from wayside.conform.session import Session, sit
 from wayside.district.load import load_district
 from wayside.errors import InputError
 from wayside.live.address import DEFAULT_PORT, Address, free_port, parse_address
@@ -81,7 +81,7 @@ def conform(
     behind = parse_address(broker, ca_file) if broker else None
     listen = Address(host, free_port(host, port, "node's broker", "choose another with --port"))
     findings = Findings(skip)
-    if not run(sit(loaded, name, Sitting(listen, behind, command, speed, wait), findings)):
+    if not run(sit(loaded, name, Session(listen, behind, command, speed, wait), findings)):
         raise Failure("interrupted; nothing was judged")
     click.echo("\n".join(findings.lines()))
     sys.exit(0 if findings.conforms else 1)

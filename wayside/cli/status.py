@@ -8,7 +8,7 @@ import click
 
 from wayside.cli import options
 from wayside.cli.attach import attach
-from wayside.office.status import status as gather_status
+from wayside.explain.status import status as gather_status
 from wayside.scenario.console import Console, Failure, Script
 from wayside.scenario.rest import look_round
 
@@ -23,7 +23,7 @@ def status(as_json: bool, broker: str, ca_file: str | None, district: str | None
     def script(console: Console) -> Script[None]:
         console.every_change = False
         yield from look_round(console)
-        found = gather_status(console.picture, console.boot.speed)
+        found = gather_status(console.reports, console.boot.speed)
         click.echo(json.dumps(found, indent=2) if as_json else "\n".join(_table(console, found)))
 
     if not attach(broker, ca_file, district, script):

@@ -69,7 +69,7 @@ def _warning(district: District, signal: str, route: Route, named: list[str]) ->
     facing = [f"{name} {lies}" for name, lies in route.needs if name in route.facing]
     lining = " and ".join(facing[:MAX_NAMED])
     return (
-        f"{district.plan.signals[signal].stand.place}: warning: signal {signal} can show proceed "
+        f"{district.plan.signals[signal].site.place}: warning: signal {signal} can show proceed "
         f"with {listed}, in its route{f' over switch {lining}' if facing else ''}; check the "
         "contacts in its circuits, and the names that are given to its typicals"
     )

@@ -29,9 +29,9 @@ from wayside.live.connection import race, run, say
 from wayside.live.console import LiveConsole
 from wayside.live.member import told_to_stop
 from wayside.live.stop_signals import exit_when_told
-from wayside.panel.scenarios import open_checked
 from wayside.scenario.statements import load_scenario, traffic_script
 from wayside.text import one_of, read_text
+from wayside_office.panel.scenarios import open_checked
 
 
 def panel_options(host: str, port: int, published_on_loopback: bool = False) -> PanelOptions:

@@ -36,14 +36,14 @@ def watch(
             tell(f"{change.member}: {change.part} {change.new}")
 
     def script(console: Console) -> Script[None]:
-        picture = console.picture
+        reports = console.reports
 
         def facts() -> dict[str, str]:
-            ground = picture.ground
+            ground = reports.ground
             found = {
-                m: "is up" if m in picture.live else "is silent" for m in console.district.members
+                m: "is up" if m in reports.live else "is silent" for m in console.district.members
             }
-            found |= {f"fault {fault}": "begins" for _, fault in picture.faults()}
+            found |= {f"fault {fault}": "begins" for _, fault in reports.faults()}
             found |= {f"train {t.name}": t.doing for t in (ground.trains if ground else ())}
             if ground and ground.incidents:
                 found[f"incident {ground.incident_count}:"] = ground.incidents[-1].text
@@ -59,7 +59,7 @@ def watch(
             for subject, fact in {**dict.fromkeys(before, ""), **known}.items():
                 if before.get(subject) == fact or (not fact and subject.startswith("incident")):
                     continue
-                lost = "is gone" if picture.ground else "is lost from view"
+                lost = "is gone" if reports.ground else "is lost from view"
                 tell(f"{subject} {fact or ('ends' if subject.startswith('fault') else lost)}")
 
     attach(broker, ca_file, district, script, vcd)

@@ -5,6 +5,7 @@ import secrets
 import shutil
 from pathlib import Path
 
+import wayside_office
 from wayside.compose import mosquitto
 from wayside.compose.services import Options, compose_file, password_variable, service_names
 from wayside.district.model import District
@@ -73,6 +74,8 @@ def _copy_wayside(image: Path) -> None:
     """The image is built from the very Wayside that wrote the project."""
     skipped = shutil.ignore_patterns("__pycache__", "shipped")
     shutil.copytree(PACKAGE, image / "wayside", ignore=skipped, dirs_exist_ok=True)
+    office = Path(wayside_office.__file__).parent
+    shutil.copytree(office, image / "office" / office.name, ignore=skipped, dirs_exist_ok=True)
     (image / "docker" / "wheels").mkdir(parents=True, exist_ok=True)
     # A wheel carries these files inside the package; a checkout has them beside it.
     home = PACKAGE / "shipped" if (PACKAGE / "shipped").is_dir() else PACKAGE.parent

@@ -43,7 +43,7 @@ FIRST_COUNT = 1000
 WORDS = {"line": tuple(POLARITY), "signal": ASPECTS, "motor": ("normal", "reverse", "off")}
 
 
-class Beat(NamedTuple):
+class HeardBeat(NamedTuple):
     at: int
     boot: int
     token: int
@@ -57,7 +57,7 @@ class Bench:
         self.script: Script[None] | None = None
         self.beating = self.restarting = False
         self.beat_every_ms = self.lease.refresh_ms
-        self.beats: deque[Beat] = deque(maxlen=4096)
+        self.beats: deque[HeardBeat] = deque(maxlen=4096)
         """The node's latest."""
         self.manners: dict[str, Manner] = {}
         self.extra: dict[str, Any] = {}
@@ -98,7 +98,7 @@ class Bench:
             for topic, name in self.fed_to.items()
         }
 
-    def fields(self, wire: str, value: Any, beat: Beat | None = None) -> Frame:
+    def fields(self, wire: str, value: Any, beat: HeardBeat | None = None) -> Frame:
         """Of the next honest frame on a wire, in answer to this beat or the latest."""
         beat = beat or self.beats[-1]
         self._seqs[wire] = following(self._seqs[wire])
@@ -112,7 +112,9 @@ class Bench:
             **self.extra,
         }
 
-    def frame(self, wire: str, value: Any, beat: Beat | None = None, **changes: Any) -> Message:
+    def frame(
+        self, wire: str, value: Any, beat: HeardBeat | None = None, **changes: Any
+    ) -> Message:
         return Message(wire, encode(**self.fields(wire, value, beat) | changes))
 
     def answer(self, wire: str, manner: Manner) -> None:
@@ -186,7 +188,7 @@ class Bench:
             if topic in self.fed_to:
                 self._hear_wire(topic, decode_wire(message.payload, limit))
             else:
-                self._hear_beat(Beat(self.now, frame["boot"], frame["token"]))
+                self._hear_beat(HeardBeat(self.now, frame["boot"], frame["token"]))
         except Rejected as rejection:
             # Through no fault of the node's, a frame that crosses a cut is stale, and the first
             # ones after its restart are no newer than the last of its old boot.
@@ -207,7 +209,7 @@ class Bench:
                 "its wires falsely; stop the district, or use another broker"
             )
 
-    def _hear_beat(self, beat: Beat) -> None:
+    def _hear_beat(self, beat: HeardBeat) -> None:
         last = self.beats[-1] if self.beats else None
         if last and last.boot == beat.boot and not newer(beat.token, last.token):
             self.flaws[f"beat/{self.location}: a token that is no newer than the last"] = None

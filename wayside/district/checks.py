@@ -15,17 +15,17 @@ def check_signals(
     plan: Plan, locations: Mapping[str, Circuits], misfits: Misfits, problems: Problems
 ) -> None:
     for name, signal in plan.signals.items():
-        location = signal.stand.location
+        location = signal.site.location
         if name not in locations[location].signals:
             problems.add(
                 f"signal {name} has no circuit at location {location}; install a typical there, "
                 f"or declare it in a circuit file: 'signal {name} stop {name}RE, clear {name}GE'",
-                signal.stand.place,
+                signal.site.place,
             )
     for location, circuits in locations.items():
         for name, spec in circuits.signals.items():
-            if name not in plan.signals or plan.signals[name].stand.location != location:
-                here = (n for n, s in plan.signals.items() if s.stand.location == location)
+            if name not in plan.signals or plan.signals[name].site.location != location:
+                here = (n for n, s in plan.signals.items() if s.site.location == location)
                 cause = f"the plan has no signal {name} at location {location}"
                 hint = suggest(name, here, "put it in the plan there, facing east or west")
                 in_plan = f"{cause}; add it, or give that name to the one that is meant"

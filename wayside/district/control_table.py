@@ -50,7 +50,7 @@ class ControlTable:
                 raise TooLarge(
                     f"signal {mast.name} has over {MAX_ROUTES_FROM_MAST:,} routes; put another "
                     "signal among the switches beyond it",
-                    mast.stand.place,
+                    mast.site.place,
                 )
             for route in routes:
                 if found := self._head(route):

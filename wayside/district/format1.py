@@ -19,7 +19,7 @@ from wayside.track.plan import (
     Plan,
     Road,
     Signal,
-    Stand,
+    SignalSite,
     Switch,
     Track,
     Turnout,
@@ -180,9 +180,9 @@ class _Reader:
         """Pieces with one name are one track circuit, and no signal can stand within one."""
         if (road.name, track) in self._laid:
             signal_here = (
-                road.stands
-                and road.stands[-1].x == road.east
-                and any(road.stands[-1].signals.values())
+                road.sites
+                and road.sites[-1].x == road.east
+                and any(road.sites[-1].signals.values())
             )
             if signal_here or track not in road.pieces[-1].tracks:
                 raise InputError(
@@ -196,7 +196,7 @@ class _Reader:
         location = self._names.known("location", item.name("location"))
         signals: dict[int, tuple[str, ...]] = {way: item.names(key) for key, way in WAYS.items()}
         typicals = _typicals(typical_from)
-        stand = Stand(
+        site = SignalSite(
             location, road.name, road.east, signals, typicals, read_settings(item), item.place()
         )
         own = dict.fromkeys([*signals[1], *signals[-1]])
@@ -210,8 +210,8 @@ class _Reader:
         for way, names in signals.items():
             for name in names:
                 self._names.new("signal", name, item.place())
-                self.plan.signals[name] = Signal(name, stand, way, name in permissive)
-        road.stands.append(stand)
+                self.plan.signals[name] = Signal(name, site, way, name in permissive)
+        road.sites.append(site)
 
     def finish(self) -> Plan:
         for name, spot in self._tracks.items():
@@ -248,14 +248,14 @@ class _Reader:
         """The location named by `at`, or else the nearest; of two as near, the western one."""
         if "at" in spot.item:
             return self._names.location(spot.item.name("at"), spot.item.place())
-        stands = spot.road.stands or self.plan.roads[spot.road.main].stands
-        if not stands:
+        sites = spot.road.sites or self.plan.roads[spot.road.main].sites
+        if not sites:
             raise InputError(
                 'no location stands on this road; add one, or say at = "NAME"', spot.item.place()
             )
-        index = bisect_left(stands, spot.x, key=lambda stand: stand.x)
-        near = stands[max(0, index - 1) : index + 1]
-        return min(near, key=lambda stand: round(abs(stand.x - spot.x), 3)).location
+        index = bisect_left(sites, spot.x, key=lambda site: site.x)
+        near = sites[max(0, index - 1) : index + 1]
+        return min(near, key=lambda site: round(abs(site.x - spot.x), 3)).location
 
 
 def _typicals(table: Table) -> Mapping[int, tuple[str, ...]]:

@@ -32,7 +32,7 @@ def check_road_length(east: float, place: Place) -> None:
 def check_plan_size(plan: Plan) -> None:
     owned = [(part.location, part.place) for part in plan.tracks.values()]
     owned += [(part.location, part.place) for part in plan.switches.values()]
-    places = [place for _, place in owned] + [part.stand.place for part in plan.signals.values()]
+    places = [place for _, place in owned] + [part.site.place for part in plan.signals.values()]
     if len(places) > MAX_PLAN_PARTS:
         raise TooLarge(
             f"a district has at most {MAX_PLAN_PARTS:,} track circuits, switches and signals, and "

@@ -65,19 +65,19 @@ def build_locations(
 def _installations(document: Table, graph: Graph) -> dict[str, list[_Installation]]:
     plan = graph.plan
     named, tables = location_names(document), document.table("location")
-    standing = {stand.location for road in plan.roads.values() for stand in road.stands}
+    standing = {site.location for road in plan.roads.values() for site in road.sites}
     if len(standing.union(named)) > MAX_LOCATIONS:
         raise TooLarge(f"a district has at most {MAX_LOCATIONS:,} locations", document.place())
     found: dict[str, list[_Installation]] = defaultdict(list)
     for road in plan.roads.values():
         parameters = TypicalParameters(graph, road)
-        for stand in road.stands:
+        for site in road.sites:
             typicals: list[_Typical] = [
-                (name, cache(partial(parameters.at, stand, way)))
-                for way, names in stand.typicals.items()
+                (name, cache(partial(parameters.at, site, way)))
+                for way, names in site.typicals.items()
                 for name in names
             ]
-            found[stand.location].append(_Installation(stand.place, typicals, stand.settings))
+            found[site.location].append(_Installation(site.place, typicals, site.settings))
     owned: list[Track | Switch] = [*plan.tracks.values(), *plan.switches.values()]
     owners = {part.location: part.place for part in reversed(owned)}
     for name in named:

@@ -67,7 +67,7 @@ class DistrictLogic:
 
     def proceeds_under(self, signal: str, inputs: Inputs, hazards: int, lines: int) -> int:
         """Which of these hazards let the signal show proceed."""
-        home = self._district.plan.signals[signal].stand.location
+        home = self._district.plan.signals[signal].site.location
         goals = [(home, Fact(f"signal {signal}", aspect)) for aspect in PROCEED_ASPECTS]
         return self.about(goals, lines).holds_under(inputs, hazards, {})
 

@@ -13,7 +13,7 @@ from wayside.circuit.model import track_relay
 from wayside.circuit.typicals import Value
 from wayside.track.graph import Edge, Graph, walk
 from wayside.track.lowering import SAME_M
-from wayside.track.plan import WAY_NAMES, Road, Stand, Turnout
+from wayside.track.plan import WAY_NAMES, Road, SignalSite, Turnout
 
 NEEDS = {
     "signal": "a signal facing each way for which it is installed",
@@ -31,20 +31,20 @@ NEEDS = {
 class _Spot:
     """All that stands at one place on a road, and the edges on each side of it."""
 
-    stands: list[Stand] = field(default_factory=list)
+    sites: list[SignalSite] = field(default_factory=list)
     turnouts: list[Turnout] = field(default_factory=list)
     edges: dict[int, Edge] = field(default_factory=dict)
 
 
 def _spots(graph: Graph, road: Road) -> list[_Spot]:
     """From west to east. Stands are placed by their x, as no link passes one at a bumper."""
-    first, stands, spots = graph.edges_of[road.name][0].legs[1], deque(road.stands), [_Spot()]
+    first, sites, spots = graph.edges_of[road.name][0].legs[1], deque(road.sites), [_Spot()]
 
     def add(edge: Edge) -> None:
         # In format 1, a siding may run on for up to a metre beyond the last item of its plan.
         if not edge.exit and edge.west + SAME_M < min(edge.east, road.pieces[-1].east):
-            while stands and stands[0].x < edge.west + SAME_M:
-                spots[-1].stands.append(stands.popleft())
+            while sites and sites[0].x < edge.west + SAME_M:
+                spots[-1].sites.append(sites.popleft())
             spots[-1].edges[1] = edge
             spots.append(_Spot(edges={-1: edge}))
 
@@ -56,10 +56,10 @@ def _spots(graph: Graph, road: Road) -> list[_Spot]:
         if link.to is first:
             break
         add(link.to.edge)
-    spots[-1].stands += stands
+    spots[-1].sites += sites
     if road.loop:
         last, start = spots.pop(), spots[0]
-        stands_here, turnouts = last.stands + start.stands, last.turnouts + start.turnouts
+        stands_here, turnouts = last.sites + start.sites, last.turnouts + start.turnouts
         spots[0] = _Spot(stands_here, turnouts, last.edges | start.edges)
     return spots
 
@@ -70,35 +70,35 @@ class TypicalParameters:
     def __init__(self, graph: Graph, road: Road) -> None:
         self._plan, self._loop = graph.plan, road.loop
         self._spots = _spots(graph, road)
-        self._stands = [stand for spot in self._spots for stand in spot.stands]
-        self._spot_of = [number for number, spot in enumerate(self._spots) for _ in spot.stands]
-        self._index = {id(stand): index for index, stand in enumerate(self._stands)}
+        self._stands = [site for spot in self._spots for site in spot.sites]
+        self._spot_of = [number for number, spot in enumerate(self._spots) for _ in spot.sites]
+        self._index = {id(site): index for index, site in enumerate(self._stands)}
 
-    def at(self, stand: Stand, way: int) -> dict[str, Value]:
-        plan, stands, index = self._plan, self._stands, self._index[id(stand)]
-        signal = next(iter(stand.signals[way]), "")
+    def at(self, site: SignalSite, way: int) -> dict[str, Value]:
+        plan, sites, index = self._plan, self._stands, self._index[id(site)]
+        signal = next(iter(site.signals[way]), "")
         ahead, behind = (self._neighbour(index, side) for side in (way, -way))
         trs_ahead, floating_ahead, switches_ahead = self._own_between(index, ahead, way)
         trs_behind, floating_behind, switches_behind = self._own_between(index, behind, -way)
-        first = self._first_relay(index, way, stand.location)
-        rear = None if behind is None else stands[behind]
+        first = self._first_relay(index, way, site.location)
+        rear = None if behind is None else sites[behind]
         opposed = self._opposing(index, way)
         return {
-            "location": stand.location,
+            "location": site.location,
             "way": WAY_NAMES[way],
             "eastward": "yes" if way > 0 else "",
             "signal": signal,
-            "opposing": "" if opposed is None else stands[opposed].signals[-way][0],
+            "opposing": "" if opposed is None else sites[opposed].signals[-way][0],
             "absolute": "yes" if signal and not plan.signals[signal].permissive else "",
             "here": self._line_stem(index, way),
             "rear": "" if behind is None else self._line_stem(behind, way),
             "rear-intermediate": "yes" if rear and rear.location not in plan.switch_owners else "",
-            "next": "" if ahead is None else stands[ahead].location,
+            "next": "" if ahead is None else sites[ahead].location,
             "tr": first,
             "first-track": first or (signal and f"{signal}TP"),
-            "approach-tr": self._first_relay(index, -way, stand.location),
-            "rear-tr": self._first_relay(behind, way, stand.location)
-            if behind is not None and stands[behind].signals[way]
+            "approach-tr": self._first_relay(index, -way, site.location),
+            "rear-tr": self._first_relay(behind, way, site.location)
+            if behind is not None and sites[behind].signals[way]
             else "",
             "trs-ahead": trs_ahead,
             "trs-behind": trs_behind,
@@ -116,20 +116,20 @@ class TypicalParameters:
         near = range(start, count if way > 0 else -1, way)
         return chain(near, range(0 if way > 0 else count - 1, start, way) if self._loop else ())
 
-    def _stands_from(self, index: int, way: int) -> Iterator[tuple[int, Stand]]:
+    def _stands_from(self, index: int, way: int) -> Iterator[tuple[int, SignalSite]]:
         return ((each, self._stands[each]) for each in self._onward(index, way, len(self._stands)))
 
     def _neighbour(self, index: int, way: int) -> int | None:
         """The nearest stand that belongs to another location."""
-        location, stands = self._stands[index].location, self._stands_from(index, way)
-        return next((each for each, stand in stands if stand.location != location), None)
+        location, sites = self._stands[index].location, self._stands_from(index, way)
+        return next((each for each, site in sites if site.location != location), None)
 
     def _opposing(self, index: int, way: int) -> int | None:
         """Where the location has a signal that faces the other way: here, or at a spot ahead."""
-        for each, stand in self._stands_from(index, way):
-            if stand.location != self._stands[index].location:
+        for each, site in self._stands_from(index, way):
+            if site.location != self._stands[index].location:
                 break
-            if stand.signals[-way]:
+            if site.signals[-way]:
                 return each
         return None
 
@@ -143,10 +143,10 @@ class TypicalParameters:
     def _line_stem(self, index: int, way: int) -> str:
         """A line is named for the signal that it controls: `3HD`, or on its way there, `D-3HD`."""
         location = self._stands[index].location
-        for _, stand in self._stands_from(index, -way):
-            if stand.signals[way]:
-                signal = stand.signals[way][0]
-                return signal if stand.location == location else f"{location}-{signal}"
+        for _, site in self._stands_from(index, -way):
+            if site.signals[way]:
+                signal = site.signals[way][0]
+                return signal if site.location == location else f"{location}-{signal}"
         return ""
 
     def _own_between(self, index: int, far: int | None, way: int) -> list[tuple[str, ...]]:

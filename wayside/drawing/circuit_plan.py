@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from textwrap import wrap
 from xml.etree.ElementTree import Element
 
-from wayside.actor.picture import UNKNOWN
+from wayside.actor.latest_reports import UNKNOWN
 from wayside.actor.reports import Fault
 from wayside.circuit.model import (
     MOVING,

@@ -127,9 +127,9 @@ def _turnout(group: Element, rows: Rows, turnout: Turnout) -> None:
 
 
 def _mast(root: Element, district: District, rows: Rows, place: MastPlace) -> None:
-    stand, way, direction = place.stand, place.way, place.direction
-    names, foot = stand.signals[way], rows.at(place.foot)
-    reach = mast_length(district, stand, way) - 9
+    site, way, direction = place.site, place.way, place.direction
+    names, foot = site.signals[way], rows.at(place.foot)
+    reach = mast_length(district, site, way) - 9
     svg.path(root, "mast", foot, moved(foot, direction, reach))
     if all(district.plan.signals[name].permissive for name in names):
         svg.path(root, "mast", *_across(foot, direction, 6))
@@ -138,15 +138,15 @@ def _mast(root: Element, district: District, rows: Rows, place: MastPlace) -> No
     svg.label(root, " ".join(names), rows.at(place.name_at))
     for name in names:
         x, y = moved(foot, direction, reach)
-        head = svg.part(root, "signal", stand.location, f"signal {name}")
+        head = svg.part(root, "signal", site.location, f"signal {name}")
         svg.add(head, "circle", cx=x, cy=y, r=8.5)
         for aspect, (dx, dy) in BLADES.items():
             svg.path(head, f"blade {aspect}", (x - dx, y - dy), (x + dx, y + dy))
         svg.label(head, "?", (x, y), "query")
         reach -= HEAD_PITCH
-    for letter, lamp in markers(district, stand, way):
+    for letter, lamp in markers(district, site, way):
         x, y = moved(foot, direction, reach)
-        group = svg.part(root, "marker", stand.location, f"lamp {lamp}")
+        group = svg.part(root, "marker", site.location, f"lamp {lamp}")
         svg.add(group, "rect", x=x - 7, y=y - 7, width=14, height=14, rx=3)
         svg.label(group, letter, (x, y), "small")
         reach -= HEAD_PITCH

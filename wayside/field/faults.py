@@ -56,7 +56,7 @@ def damage_of(circuits: Circuits, faults: Iterable[Fault]) -> Damage:
 
 
 @dataclass
-class Harm:
+class FaultEffects:
     """All of a location's faults, in the form in which they act."""
 
     damage: Damage = field(default_factory=Damage)
@@ -80,24 +80,24 @@ class Harm:
         return energy
 
 
-def harm_of(circuits: Circuits, faults: Iterable[Fault], readings: Readings) -> Harm:
+def effects_of(circuits: Circuits, faults: Iterable[Fault], readings: Readings) -> FaultEffects:
     own = [fault for fault in faults if fault.kind in LOCATION_FAULTS]
-    harm = Harm(damage_of(circuits, own))
+    effects = FaultEffects(damage_of(circuits, own))
     for fault in own:
         if fault.detail not in _details(circuits, fault):
             raise Refusal(f"location {circuits.location} cannot have the fault '{fault}'")
         part = f"{fault.kind} {fault.target}"
         if fault.kind == "line" and (late_ms := _late_ms(fault)):
-            harm.late_ms[fault.target] = late_ms
+            effects.late_ms[fault.target] = late_ms
         elif fault.kind == "line":
-            harm.lines[fault.target] = fault.detail
+            effects.lines[fault.target] = fault.detail
         elif fault.kind == "relay" and fault.detail in PACES:
-            harm.pace[fault.target] = PACES[fault.detail]
+            effects.pace[fault.target] = PACES[fault.detail]
         elif fault.kind in ("relay", "arm") and fault.detail != "open":
-            harm.stuck[part] = fault.detail or readings[part]
-        elif fault.kind in harm.supplies:
-            harm.supplies[fault.kind] = fault.detail or "off"
-    return harm
+            effects.stuck[part] = fault.detail or readings[part]
+        elif fault.kind in effects.supplies:
+            effects.supplies[fault.kind] = fault.detail or "off"
+    return effects
 
 
 def _late_ms(fault: Fault) -> int:

@@ -14,7 +14,7 @@ from wayside.actor.reports import Command, Refusal, Report
 from wayside.circuit.engine import RelayCase
 from wayside.circuit.model import POLARITY, name_of
 from wayside.district.model import TRAINS, District
-from wayside.field.faults import LOCATION_FAULTS, Harm, harm_of
+from wayside.field.faults import LOCATION_FAULTS, FaultEffects, effects_of
 from wayside.field.late import LateLines
 from wayside.line.frames import Rejected, words
 
@@ -34,7 +34,7 @@ class Location(Member):
         super().__init__(district, name, boot)
         self.circuits = district.locations[name]
         self.case = RelayCase(self.circuits, boot.now)
-        self._harm = Harm()
+        self._effects = FaultEffects()
         self._late = LateLines()
         self._gap = False
         self._gap_changes: int | None = None
@@ -55,7 +55,7 @@ class Location(Member):
         self._show()
 
     def work_deadline(self) -> int | None:
-        if self._gap_changes is None and not self._harm.late_ms:
+        if self._gap_changes is None and not self._effects.late_ms:
             return self.case.deadline
         return earliest(self.case.deadline, self._gap_changes, self._late.deadline)
 
@@ -64,7 +64,7 @@ class Location(Member):
         if self._gap_changes is not None and self._gap_changes <= now:
             self._gap = not self._gap
             self._gap_changes = now + self.random.randint(*INTERMITTENT_MS[self._gap])
-        if self._harm.lines or self._harm.late_ms:
+        if self._effects.lines or self._effects.late_ms:
             self._take_inputs(now)
         self._show()
 
@@ -73,16 +73,19 @@ class Location(Member):
         self._show()
 
     def faults_changed(self, now: int) -> None:
-        before, self._harm = self._harm, harm_of(self.circuits, self.faults, self.case.readings)
-        self._late.set_lateness(self._harm.late_ms, self.case.readings)
-        if self._harm.pace != before.pace:
-            self.case.set_pace(self._harm.pace)
-        if "intermittent" not in self._harm.lines.values():
+        before, self._effects = (
+            self._effects,
+            effects_of(self.circuits, self.faults, self.case.readings),
+        )
+        self._late.set_lateness(self._effects.late_ms, self.case.readings)
+        if self._effects.pace != before.pace:
+            self.case.set_pace(self._effects.pace)
+        if "intermittent" not in self._effects.lines.values():
             self._gap, self._gap_changes = False, None
         elif self._gap_changes is None:
             self._gap_changes = now
         self._take_inputs(now)
-        self.case.set_damage(now, self._harm.damage, self._stuck())
+        self.case.set_damage(now, self._effects.damage, self._stuck())
         self._show()
 
     def obey(self, now: int, command: Command) -> None:
@@ -99,7 +102,7 @@ class Location(Member):
         self._show()
 
     def _stuck(self) -> dict[str, str]:
-        return self._harm.stuck
+        return self._effects.stuck
 
     def _wires(self) -> dict[str, str]:
         """The energy on every line that ends here."""
@@ -109,16 +112,16 @@ class Location(Member):
 
     def _inputs(self) -> dict[str, str]:
         circuits, wires = self.circuits, self._wires()
-        inputs = {f"line {n}": self._harm.line(n, wires, self._gap) for n in circuits.lines_in}
+        inputs = {f"line {n}": self._effects.line(n, wires, self._gap) for n in circuits.lines_in}
         rails = self.receivers[f"rails/{self.name}"].value or {}
         for part in (f"track {name}" for name in circuits.tracks):
             inputs[part] = "clear" if rails.get(part) == "clear" else "shunted"
         for part in (f"switch {name}" for name in circuits.switches):
             inputs[part] = rails[part] if rails.get(part) in ("normal", "reverse") else "open"
-        return inputs | self._harm.supplies | self._late.arrived
+        return inputs | self._effects.supplies | self._late.arrived
 
     def _take_inputs(self, now: int) -> None:
-        if self._harm.late_ms:
+        if self._effects.late_ms:
             self._late.carry(now, self._wires())
         self.case.set_inputs(now, self._inputs())
 

@@ -11,7 +11,7 @@ from wayside.errors import InputError
 from wayside.hardware import cmri_frames
 from wayside.hardware.cmri_bus import Bit, CmriNode, Poller, SwitchBit
 from wayside.hardware.cmri_frames import NodeType
-from wayside.hardware.device import Device, Drive, Sense, SwitchFacts, SwitchOutput, library
+from wayside.hardware.device import Drive, HardwareDevice, Sense, SwitchFacts, SwitchOutput, library
 from wayside.text import one_of
 from wayside.units import time_ms
 
@@ -57,7 +57,7 @@ class _CmriSwitch(SwitchOutput):
         return None
 
 
-class Cmri(Device):
+class Cmri(HardwareDevice):
     keys = ("node", "bit")
 
     def __init__(self, name: str, table: Table) -> None:

@@ -83,7 +83,7 @@ class SwitchOutput:
         return self._on_position if level else OTHER_POSITION[self._on_position]
 
 
-class Device:
+class HardwareDevice:
     """Bindings are made first, from the I/O file. Nothing touches the hardware before `open`."""
 
     keys: tuple[str, ...] = ()

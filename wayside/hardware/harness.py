@@ -14,7 +14,7 @@ from wayside.hardware.location import Scan, WiredLocation
 from wayside.hardware.switch_file import SwitchFile
 from wayside.hardware.switches import position_in
 from wayside.live.connection import race, say
-from wayside.live.driver import Driver
+from wayside.live.runner import MqttRunner
 
 SCAN_S = 0.01
 
@@ -67,7 +67,7 @@ class Harness:
         for output in self._bindings.outputs:
             output.restrict()
 
-    async def run(self, driver: Driver[WiredLocation]) -> None:
+    async def run(self, runner: MqttRunner[WiredLocation]) -> None:
         """However this ends, the outputs are left restrictive while the devices are still open."""
         devices = self._bindings.devices.values()
 
@@ -79,11 +79,11 @@ class Harness:
             self.open()
             keeping = asyncio.create_task(keep_devices())
             while not keeping.done():
-                self.scan(driver)
+                self.scan(runner)
                 await asyncio.sleep(SCAN_S)
             keeping.result()
         finally:
-            self.close(driver)
+            self.close(runner)
             if keeping:
                 keeping.add_done_callback(lambda task: task.cancelled() or task.exception())
                 keeping.cancel()
@@ -98,24 +98,24 @@ class Harness:
             device.open()
         self._open = True
 
-    def close(self, driver: Driver[WiredLocation]) -> None:
+    def close(self, runner: MqttRunner[WiredLocation]) -> None:
         """This blocks, so that nothing can cancel it. The neighbours are told first."""
         devices = self._bindings.devices.values()
         self._open = False
         self._restrict()
         for device in devices:
             device.wind_down()
-        if driver.running:
-            driver.halt()
-            driver.publish(self.location.stop())
+        if runner.running:
+            runner.halt()
+            runner.publish(self.location.stop())
         undelivered = [(device.name, text) for device in devices if (text := device.close())]
         for name, text in undelivered:
             say(f"{self._name}: device {name}: {text}; a signal there may not be at stop")
 
-    def scan(self, driver: Driver[WiredLocation]) -> None:
+    def scan(self, runner: MqttRunner[WiredLocation]) -> None:
         self._read_inputs()
         self._work_switches()
-        positions, now = self._positions(), driver.now
+        positions, now = self._positions(), runner.now
         self._file.keep(positions)
         readings = self._holds.held(now, self._readings, not self.location.case.busy)
         causes = {
@@ -124,7 +124,7 @@ class Harness:
             if reading == open_reading(kind_of(part))
         }
         if self.location.sense(now, Scan(readings, positions, causes, self._troubles())):
-            driver.step()
+            runner.step()
 
     def _troubles(self) -> list[str]:
         """What is wrong now. Whatever is new is also said."""

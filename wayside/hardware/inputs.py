@@ -22,7 +22,7 @@ def open_reading(kind: str) -> str:
 
 
 @dataclass
-class Contact:
+class InputContact:
     """Takes its restrictive value at once, and the other only when that has been steady."""
 
     sense: Callable[[], bool | None]
@@ -52,7 +52,7 @@ class Input:
     part: str
     shared: bool = False
     """Whether the train mover has a say too."""
-    contacts: dict[str, Contact] = field(default_factory=dict)
+    contacts: dict[str, InputContact] = field(default_factory=dict)
     senses: list[Sense] = field(default_factory=list)
 
     def read(self, now: float) -> str:

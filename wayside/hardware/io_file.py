@@ -9,9 +9,9 @@ from wayside.district.tables import Table, parse_toml
 from wayside.errors import InputError, Problems
 from wayside.hardware import inputs, outputs
 from wayside.hardware.cmri import Cmri
-from wayside.hardware.device import OTHER_POSITION, Device, SwitchOutput
+from wayside.hardware.device import OTHER_POSITION, HardwareDevice, SwitchOutput
 from wayside.hardware.gpio import Gpio
-from wayside.hardware.inputs import Contact, Input
+from wayside.hardware.inputs import Input, InputContact
 from wayside.hardware.jmri import Jmri
 from wayside.hardware.outputs import Output
 from wayside.live.address import Address
@@ -24,7 +24,7 @@ FORMAT = 1
 @dataclass
 class Bindings:
     path: Path
-    devices: dict[str, Device] = field(default_factory=dict)
+    devices: dict[str, HardwareDevice] = field(default_factory=dict)
     inputs: dict[str, Input] = field(default_factory=dict)
     outputs: list[Output] = field(default_factory=list)
     switches: dict[str, list[SwitchOutput]] = field(default_factory=dict)
@@ -50,14 +50,16 @@ def load_bindings(path: Path, circuits: Circuits, broker: Address) -> Bindings:
     return bindings
 
 
-def _device(name: str, table: Table, broker: Address) -> Device:
+def _device(name: str, table: Table, broker: Address) -> HardwareDevice:
     kind = one_of(table.text("type"), ("gpio", "cmri", "jmri"), "device type", table.place("type"))
     if kind == "jmri":
         return Jmri(name, table, broker)
     return Gpio(name, table) if kind == "gpio" else Cmri(name, table)
 
 
-def _device_of(bindings: Bindings, table: Table, keys: tuple[str, ...], what: str) -> Device:
+def _device_of(
+    bindings: Bindings, table: Table, keys: tuple[str, ...], what: str
+) -> HardwareDevice:
     if not bindings.devices:
         raise InputError('declare a device first: [device.NAME] with type = "gpio"', table.place())
     only = next(iter(bindings.devices)) if len(bindings.devices) == 1 else None
@@ -117,7 +119,7 @@ def _input(bindings: Bindings, circuits: Circuits, table: Table) -> None:
     for each, (own, inverted) in senses.items():
         if each in bound.contacts:
             raise InputError(f"{part} {each} already has an input", table.place())
-        bound.contacts[each] = Contact(own, inverted, kind == "track", debounce_ms / 1000)
+        bound.contacts[each] = InputContact(own, inverted, kind == "track", debounce_ms / 1000)
         bound.senses.append(own)
 
 

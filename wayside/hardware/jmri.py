@@ -12,7 +12,7 @@ from pathlib import Path
 from wayside.actor.messages import Message
 from wayside.district.tables import Table
 from wayside.errors import InputError
-from wayside.hardware.device import Device, Drive, Sense, SwitchOutput
+from wayside.hardware.device import Drive, HardwareDevice, Sense, SwitchOutput
 from wayside.hardware.jmri_outputs import JmriSwitch, mast_output
 from wayside.live.address import Address, parse_address
 from wayside.live.connection import Connection
@@ -32,7 +32,7 @@ _OBJECTS = {
 }
 
 
-class Jmri(Device):
+class Jmri(HardwareDevice):
     keys = (*_OBJECTS, "topic", "on", "off", "aspects", "availability")
 
     def __init__(self, name: str, table: Table, broker: Address) -> None:

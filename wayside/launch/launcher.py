@@ -14,8 +14,8 @@ from wayside.errors import InputError
 from wayside.launch.jobs import Job
 from wayside.live.address import Address
 from wayside.live.connection import race, say
-from wayside.live.driver import new_boot
 from wayside.live.member import LiveMember
+from wayside.live.runner import new_boot
 from wayside.live.stop_signals import signals_held
 from wayside.scenario.console import Failure
 

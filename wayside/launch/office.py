@@ -6,13 +6,13 @@ from wayside.district.model import District
 from wayside.launch.jobs import Job
 from wayside.live.connection import say
 from wayside.live.console import LiveConsole
-from wayside.live.driver import new_boot
 from wayside.live.member import LiveMember, told_to_stop
-from wayside.office.office import Office
-from wayside.panel.hand import Hand
-from wayside.panel.scenarios import open_checked
-from wayside.panel.server import Panel
+from wayside.live.runner import new_boot
 from wayside.scenario.traffic import play_traffic
+from wayside_office.office import Office
+from wayside_office.panel.operator import Operator
+from wayside_office.panel.scenarios import open_checked
+from wayside_office.panel.server import Panel
 
 
 async def run_office(district: District, job: Job) -> None:
@@ -25,7 +25,7 @@ async def run_office(district: District, job: Job) -> None:
         said: list[str] = []
         while True:
             await asyncio.sleep(0.5)
-            before, said = said, office.picture.mismatches(job.speed)
+            before, said = said, office.reports.mismatches(job.speed)
             for text in set(said) - set(before):
                 say(f"office: {text}")
 
@@ -39,7 +39,9 @@ async def run_office(district: District, job: Job) -> None:
         beside.append(play_script())
     if job.panel:
         opened = open_checked(district, *job.panel.scenario) if job.panel.scenario else None
-        panel = Panel(live.driver, Hand(district, job.broker, job.speed), job.panel.token, opened)
+        panel = Panel(
+            live.runner, Operator(district, job.broker, job.speed), job.panel.token, opened
+        )
         await panel.open(job.panel.host, job.panel.port)
         beside.append(panel.serve())
     await live.run(*beside)

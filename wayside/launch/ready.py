@@ -12,7 +12,7 @@ LOOK_AGAIN_MS = 100
 
 def await_ready(console: Console, members: set[str]) -> Script[None]:
     """Until these are all up, and each hears every wire that another of them feeds."""
-    live, speed = console.picture.live, console.boot.speed
+    live, speed = console.reports.live, console.boot.speed
     gives_up = console.now + round(START_MS * speed)
 
     def unheard() -> Iterator[str]:

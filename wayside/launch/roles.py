@@ -11,8 +11,8 @@ from wayside.district.model import BROKER, OFFICE, TRAINS, District
 from wayside.field.location import Location
 from wayside.launch.jobs import Job
 from wayside.live.connection import say
-from wayside.live.driver import new_boot
 from wayside.live.member import LiveMember, told_to_stop
+from wayside.live.runner import new_boot
 
 L = TypeVar("L", bound=Location)
 
@@ -45,7 +45,7 @@ async def _run_location(district: District, job: Job) -> None:
     bindings = load_bindings(Path(job.io_file), district.locations[job.name], job.broker)
     harness = Harness(district, job.name, boot, bindings)
     live = _live(harness.location, job, harness.show)
-    await live.run(told_to_stop(), harness.run(live.driver))
+    await live.run(told_to_stop(), harness.run(live.runner))
 
 
 def _live(location: L, job: Job, show: Callable[[], None] = lambda: None) -> LiveMember[L]:
@@ -60,7 +60,7 @@ def _live(location: L, job: Job, show: Callable[[], None] = lambda: None) -> Liv
             if aspects[part] != before:
                 say(f"{job.name}: {part} {aspects[part]}")
 
-    live.driver.after_step = after_step
+    live.runner.after_step = after_step
     return live
 
 

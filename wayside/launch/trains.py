@@ -8,8 +8,8 @@ from wayside.actor.messages import Message
 from wayside.district.model import District
 from wayside.launch.jobs import Job
 from wayside.launch.state_file import FRESH, StateFile
-from wayside.live.driver import new_boot
 from wayside.live.member import LiveMember, told_to_stop
+from wayside.live.runner import new_boot
 from wayside.trains.mover import TrainMover
 
 
@@ -27,7 +27,7 @@ async def run_trains(district: District, job: Job) -> None:
     live = LiveMember(
         mover, job.broker, introduces=True, quiet=job.quiet, health_file=job.health_file
     )
-    connection, mark_topic = live.driver.connection, f"{live.driver.prefix}trains-out"
+    connection, mark_topic = live.runner.connection, f"{live.runner.prefix}trains-out"
     were_out = False
     stored, marked = b"", (0, False)
 
@@ -50,6 +50,6 @@ async def run_trains(district: District, job: Job) -> None:
         if job.state_lasts and marked != (marked := (connection.connections, mover.in_use)):
             connection.publish(Message(mark_topic, b"out" * mover.in_use, retained=True))
 
-    live.driver.listen(mark_topic, hear_mark)
-    live.before_start, live.driver.after_step = recall, store
+    live.runner.listen(mark_topic, hear_mark)
+    live.before_start, live.runner.after_step = recall, store
     await live.run(told_to_stop())

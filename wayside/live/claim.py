@@ -21,7 +21,7 @@ ASK_EVERY_S = 5.0
 _CLAIM = {"boot": int, "nonce": int, "answer": bool, "starting": bool, "since": int, "process": str}
 
 
-class Claim:
+class NameClaim:
     def __init__(
         self, title: str, topic: str, boot: Boot, publish: Callable[[Message], None]
     ) -> None:

@@ -7,8 +7,8 @@ from typing import TypeVar
 from wayside.district.model import CONSOLE, District
 from wayside.live.address import Address
 from wayside.live.connection import race
-from wayside.live.driver import Driver, new_boot
-from wayside.scenario.console import Console, Job, Script
+from wayside.live.runner import MqttRunner, new_boot
+from wayside.scenario.console import Console, Script, ScriptRun
 
 T = TypeVar("T")
 
@@ -18,29 +18,29 @@ class LiveConsole:
         self, district: District, address: Address, speed: float, patient: bool = False
     ) -> None:
         self.console = Console(district, new_boot(district, speed))
-        self.driver = Driver(
+        self.runner = MqttRunner(
             district, CONSOLE, self.console, address, speed, patient=patient, quiet=True
         )
-        self.driver.after_step = self._wake_waiters
-        self._waiting: dict[Job, asyncio.Event] = {}
+        self.runner.after_step = self._wake_waiters
+        self._waiting: dict[ScriptRun, asyncio.Event] = {}
 
     async def run(self, work: Callable[[], Awaitable[T]]) -> T:
         """Connect, do the work, and disconnect."""
         results: list[T] = []
 
         async def connected_work() -> None:
-            await self.driver.connection.connected.wait()
-            self.driver.start()
+            await self.runner.connection.connected.wait()
+            self.runner.start()
             results.append(await work())
 
-        await race(self.driver.run(), connected_work())
+        await race(self.runner.run(), connected_work())
         return results[0]
 
     async def play(self, script: Script[T]) -> T:
         job = self.console.start(script)
         self._waiting[job] = done = asyncio.Event()
         try:
-            self.driver.step()
+            self.runner.step()
             await done.wait()
         finally:
             del self._waiting[job]

@@ -12,10 +12,10 @@ from wayside.actor.member import Member
 from wayside.actor.messages import Message
 from wayside.line.frames import Rejected
 from wayside.live.address import Address
-from wayside.live.claim import Claim
+from wayside.live.claim import NameClaim
 from wayside.live.connection import for_ever, race
 from wayside.live.discovery import WHO, introduction
-from wayside.live.driver import Driver
+from wayside.live.runner import MqttRunner
 from wayside.live.stop_signals import stop_signals
 
 M = TypeVar("M", bound=Member)
@@ -53,26 +53,26 @@ class LiveMember(Generic[M]):
         self._introduced = 0.0
         self._health_file = health_file
         claim_topic = f"wayside/{district.name}/claim/{name}"
-        self.driver = Driver(
+        self.runner = MqttRunner(
             district, name, member, address, member.boot.speed, patient=True, quiet=quiet
         )
         title = f"{'location ' * (name in district.locations)}{name} of {district.name}"
-        self._claim = Claim(title, claim_topic, member.boot, self.driver.connection.publish)
-        self.driver.listen(claim_topic, self._hear_claim)
+        self._claim = NameClaim(title, claim_topic, member.boot, self.runner.connection.publish)
+        self.runner.listen(claim_topic, self._hear_claim)
         if introduces:
-            self.driver.listen(WHO, self._introduce)
+            self.runner.listen(WHO, self._introduce)
 
     def _introduce(self, message: Message) -> None:
         if self.started.is_set() and time.monotonic() - self._introduced > INTRODUCE_EVERY_S:
             self._introduced = time.monotonic()
-            member = self.driver.actor
-            self.driver.connection.publish(
+            member = self.runner.actor
+            self.runner.connection.publish(
                 introduction(member.district, member.name, member.boot.speed)
             )
 
     async def _show_health(self) -> None:
         while self._health_file:
-            if self.driver.connection.connected.is_set():
+            if self.runner.connection.connected.is_set():
                 with suppress(OSError):  # Whoever checks the file will find it old.
                     Path(self._health_file).touch()
             await asyncio.sleep(1)
@@ -82,22 +82,22 @@ class LiveMember(Generic[M]):
         try:
             self._claim.hear(message)
         except Rejected as rejection:
-            self.driver.actor.rejected[rejection.args[0]] += 1
+            self.runner.actor.rejected[rejection.args[0]] += 1
 
     async def run(self, *beside: Coroutine[Any, Any, None]) -> None:
         """Until one of the jobs `beside` it ends."""
 
         async def live() -> None:
-            await self.driver.connection.connected.wait()
+            await self.runner.connection.connected.wait()
             await self._claim.stake()
             self.before_start()
-            self.driver.start()
+            self.runner.start()
             self.started.set()
             await race(self._claim.defend(), self._show_health())
 
         async def wind_down() -> None:
             await race(*beside)
-            self.driver.halt()
-            self.driver.publish(self.driver.actor.stop())
+            self.runner.halt()
+            self.runner.publish(self.runner.actor.stop())
 
-        await race(self.driver.run(), live(), wind_down())
+        await race(self.runner.run(), live(), wind_down())

@@ -8,8 +8,8 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar
 
+from wayside.actor.latest_reports import LatestReports
 from wayside.actor.messages import Boot, Message, earliest
-from wayside.actor.picture import Picture
 from wayside.actor.reports import Command, Refusal, Report, pack
 from wayside.circuit.model import Readings
 from wayside.district.model import CONSOLE, District
@@ -44,7 +44,7 @@ class Failure(Exception):
     """An expectation that did not hold, or an action that could not be done."""
 
 
-class Job:
+class ScriptRun:
     """A script under way."""
 
     def __init__(self, script: Script[Any]) -> None:
@@ -87,11 +87,11 @@ class Console:
         self.lease: Lease = district.lease.scaled(boot.speed)
         """How long the district takes to notice a silence, and to get over it."""
         self._tokens = Tokens(boot.id, boot.lease.lease_ms)
-        self.picture = Picture(district, self._tokens)
+        self.reports = LatestReports(district, self._tokens)
         self.listeners: list[Callable[[Change], None]] = []
         self.answers: dict[str, Report] = {}
         """Each member's answer to the latest roll call."""
-        self.seen: dict[Sighting, Picture | None] = {}
+        self.seen: dict[Sighting, LatestReports | None] = {}
         """The readings that have come or gone since the last action began. For each that came,
         the picture at that moment, from which to say why."""
         self.came: set[Sighting] = set()
@@ -102,7 +102,7 @@ class Console:
         self.every_change = True
         """Whether to be told of each relay's move, and not only of states of rest."""
         self._lags: dict[str, tuple[int, int]] = {}
-        self._jobs: list[Job] = []
+        self._jobs: list[ScriptRun] = []
         self._readings: dict[str, Readings] = {}
         self._roll_call = 0
         self._next_beat = boot.now
@@ -111,9 +111,9 @@ class Console:
         self._in_hand: dict[str, tuple[int, str | None]] = {}
         self._out: list[Message] = []
 
-    def start(self, script: Script[Any]) -> Job:
+    def start(self, script: Script[Any]) -> ScriptRun:
         """It begins at the next step."""
-        self._jobs.append(job := Job(script))
+        self._jobs.append(job := ScriptRun(script))
         job.ends, self._away_until = self.now, 0
         return job
 
@@ -126,19 +126,19 @@ class Console:
     def deadline(self) -> int | None:
         if self.now < self._away_until:
             return self._away_until
-        return earliest(self._next_beat, self.picture.next_lapse, *(j.ends for j in self._jobs))
+        return earliest(self._next_beat, self.reports.next_lapse, *(j.ends for j in self._jobs))
 
     def step(self, now: int, message: Message | None = None) -> list[Message]:
         self.now = now
         if now < self._away_until:
             return []
-        for member in self.picture.lapse(now):
+        for member in self.reports.lapse(now):
             self._note(now, member, {})
         if self._next_beat <= now:
             self._beat()
         if message is not None:
             with suppress(Rejected):
-                self._hear(self.picture.hear(now, message))
+                self._hear(self.reports.hear(now, message))
         for job in list(self._jobs):
             job.resume(now)
         self._jobs = [job for job in self._jobs if not job.done]
@@ -148,7 +148,7 @@ class Console:
     def _beat(self, whole: bool = False) -> None:
         self._next_beat = self.now + self.boot.lease.refresh_ms
         self._out.append(
-            Message(f"beat/{CONSOLE}", self.picture.beat(self.now, whole, self.every_change))
+            Message(f"beat/{CONSOLE}", self.reports.beat(self.now, whole, self.every_change))
         )
 
     def _hear(self, report: Report | None) -> None:
@@ -176,7 +176,7 @@ class Console:
         met_before = member in self._readings
         before, self._readings[member] = self._readings.get(member, {}), readings
         if before != readings:
-            moment = self.picture.snapshot()
+            moment = self.reports.snapshot()
             for part in {**before, **readings}:
                 old, new = before.get(part), readings.get(part)
                 if old != new:
@@ -202,19 +202,19 @@ class Console:
         if len(self._jobs) == 1:
             self._away_until = self.now + ms
             self._next_beat = self._away_until + 1
-            self.picture.forget()
+            self.reports.forget()
         yield Wait(ms)
 
     def look_away(self, until: int) -> Script[None]:
         """Ignore the district, but have a fresh picture of it by then."""
         if until <= self.now:
             return
-        present, glance_ms = set(self.picture.live), self.lease.refresh_ms // 2
+        present, glance_ms = set(self.reports.live), self.lease.refresh_ms // 2
         yield from self.ignore(max(until - glance_ms - self.now, 0))
         self._beat(whole=True)
         answered_by = self.now + glance_ms
         yield Wait(until - self.now)
-        yield Wait(max(answered_by - self.now, 0), lambda: present <= self.picture.live.keys())
+        yield Wait(max(answered_by - self.now, 0), lambda: present <= self.reports.live.keys())
 
     def command(self, member: str, verb: str, **fields: Any) -> Script[None]:
         """Repeat a command until it is answered. The member carries it out once at most."""
@@ -224,7 +224,7 @@ class Console:
         gives_up = self.now + 2 * self.lease.lease_ms
         try:
             while self._in_hand[member][1] is None and self.now < gives_up:
-                if report := self.picture.live.get(member):
+                if report := self.reports.live.get(member):
                     command = Command(
                         self.boot.id, seq, report.boot, report.own_token, verb, **fields
                     )

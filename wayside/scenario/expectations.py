@@ -5,13 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from wayside import units
-from wayside.actor.picture import UNKNOWN, Picture
+from wayside.actor.latest_reports import UNKNOWN, LatestReports
 from wayside.actor.reports import IncidentKind
 from wayside.circuit.model import kind_of, name_of
 from wayside.district.model import OFFICE, TRAINS
 from wayside.district.readings import READINGS, readings_meant
 from wayside.errors import InputError, suggest
-from wayside.office.why import why
+from wayside.explain.why import why
 from wayside.scenario.console import Console, Failure, Script, Sighting, Wait
 from wayside.scenario.words import Step, Words
 from wayside.text import checked_name, spelling
@@ -38,22 +38,22 @@ class Claim:
         readings = [*sorted(readings_meant(self.wanted)), *[None] * (self.wanted == "dark")]
         return [(self.member, self.part, reading) for reading in readings]
 
-    def found(self, picture: Picture) -> str:
+    def found(self, reports: LatestReports) -> str:
         kind, _, name = self.part.partition(" ")
         if kind == "location":
-            return "up" if self.member in picture.live else "silent"
+            return "up" if self.member in reports.live else "silent"
         if kind != "train":
-            return picture.reading(self.member, self.part)
-        if picture.ground is None:
+            return reports.reading(self.member, self.part)
+        if reports.ground is None:
             return UNKNOWN
-        trains = {train.name: train for train in picture.ground.trains}
+        trains = {train.name: train for train in reports.ground.trains}
         train = trains.get(spelling(name, trains) or "")
         if train is None:
             return "gone"
         if self.wanted.startswith("in "):
-            tracks = picture.readings(TRAINS).items()
+            tracks = reports.readings(TRAINS).items()
             places = [p.partition(" ")[2] for p, by in tracks if train.name in by.split()[1:]]
-            graph = picture.district.graph
+            graph = reports.district.graph
             if self.wanted[3:] in [*places, *roads_under(graph, train)]:
                 return self.wanted
             return f"in {' '.join(places + sidings_under(graph, train)) or 'no track circuit'}"
@@ -61,19 +61,19 @@ class Claim:
             return "wrecked"
         return "stopped" if train.stopped else "moving"
 
-    def holds(self, picture: Picture) -> bool:
-        return self.found(picture) in readings_meant(self.wanted)
+    def holds(self, reports: LatestReports) -> bool:
+        return self.found(reports) in readings_meant(self.wanted)
 
-    def failure(self, picture: Picture) -> str:
-        said = f"expected {self.part} {self.wanted}, found {self.found(picture)}"
-        return "\n".join([said, *self.reasons(picture)])
+    def failure(self, reports: LatestReports) -> str:
+        said = f"expected {self.part} {self.wanted}, found {self.found(reports)}"
+        return "\n".join([said, *self.reasons(reports)])
 
-    def reasons(self, picture: Picture) -> list[str]:
+    def reasons(self, reports: LatestReports) -> list[str]:
         if kind_of(self.part) in READINGS:
             wanted = self.wanted if self.wanted in READINGS[kind_of(self.part)] else None
-            return [f"  {reason}" for reason in why(picture, self.member, self.part, wanted)]
-        if picture.ground and kind_of(self.part) == "train":
-            return [f"  train {train.name} is {train.doing}" for train in picture.ground.trains]
+            return [f"  {reason}" for reason in why(reports, self.member, self.part, wanted)]
+        if reports.ground and kind_of(self.part) == "train":
+            return [f"  train {train.name} is {train.doing}" for train in reports.ground.trains]
         return []
 
 
@@ -109,8 +109,8 @@ def _check_names(console: Console, claims: list[Claim]) -> None:
 
 
 def _check(console: Console, claims: list[Claim]) -> None:
-    if failed := [claim for claim in claims if not claim.holds(console.picture)]:
-        raise Failure("\n".join(claim.failure(console.picture) for claim in failed))
+    if failed := [claim for claim in claims if not claim.holds(console.reports)]:
+        raise Failure("\n".join(claim.failure(console.reports) for claim in failed))
 
 
 def expect(words: Words) -> Step:
@@ -145,10 +145,10 @@ def _never(claims: list[Claim]) -> Step:
         lines = []
         for claim in claims:
             said = f"expected never {claim.part} {claim.wanted}"
-            moment: Picture | None = None
-            if claim.holds(console.picture):
+            moment: LatestReports | None = None
+            if claim.holds(console.reports):
                 lines.append(f"{said}, found it so now")
-                moment = console.picture
+                moment = console.reports
             elif keys := [key for key in claim.keys if key in console.seen]:
                 lines.append(f"{said}, found it in the last action")
                 moment = next((console.seen[key] for key in keys if key[2]), None)
@@ -163,16 +163,16 @@ def _never(claims: list[Claim]) -> Step:
 def _seen(claims: list[Claim]) -> Step:
     def check(console: Console) -> Script[None]:
         yield Wait(0)
-        lines, picture = [], console.picture
+        lines, reports = [], console.reports
         for claim in claims:
             if not console.came.isdisjoint(claim.keys):
                 continue
             said = f"expected seen {claim.part} {claim.wanted}"
-            if claim.holds(picture):
+            if claim.holds(reports):
                 lines.append(f"{said}, but it did not come about: it has been so all along")
             else:
-                lines.append(f"{said}, but it did not come about; it is {claim.found(picture)}")
-                lines += claim.reasons(picture)
+                lines.append(f"{said}, but it did not come about; it is {claim.found(reports)}")
+                lines += claim.reasons(reports)
         if lines:
             raise Failure("\n".join(lines))
 
@@ -193,7 +193,7 @@ def _no_sight(claims: list[Claim]) -> Step:
             lines = [f"drivers see {', '.join(map(' '.join, found.items()))}"]
             for claim in claims:
                 lines += [
-                    f"  {why_so}" for why_so in why(console.picture, claim.member, claim.part)
+                    f"  {why_so}" for why_so in why(console.reports, claim.member, claim.part)
                 ]
             raise Failure("\n".join(lines))
 
@@ -207,7 +207,7 @@ def _held(words: Words) -> Step:
 
     def check(console: Console) -> Script[None]:
         yield Wait(0)
-        office = console.picture.live.get(OFFICE)
+        office = console.reports.live.get(OFFICE)
         cause = office.held.get(lever, "") if office else ""
         if not cause or (
             blamed and blamed.casefold() not in re.findall(r"[\w-]+", cause.casefold())
@@ -223,7 +223,7 @@ def _held(words: Words) -> Step:
 def _incident(kind: IncidentKind | None) -> Step:
     def check(console: Console) -> Script[None]:
         yield Wait(0)
-        ground = console.picture.ground
+        ground = console.reports.ground
         if ground is None:
             raise Failure("the train mover is silent, so its incidents are unknown")
         incidents, new = ground.incidents, ground.incident_count - console.past_incidents
@@ -250,7 +250,7 @@ def wait(words: Words) -> Step:
 
     def watch(console: Console) -> Script[None]:
         _check_names(console, claims)
-        yield Wait(within_ms, lambda: all(claim.holds(console.picture) for claim in claims))
+        yield Wait(within_ms, lambda: all(claim.holds(console.reports) for claim in claims))
         _check(console, claims)
 
     return watch
@@ -264,7 +264,7 @@ def ask_why(words: Words) -> Step:
 
     def tell(console: Console) -> Script[str]:
         yield Wait(0)
-        return "\n".join(map(str, why(console.picture, location, part)))
+        return "\n".join(map(str, why(console.reports, location, part)))
 
     return tell
 

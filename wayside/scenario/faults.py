@@ -136,7 +136,7 @@ _FAULTS: dict[str, Callable[[Words, str], Placed]] = {
 
 
 def _keeper(console: Console, name: str) -> str:
-    keeper = console.picture.keeper_of(name)
+    keeper = console.reports.keeper_of(name)
     if keeper is None:
         instead = (
             "'fault broker' cuts everyone off from it" if name == BROKER else "use the kill command"
@@ -147,7 +147,7 @@ def _keeper(console: Console, name: str) -> str:
 
 def _carriers(console: Console, member: str, fault: Fault) -> list[str]:
     if member == EVERYONE:
-        return [name for name in console.district.members if name in console.picture.live]
+        return [name for name in console.district.members if name in console.reports.live]
     return [_keeper(console, fault.target) if member == KEEPER else member]
 
 
@@ -161,7 +161,7 @@ def _fault(words: Words, waits: bool = True) -> Step:
         raise InputError("no 'heal' could get through without a broker; add 'for 10s'", words.place)
 
     def inject(console: Console) -> Script[None]:
-        present = set(console.picture.live)
+        present = set(console.reports.live)
         for member, fault in placed:
             for carrier in _carriers(console, member, fault):
                 yield from console.command(carrier, "fault", fault=fault, ms=lasts_ms)
@@ -177,12 +177,12 @@ def _restart(words: Words, waits: bool = True) -> Step:
     name = words.choice([*words.district.members, BROKER], "location or process")
 
     def restart(console: Console) -> Script[None]:
-        present, before = set(console.picture.live), console.picture.live.get(name)
+        present, before = set(console.reports.live), console.reports.live.get(name)
         yield from console.command(_keeper(console, name), "restart", names=(name,))
         if not waits:
             return
         if before:
-            live = console.picture.live
+            live = console.reports.live
             yield Wait(None, lambda: name not in live or live[name].boot != before.boot)
         else:
             yield Wait(console.lease.lease_ms)
@@ -207,7 +207,7 @@ def _heal(words: Words) -> Step:
         return any(name.casefold().split()[: len(asked)] == asked for name in names)
 
     def heal(console: Console) -> Script[None]:
-        active = list(console.picture.faults())
+        active = list(console.reports.faults())
         chosen = [(member, fault) for member, fault in active if matches(member, fault)]
         if wanted and not chosen:
             listed = ", ".join(dict.fromkeys(str(fault) for _, fault in active)) or "none"
@@ -217,7 +217,7 @@ def _heal(words: Words) -> Step:
         if any(fault.kind in PROCESS_FAULTS for _, fault in chosen):
             yield from await_kept(console)
             # A process that was frozen could not be asked about its own faults until now.
-            for member, fault in list(console.picture.faults()):
+            for member, fault in list(console.reports.faults()):
                 if not wanted:
                     yield from console.command(member, "heal", fault=fault)
 

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from wayside.actor.reports import Refusal
-from wayside.scenario.afresh import start_afresh
 from wayside.scenario.console import Console, Failure, Script, Wait
+from wayside.scenario.reset import reset_district
 from wayside.scenario.statements import Statement, carry_out
 
 State = Literal["ready", "preparing", "playing", "paused", "finished", "stopped"]
@@ -62,7 +62,7 @@ class Player:
 
     def script(self, console: Console) -> Script[None]:
         try:
-            yield from start_afresh(console, self.notes.append)
+            yield from reset_district(console, self.notes.append)
         except (Failure, Refusal) as error:
             self.notes.append(f"The railroad could not be reset: {error}")
             self.stop()

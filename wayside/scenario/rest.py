@@ -8,7 +8,7 @@ one in force nothing may move for a whole lease and the longest delay.
 from collections import Counter
 from collections.abc import Mapping
 
-from wayside.actor.link import NETWORK_FAULTS, longest_delay_ms
+from wayside.actor.network_faults import NETWORK_FAULTS, longest_delay_ms
 from wayside.actor.reports import Report
 from wayside.circuit.engine import BUZZ_MOVES
 from wayside.circuit.model import kind_of, name_of
@@ -42,14 +42,14 @@ def look_round(console: Console) -> Script[None]:
 
 def await_kept(console: Console) -> Script[None]:
     """Wait for every process that a keeper means to be running."""
-    yield from console.roll_call(lambda: set(console.picture.live))
-    keeps = (pair for report in console.picture.live.values() for pair in report.keeps.items())
+    yield from console.roll_call(lambda: set(console.reports.live))
+    keeps = (pair for report in console.reports.live.values() for pair in report.keeps.items())
     if missing := (yield from await_members(console, {n for n, up in keeps if up and n != BROKER})):
         raise Failure(f"{', '.join(sorted(missing))} did not start again")
 
 
 def come_to_rest(console: Console) -> Script[None]:
-    picture, began = console.picture, console.now
+    reports, began = console.reports, console.now
     moves: Counter[tuple[str, str]] = Counter()
 
     def count(change: Change) -> None:
@@ -57,10 +57,10 @@ def come_to_rest(console: Console) -> Script[None]:
             moves[change.member, name_of(change.part)] += 1
 
     def expected() -> set[str]:
-        return set(picture.live)
+        return set(reports.live)
 
     def calm() -> bool:
-        return not any(report.busy for report in picture.live.values())
+        return not any(report.busy for report in reports.live.values())
 
     console.listeners.append(count)
     try:
@@ -69,7 +69,7 @@ def come_to_rest(console: Console) -> Script[None]:
             complete = yield from console.roll_call(expected)
             answers = console.answers
             state = {name: (r.boot, r.moves, r.silent) for name, r in answers.items()}
-            faults = [fault for _, fault in picture.faults()]
+            faults = [fault for _, fault in reports.faults()]
             if state != last or not complete or not calm():
                 still_since = console.now
             elif console.now - still_since >= _settling_ms(console) or (
@@ -92,7 +92,7 @@ def come_to_rest(console: Console) -> Script[None]:
 
 def _settling_ms(console: Console) -> int:
     try:
-        delay_ms = sum(longest_delay_ms(fault) for _, fault in console.picture.faults())
+        delay_ms = sum(longest_delay_ms(fault) for _, fault in console.reports.faults())
     except InputError:
         delay_ms = 0
     lease = console.lease
@@ -124,7 +124,7 @@ def _check_for_buzzing(console: Console, moves: Counter[tuple[str, str]], too_lo
     if restless:
         raise Failure(buzz_message(console.district, restless))
     if too_long:
-        busy = ", ".join(name for name, report in console.picture.live.items() if report.busy)
+        busy = ", ".join(name for name, report in console.reports.live.items() if report.busy)
         raise Failure(
             f"{busy or 'the district'} has not come to rest in {RESTLESS_MS // 60_000} minutes; "
             "a relay as slow as that should be a time-element relay"

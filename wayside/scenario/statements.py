@@ -194,6 +194,6 @@ def play_scenario(
     yield from power_up(console, [*scenario.district.members, *keepers])
     console.forget()
     yield from play(console, scenario.statements, say)
-    troubles = (text for report in console.picture.live.values() for text in report.troubles)
+    troubles = (text for report in console.reports.live.values() for text in report.troubles)
     for text in troubles:
         say(text)

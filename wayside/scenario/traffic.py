@@ -15,14 +15,14 @@ def play_traffic(console: Console, say: Callable[[str], None]) -> Script[None]:
     own = {s.text.split()[1] for s in statements if s.text.lower().startswith("train ")}
 
     def traffic_on() -> bool:
-        return bool(console.picture.ground and console.picture.ground.traffic)
+        return bool(console.reports.ground and console.reports.ground.traffic)
 
     while True:
         yield Wait(None, traffic_on)
         try:
             yield from power_up(console, [TRAINS])
             # A run that was cut short, by a fault or a restart, may have left its trains behind.
-            for train in console.picture.ground.trains if console.picture.ground else ():
+            for train in console.reports.ground.trains if console.reports.ground else ():
                 if train.name in own:
                     yield from console.command(TRAINS, "train", names=(train.name,), value="remove")
             for statement in statements:

@@ -5,20 +5,20 @@ from random import Random
 from typing import TypeVar
 
 from wayside.actor.keeper import PROCESS_FAULTS, Keeper
-from wayside.actor.link import NETWORK_FAULTS
 from wayside.actor.member import Member
 from wayside.actor.messages import Actor, Boot
+from wayside.actor.network_faults import NETWORK_FAULTS
 from wayside.district.model import BROKER, CONSOLE, KEEPER, OFFICE, TRAINS, District
 from wayside.field.location import Location
 from wayside.line.frames import MODULUS
 from wayside.line.lease import FOR_EVER_MS, Lease
-from wayside.office.office import Office
 from wayside.scenario.console import Console, Script
 from wayside.scenario.faults import FAULT_ACTIONS
 from wayside.scenario.statements import Scenario, Statement
 from wayside.scenario.traffic import play_traffic
-from wayside.sim.driver import Driver
+from wayside.sim.runner import VirtualRunner
 from wayside.trains.mover import TrainMover
+from wayside_office.office import Office
 
 T = TypeVar("T")
 
@@ -32,7 +32,7 @@ class Simulation:
         self, district: District, seed: int = 0, traffic: bool = False, lease: Lease | None = None
     ) -> None:
         self.district = district
-        self.driver = Driver()
+        self.runner = VirtualRunner()
         self.memory: bytes | None = None
         """What the train mover had stored when it was last killed."""
         self._random = Random(seed)
@@ -41,7 +41,7 @@ class Simulation:
         for name in district.members:
             self.put(name, "run")
         kept = [*district.members, BROKER]
-        self.driver.start(KEEPER, Keeper(district, KEEPER, self._boot(), kept, self))
+        self.runner.start(KEEPER, Keeper(district, KEEPER, self._boot(), kept, self))
         self.notices: list[str] = []
         """What the district's traffic script has had to say."""
         if district.traffic.script:
@@ -54,11 +54,11 @@ class Simulation:
 
     def add_console(self, name: str) -> Console:
         console = Console(self.district, self._boot())
-        self.driver.start(name, console)
+        self.runner.start(name, console)
         return console
 
     def _boot(self) -> Boot:
-        return Boot(self._random.randrange(1, MODULUS), self._lease, self.driver.now)
+        return Boot(self._random.randrange(1, MODULUS), self._lease, self.runner.now)
 
     def new_mover(self, boot: Boot) -> TrainMover:
         return TrainMover(self.district, boot, self._traffic)
@@ -75,34 +75,34 @@ class Simulation:
 
     def put(self, name: str, state: str) -> None:
         """The keeper's hand on a process."""
-        driver = self.driver
-        actor = driver.actor(name)
+        runner = self.runner
+        actor = runner.actor(name)
         if name == BROKER:
-            driver.broker_up = state == "run"
+            runner.broker_up = state == "run"
         elif state == "kill":
             if isinstance(actor, TrainMover):
                 self.memory = actor.memory
-            driver.kill(name)
+            runner.kill(name)
         elif state == "freeze":
-            driver.freeze(name)
+            runner.freeze(name)
         elif actor is None:
-            driver.start(name, self._new(name))
+            runner.start(name, self._new(name))
         else:
-            driver.wake(name)
+            runner.wake(name)
 
     def stop_refreshing(self) -> None:
         """Go on under `NO_REFRESH`. Every member must be up, and no frame lost from now on."""
         self._lease = NO_REFRESH
         for name in (*self.district.members, KEEPER):
-            if isinstance(member := self.driver.actor(name), Member):
-                member.change_lease(self.driver.now, NO_REFRESH)
-                self.driver.wake(name)
+            if isinstance(member := self.runner.actor(name), Member):
+                member.change_lease(self.runner.now, NO_REFRESH)
+                self.runner.wake(name)
 
     def play(self, script: Script[T]) -> T:
         """Run until a script for `console` ends. Raises its Failure or Refusal."""
         job = self.console.start(script)
-        self.driver.wake(CONSOLE)
-        self.driver.run(done=lambda: job.done)
+        self.runner.wake(CONSOLE)
+        self.runner.run(done=lambda: job.done)
         if job.error:
             raise job.error
         result: T = job.result

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from wayside.safety.stopping import emergency_stop_m
 from wayside.track.graph import Mast
 from wayside.trains.motion import travel
-from wayside.trains.railroad import Railroad
+from wayside.trains.railroad import TrainsOnTrack
 from wayside.trains.running import Running
 from wayside.units import MPH, show_time
 
@@ -99,10 +99,10 @@ class Drops:
             return 0
         return round(1000 * margin.speed_mps / train.braking)
 
-    def before_change(self, railroad: Railroad) -> None:
+    def before_change(self, railroad: TrainsOnTrack) -> None:
         self._passable = {key for key, *_ in _ahead(railroad, at_stop=False)}
 
-    def after_change(self, now: int, railroad: Railroad) -> None:
+    def after_change(self, now: int, railroad: TrainsOnTrack) -> None:
         before, self._drops = self._drops, {}
         for key, running, mast in _ahead(railroad, at_stop=True):
             if key in self._passable:
@@ -113,7 +113,9 @@ class Drops:
                 self._drops[key] = before[key]
 
 
-def _ahead(railroad: Railroad, at_stop: bool) -> Iterator[tuple[tuple[str, str], Running, Mast]]:
+def _ahead(
+    railroad: TrainsOnTrack, at_stop: bool
+) -> Iterator[tuple[tuple[str, str], Running, Mast]]:
     for name, running in railroad.running.items():
         for mast in islice(_masts_ahead(running), 2):
             if (running.engineer.indication(mast) == "stop") == at_stop:

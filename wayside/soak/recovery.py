@@ -7,7 +7,6 @@ from wayside.actor.member import Member
 from wayside.circuit.model import kind_of
 from wayside.district.model import OFFICE, District
 from wayside.field.location import Location
-from wayside.office.office import Office
 from wayside.scenario.console import Failure, Script
 from wayside.scenario.statements import traffic_script
 from wayside.soak.findings import NO_RECOVERY, SeedFailure
@@ -17,6 +16,7 @@ from wayside.soak.watch import WatchedSimulation
 from wayside.trains.engineer import OVERRUN_PAUSE_MS
 from wayside.trains.running import Running
 from wayside.units import show_time
+from wayside_office.office import Office
 
 POLL_MS = 10_000
 CALM_LOOK_MS = 1000
@@ -80,13 +80,13 @@ class Recovery:
         return SeedFailure(NO_RECOVERY, f"at {show_time(now)} {text}", now, *expectations)
 
     def _everyone_heard(self) -> None:
-        office = self._simulation.driver.actor(OFFICE)
+        office = self._simulation.runner.actor(OFFICE)
         for name in self._district.members:
-            member = self._simulation.driver.actor(name)
+            member = self._simulation.runner.actor(name)
             unheard = (
-                name != OFFICE and isinstance(office, Office) and name not in office.picture.live
+                name != OFFICE and isinstance(office, Office) and name not in office.reports.live
             )
-            if name not in self._console.picture.live or unheard or not isinstance(member, Member):
+            if name not in self._console.reports.live or unheard or not isinstance(member, Member):
                 raise self._finding(f"{name} is not heard from", f"location {name} up")
             if member.faults:
                 raise self._finding(f"{name} still has the fault '{min(member.faults)}'")
@@ -176,7 +176,7 @@ class Recovery:
             raise self._finding(f"lever {levers[0]} stays locked", f"lever {levers[0]} normal")
 
     def _levers_over(self) -> list[str]:
-        actors = map(self._simulation.driver.actor, self._district.locations)
+        actors = map(self._simulation.runner.actor, self._district.locations)
         return [
             f"{location.name}.{name}"
             for location in actors

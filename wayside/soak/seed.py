@@ -79,8 +79,8 @@ def normal_aspects(district: District) -> dict[str, str]:
     """Once the district has powered up, and every time element has run out."""
     simulation = Simulation(district, lease=NO_REFRESH)
     simulation.play(power_up(simulation.console, district.members))
-    simulation.driver.run(simulation.driver.now + patience_ms(district))
-    mover = simulation.driver.actor(TRAINS)
+    simulation.runner.run(simulation.runner.now + patience_ms(district))
+    mover = simulation.runner.actor(TRAINS)
     assert isinstance(mover, TrainMover)
     return aspects(mover.railroad.view)
 

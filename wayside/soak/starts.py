@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from random import Random
 
 from wayside.district.model import District, TrainKind
-from wayside.office.journeys import Journeys
 from wayside.track.graph import Leg
 from wayside.track.plan import WAY_NAMES
 from wayside.track.sections import Berth, Section
 from wayside.trains.course import under
 from wayside.trains.placing import new_train
+from wayside_office.dispatch.journeys import Journeys
 
 OCCUPIED = 0.6
 """The chance that a berth begins with a train."""

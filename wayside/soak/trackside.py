@@ -7,7 +7,7 @@ from wayside.soak.overruns import Drops
 from wayside.track.graph import Edge
 from wayside.trains.engineer import RESTRICTED_MPS
 from wayside.trains.motion import CREEP_MPS, travel
-from wayside.trains.railroad import Railroad
+from wayside.trains.railroad import TrainsOnTrack
 from wayside.trains.running import Running
 
 MAX_LININGS = 500
@@ -18,7 +18,7 @@ class Trackside:
         self.cell_map = cell_map
         self._linings: dict[tuple[str, ...], Lining] = {}
 
-    def lining(self, railroad: Railroad) -> Lining:
+    def lining(self, railroad: TrainsOnTrack) -> Lining:
         lies = tuple(points.lies for points in railroad.points.values())
         if lies not in self._linings:
             if len(self._linings) >= MAX_LININGS:
@@ -27,11 +27,11 @@ class Trackside:
             self._linings[lies] = Lining(self.cell_map, switches)
         return self._linings[lies]
 
-    def view(self, railroad: Railroad) -> View:
+    def view(self, railroad: TrainsOnTrack) -> View:
         return View(self.lining(railroad), dict(railroad.view))
 
     def trains(
-        self, now: int, railroad: Railroad, drops: Drops, by_speed: bool = False
+        self, now: int, railroad: TrainsOnTrack, drops: Drops, by_speed: bool = False
     ) -> list[Train]:
         """No train is promised anything: a failure may take any signal away.
 

@@ -20,7 +20,7 @@ from wayside.soak.overruns import Drop, Drops
 from wayside.soak.trackside import Trackside
 from wayside.track.graph import Mast
 from wayside.trains.mover import TrainMover
-from wayside.trains.railroad import Railroad
+from wayside.trains.railroad import TrainsOnTrack
 from wayside.trains.running import Running
 from wayside.units import show_time
 
@@ -82,7 +82,7 @@ class RuleWatch:
         self._time_breaches(now, mover.railroad)
         return []
 
-    def view_changes(self, now: int, railroad: Railroad, change: Callable[[], None]) -> None:
+    def view_changes(self, now: int, railroad: TrainsOnTrack, change: Callable[[], None]) -> None:
         railroad.advance(now)
         self.moved(now, railroad)
         self._drops.before_change(railroad)
@@ -100,14 +100,14 @@ class RuleWatch:
                     text = f"at {show_time(now)} {breach.text}\nrule: {UNSAFE[breach.rule]}"
                     raise SeedFailure(WRONG_SIDE, text, now + 1, f"no sight of switch {name} open")
 
-    def moved(self, now: int, railroad: Railroad) -> None:
+    def moved(self, now: int, railroad: TrainsOnTrack) -> None:
         self.stirred = True
         fresh, self._incidents = railroad.incident_count - self._incidents, railroad.incident_count
         if fresh > 0:
             for incident in list(railroad.incidents)[-fresh:]:
                 self._judge(now, incident, railroad)
 
-    def _judge(self, now: int, incident: Incident, railroad: Railroad) -> None:
+    def _judge(self, now: int, incident: Incident, railroad: TrainsOnTrack) -> None:
         """Every incident fails the seed, but an overrun that a fault accounts for."""
         text = f"at {show_time(now)} {incident.text}"
         if incident.kind in _AT_A_SIGNAL:
@@ -130,7 +130,7 @@ class RuleWatch:
         # The news of it takes a moment to reach a console.
         raise SeedFailure(WRONG_SIDE, text, now + LOOK_MS, "no incident")
 
-    def _cause_of(self, drop: Drop, railroad: Railroad) -> str:
+    def _cause_of(self, drop: Drop, railroad: TrainsOnTrack) -> str:
         """The faults that could have taken the signal away. So could a train that one of them has
         put past an absolute signal, for as long as it is on the road."""
         lining = self.trackside.lining(railroad)
@@ -141,7 +141,7 @@ class RuleWatch:
         astray = self._past_stop & railroad.running.keys()
         return f"after the overrun of train {min(astray)}" if astray else ""
 
-    def _survey(self, now: int, railroad: Railroad) -> None:
+    def _survey(self, now: int, railroad: TrainsOnTrack) -> None:
         view = self._view
         if (
             not view
@@ -155,7 +155,7 @@ class RuleWatch:
         if self.under_faults:
             self._count_passes(railroad)
 
-    def _count_passes(self, railroad: Railroad) -> None:
+    def _count_passes(self, railroad: TrainsOnTrack) -> None:
         before, self._approaching = self._approaching, {}
         for name, running in railroad.running.items():
             head = running.train.head
@@ -168,7 +168,7 @@ class RuleWatch:
                 self._coverage.passed.add(mast.name)
                 self._coverage.counts["signals passed"] += 1
 
-    def _own_rules(self, railroad: Railroad) -> Iterator[Breach]:
+    def _own_rules(self, railroad: TrainsOnTrack) -> Iterator[Breach]:
         def reading(location: str, part: str) -> str | None:
             if kind_of(part) == "signal":
                 return railroad.view.get(part, "dark")
@@ -179,7 +179,7 @@ class RuleWatch:
             if all(reading(location, part) in held for location, part, held in rule.claims):
                 yield Breach("never", rule.text, f"{rule.text} ({rule.place})", (rule.text,))
 
-    def _time_breaches(self, now: int, railroad: Railroad) -> None:
+    def _time_breaches(self, now: int, railroad: TrainsOnTrack) -> None:
         before, self._open = self._open, {}
         for breach in (*self._breaches, *self._own_rules(railroad)):
             key = breach.rule, breach.subject
@@ -232,7 +232,7 @@ class WatchedSimulation(Simulation):
         self.watch = RuleWatch(district, allowance, coverage, self._running)
         self._frozen: set[str] = set()
         super().__init__(district, seed, lease=lease)
-        self.driver.start("the watch", self.watch)
+        self.runner.start("the watch", self.watch)
 
     def new_mover(self, boot: Boot) -> TrainMover:
         mover = _WatchedMover(self.district, boot, traffic=False)
@@ -244,4 +244,4 @@ class WatchedSimulation(Simulation):
         super().put(name, state)
 
     def _running(self, name: str) -> object:
-        return None if name in self._frozen else self.driver.actor(name)
+        return None if name in self._frozen else self.runner.actor(name)

@@ -7,7 +7,7 @@ from functools import cached_property
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-from wayside.track.plan import Diamond, Plan, Road, Stand, Turnout
+from wayside.track.plan import Diamond, Plan, Road, SignalSite, Turnout
 
 LEAD_M = 1e6
 """The length of the track beyond an exit. No train is ever so far out."""
@@ -83,7 +83,7 @@ class Mast:
     them as one."""
 
     signals: tuple[str, ...]
-    stand: Stand
+    site: SignalSite
     way: int
     permissive: bool
     links: list["Link"] = field(default_factory=list)
@@ -96,7 +96,7 @@ class Mast:
 
     @property
     def location(self) -> str:
-        return self.stand.location
+        return self.site.location
 
     def __repr__(self) -> str:
         return f"<mast {self.name}>"
@@ -126,7 +126,7 @@ class Link:
     facing: bool = False
     """Whether the turnout is met at its points, so that there is a choice of two links."""
     masts: tuple[Mast, ...] = ()
-    stands: tuple[Stand, ...] = ()
+    sites: tuple[SignalSite, ...] = ()
     """Whichever way their signals face, and if they have none."""
     crossings: tuple[Crossing, ...] = ()
     reverse: "Link" = field(init=False)

@@ -75,7 +75,7 @@ def _lay(plan: Plan, cuts: Mapping[str, Iterable[float]]) -> Graph:
 def _cut(graph: Graph, road: Road, more: list[float]) -> list[_Node]:
     """Makes a road's edges. Turnouts at one place get edges of no length between them."""
     inside = (*more, *(piece.east for piece in road.pieces[:-1]))
-    inside += (*(stand.x for stand in road.stands), *(turnout.x for turnout in road.turnouts))
+    inside += (*(site.x for site in road.sites), *(turnout.x for turnout in road.turnouts))
     xs = [road.west]
     for x in sorted(inside):
         xs += [x] * (xs[-1] + SAME_M < x < road.east - SAME_M)
@@ -125,14 +125,14 @@ def _furnish(
         there = nodes[bisect_left(xs, x) : bisect_right(xs, x)]
         return next((node for node in there if node.turnout and node.turnout.way > 0), there[-1])
 
-    for stand in road.stands:
+    for site in road.sites:
         for way in WAY_NAMES:
-            links = node_at(stand.x).links(way)
+            links = node_at(site.x).links(way)
             for link in links:
-                link.stands += (stand,)
-            if names := stand.signals[way]:
+                link.sites += (site,)
+            if names := site.signals[way]:
                 permissive = all(graph.plan.signals[name].permissive for name in names)
-                mast = Mast(names, stand, way, permissive, links)
+                mast = Mast(names, site, way, permissive, links)
                 graph.masts.append(mast)
                 graph.mast_of |= dict.fromkeys(names, mast)
                 for link in links:

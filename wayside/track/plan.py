@@ -32,7 +32,7 @@ class Piece:
 
 
 @dataclass(frozen=True)
-class Stand:
+class SignalSite:
     """A spot where a location's signals stand. One location may have several."""
 
     location: str
@@ -47,7 +47,7 @@ class Stand:
 @dataclass(frozen=True)
 class Signal:
     name: str
-    stand: Stand
+    site: SignalSite
     way: int
     permissive: bool
 
@@ -112,7 +112,7 @@ class Road:
     east: float
     place: Place
     pieces: list[Piece] = field(default_factory=list)
-    stands: list[Stand] = field(default_factory=list)
+    sites: list[SignalSite] = field(default_factory=list)
     turnouts: list[Turnout] = field(default_factory=list)
     """Those that stand in it, from west to east."""
     ends: dict[int, Turnout] = field(default_factory=dict)

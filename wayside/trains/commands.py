@@ -9,11 +9,11 @@ from wayside.text import is_name, spelling
 from wayside.track.graph import Graph, Leg, Link, way_to
 from wayside.trains.course import stopping_place, under
 from wayside.trains.motion import EMERGENCY, NEAR_M
-from wayside.trains.railroad import Railroad
+from wayside.trains.railroad import TrainsOnTrack
 from wayside.trains.running import Running
 
 
-def place_train(railroad: Railroad, train: TrainState, dispatched: bool) -> None:
+def place_train(railroad: TrainsOnTrack, train: TrainState, dispatched: bool) -> None:
     """A train that is to be dispatched stands until it is given a limit."""
     if name := spelling(train.name, railroad.running):
         raise Refusal(f"there is already a train {name}")
@@ -26,7 +26,7 @@ def place_train(railroad: Railroad, train: TrainState, dispatched: bool) -> None
     railroad.place(train, "approach" if off_plan else "restricting")
 
 
-def steer_train(railroad: Railroad, command: Command, dispatched: bool) -> None:
+def steer_train(railroad: TrainsOnTrack, command: Command, dispatched: bool) -> None:
     action, names = command.value, railroad.running
     name = command.name if command.name in names else spelling(command.name, names)
     if name is None:
@@ -53,7 +53,9 @@ def steer_train(railroad: Railroad, command: Command, dispatched: bool) -> None:
         raise Refusal(f"a train cannot {action[:40]}")
 
 
-def _reverse(railroad: Railroad, train: TrainState, dispatched: bool, keeps_goal: bool) -> None:
+def _reverse(
+    railroad: TrainsOnTrack, train: TrainState, dispatched: bool, keeps_goal: bool
+) -> None:
     """The dispatcher's train returns from a bumper, and stays the dispatcher's."""
     if train.speed:
         raise Refusal(f"train {train.name} is moving; stop it first, and wait until it stands")
@@ -113,7 +115,7 @@ def sent_to(graph: Graph, train: TrainState, goal: str) -> TrainState:
     raise Refusal(f"no way ahead of train {train.name} leads to {goal[:70]}; reverse it first")
 
 
-def _reroute(railroad: Railroad, running: Running, after: TrainState) -> None:
+def _reroute(railroad: TrainsOnTrack, running: Running, after: TrainState) -> None:
     """Refuses a way for which a switch would have to be thrown that the train cannot stop for."""
     train, graph = running.train, railroad.graph
     if not fits(graph, after):
@@ -132,7 +134,7 @@ def _reroute(railroad: Railroad, running: Running, after: TrainState) -> None:
     running.engineer.take_orders()
 
 
-def _let_pass(railroad: Railroad, running: Running, signal: str) -> None:
+def _let_pass(railroad: TrainsOnTrack, running: Running, signal: str) -> None:
     train = running.train
     mast = next((mast for mast, _ in running.course.masts(train.head)), None)
     if mast is None or signal not in mast.signals:

@@ -12,7 +12,15 @@ from contextlib import suppress
 
 from wayside.actor.member import Member
 from wayside.actor.messages import Boot, Message
-from wayside.actor.reports import Command, Ground, Refusal, Report, TrainState, pack, unpack
+from wayside.actor.reports import (
+    Command,
+    Refusal,
+    Report,
+    TrainMoverReport,
+    TrainState,
+    pack,
+    unpack,
+)
 from wayside.actor.sizes import MAX_COMMAND_BYTES, report_limit
 from wayside.circuit.model import name_of
 from wayside.district.model import CONSOLE, TRAINS, District
@@ -20,8 +28,8 @@ from wayside.line.frames import Rejected, following, words
 from wayside.track.graph import Mast
 from wayside.trains.commands import place_train, steer_train
 from wayside.trains.memory import Counters, Memory, layout_of, recalled, stored
-from wayside.trains.railroad import Railroad
-from wayside.trains.sheet import SHEET_TOPIC, Entry, Operator
+from wayside.trains.railroad import TrainsOnTrack
+from wayside.trains.sheet import SHEET_TOPIC, Entry, EntryPicker
 
 GROUND_FAULTS = ("rail", "shunt", "switch")
 _ORDERS, _CONSOLE_BEAT = f"code/{TRAINS}", f"beat/{CONSOLE}"
@@ -39,8 +47,8 @@ class TrainMover(Member):
 
     def __init__(self, district: District, boot: Boot, traffic: bool) -> None:
         super().__init__(district, TRAINS, boot)
-        self.railroad = Railroad(district, boot.now)
-        self._ground = Ground(traffic=traffic)
+        self.railroad = TrainsOnTrack(district, boot.now)
+        self._ground = TrainMoverReport(traffic=traffic)
         self._layout = layout_of(district.plan)
         self._occupied: set[str] = set()
         self.lost = False
@@ -48,7 +56,7 @@ class TrainMover(Member):
         self._rails: dict[str, dict[str, str]] = {name: {} for name in district.locations}
         self._stepped = boot.now
         self._faulty: set[tuple[str, str]] = set()
-        self._operator = Operator(self.railroad)
+        self._operator = EntryPicker(self.railroad)
         self._entries = 0
         self._console_until = 0
         self._packed, self._packed_at = b"", boot.now
@@ -237,13 +245,13 @@ class TrainMover(Member):
         for location in sorted(locations):
             self.feed(f"rails/{location}", dict(self._rails[location]))
 
-    def _heading(self, trains: list[TrainState]) -> Ground:
+    def _heading(self, trains: list[TrainState]) -> TrainMoverReport:
         own = self._ground
-        return Ground(
+        return TrainMoverReport(
             trains, own.traffic, own.by_hand, own.serial, own.started, entries=self._entries
         )
 
-    def _ground_now(self, now: int) -> Ground:
+    def _ground_now(self, now: int) -> TrainMoverReport:
         railroad = self.railroad
         ground = self._heading(railroad.trains(now))
         ground.finished, ground.incident_count = railroad.finished, railroad.incident_count
@@ -280,7 +288,7 @@ class TrainMover(Member):
         except Rejected:
             self.lost = True
             return
-        self._ground = Ground(
+        self._ground = TrainMoverReport(
             **{name: getattr(counters, name) for name in Counters.__struct_fields__}
         )
         self.lost, self._occupied = memory.lost, set(memory.occupied)

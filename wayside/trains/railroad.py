@@ -29,7 +29,7 @@ MAX_TRAINS = 1000
 MAX_INCIDENTS = 20
 
 
-class Railroad:
+class TrainsOnTrack:
     def __init__(self, district: District, now: int) -> None:
         plan = district.plan
         self.graph, self.sighting_m = district.graph, district.sighting_m

@@ -8,10 +8,10 @@ district. Entries are numbered, and an office that misses one catches up from th
 
 from msgspec import Struct
 
-from wayside.actor.reports import Ground, TrainState
+from wayside.actor.reports import TrainMoverReport, TrainState
 from wayside.district.model import TRAINS
 from wayside.line.frames import Number
-from wayside.trains.railroad import Railroad
+from wayside.trains.railroad import TrainsOnTrack
 from wayside.trains.running import Running
 
 SHEET_TOPIC = f"sheet/{TRAINS}"
@@ -19,15 +19,15 @@ SHEET_TOPIC = f"sheet/{TRAINS}"
 
 class Entry(Struct, omit_defaults=True):
     boot: Number
-    ground: Ground
+    ground: TrainMoverReport
     """With only the trains that are entered, and without the incidents."""
     gone: list[str] = []
 
 
-class Operator:
+class EntryPicker:
     """Picks out the trains that the office should hear of."""
 
-    def __init__(self, railroad: Railroad) -> None:
+    def __init__(self, railroad: TrainsOnTrack) -> None:
         self._railroad = railroad
         self._entered: dict[str, object] = {}
 

@@ -104,7 +104,7 @@ def _masts_by_code(cell_map: CellMap) -> dict[tuple[str, str], list[Mast]]:
         masts_at[mast.location].append(mast)
     found = {}
     for location, masts in masts_at.items():
-        one_road = len({roads[mast.stand.road].main for mast in masts}) == 1
+        one_road = len({roads[mast.site.road].main for mast in masts}) == 1
         for position, way in (("left", -1), ("right", 1)):
             found[location, position] = [m for m in masts if m.way == way or not one_road]
     return found

@@ -110,7 +110,7 @@ def _ways_across(cell_map: CellMap) -> Iterator[tuple[tuple[str, ...], int]]:
     """Each route that leads from one road on to another, which is not its siding: the switches
     that are reversed for it, and its cells on other roads."""
     for mast in cell_map.graph.masts:
-        own = cell_map.plan.roads[mast.stand.road].main
+        own = cell_map.plan.roads[mast.site.road].main
         for route in islice(routes_from(mast), MOST_ROUTES):
             lanes = (cell_map.lane_of.get(link.to) for link in route.links)
             others = bits(lane for lane in lanes if lane and lane.cell.road.main != own)

@@ -9,7 +9,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from wayside.circuit.model import Circuits, Contact, Load, Network
-from wayside.circuit.nodes import Joined
+from wayside.circuit.nodes import UnionFind
 
 
 def needs_memory(circuits: Circuits, opened: Collection[Contact | Load]) -> bool:
@@ -57,7 +57,7 @@ def _down_with(circuits: Circuits, relay: str) -> set[str]:
 
 def _idle(network: Network, edge: Contact | Load, down: Collection[str]) -> bool:
     """Whether it is shunted, or on no loop with a source, whatever the other contacts do."""
-    solid, loose = Joined(), [load.ends for load in network.loads]
+    solid, loose = UnionFind(), [load.ends for load in network.loads]
     for contact in network.contacts:
         if contact.part and contact.part not in down:
             loose.append(contact.ends)
@@ -70,7 +70,7 @@ def _idle(network: Network, edge: Contact | Load, down: Collection[str]) -> bool
     spans = [{*map(solid.root, span)} for span in loose] + sources
     # Two edges are on no loop together if taking away one node parts them.
     for cut in set[str]().union(*spans):
-        pieces = Joined()
+        pieces = UnionFind()
         for span in spans:
             if len(span) == 2 and cut not in span:
                 pieces.join(*span)

@@ -13,7 +13,7 @@ from typing import Any
 from wayside.actor.reports import Fault
 from wayside.circuit.engine import RelayCase, Saved
 from wayside.circuit.model import MOVING, Circuits
-from wayside.field.faults import Harm, harm_of
+from wayside.field.faults import FaultEffects, effects_of
 from wayside.verify.survey import Survey
 
 STRETCH = 10**7
@@ -94,7 +94,7 @@ class Recorder:
         self._forgets = [(self.index[f"relay {n}"], self.index[f"polar {n}"]) for n in forgets]
         self.survey: Survey | None = None
         self._rests: dict[tuple[Fault, ...], dict[Saved, Rest]] = {}
-        self._harms: dict[tuple[Fault, ...], Harm] = {}
+        self._harms: dict[tuple[Fault, ...], FaultEffects] = {}
         self._faults: tuple[Fault, ...] = ()
         self._shown: dict[str, str] = {}
 
@@ -122,9 +122,9 @@ class Recorder:
         return known.get(saved) or known.setdefault(saved, Rest(saved, faults, shorts))
 
     def replay(self, rest: Rest, causes: Iterable[tuple[int, Cause]], until: int) -> None:
-        harm = self._harm(rest.faults)
-        stuck = {part: self.reading(rest, part) for part in harm.stuck}
-        self.case.restore(rest.saved, harm.damage, stuck)
+        effects = self._effects(rest.faults)
+        stuck = {part: self.reading(rest, part) for part in effects.stuck}
+        self.case.restore(rest.saved, effects.damage, stuck)
         for now, cause in causes:
             self._apply(now, cause)
         self.case.advance(until)
@@ -195,9 +195,9 @@ class Recorder:
             rest.solved = self.survey.at_rest()
         return rest
 
-    def _harm(self, faults: tuple[Fault, ...]) -> Harm:
+    def _effects(self, faults: tuple[Fault, ...]) -> FaultEffects:
         if faults not in self._harms:
-            self._harms[faults] = harm_of(self.circuits, faults, self.case.readings)
+            self._harms[faults] = effects_of(self.circuits, faults, self.case.readings)
         if faults != self._faults:
             self._faults = faults
             self.case.set_pace(self._harms[faults].pace)
@@ -215,13 +215,13 @@ class Recorder:
         elif kind == "lever":
             case.throw_lever(now, *cause[1:])
         elif kind == "faults":
-            harm = self._harm(cause[1])
+            effects = self._effects(cause[1])
             # An arm sticks wherever it is.
             stuck = {
-                p: case.readings[p] if p.startswith("arm") else r for p, r in harm.stuck.items()
+                p: case.readings[p] if p.startswith("arm") else r for p, r in effects.stuck.items()
             }
-            case.set_inputs(now, harm.supplies)
-            case.set_damage(now, harm.damage, stuck)
+            case.set_inputs(now, effects.supplies)
+            case.set_damage(now, effects.damage, stuck)
 
 
 class Run:

@@ -10,13 +10,13 @@ from collections.abc import Iterator
 from wayside.circuit.engine import RelayCase
 from wayside.circuit.model import Network, Readings
 from wayside.circuit.solve import Damage, solve
-from wayside.circuit.switching import Fed
+from wayside.circuit.switching import NetworkState
 
 
 class Survey:
     def __init__(self, case: RelayCase) -> None:
         self._case, self._fresh = case, 0
-        self._bits: dict[tuple[Fed, int], int] = {}
+        self._bits: dict[tuple[NetworkState, int], int] = {}
         self.states: dict[Network, list[tuple[int, Readings]]] = {
             fed.network: [] for fed in case.networks
         }
@@ -26,7 +26,7 @@ class Survey:
         """Only the states of sound circuits are of use."""
         self._case.on_solve = self._note if on else None
 
-    def _note(self, fed: Fed) -> None:
+    def _note(self, fed: NetworkState) -> None:
         bit = self._bits.get((fed, fed.pattern))
         if bit is None:
             bit = self._bits[fed, fed.pattern] = 1 << len(self._bits)

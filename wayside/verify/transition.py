@@ -7,7 +7,7 @@ from typing import Any
 from wayside.circuit.model import name_of
 from wayside.district.readings import PROCEED
 from wayside.safety.view import View
-from wayside.sim.driver import HOP_MS
+from wayside.sim.runner import HOP_MS
 from wayside.trains.switches import MOTOR_MS
 from wayside.verify.injected_faults import InjectedFault, named
 from wayside.verify.recorder import Cause, Changes, Rest, Restless, Run

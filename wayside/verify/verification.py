@@ -199,7 +199,7 @@ def _play(whole: Verification, races: list[Finding], workers: _Workers) -> None:
 
 def _dead_signals(district: District, cleared: set[str]) -> Iterator[Finding]:
     for name, placed in district.plan.signals.items():
-        circuits = district.locations[placed.stand.location]
+        circuits = district.locations[placed.site.location]
         if name not in cleared and aspects_of(circuits, name).intersection(PROCEED):
             text = f"signal {name} never shows a proceed aspect"
             lines = (f"# Signal {name} never shows a proceed aspect.", f"why signal {name}")

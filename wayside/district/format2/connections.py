@@ -189,7 +189,7 @@ class Drafts:
         for draft in self.tracks.values():
             for crossing in (each for each in draft.crossings if each.is_slip):
                 slips[crossing.name.key].append((draft, crossing))
-            xs = [each.x for each in draft.switches] + [each.x for each in draft.stands]
+            xs = [each.x for each in draft.switches] + [each.x for each in draft.sites]
             taken[draft.name.key] = sorted(
                 [0, *xs, *(c.x for c in draft.crossings), draft.length_m]
             )

@@ -72,7 +72,7 @@ class Draft:
     length_m: float = 0.0
     pieces: list[DraftPiece] = field(default_factory=list)
     switches: list[DraftSwitch] = field(default_factory=list)
-    stands: list[DraftStand] = field(default_factory=list)
+    sites: list[DraftStand] = field(default_factory=list)
     crossings: list[DraftCrossing] = field(default_factory=list)
     ends: dict[int, DraftEnd] = field(default_factory=dict)
     """-1 for its west end, and +1 for its east end."""

@@ -34,7 +34,7 @@ def check_track_circuits(graph: Graph) -> None:
                 problems.add(
                     f"signal {mast.name} stands inside track circuit {name}; a signal needs a "
                     "joint, so give the track on one side of it another name",
-                    mast.stand.place,
+                    mast.site.place,
                 )
     problems.raise_any()
 

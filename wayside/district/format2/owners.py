@@ -30,9 +30,9 @@ class Owners:
             joined[one[0]].append((one[1], other))
             joined[other[0]].append((other[1], one))
         found = {
-            name: [(stand.x, stand.location) for stand in road.stands]
+            name: [(site.x, site.location) for site in road.sites]
             for name, road in roads.items()
-            if road.stands
+            if road.sites
         }
         while found:
             self._sites |= found

@@ -24,7 +24,7 @@ from wayside.track.plan import (
     Plan,
     Road,
     Signal,
-    Stand,
+    SignalSite,
     Switch,
     Track,
     Turnout,
@@ -193,7 +193,7 @@ class _Joiner:
             heels[draft.length_m * (side > 0), -side] = name, side * inf
         for switch, way in sorted(joined, key=lambda each: each[0].order * each[1]):
             heels.setdefault((switch.x, way), (switch.name, switch.order))
-        things = [("signal", s.x, s.order, s.place) for s in draft.stands if s.signals]
+        things = [("signal", s.x, s.order, s.place) for s in draft.sites if s.signals]
         things += [("diamond", c.x, c.order, c.name.place) for c in draft.crossings]
         for (kind, x, order, place), way in product(things, WAY_NAMES):
             if (heel := heels.get((x, way))) and (order - heel[1]) * way > 0:
@@ -217,7 +217,7 @@ class _Joiner:
     def _lay(self, draft: Draft) -> None:
         name, place = draft.name
         main, west, beside = name, 0.0, self._beside(draft)
-        if beside and not (draft.pieces or draft.switches or draft.stands or draft.crossings):
+        if beside and not (draft.pieces or draft.switches or draft.sites or draft.crossings):
             draft.length_m = beside[2] - beside[1]
             draft.pieces.append(DraftPiece(0, draft.length_m, ()))
         if not draft.pieces:
@@ -240,9 +240,9 @@ class _Joiner:
             tracks = tuple(self._names.track(*each) for each in piece.tracks)
             written = piece.tracks[0].place if tracks else None
             road.pieces.append(Piece(name, west + piece.west, west + piece.east, tracks, written))
-        for stand in draft.stands:
+        for site in draft.sites:
             with self._problems:
-                self._add_stand(road, draft, stand)
+                self._add_stand(road, draft, site)
         for side in () if draft.loop else (-1, 1):
             end = draft.ends.get(side)
             if end is None or end.kind == "exit":
@@ -257,11 +257,13 @@ class _Joiner:
         }
         typicals = {way: written.typicals.get(way, draft.typicals) for way in WAY_NAMES}
         location, x = self._names.known("location", named.text), road.west + written.x
-        stand = Stand(location, road.name, x, signals, typicals, written.settings, written.place)
-        road.stands.append(stand)
+        site = SignalSite(
+            location, road.name, x, signals, typicals, written.settings, written.place
+        )
+        road.sites.append(site)
         for way, names in signals.items():
             for name in names:
-                self._plan.signals[name] = Signal(name, stand, way, way in written.permissive)
+                self._plan.signals[name] = Signal(name, site, way, way in written.permissive)
 
     def _place(self, draft: Draft, x: float) -> tuple[str, float]:
         return draft.name.text, self._plan.roads[draft.name.text].west + x

@@ -244,31 +244,31 @@ class _TrackReader:
 
     def _add_stand(self, written: DraftStand) -> None:
         """Signals and locations that are written one after another stand together."""
-        stand, order = self._open_stand or (written, 0)
-        locations = {each.location.key for each in (stand, written) if each.location}
-        if stand is written or order != self._order - 1 or len(locations) > 1:
-            self.draft.stands.append(written)
+        site, order = self._open_stand or (written, 0)
+        locations = {each.location.key for each in (site, written) if each.location}
+        if site is written or order != self._order - 1 or len(locations) > 1:
+            self.draft.sites.append(written)
             self._open_stand = written, self._order
             return
-        self._open_stand = stand, self._order
-        for way in stand.signals.keys() & written.signals.keys():
-            heads = "/".join(name.text for name in (*stand.signals[way], *written.signals[way]))
+        self._open_stand = site, self._order
+        for way in site.signals.keys() & written.signals.keys():
+            heads = "/".join(name.text for name in (*site.signals[way], *written.signals[way]))
             raise InputError(
                 f"a signal for trains going {WAY_NAMES[way]} stands here already; write the heads "
                 f"of one mast as 'signal {heads} {WAY_NAMES[way]}'",
                 written.place,
             )
         for key, value in written.settings.items():
-            if stand.settings.setdefault(key, value) != value:
+            if site.settings.setdefault(key, value) != value:
                 raise InputError(
                     f"{key} has another value at this spot already; give it once", written.place
                 )
-        stand.location = stand.location or written.location
-        stand.permissive |= written.permissive
+        site.location = site.location or written.location
+        site.permissive |= written.permissive
         # What a signal says of its own way counts before what its location says of both.
-        first, last = (stand, written) if written.signals else (written, stand)
-        stand.typicals = first.typicals | last.typicals
-        stand.signals |= written.signals
+        first, last = (site, written) if written.signals else (written, site)
+        site.typicals = first.typicals | last.typicals
+        site.signals |= written.signals
 
 
 def _typicals(item: Item) -> tuple[str, ...]:
@@ -278,10 +278,10 @@ def _typicals(item: Item) -> tuple[str, ...]:
     return tuple(checked_name(name.removesuffix(".circuit"), place) for name in text.split("/"))
 
 
-def _take_circuits(item: Item, stand: DraftStand, ways: tuple[int, ...]) -> bool:
+def _take_circuits(item: Item, site: DraftStand, ways: tuple[int, ...]) -> bool:
     """Takes `typical ...` or `with ...`, if one of them is next."""
-    if not stand.typicals and item.take("typical"):
-        stand.typicals = dict.fromkeys(ways, _typicals(item))
+    if not site.typicals and item.take("typical"):
+        site.typicals = dict.fromkeys(ways, _typicals(item))
         return True
     if not item.take("with"):
         return False
@@ -289,16 +289,16 @@ def _take_circuits(item: Item, stand: DraftStand, ways: tuple[int, ...]) -> bool
         key = item.name("a parameter")
         if not item.take("="):
             raise InputError(f"give it a value: 'with {key.text} = VALUE'", key.place)
-        if key.key in stand.settings:
+        if key.key in site.settings:
             raise InputError(f"{key.text} is given twice; take one out", key.place)
         text, place = item.word("its value")
         if text[0].isdigit() and item.peek().key in TIME_MS and item.peek(1).text != "=":
             text += item.word("a unit").text
         if "/" in text:
             members = (checked_name(name, place) for name in text.split("/") if name)
-            stand.settings[key.key] = tuple(members)
+            site.settings[key.key] = tuple(members)
         else:
             flag = {"true": "yes", "false": ""}.get(text.casefold())
-            stand.settings[key.key] = setting_value(text, place) if flag is None else flag
+            site.settings[key.key] = setting_value(text, place) if flag is None else flag
         if item.peek(1).text != "=":
             return True

@@ -25,8 +25,8 @@ from wayside.drawing.track.geometry import (
     right_of,
 )
 from wayside.drawing.track.sizes import FONTS, STUB, exit_label, mast_length
-from wayside.drawing.track.skeleton import Span, site
-from wayside.track.plan import Road, Stand, Turnout
+from wayside.drawing.track.skeleton import Span, edge_at
+from wayside.track.plan import Road, SignalSite, Turnout
 
 MAST_DROP = 19
 NAME_GAP = 8
@@ -37,7 +37,7 @@ FLOATING_DROP = 7
 
 
 class MastPlace(NamedTuple):
-    stand: Stand
+    site: SignalSite
     way: int
     foot: Point
     direction: Point
@@ -64,10 +64,10 @@ class Lettering:
             self._take_track(road)
         crossed = list(self._stubs())
         self.masts = [
-            self._mast(stand, way)
+            self._mast(site, way)
             for road in figure.roads
-            for stand in road.stands
-            for way, names in stand.signals.items()
+            for site in road.sites
+            for way, names in site.signals.items()
             if names
         ]
         for name, stub in crossed:
@@ -157,12 +157,12 @@ class Lettering:
                     side = (1 if gap > 0 else -1) * (1 if down[1] >= 0 else -1)
                     yield moved(point, down, side * (abs(gap) + _extent(size, down)))
 
-    def _mast(self, stand: Stand, way: int) -> MastPlace:
+    def _mast(self, site: SignalSite, way: int) -> MastPlace:
         """A signal lies on the driver's right, with its head the way it governs."""
-        point, east = self.figure.end_of(*site(self.figure.graph, stand))
+        point, east = self.figure.end_of(*edge_at(self.figure.graph, site))
         direction = east[0] * way, east[1] * way
-        right, reach = right_of(direction), mast_length(self._district, stand, way)
-        size = _size(" ".join(stand.signals[way]), "")
+        right, reach = right_of(direction), mast_length(self._district, site, way)
+        size = _size(" ".join(site.signals[way]), "")
         name_at = moved((0, 0), direction, -4 - _extent(size, direction))
         name_at = moved(name_at, right, max(0, _extent(size, right) - 9))
         shape = [Rect.about(name_at, *size), Rect.about((0, 0), 8, 14)]
@@ -175,7 +175,7 @@ class Lettering:
             for slide in (0, -6, 6, -12, 12, -18, 18, -26, 26)
         )
         x, y = self._put(shape, places)
-        return MastPlace(stand, way, (x, y), direction, (x + name_at[0], y + name_at[1]))
+        return MastPlace(site, way, (x, y), direction, (x + name_at[0], y + name_at[1]))
 
     def _switches(self) -> Iterator[tuple[Turnout, Caption]]:
         """A turnout's name goes on the side away from its branch. A slip has one name in all."""

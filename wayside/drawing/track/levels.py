@@ -240,7 +240,7 @@ class Levels:
         for straight in self.straights:
             bases = sorted(heights[base] for base in self._bases(straight))
             inside = [v for segment in straight.segments for v in segment.vertices[1:]][:-1]
-            plain = not any(vertex.stands or vertex.turnout for vertex in inside)
+            plain = not any(vertex.sites or vertex.turnout for vertex in inside)
             if plain and len(bases) == 2 and bases[0] < heights[straight] < bases[1]:
                 slopes[straight] = bases
         for straight, (top, bottom) in slopes.items():

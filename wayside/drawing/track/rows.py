@@ -12,7 +12,7 @@ from wayside.drawing.svg import Point, text_width
 from wayside.drawing.track.geometry import Polyline, between
 from wayside.drawing.track.lettering import Lettering
 from wayside.drawing.track.sizes import LANE_PITCH, ROW_WIDTH, SCREEN, box_width, wire_width
-from wayside.drawing.track.skeleton import site
+from wayside.drawing.track.skeleton import edge_at
 
 MARGIN = 30
 HEADROOM = 6
@@ -45,8 +45,8 @@ class Rows:
         figure = self.figure = lettering.figure
         self.lettering = lettering
         xs = defaultdict(list)
-        for stand in (stand for road in figure.roads for stand in road.stands):
-            xs[stand.location].append(figure.end_of(*site(figure.graph, stand))[0][0])
+        for site in (site for road in figure.roads for site in road.sites):
+            xs[site.location].append(figure.end_of(*edge_at(figure.graph, site))[0][0])
         self.boxes = {name: (min(each) + max(each)) / 2 for name, each in xs.items()}
         """The x of each location's box."""
         self.wires: list[HungWire] = []

@@ -72,8 +72,8 @@ class _Spacing:
         """Each vertex is at least so far to the right of these."""
         self._locations: dict[str, list[Vertex]] = defaultdict(list)
         for vertex in order:
-            for stand in vertex.stands:
-                self._locations[stand.location].append(vertex)
+            for site in vertex.sites:
+                self._locations[site.location].append(vertex)
         for segment in skeleton.segments:
             self._measure(segment)
         self._space_spans()
@@ -105,11 +105,11 @@ class _Spacing:
             self._room[vertex, side] = max(self._room[vertex, side], pixels)
 
         for vertex in segment.vertices:
-            for stand in (stand for stand in vertex.stands if stand.road == segment.road.name):
-                for way, names in stand.signals.items():
+            for site in (site for site in vertex.sites if site.road == segment.road.name):
+                for way, names in site.signals.items():
                     if names:
                         ahead = way * segment.heading
-                        need(vertex, ahead, mast_length(self._district, stand, way))
+                        need(vertex, ahead, mast_length(self._district, site, way))
                         need(vertex, -ahead, text_width(" ".join(names)) + 6)
         for side, end in ((-1, segment.west), (1, segment.east)):
             vertex = end.vertex
@@ -174,7 +174,7 @@ class _Spacing:
 
     def _width(self, vertex: Vertex, side: int) -> float:
         """Its reach, or that of the box of a location which stands there."""
-        boxes = (box_width(stand.location) / 2 + 12 for stand in vertex.stands)
+        boxes = (box_width(site.location) / 2 + 12 for site in vertex.sites)
         return max([self._reach(vertex, side), *boxes])
 
     def _space_ends(self) -> None:
@@ -210,7 +210,7 @@ class _Spacing:
         columns: list[list[Vertex]] = []
         common: set[Hashable] = set()
         for vertex in self._order:
-            traits: set[Hashable] = {stand.location for stand in vertex.stands}
+            traits: set[Hashable] = {site.location for site in vertex.sites}
             if vertex.kind is VertexKind.MARK:
                 traits.add(round(distances_m[vertex], 2))
             elif vertex.kind in (VertexKind.END, VertexKind.BEND):

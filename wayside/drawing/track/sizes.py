@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from wayside.district.model import District, Line
 from wayside.drawing.svg import text_width
-from wayside.track.plan import WAY_NAMES, Road, Stand
+from wayside.track.plan import WAY_NAMES, Road, SignalSite
 
 SCREEN = (1400, 640)
 """What a laptop has for the diagram."""
@@ -30,15 +30,15 @@ def wire_width(line: Line) -> float:
     return text_width(line.name, 11) + 50
 
 
-def markers(district: District, stand: Stand, way: int) -> Iterator[tuple[str, str]]:
+def markers(district: District, site: SignalSite, way: int) -> Iterator[tuple[str, str]]:
     """The letter and lamp of each marker on a mast."""
-    for marker, lamp in district.locations[stand.location].markers.items():
-        if marker.partition(" ")[2] in stand.signals[way]:
+    for marker, lamp in district.locations[site.location].markers.items():
+        if marker.partition(" ")[2] in site.signals[way]:
             yield marker[0].upper(), lamp
 
 
-def mast_length(district: District, stand: Stand, way: int) -> float:
-    heads = len(stand.signals[way]) + len(list(markers(district, stand, way)))
+def mast_length(district: District, site: SignalSite, way: int) -> float:
+    heads = len(site.signals[way]) + len(list(markers(district, site, way)))
     return 10 + HEAD_PITCH * heads
 
 

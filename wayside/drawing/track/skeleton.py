@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from wayside.track.graph import Crossing, Edge, Graph, Link
 from wayside.track.lowering import SAME_M
-from wayside.track.plan import Diamond, Plan, Road, Stand, Turnout
+from wayside.track.plan import Diamond, Plan, Road, SignalSite, Turnout
 
 SHORT_CLEARANCES = 4
 """A crossover, or a step of a ladder, is no longer than this many clearance distances."""
@@ -32,7 +32,7 @@ class Vertex:
     exit: str = ""
     slip: int = 0
     """For a slip, +1 if its curves join the two roads' eastward directions, and -1 if not."""
-    stands: list[Stand] = field(default_factory=list)
+    sites: list[SignalSite] = field(default_factory=list)
     ports: list["SegmentEnd"] = field(default_factory=list)
 
 
@@ -78,7 +78,7 @@ class Segment:
         self.west.segment = self.east.segment = self
         self.length_m = sum(span.length_m for span in self.spans)
         self.vertices = [self.west.vertex, *self.marks, self.east.vertex]
-        self.signalled = any(mark.stands for mark in self.marks)
+        self.signalled = any(mark.sites for mark in self.marks)
 
     @property
     def left(self) -> SegmentEnd:
@@ -89,13 +89,13 @@ class Segment:
         return self.left.far
 
 
-def site(graph: Graph, stand: Stand) -> tuple[Edge, int]:
+def edge_at(graph: Graph, site: SignalSite) -> tuple[Edge, int]:
     """The edge of its own road at which a stand is, and which end of that edge."""
-    edges = graph.edges_of[stand.road]
-    first = min(bisect_left(edges, stand.x - SAME_M, key=lambda edge: edge.east), len(edges) - 1)
+    edges = graph.edges_of[site.road]
+    first = min(bisect_left(edges, site.x - SAME_M, key=lambda edge: edge.east), len(edges) - 1)
     if edges[first].exit and first == 0:
         return edges[1], -1
-    return edges[first], -1 if stand.x < edges[first].west + SAME_M else 1
+    return edges[first], -1 if site.x < edges[first].west + SAME_M else 1
 
 
 def slips(plan: Plan) -> dict[str, Diamond]:
@@ -109,7 +109,7 @@ def slips(plan: Plan) -> dict[str, Diamond]:
 
     found, near_m = {}, plan.clearance_m
     for road in plan.roads.values():
-        if len(road.ends) == 2 and not road.turnouts and not road.stands:
+        if len(road.ends) == 2 and not road.turnouts and not road.sites:
             ends = list(road.ends.values())
             for diamond in diamonds[frozenset(end.road for end in ends)]:
                 if any(all(map(faces, ends[::way], diamond.places)) for way in (1, -1)):
@@ -142,9 +142,9 @@ class Skeleton:
         """Those of each road are together, from west to east."""
         self._names = {road.name for road in self.roads}
         self._shared: dict[Turnout | Diamond, Vertex] = {}
-        self._stands: dict[tuple[Edge, int], list[Stand]] = defaultdict(list)
-        for stand in (stand for road in self.roads for stand in road.stands):
-            self._stands[site(graph, stand)].append(stand)
+        self._stands: dict[tuple[Edge, int], list[SignalSite]] = defaultdict(list)
+        for site in (site for road in self.roads for site in road.sites):
+            self._stands[edge_at(graph, site)].append(site)
         ranks = {road.name: (road is not self.root, n) for n, road in enumerate(self.roads)}
         self.diamonds = {
             each: int(ranks[each.places[1][0]] < ranks[each.places[0][0]])
@@ -178,16 +178,16 @@ class Skeleton:
     def _vertex(self, west: Edge, east: Edge) -> tuple[Vertex | None, bool]:
         """Between two edges of a road, and whether the road changes level there."""
         link, vertex, ramped = link_between(west, east), None, False
-        stands = self._stands[west, 1] + self._stands[east, -1]
+        sites = self._stands[west, 1] + self._stands[east, -1]
         if turnout := self._turnout(link):
             vertex = self._at_turnout(turnout)
         elif link.crossings and (diamond := link.crossings[0].diamond) in self.diamonds:
             vertex = self._shared.setdefault(diamond, Vertex(VertexKind.DIAMOND))
             ramped = link.crossings[0].side != self.diamonds[diamond]
-        elif stands or link.crossings or west.tracks != east.tracks or west.exit or east.exit:
+        elif sites or link.crossings or west.tracks != east.tracks or west.exit or east.exit:
             vertex = Vertex(VertexKind.MARK)
         if vertex:
-            vertex.stands += stands
+            vertex.sites += sites
         return vertex, ramped
 
     def _end(self, road: Road, edge: Edge, side: int) -> SegmentEnd:
@@ -195,7 +195,7 @@ class Skeleton:
             end = SegmentEnd(self._at_turnout(turnout), turnout.way, ramped=True)
         else:
             end = SegmentEnd(Vertex(VertexKind.END, exit=road.exits.get(side, "")), -side)
-        end.vertex.stands += self._stands[edge, side]
+        end.vertex.sites += self._stands[edge, side]
         return end
 
     def _add_road(self, road: Road) -> None:

@@ -1,0 +1,149 @@
+"""What an observer knows of the district: the latest report of each member, while it is fresh.
+
+Reports are leased as wires are. A member counts as live only while its answers to the observer's
+beats come back within the lease, so a late stream of reports never passes for a current one.
+"""
+
+from collections.abc import Iterator
+from copy import copy
+
+from msgspec.structs import replace
+
+from wayside.actor.messages import Message
+from wayside.actor.reports import Brief, Fault, Report, TrainMoverReport, fits, unpack_report
+from wayside.actor.sizes import report_limit
+from wayside.circuit.model import Readings, kind_of
+from wayside.district.model import KEEPER, TRAINS, District
+from wayside.line.frames import Rejected, newer
+from wayside.line.lease import Tokens
+
+UNKNOWN = "unknown"
+
+
+class LatestReports:
+    def __init__(self, district: District, tokens: Tokens) -> None:
+        self.district = district
+        self.live: dict[str, Report] = {}
+        self.next_lapse: int | None = None
+        self._tokens = tokens
+        self._expires: dict[str, int] = {}
+        self._missed = True
+        self._members = set(district.members)
+        self._limit = report_limit(district)
+
+    def beat(self, now: int, whole: bool = False, every_change: bool = False) -> bytes:
+        """Members whose reports have not changed may answer briefly, unless one has been missed."""
+        brief, self._missed = not (whole or self._missed), False
+        return self._tokens.issue(now, brief=brief, changes=every_change)
+
+    def hear(self, now: int, message: Message) -> Report | None:
+        """The report, if it is news."""
+        if message.retained:
+            raise Rejected("retained")
+        report = unpack_report(message.payload, self._limit)
+        name = report.name
+        if not (name in self._members or _is_keeper(name)) or (
+            name != message.topic.partition("/")[2]
+        ):
+            raise Rejected("foreign")
+        last = self.live.get(name)
+        try:
+            expires = self._tokens.expiry(now, report.to, report.token)
+        except Rejected:
+            expires = None
+        if isinstance(report, Brief) or report.brief:
+            if last is None or last.boot != report.boot or last.edition != report.edition:
+                self._missed = True
+                return None
+            report = _renewed(last, report)
+        elif report.ground and not all(fits(self.district.graph, t) for t in report.ground.trains):
+            report.ground = None
+        if last is not None and last.boot == report.boot:
+            if not newer(report.seq, last.seq):
+                raise Rejected("replayed")
+        elif expires is None or expires <= self._expires.get(name, 0):
+            return None
+        self.live[name] = report
+        if expires is not None:
+            if expires > self._expires.get(name, 0):
+                self._expires[name] = expires
+            if self.next_lapse is None or expires < self.next_lapse:
+                self.next_lapse = expires
+        return report
+
+    def lapse(self, now: int) -> list[str]:
+        """Forget the members whose lease has run out, and name them."""
+        if self.next_lapse is None or now < self.next_lapse:
+            return []
+        lapsed = [name for name, expires in self._expires.items() if expires <= now]
+        for name in lapsed:
+            del self.live[name], self._expires[name]
+        self.next_lapse = min(self._expires.values(), default=None)
+        return lapsed
+
+    def forget(self) -> None:
+        """Know nothing, until the next beat is answered."""
+        self.live.clear()
+        self._expires.clear()
+        self.next_lapse, self._missed = None, True
+
+    def snapshot(self) -> "Picture":
+        frozen = copy(self)
+        frozen.live = dict(self.live)
+        return frozen
+
+    def readings(self, member: str) -> Readings:
+        return self.live[member].readings if member in self.live else {}
+
+    def reading(self, location: str, part: str) -> str:
+        """The signals and lamps of a silent location are dark; the rest of it is unknown."""
+        unseen = "dark" if kind_of(part) in ("signal", "lamp") else UNKNOWN
+        return self.readings(location).get(part, unseen)
+
+    @property
+    def ground(self) -> TrainMoverReport | None:
+        return self.live[TRAINS].ground if TRAINS in self.live else None
+
+    def faults(self) -> Iterator[tuple[str, Fault]]:
+        """Each fault, and the member that carries it."""
+        for name, report in self.live.items():
+            for fault in report.faults:
+                yield name, fault
+
+    def keeper_of(self, member: str) -> str | None:
+        return next((name for name, report in self.live.items() if member in report.keeps), None)
+
+    def mismatches(self, speed: float) -> list[str]:
+        """Members that do not run the same district, or at the same speed, as the observer."""
+        found = []
+        for name, report in sorted(self.live.items()):
+            if report.digest and report.digest != self.district.digest:
+                found.append(
+                    f"{name} runs a different district file ({report.digest}, "
+                    f"not {self.district.digest}); give every process the same files"
+                )
+            if report.digest and report.speed != speed:
+                found.append(
+                    f"{name} runs at --speed {report.speed:g}, not {speed:g}; "
+                    "give every process the same speed"
+                )
+        return found
+
+
+def _is_keeper(name: str) -> bool:
+    keeper, _, kept = name.partition(".")
+    return keeper == KEEPER and len(kept) <= 32
+
+
+def _renewed(last: Report, brief: Brief | Report) -> Report:
+    return replace(
+        last,
+        seq=brief.seq,
+        at=brief.at,
+        to=brief.to,
+        token=brief.token,
+        own_token=brief.own_token,
+        brief=True,
+        rejected=brief.rejected,
+        answer=None if isinstance(brief, Brief) else brief.answer,
+    )

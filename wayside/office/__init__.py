@@ -1,1 +1,0 @@
-"""The office: its picture of the field, and the dispatcher."""
