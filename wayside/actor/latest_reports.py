@@ -87,7 +87,7 @@ class LatestReports:
         self._expires.clear()
         self.next_lapse, self._missed = None, True
 
-    def snapshot(self) -> "Picture":
+    def snapshot(self) -> "LatestReports":
         frozen = copy(self)
         frozen.live = dict(self.live)
         return frozen

@@ -66,6 +66,7 @@ def _train(words: Words) -> Step:
     action = words.choice(_TRAIN_ACTIONS, "thing for a train to do")
     if action == "start" and not words.done:
         return order(TRAINS, "train", names=(name,), value="place", train=read_start(words, name))
+    read: dict[str, Callable[[Words], str]]
     read = {"take": read_siding, "to": read_goal, "pass": partial(Words.name, kind="signal")}
     what = (read[action](words),) if action in read else ()
     return order(TRAINS, "train", names=(name, *what), value=action)

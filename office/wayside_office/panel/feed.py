@@ -23,13 +23,13 @@ class Feed:
     def __init__(
         self,
         office: Office,
-        hand: Operator,
+        operator: Operator,
         layout: Layout,
         graph: TrainGraph,
         plan_of: Callable[[str], CircuitPlan],
         playback: Playback,
     ) -> None:
-        self._office, self._hand, self._layout, self._graph = office, hand, layout, graph
+        self._office, self._operator, self._layout, self._graph = office, operator, layout, graph
         self._plan_of, self._playback = plan_of, playback
         self._shelf = {"own": list(own_scenarios(office.district)), "maxBytes": MAX_SCENARIO_BYTES}
         self._sent: dict[object, object] = {}
@@ -87,7 +87,7 @@ class Feed:
             **overview(reports, office.boot.speed, office.troubles()),
             "type": "state",
             "now": now,
-            "chartNow": self._hand.now,
+            "chartNow": self._operator.now,
             "broker": broker_up,
             "members": members,
             "shapes": [
@@ -101,7 +101,7 @@ class Feed:
             "player": self._playback.progress(),
         }
         # The console still hears a location that a fault has cut off from the office.
-        faults = (str(fault) for _, fault in self._hand.console.reports.faults())
+        faults = (str(fault) for _, fault in self._operator.console.reports.faults())
         state["faults"] = list(dict.fromkeys([*state["faults"], *faults]))
         details = {
             "why": self._why(),
@@ -141,7 +141,7 @@ class Feed:
             {
                 "location": location,
                 "part": part,
-                "changes": list(self._hand.history.get((location, part), ())),
+                "changes": list(self._operator.history.get((location, part), ())),
             }
             for location, part in self._charted
         ]

@@ -13,8 +13,8 @@ from wayside_office.panel.scenarios import Opened
 
 
 class Playback:
-    def __init__(self, hand: Operator, opened: Opened | None = None) -> None:
-        self._hand = hand
+    def __init__(self, operator: Operator, opened: Opened | None = None) -> None:
+        self._operator = operator
         self.shown = opened.shown() if opened else None
         """The scenario's name and lines."""
         self._statements = opened.statements if opened else ()
@@ -45,7 +45,7 @@ class Playback:
             self._player.pause()
         elif self._player.under_way:
             self._player.go(runs_on=button == "play")
-            self._hand.nudge()
+            self._operator.nudge()
         else:
             self._player = Player(self._statements)
             self._player.go(runs_on=button == "play")
@@ -61,13 +61,13 @@ class Playback:
     async def _heal(self) -> None:
         """A reset that is cut short may have left the locations killed."""
         with suppress(Failure, Refusal):
-            await self._hand.do("heal")
+            await self._operator.do("heal")
 
     async def _play(self, player: Player) -> None:
         try:
             if self._healing:
                 await asyncio.shield(self._healing)
-            await self._hand.play(player.script(self._hand.console))
+            await self._operator.play(player.script(self._operator.console))
         except Failure as failure:
             player.notes.append(str(failure))
         finally:
@@ -77,7 +77,7 @@ class Playback:
     def progress(self) -> dict[str, Any]:
         player = self._player
         waiting = player.waiting and {
-            "elapsed_ms": self._hand.now - player.waiting.since,
+            "elapsed_ms": self._operator.now - player.waiting.since,
             "ms": player.waiting.ms,
             "until": not player.waiting.whole,
         }

@@ -52,18 +52,18 @@ class Panel:
     def __init__(
         self,
         runner: MqttRunner[Office],
-        hand: Operator,
+        operator: Operator,
         token: str | None,
         opened: Opened | None = None,
     ) -> None:
-        self._runner, self._hand = runner, hand
+        self._runner, self._operator = runner, operator
         self._office = runner.actor
         district = self._office.district
         self._layout = Layout(district)
         self._hello = json.dumps(catalogue(district, self._layout))
         self._plan_of = lru_cache(maxsize=32)(partial(CircuitPlan, district))
         self._graph = TrainGraph(district.graph)
-        self._playback = Playback(hand, opened)
+        self._playback = Playback(operator, opened)
         self._browsers = 0
         self._rate_limit = RateLimit()
         middlewares = [guard(token), self._rate_limit.middleware()]
@@ -75,14 +75,14 @@ class Panel:
         app.router.add_get("/api/status", self._status)
         app.router.add_post("/api/do", self._do)
         ScenarioRoutes(district, self._playback).add_to(app.router)
-        self._runner = web.AppRunner(
+        self._web = web.AppRunner(
             app, access_log=None, shutdown_timeout=0.1, handler_cancellation=True
         )
 
     async def open(self, host: str, port: int) -> None:
-        await self._runner.setup()
+        await self._web.setup()
         try:
-            await web.TCPSite(self._runner, host, port).start()
+            await web.TCPSite(self._web, host, port).start()
         except OSError as error:
             raise InputError(f"the panel cannot listen on port {port}: {error.strerror}") from None
 
@@ -93,9 +93,9 @@ class Panel:
                 await asyncio.sleep(UPDATE_S)
 
         try:
-            await race(self._hand.serve(), follow_trains())
+            await race(self._operator.serve(), follow_trains())
         finally:
-            await self._runner.cleanup()
+            await self._web.cleanup()
 
     async def _status(self, request: web.Request) -> web.Response:
         office = self._office
@@ -114,7 +114,7 @@ class Panel:
 
     async def _outcome(self, statement: str) -> tuple[int, str]:
         try:
-            return 200, await self._hand.do(statement)
+            return 200, await self._operator.do(statement)
         except InputError as error:
             return 400, str(error)
         except (Failure, Refusal) as error:
@@ -128,13 +128,13 @@ class Panel:
         socket = web.WebSocketResponse(max_msg_size=MAX_REQUEST_BYTES, heartbeat=20)
         await socket.prepare(request)
         feed = Feed(
-            self._office, self._hand, self._layout, self._graph, self._plan_of, self._playback
+            self._office, self._operator, self._layout, self._graph, self._plan_of, self._playback
         )
         self._browsers += 1
         try:
             with suppress(ConnectionError):
                 await socket.send_str(self._hello)
-                async with self._hand.held():
+                async with self._operator.held():
                     await race(self._tell(socket, feed), self._listen(socket, feed))
         finally:
             self._browsers -= 1

@@ -24,7 +24,8 @@ function strings(road) {
     for (const [name, , way, share] of trains.filter(([, on]) => on === road.name)) {
       let run = open.get(name);
       if (run?.way !== way || way * (share - run.points.at(-1)[1]) < 0) {
-        runs.push((run = { name, way, points: [] }));
+        run = { name, way, points: [] };
+        runs.push(run);
       }
       run.points.push([time, share]);
       next.set(name, run);
