@@ -119,7 +119,7 @@ class Gpio(HardwareDevice):
             if self._trouble:
                 return False
             try:
-                pin = self._gpiozero.HardwareDevice.pin_factory.pin(number)
+                pin = self._gpiozero.Device.pin_factory.pin(number)
                 if pin.function == "output":
                     pin.state = level
                 else:
@@ -139,7 +139,7 @@ class Gpio(HardwareDevice):
             self._connect()
         if self._trouble:
             told = [str(each.message) for each in fallbacks if "lgpio" in str(each.message)]
-            advice = _advice() if told or not self._gpiozero.HardwareDevice.pin_factory else ""
+            advice = _advice() if told or not self._gpiozero.Device.pin_factory else ""
             raise InputError(
                 self._trouble + (advice or "".join(f"; {text}" for text in told)), self._place
             )
@@ -147,10 +147,10 @@ class Gpio(HardwareDevice):
     def _connect(self) -> None:
         what = "the pins"
         try:
-            self._gpiozero.HardwareDevice.ensure_pin_factory()
+            self._gpiozero.Device.ensure_pin_factory()
             for pin in self._switch_pins:
                 what = f"pin {pin}"
-                self._gpiozero.HardwareDevice.pin_factory.board_info.to_gpio(pin)
+                self._gpiozero.Device.pin_factory.board_info.to_gpio(pin)
             for pin, level in self._levels.items():
                 what = f"pin {pin}"
                 self._pins[pin] = self._gpiozero.DigitalOutputDevice(pin, initial_value=level)
