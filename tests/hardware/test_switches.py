@@ -1,10 +1,19 @@
 """Real points move only on a call. At any start or restart they are taken as they are found."""
 
+import re
+from dataclasses import replace
+from pathlib import Path
+
 import pytest
 from gpiozero import Device
 
 from tests.hardware.rig import TimedNode
-from wayside.actor.reports import TrainState
+from wayside.district.model import TrainKind
+from wayside.hardware.cmri import _CmriSwitch
+from wayside.hardware.cmri_bus import Bit, CmriNode
+from wayside.hardware.cmri_frames import smini
+from wayside.hardware.device import SwitchFacts
+from wayside.trains.placing import train_at
 
 OCCUPIED, NORMAL, REVERSE = 1, 2, 4
 POINTS, RED, GREEN = 1, 2, 4
@@ -147,8 +156,10 @@ def test_the_train_movers_late_agreement_is_no_throw(rig):
 
 
 def test_simulated_points_wait_for_a_simulated_train_before_they_follow(rig):
-    x = rig.mover.district.plan.switches["5"].x
-    train = TrainState("A", "main", 1, x + 20, 100, 20, 1, 1, held=True)
+    graph = rig.mover.district.graph
+    x, kind = graph.plan.turnouts["5"].x, TrainKind("short", 100, 20, 1, 1)
+    train = train_at(graph, "A", kind, "main", x + 20, 1)
+    train.held = True
     rig.tell_mover("train", "A", "place", train=train)
     rig.start(wiring("5"), node_with(REVERSE)).run(3000)
     assert (rig.simulated("5"), rig["switch 5"]) == ("normal", "open")
@@ -171,6 +182,7 @@ def test_points_that_moved_while_their_node_was_reset_are_not_thrown_back(rig):
 def test_a_call_that_its_node_missed_is_not_carried_out_later(rig, feedback):
     node = node_with(NORMAL)
     rig.start(wiring("5", feedback=feedback), node).run(4000)
+    throw(rig, "5", "normal")
     node.unplugged = True
     throw(rig, "5", "reverse")
     rig.run(8000)
@@ -192,13 +204,50 @@ def test_a_node_that_holds_points_and_is_not_heard_is_still_put_to_stop(rig):
     rig.until(lambda: node.outputs[0] == RED, 6000)
 
 
-def test_points_that_cannot_be_found_hold_up_their_nodes_lamps_only_under_a_train(rig, capsys):
+def test_hand_points_that_cannot_be_found_hold_up_the_lamps_only_under_a_train(rig, capsys):
     node = node_with(OCCUPIED)
-    rig.start(wiring("5"), node).run(8000)
+    rig.start(wiring("7"), node).run(8000)
     assert node.images == []
-    assert "switch 5: its position is not known" in capsys.readouterr().err
+    assert "switch 7: its position is not known" in capsys.readouterr().err
     node.inputs[0] = 0
     rig.until(lambda: node.outputs[0] == RED, 2000)
+
+
+@pytest.mark.parametrize("feedback", [True, False])
+def test_a_power_switch_of_unknown_position_waits_for_its_motor(rig, capsys, feedback):
+    node = node_with(0)
+    rig.start(wiring("5", feedback=feedback), node).run(8000)
+    assert (node.images, rig["switch 5"]) == ([], "open")
+    assert "node 0 is sent no outputs until its motor has called it" in capsys.readouterr().err
+    throw(rig, "5", "reverse")
+    assert (levels(node), node.outputs[0]) == ({True}, POINTS | RED)
+
+
+def test_the_user_may_write_down_where_a_power_switch_lies(rig, capsys):
+    node, io = node_with(0), wiring("5", feedback=False)
+    rig.start(io, node).run(6000)
+    rig.stop()
+    record = Path(re.search(r"in (\S+\.switches)", capsys.readouterr().err)[1])
+    record.parent.mkdir(parents=True, exist_ok=True)
+    record.write_text('{"5": "reverse"}')
+    rig.start(io, node).until(lambda: rig["switch 5"] == "reverse", 3000)
+    assert levels(node) == {True}
+
+
+def test_two_power_switches_of_unknown_position_may_be_called_one_after_the_other():
+    node = CmriNode(0, smini(), bytearray(6), outputs_bound=2)
+    node.hear(bytes(3), believed_s=600)
+    first, second = (_CmriSwitch(node, Bit(0, mask), "reverse") for mask in (1, 2))
+    idle = SwitchFacts(node.answering_since + 10, True, False, None, None, None, track_clear=True)
+
+    def image(for_first, for_second):
+        first.follow(replace(idle, **for_first))
+        second.follow(replace(idle, **for_second))
+        return node.image(as_last_sent=False)
+
+    assert image({"call": "reverse"}, {}) is None
+    assert image({"track_clear": False}, {"call": "normal"}) is None
+    assert image({}, {}) == b"\1" + bytes(5)
 
 
 def test_points_that_hold_up_nothing_wait_for_a_call(rig):
@@ -212,7 +261,9 @@ def test_points_that_hold_up_nothing_wait_for_a_call(rig):
 @either_kind
 def test_without_feedback_a_cmri_bit_is_remembered(rig, switch):
     node, io = node_with(0), wiring(switch, feedback=False)
-    rig.start(io, node).until(lambda: node.outputs[0] == GREEN, 6000)
+    rig.start(io, node).run(3000)
+    throw(rig, "5", "normal")
+    rig.until(lambda: node.outputs[0] == GREEN, 6000)
     throw(rig, switch, "reverse")
     rig.stop()
     rig.restart_mover()
@@ -232,6 +283,7 @@ def test_without_feedback_a_power_switch_on_gpio_reads_open_until_it_is_called(r
 def test_a_damaged_record_says_nothing(rig, tmp_path, record):
     node, io = node_with(0), wiring("5", feedback=False)
     rig.start(io, node).run(3000)
+    throw(rig, "5", "normal")
     rig.stop()
     next((tmp_path / "state").rglob("*.switches")).write_bytes(record)
     node.inputs[0], node.images = OCCUPIED, []

@@ -25,6 +25,7 @@ class _CmriSwitch(SwitchOutput):
     def __init__(self, node: CmriNode, bit: Bit, on_position: str) -> None:
         super().__init__(on_position)
         self._node, self._bit = node, SwitchBit(bit)
+        self._last_call: str | None = None
         node.switch_bits.append(self._bit)
 
     def follow(self, facts: SwitchFacts) -> None:
@@ -33,26 +34,31 @@ class _CmriSwitch(SwitchOutput):
         if bit.confirmed is not None:
             self.position = self.position_at(bit.confirmed)
         if node.inputs is None or facts.scanned_at <= node.answering_since:
+            self._last_call = None
             return
         if facts.call:
+            self._last_call = facts.call
             bit.wanted = self.level_for(facts.call)
         elif node.image(as_last_sent=False) is None:
             position = facts.position_to_hold or self._last_resort(facts)
             bit.wanted = None if position is None else self.level_for(position)
 
     def _last_resort(self, facts: SwitchFacts) -> str | None:
-        """The node's other outputs cannot be sent without this one, so it cannot wait for ever."""
+        """The node's other outputs wait for this one, but a power switch's is never guessed."""
         waited = facts.scanned_at >= self._node.answering_since + FIND_S
         if self._node.outputs_bound == 1 or (facts.has_feedback and not waited):
             return None
         if last := self.position or facts.remembered:
             return last
-        if facts.track_clear:  # A node powers up with its outputs off.
-            return self.position_at(False) if facts.power else "normal"
+        # A call is left undelivered if another switch on the node has no level yet.
+        wanted = self._last_call if facts.power else "normal"
+        if wanted and facts.track_clear:
+            return wanted
         if waited:
+            until = "its track is clear" if wanted else "its motor has called it"
             self.warning = (
-                "its position is not known and its track is not clear, so node "
-                f"{self._node.address} is sent no outputs"
+                f"its position is not known, so node {self._node.address} is sent no outputs "
+                f"until {until}"
             )
         return None
 

@@ -17,6 +17,8 @@ from wayside.live.connection import race, say
 from wayside.live.runner import MqttRunner
 
 SCAN_S = 0.01
+BROKER_WAIT_S = 2.0
+"""How long the hardware is left alone while there is no broker to say who else may have it."""
 
 
 class Harness:
@@ -76,7 +78,7 @@ class Harness:
 
         keeping: asyncio.Task[None] | None = None
         try:
-            self.open()
+            await self._open_unless_another_has_it(runner)
             keeping = asyncio.create_task(keep_devices())
             while not keeping.done():
                 self.scan(runner)
@@ -88,6 +90,19 @@ class Harness:
                 keeping.add_done_callback(lambda task: task.cancelled() or task.exception())
                 keeping.cancel()
                 await asyncio.wait([keeping])
+
+    async def _open_unless_another_has_it(self, runner: MqttRunner[WiredLocation]) -> None:
+        """The runner starts once the location's name has been claimed.
+
+        With no broker to ask, the outputs are made restrictive, even by a process that is ending.
+        """
+        connection, gives_up = runner.connection, time.monotonic() + BROKER_WAIT_S
+        try:
+            while not runner.running and (connection.connections or time.monotonic() < gives_up):
+                await asyncio.sleep(SCAN_S)
+        finally:
+            if runner.running or not connection.connections:
+                self.open()
 
     def open(self) -> None:
         for name in self._bindings.switches:
@@ -132,7 +147,11 @@ class Harness:
         failures = [f"device {d.name}: {text}" for d in devices if (text := d.trouble)]
         warnings = [f"device {d.name}: {d.warning}" for d in devices if d.warning]
         for name, outputs in self._bindings.switches.items():
-            warnings += [f"switch {name}: {output.warning}" for output in outputs if output.warning]
+            warnings += [
+                f"switch {name}: {output.warning}; or {self._file.advice(name)}"
+                for output in outputs
+                if output.warning
+            ]
         warnings += filter(None, [self._file.warning])
         troubles = [f"{self._name}: {text}" for text in (*failures, *warnings)]
         for text in troubles:

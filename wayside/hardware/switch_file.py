@@ -27,6 +27,13 @@ class SwitchFile:
         pairs = stored.items() if isinstance(stored, dict) else ()
         return {name: way for name, way in pairs if isinstance(way, str) and way in OTHER_POSITION}
 
+    def advice(self, name: str) -> str:
+        """For people: how to say where a switch lies."""
+        return (
+            f"stop this process and write where it lies, as {json.dumps({name: 'normal'})} or "
+            f'"reverse", in {self.path}'
+        )
+
     def keep(self, positions: Mapping[str, str | None]) -> None:
         known = self.positions | {name: way for name, way in positions.items() if way}
         if known == self.positions:
