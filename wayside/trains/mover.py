@@ -189,7 +189,7 @@ class TrainMover(Member):
         points = self.railroad.points.get(name)
         if points is None or position not in ("normal", "reverse"):
             raise Refusal(f"no switch {name} with a position {position}")
-        if position != points.lies and (train := self.railroad.train_on(points.switch)):
+        if position != points.lies and (train := self.railroad.guard.train_on(points.switch)):
             raise Refusal(f"train {train.name} is on switch {name}")
         self.railroad.set_switch(name, position)
 

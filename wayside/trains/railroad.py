@@ -14,15 +14,15 @@ from msgspec.structs import replace
 from wayside.actor.messages import earliest
 from wayside.actor.reports import Activity, Incident, IncidentKind, Refusal, TrainState
 from wayside.district.model import District
-from wayside.track.course import Room
 from wayside.track.graph import Edge, Link, Mast
-from wayside.track.plan import Switch, Turnout
+from wayside.track.plan import Switch
 from wayside.trains.agenda import Agenda
-from wayside.trains.engineer import LOOK_AGAIN_MS, TRAIN_STAND_OFF_M, Engineer, Obstruction
-from wayside.trains.motion import NEAR_M, seconds_to_cover, travel
+from wayside.trains.engineer import LOOK_AGAIN_MS, Engineer, Obstruction
+from wayside.trains.motion import seconds_to_cover, travel
 from wayside.trains.reporting import ReportingPoints
 from wayside.trains.running import Running
 from wayside.trains.sightlines import HORIZON_M, Prospect, Sightlines
+from wayside.trains.switch_guard import SwitchGuard
 from wayside.trains.switches import CREW_MS, MOTOR_MS, Points
 
 MAX_TRAINS = 1000
@@ -53,7 +53,7 @@ class TrainsOnTrack:
         self._on: dict[Edge, list[Running]] = {}
         fastest = max(road.speed_mps for road in plan.mains)
         self._horizon_s = HORIZON_M / (2 * fastest + 1)
-        self._longest_stop_m = 0.0
+        self.guard = SwitchGuard(self.graph, self._sightlines, self.on)
 
     @property
     def deadline(self) -> int | None:
@@ -155,7 +155,7 @@ class TrainsOnTrack:
     def _add(self, running: Running) -> None:
         train = running.train
         self.running[train.name] = running
-        self._longest_stop_m = max(self._longest_stop_m, train.top_speed**2 / train.braking)
+        self.guard.allow_for(train)
         for leg in running.legs:
             self._on.setdefault(leg.edge, []).append(running)
         self._shunt(running, _shunted_by(running))
@@ -201,7 +201,7 @@ class TrainsOnTrack:
     def drive_switch(self, name: str, position: str) -> None:
         points = self.points[name]
         if position != points.position:
-            if train := self.train_on(points.switch):
+            if train := self.guard.train_on(points.switch):
                 text = f"derailment: switch {name} moved under train {train.name}"
                 self._wreck(IncidentKind.DERAILMENT, text, train)
             self.set_switch(name, position, self._now + MOTOR_MS)
@@ -215,44 +215,10 @@ class TrainsOnTrack:
             if real and points.due is None:
                 self._switches_due.set(name, self._now)
 
-    def train_on(self, switch: Switch, crew: TrainState | None = None) -> TrainState | None:
-        """A crew may throw a switch that its own train fouls, if that is off the points."""
-        for turnout in self.graph.turnouts_of[switch.name]:
-            room, toe = self._room_of(turnout), self.graph.facing[turnout][0].start
-            points = {key: ranges for key, ranges in room.items() if key is not turnout}
-            for running in self.on([toe.edge, *self.graph.fouled[turnout]]):
-                if running.touches(points if running.train is crew else room):
-                    return running.train
-        return None
-
     def ask_for(self, now: int, switch: Switch, position: str, train: TrainState) -> None:
-        if self.points[switch.name].due is None and self._free(switch, train):
+        if self.points[switch.name].due is None and self.guard.free(switch, train):
             opened_for = train.name if position == "reverse" else ""
             self.set_switch(switch.name, position, now + CREW_MS, opened_for)
-
-    def _room_of(self, turnout: Turnout) -> Room:
-        """Where a train is on it, or too near to pass."""
-        toe = self.graph.facing[turnout][0].start
-        points = (toe.end_x - NEAR_M, toe.end_x + NEAR_M)
-        keys = (toe, toe.reverse) if toe.edge.exit else (toe.edge,)
-        return {
-            turnout: [(-NEAR_M, self.graph.plan.clearance_m)],
-            **{key: [points] for key in keys},
-        }
-
-    def _free(self, switch: Switch, crew: TrainState | None = None) -> bool:
-        reach_m = self._longest_stop_m + TRAIN_STAND_OFF_M + self.graph.plan.clearance_m
-        for turnout in self.graph.turnouts_of[switch.name]:
-            normal, reverse = self.graph.facing[turnout]
-            starts = normal.start, normal.reverse.start, reverse.reverse.start
-            legs = (leg for start in starts for leg in self._sightlines.approach(start, reach_m))
-            for running in self.on(leg.edge for leg in legs):
-                train = running.train
-                stops_m = train.head + train.speed**2 / (2 * train.braking) + TRAIN_STAND_OFF_M
-                bearing_m = running.course.first_in(self._room_of(turnout), train.head, stops_m)
-                if train.speed and bearing_m < inf:
-                    return False
-        return self.train_on(switch, crew) is None
 
     def _tend(self, points: Points) -> None:
         """Finish a throw, follow real points, or close a switch once its train is by."""
@@ -262,7 +228,7 @@ class TrainsOnTrack:
         if points.due is not None:
             self.set_switch(switch.name, points.position, train=points.opened_for)
         elif points.follows_real and points.real != points.position:
-            if self._free(switch):
+            if self.guard.free(switch):
                 self.set_switch(switch.name, points.real)
             else:
                 self._switches_due.set(switch.name, self._now + LOOK_AGAIN_MS)
@@ -270,23 +236,14 @@ class TrainsOnTrack:
             wait_ms, to_go = LOOK_AGAIN_MS, -inf
             if running := self.running.get(points.opened_for):
                 self._roll(running)
-                to_go = self._to_clear_m(running, switch)
+                to_go = self.guard.to_clear_m(running, switch)
                 wait_ms = max(
                     wait_ms, int(min(1000 * max(to_go, 0) / running.train.top_speed, CREW_MS))
                 )
-            if to_go < 0 and self._free(switch):
+            if to_go < 0 and self.guard.free(switch):
                 self.set_switch(switch.name, "normal", self._now + CREW_MS)
             else:
                 self._switches_due.set(switch.name, self._now + wait_ms)
-
-    def _to_clear_m(self, running: Running, switch: Switch) -> float:
-        """How far its tail is from the switch that was opened for it; negative once it is by."""
-        train = running.train
-        near_m = train.head + 2 * self.graph.plan.clearance_m + TRAIN_STAND_OFF_M
-        for link, place_m in running.course.ahead(train.tail, near_m):
-            if link.turnout and link.turnout.switch is switch and link.position == "reverse":
-                return place_m - train.tail
-        return -inf
 
     # Motion
 
