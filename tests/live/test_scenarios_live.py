@@ -1,5 +1,6 @@
 import pytest
 
+from tests.support.plans import PLANS
 from tests.support.processes import wayside
 from wayside.district.sources import LIBRARY, library_districts
 
@@ -36,6 +37,11 @@ def test_drivers_obey_signals_at_any_speed(tmp_path, speed):
         expect no incident
     """)
     assert "1 passed" in wayside("test", "--live", "--speed", speed, scenario)
+
+
+@pytest.mark.parametrize("scenario", ["oval/laps", "crossover/crossing-over"])
+def test_trains_run_on_plans_of_other_shapes(scenario):
+    assert "1 passed" in wayside("test", "--live", "--speed", 15, PLANS / f"{scenario}.scenario")
 
 
 def test_a_failure_is_traced_across_processes(tmp_path):

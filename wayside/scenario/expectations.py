@@ -51,9 +51,8 @@ class Claim:
         if train is None:
             return "gone"
         if self.wanted.startswith("in "):
-            tracks = reports.readings(TRAINS).items()
-            places = [p.partition(" ")[2] for p, by in tracks if train.name in by.split()[1:]]
             graph = reports.district.graph
+            places = sorted({name for leg in train.legs for name in graph.legs[leg].edge.shunts})
             if self.wanted[3:] in [*places, *roads_under(graph, train)]:
                 return self.wanted
             return f"in {' '.join(places + sidings_under(graph, train)) or 'no track circuit'}"
