@@ -1,12 +1,17 @@
 """The dispatcher on plans of every shape."""
 
 import pytest
+from msgspec.structs import replace
 
 from tests.support.plans import example, written
 from tests.support.random_plans import random_district
 from tests.support.traffic import run_traffic
 from tests.support.virtual import Railroad
+from wayside.scenario.console import Failure
 from wayside.trains.course import roads_under
+from wayside_office.dispatch.authority import Authority, Step, holds
+from wayside_office.dispatch.extension import ExtensionSearch, Manner
+from wayside_office.dispatch.journeys import Journeys
 
 STATIONS = """
     [track]
@@ -157,3 +162,170 @@ def test_a_dispatched_train_goes_where_it_is_sent():
     railroad.do("traffic on\ntrain T start east in 1T\ntraffic off\ntrain T to Hill\nwait 2h")
     train = railroad.train("T")
     assert (roads_under(railroad.district.graph, train), train.held) == (["Hill"], True)
+
+
+TWO_SIDINGS = """
+    scale = "HO"
+    [track]
+    Main = '''loop: switch 1, A 2 m, switch 2, B 2 m, switch 3, C 2 m, switch 4
+              D 1 m, switch 5, E 1 m'''
+    P1 = "from 1, PA 2 m, to 2"
+    P2 = "from 3, PB 2 m, to 4"
+    Spur = "from 5, S 150 cm, bumper"
+"""
+TWO_OVALS = """
+    scale = "HO"
+    [track]
+    In = "loop: A 2 m, switch 5A, B 2 m, switch 7A, C 3 m"
+    Out = "loop: D 2.4 m, switch 5B, E 1.5 m, switch 7B, F 4 m"
+    [crossover]
+    5 = "5A to 5B"
+    7 = "7B to 7A"
+"""
+YARD = """
+    scale = "HO"
+    [track]
+    Main = "bumper, W 2 m, A 2 m, switch 8, B 2 m, switch 9, C 2 m, switch 1, Y1 2 m, bumper"
+    P = "from 8, PA 2 m, to 9"
+    L2 = "from 1, 30 cm, switch 2, Y2 170 cm, bumper"
+    L3 = "from 2, 30 cm, switch 3, Y3 150 cm, bumper"
+    L4 = "from 3, Y4 80 cm, bumper"
+"""
+STUB_WYE = """
+    scale = "HO"
+    [track]
+    Main = "exit W, A 2 m, switch 1, B 150 cm, switch 2, C 2 m, exit E"
+    Tail = "from 1, D 1 m, switch 3, S 160 cm, bumper"
+    Leg = "from 2 westward, F 1 m, to 3"
+"""
+
+
+def longest_stand_s(railroad, minutes):
+    moved, longest_s = {}, 0
+    for now_s in range(0, minutes * 60, 10):
+        railroad.runner.run(railroad.runner.now + 10_000)
+        for train in railroad.mover.railroad.trains(railroad.runner.now):
+            if train.speed or train.name not in moved:
+                moved[train.name] = now_s
+            longest_s = max(longest_s, now_s - moved[train.name])
+    railroad.do("expect no incident")
+    return longest_s
+
+
+def alone(plan):
+    """With traffic on, but with no trains other than those that the test starts."""
+    railroad = Railroad(written(plan))
+    starts = railroad.runner.actor("office")._dispatcher._starts
+    starts.arriving = starts.circulating = lambda now: None
+    railroad.do("traffic on")
+    return railroad
+
+
+def test_an_order_is_not_given_and_taken_back_for_ever_behind_a_train_that_fouls_a_turnout():
+    railroad = Railroad(written(YARD), seed=1)
+    railroad.do("traffic on")
+    for _ in range(400):
+        railroad.runner.run(railroad.runner.now + 1000)
+        assert railroad.runner.actor("office").sheet.heading.serial < 50
+
+
+@pytest.mark.parametrize(
+    ("order", "road"), [("to Tail", "Tail"), ("take Tail", "Tail"), ("take Leg", "Leg")]
+)
+@pytest.mark.parametrize("at_once", [False, True])
+def test_a_dispatched_train_goes_into_a_dead_end_when_it_is_told_to(order, road, at_once):
+    railroad = alone(STUB_WYE)
+    start = f"train T start at {'E' if road == 'Leg' else 'W'} as passenger"
+    railroad.do(f"{start} {order}" if at_once else f"{start}\nwait 11s\ntrain T {order}")
+    railroad.do(f"wait until train T in {road} within 5min\nwait until train T in S within 5min")
+    railroad.do("wait 3min\nexpect no incident")
+    assert "T" not in railroad.mover.railroad.running or railroad.train("T").held
+
+
+def test_a_train_that_is_sent_to_a_siding_does_not_hold_the_switch_at_its_far_end():
+    railroad = alone(YARD)
+    railroad.do("""
+        train T start east in A as passenger to PA
+        wait 20s
+        train U start east in B as passenger
+        wait until train U in Y1 within 5min
+    """)
+
+
+def test_a_train_is_not_told_to_take_a_turnout_that_it_must_first_pass_by():
+    railroad = alone(TWO_OVALS)
+    railroad.do("train T start west in E as passenger\ntrain T stop\nwait 5s")
+    sheet = railroad.runner.actor("office").sheet
+    before = sheet.trains["T"]
+    graph, journey = (
+        railroad.district.graph,
+        Journeys(sheet.sections).of(before.train, before.last.section),
+    )
+    lap_m = graph.plan.roads["Out"].east
+    lapped = Authority(sheet.sections, replace(before.train, limit=before.train.head + lap_m - 1))
+    assert lapped.last.section is lapped.path[lapped.at_head].section
+    search = ExtensionSearch(sheet, lapped, journey, Manner.LAST_RESORT)
+    assert [each.takes for each in search if each.takes] == []
+
+
+@pytest.mark.parametrize("start", ["east in D take 7 to F", "west in E take 5 to D"])
+def test_a_train_that_is_sent_to_a_track_circuit_does_not_stop_on_a_crossover(start):
+    railroad = alone(TWO_OVALS)
+    railroad.do(f"train T start {start} as passenger\nwait 10min")
+    train = railroad.train("T")
+    assert (roads_under(railroad.district.graph, train), train.held) == (["Out"], True)
+
+
+def test_a_train_on_one_end_of_a_crossover_holds_the_other():
+    district = written(TWO_OVALS)
+    links = district.graph.facing[district.plan.turnouts["5A"]]
+    normal, branch = (district.sections.of[link.to][0] for link in links)
+    beyond = branch.onward[0][1]
+    assert beyond in {hold.section for hold in holds([Step(branch, 0)], 0, 10)}
+    assert len(holds([Step(normal, 0)], 0, 10)) == 2
+
+
+def test_a_third_train_on_an_oval_with_two_sidings_starves_none():
+    railroad = Railroad(written(TWO_SIDINGS), seed=0)
+    railroad.do("traffic on\nwait 1min\ntrain H start west in S as passenger")
+    assert longest_stand_s(railroad, minutes=30) < 20 * 60
+
+
+def test_a_train_that_goes_round_and_round_gives_way_to_one_that_must_cross_its_track():
+    railroad = alone(TWO_OVALS)
+    railroad.do("""
+        train R start west in C
+        wait 30s
+        train T start east in E take 5
+        wait until train T in A within 15min
+    """)
+
+
+def test_the_office_says_who_waits_for_whom_when_trains_stand_at_signals():
+    railroad = Railroad("valley")
+    railroad.do("train P start east in 54BT\ntrain P stop\ntraffic on\nwait 1min\ntraffic off")
+    railroad.do("wait 40min")
+    assert "waits for P" in troubles(railroad)[-1]
+
+
+def test_a_train_passes_a_signal_as_told_while_a_person_is_at_the_levers():
+    Railroad("valley").do("""
+        dispatcher off
+        traffic on
+        wait 5s
+        traffic off
+        wait 20min
+        train E1 pass 52RA
+        wait 20min
+        train E1 pass 54RA
+        wait until train E1 moving within 1min
+        wait 2min
+        expect train E1 moving
+    """)
+
+
+def test_a_dispatched_train_is_refused_a_siding_that_an_opposing_one_has_been_given():
+    railroad = alone(STATIONS)
+    railroad.do("train W start west in 3T take Creek\ntrain E start at West\nwait 5s")
+    with pytest.raises(Failure, match="has given Creek to train W"):
+        railroad.do("train E take Creek")

@@ -187,3 +187,44 @@ def test_a_train_keeps_its_place_and_orders_across_a_restart_on_a_reversing_loop
     after = railroad.train("T")
     assert (after.legs, after.takes, after.goal) == (before.legs, before.takes, "Pass")
     assert after.head - after.start == pytest.approx(before.head - before.start)
+
+
+def test_a_train_that_is_put_down_across_a_crossover_can_get_off_it():
+    plan = """
+        [track]
+        No1 = "1 km, switch 5A, 1 km"
+        No2 = "1 km, switch 5B, 1 km"
+        [crossover]
+        5 = "5A to 5B"
+    """
+    Railroad(written(plan)).do("""
+        train T start east on 5
+        wait until train T gone within 20min
+        expect switch 5 normal
+        expect no incident
+    """)
+
+
+def test_a_train_that_would_overhang_a_bumper_is_refused():
+    with pytest.raises(Failure, match="would overhang the end of Two"):
+        Railroad(example("terminus")).do("train T start west in P2 length 3000 ft")
+
+
+def test_a_train_is_not_sent_round_a_reversing_loop_that_is_too_short_for_it():
+    plan = '[track]\nMain = "exit Town, AT 1 mi, switch 1, LT 1000 ft, to 1 westward"'
+    railroad = Railroad(written(plan))
+    railroad.do("train T start at Town length 1200 ft")
+    with pytest.raises(Failure, match="would meet its own tail at switch 1"):
+        railroad.do("train T to Town")
+
+
+def test_a_siding_beyond_a_goal_is_still_taken():
+    railroad = Railroad(written(SIDING))
+    railroad.do("train T start at West take Creek to 1T\nwait 20min\ntrain T start")
+    railroad.do("wait until train T in Creek within 10min")
+
+
+def test_a_train_gives_up_a_goal_for_a_branch_that_leads_elsewhere():
+    railroad = Railroad(example("wye"))
+    railroad.do("train T start at Weston to Easton\ntrain T take Branch")
+    assert railroad.train("T").goal == ""

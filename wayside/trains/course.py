@@ -6,6 +6,7 @@ from math import inf
 from wayside.actor.reports import TrainState
 from wayside.track.course import Course, taking
 from wayside.track.graph import Choice, Graph, Leg
+from wayside.track.plan import Road
 from wayside.track.sections import FOULING_STAND_OFF_M, STAND_OFF_M
 
 
@@ -28,6 +29,21 @@ def roads_under(graph: Graph, train: TrainState) -> list[str]:
 
 def sidings_under(graph: Graph, train: TrainState) -> list[str]:
     return [name for name in roads_under(graph, train) if graph.plan.roads[name].is_siding]
+
+
+def goal_legs(graph: Graph, name: str) -> set[Leg]:
+    """Those of an exit, a track circuit or a road. Half a crossover is in the track circuit beside
+    it, but is no place to stop: a train there would block both tracks."""
+    legs = graph.legs_of(name)
+
+    def crosses_over(road: Road) -> bool:
+        return (
+            len(road.ends) == 2
+            and road.ends[1] is not road.ends[-1]
+            and road.ends[1].switch is road.ends[-1].switch
+        )
+
+    return {leg for leg in legs if not crosses_over(leg.edge.road)} or legs
 
 
 def stopping_place(course: Course, goal: Collection[Leg], from_m: float, to_m: float) -> float:

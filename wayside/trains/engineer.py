@@ -13,7 +13,7 @@ from wayside.track.course import Course, Room
 from wayside.track.graph import Graph, Leg, Link, Mast
 from wayside.track.plan import Switch, Turnout
 from wayside.track.sections import FOULING_STAND_OFF_M, STAND_OFF_M
-from wayside.trains.course import stopping_place, under
+from wayside.trains.course import goal_legs, stopping_place, under
 from wayside.trains.motion import NEAR_M, Motion, Target, choose
 from wayside.trains.sightlines import HORIZON_M
 from wayside.trains.switches import Points
@@ -74,7 +74,7 @@ class Engineer:
 
     def take_orders(self) -> None:
         graph, goal = self._lookout.graph, self.train.goal
-        self._goal = graph.legs_of(goal) if goal and goal not in graph.exits else set()
+        self._goal = goal_legs(graph, goal) if goal and goal not in graph.exits else set()
         self.plot()
 
     def plot(self) -> None:

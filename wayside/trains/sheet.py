@@ -57,5 +57,5 @@ class EntryPicker:
     def _standing(self, running: Running) -> object:
         """All that the office goes by."""
         train = running.train
-        orders = train.limit, train.takes, train.goal, train.held
+        orders = train.limit, train.takes, train.goal, train.passes, train.held
         return orders, train.wrecked, train.stopped, self._railroad.reporting.passed(running)

@@ -47,13 +47,30 @@ def holds(path: Sequence[Step], from_m: float, to_m: float) -> list[Hold]:
             found.append(Hold(section, low_m, high_m))
     if found:
         first, last = found[0], found[-1]
-        if first.from_m < first.section.clear_m and first.section.legs[0].inward[0].facing:
+        if _fouls_start(first.section, first.from_m, first.to_m):
             behind = first.section.inward[0]
             found.insert(0, Hold(behind, behind.length_m, behind.length_m))
         back = last.section.reverse
-        if last.to_m > back.length_m - back.clear_m and back.legs[0].inward[0].facing:
+        if _fouls_start(back, back.length_m - last.to_m, back.length_m - last.from_m):
             found.append(Hold(back.inward[0].reverse, 0, 0))
     return found
+
+
+def _fouls_start(section: Section, from_m: float, to_m: float) -> bool:
+    """Whether a train on this part of a branch keeps others from the turnout at which it begins.
+    On a crossover it does so from the far end as well, as the two are thrown together."""
+    inward = section.legs[0].inward
+    if not (section.clear_m and inward[0].facing and (start := inward[0].turnout)):
+        return False
+    if from_m < section.clear_m:
+        return True
+    end = section.onward[0][0].turnout if section.onward else None
+    tied = end is not None and end is not start and end.switch is start.switch
+    return (
+        tied
+        and inward[0].position == "reverse"
+        and to_m > section.length_m - section.reverse.clear_m
+    )
 
 
 def crossed(sections: Sections, held: Sequence[Hold], guarded_too: bool) -> Iterator[Hold]:

@@ -64,10 +64,12 @@ def _met_at(authority: Authority, step: Step, hold: Hold) -> float:
 
 
 def _follows(other: Authority, leader: Authority) -> bool:
-    """Whether it has yet to come to where the leader's head is, by the same way."""
-    section, start_m = leader.path[leader.at_head]
-    along_m = leader.train.head - start_m
+    """Whether it has yet to come, by the same way, to where the leader's head is, or to a turnout
+    that the leader already fouls."""
     return any(
-        each is section and other.train.head < its_start_m + along_m <= other.end_m
+        each is section
+        and other.train.head < its_start_m + max(leader.train.head - start_m, 0) <= other.end_m
+        for section, start_m in leader.path[leader.at_head : leader.at_head + 2]
+        if start_m < leader.train.head or section in leader.present
         for each, its_start_m in other.path[other.at_head :]
     )

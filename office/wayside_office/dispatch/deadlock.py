@@ -5,15 +5,17 @@ taken off, which may free a way for others.
 
 A train that goes round and round never finishes. It must be able to come back to where it stands,
 once those that can finish have gone. One that has run up to a bumper is there only to turn back, so
-it is enough that there is a berth to which it could come, and from which all of that holds.
+it is enough that there is a berth or stub to which it could come, and from which all that holds.
 """
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
-from wayside.track.sections import Berth, Section
-from wayside_office.dispatch.authority import Hold
+from wayside.track.lowering import SAME_M
+from wayside.track.sections import Berth, Section, Sections
+from wayside_office.dispatch.authority import Hold, Step, holds
 from wayside_office.dispatch.journeys import Journey
 
 MOST_TURNING = 3
@@ -32,16 +34,24 @@ class Standing(NamedTuple):
     """None if it is to stay there."""
 
 
-def stuck(trains: Iterable[Standing], berths: Sequence[Berth]) -> dict[str, set[str]]:
+def stuck(trains: Iterable[Standing], sections: Sections) -> dict[str, set[str]]:
     """The trains that could not finish, each with those that stand in its way."""
     left = _Standings(trains)
     found = left.take_off_finishers()
     endless = left.without_a_lap()
-    return found | ({} if endless and left.could_make_room(berths) else endless)
+    return found | ({} if endless and left.could_make_room(sections) else endless)
 
 
 def _at_a_bumper(section: Section) -> bool:
     return section.ends_at_bumper or section.reverse.ends_at_bumper
+
+
+def _body_in(berth: Berth, length_m: float) -> list[Hold]:
+    starts = accumulate((section.length_m for section in berth.sections), initial=0.0)
+    path = list(map(Step, berth.sections, starts))
+    last, start_m = path[-1]
+    head_m = start_m + (last.stop_m or last.length_m)
+    return holds(path, head_m - length_m, head_m)
 
 
 class _Standings:
@@ -85,19 +95,22 @@ class _Standings:
         )
         return {name: blockers for name, blockers in laps if blockers is not None}
 
-    def could_make_room(self, berths: Sequence[Berth]) -> bool:
-        """Whether the trains at bumpers could come to berths from which all have a lap."""
+    def could_make_room(self, sections: Sections) -> bool:
+        """Whether the trains at bumpers could come to berths or stubs from which all have a lap."""
         turning = [each for each in self._endless() if _at_a_bumper(each.section)]
         for train in turning if len(turning) <= MOST_TURNING else ():
             assert train.journey
-            for berth in berths:
+            for berth in (*sections.berths, *sections.stubs):
                 last = berth.sections[-1]
-                fits = train.journey.length_m <= berth.room_m
+                stub = last.ends_at_bumper
+                fits = (
+                    train.journey.turns_in(last) if stub else train.journey.length_m <= berth.room_m
+                )
                 if fits and self._blockers(train, [last], set()) is None:
-                    body = [Hold(section, 0, section.length_m) for section in berth.sections]
+                    body = _body_in(berth, train.journey.length_m)
                     moved = train._replace(body=body, section=last, head_m=last.length_m)
                     then = _Standings((self._trains | {train.name: moved}).values())
-                    if not then.without_a_lap() or then.could_make_room(berths):
+                    if not then.without_a_lap() or (not stub and then.could_make_room(sections)):
                         return True
         return False
 
@@ -109,7 +122,7 @@ class _Standings:
         journey, start, own = train.journey, train.section, {train.name}
         assert journey
         end_m = journey.ends.get(start, -1.0)
-        arrives = end_m >= train.head_m
+        arrives = end_m >= train.head_m - SAME_M
         blockers = {
             name
             for name in self._on[start.number] - own

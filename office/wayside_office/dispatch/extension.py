@@ -87,7 +87,8 @@ class ExtensionSearch:
             if stop_m is not None and self._free(way, from_m, stop_m):
                 yield Extension(way.path, start_m + stop_m, way.takes)
             passed = way.berths_passed + (stop_m is not None)
-            lapped = way.path[1:] and section is authority.path[authority.at_head].section
+            at_head = section is authority.path[authority.at_head].section
+            lapped = at_head and (way.path[1:] or authority.path[authority.at_head + 1 :])
             far = passed > MOST_BERTHS_PASSED and self.manner is not Manner.LAST_RESORT
             if not (lapped or far) and self._free(way, from_m, section.length_m):
                 for link, following in self._onward(section):

@@ -10,8 +10,11 @@ from functools import lru_cache
 from heapq import heappop, heappush
 
 from wayside.actor.reports import TrainState
-from wayside.track.graph import Link
+from wayside.track.course import Course
+from wayside.track.graph import Leg, Link
 from wayside.track.sections import STAND_OFF_M, Section, Sections, room_m
+from wayside.trains.course import goal_legs, stopping_place
+from wayside.trains.motion import NEAR_M
 
 BRANCH_M = 200.0
 """What it costs to take a turnout's branch, so that a train keeps to its road unless it must."""
@@ -89,15 +92,24 @@ class Journeys:
         length_m = 0 if self._any_length else train.length
         for goal in dict.fromkeys((train.goal, "", None)):
             both = (self._planned(goal, length_m, back, frozenset()) for back in (False, True))
-            possible = (journey for journey in both if start in journey.to_go_m)
+            possible = (journey for journey in both if self._suits(journey, train, start))
             best = next(possible, None)
             # A train that goes round and round must be able to come back to where it is.
             if best and goal is None and not best.has_lap(start):
                 best = next(possible, best)
             if best:
                 detour = self._planned(goal, length_m, best.turns_back, blocked)
-                return detour if start in detour.to_go_m else best
+                return detour if self._suits(detour, train, start) else best
         return None
+
+    def _suits(self, journey: Journey, train: TrainState, start: Section) -> bool:
+        """Whether it can be made from here, and from each branch ahead that is to be taken."""
+        sections, graph = self._sections, self._sections.graph
+        links = (graph.facing[graph.plan.turnouts[name]][1] for name in train.takes)
+        astray = {
+            each for link in links if (each := sections.of[link.to][0]) not in journey.to_go_m
+        }
+        return start in journey.to_go_m and not (astray and astray & journey.reached_from(start))
 
     def exits_from(self, start: Section, length_m: float) -> list[str]:
         """Those to which a train can go the right way, without turning back if any are."""
@@ -135,13 +147,25 @@ class Journeys:
 
     def _ends(self, goal: str) -> dict[Section, float]:
         sections, graph = self._sections, self._sections.graph
-        legs = graph.legs_of(goal) if goal else set(graph.exits.values())
+        legs = goal_legs(graph, goal) if goal else set(graph.exits.values())
         ends: dict[Section, float] = {}
         for leg in sorted(legs, key=lambda leg: leg.number):
             if not leg.onward or leg.onward[0].to not in legs:
                 section, start_m = sections.of[leg]
-                ends[section] = start_m + leg.length_m / (2 if section.leaves else 1)
+                ends[section] = end_m = start_m + leg.length_m / (2 if section.leaves else 1)
+                # Where its driver will stop, so that it holds no turnout beyond that.
+                if 0 < (stop_m := _stop_m(section, legs, leg)) < end_m:
+                    ends[section] = stop_m
         return ends
+
+
+def _stop_m(section: Section, goal: set[Leg], last: Leg) -> float:
+    """Where in a section a train stops, whose goal ends with this leg."""
+    course = Course(section.legs, 0)
+    first = index = section.legs.index(last)
+    while first and section.legs[first - 1] in goal:
+        first -= 1
+    return stopping_place(course, goal, course.ends_m[first], course.ends_m[index] + NEAR_M)
 
 
 def _endless(

@@ -113,11 +113,14 @@ class Routing:
         return Order(train.name, limit_m, tuple(dict.fromkeys(takes)))
 
     def cleared_beyond(self, authority: Authority) -> bool:
-        """Whether the first controlled signal beyond the train's limit shows proceed, for it."""
+        """Whether the first controlled signal beyond the train's limit shows proceed, for it,
+        or is one that it has been told to pass."""
         train = authority.train
         course = self._as_lined(train)
         for mast, place_m in course.masts(authority.end_m):
             if mast in self._homes:
+                if mast.name == train.passes:
+                    return True
                 aspects = (
                     self._reports.reading(mast.location, f"signal {n}") for n in mast.signals
                 )

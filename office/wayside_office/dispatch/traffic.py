@@ -129,5 +129,5 @@ class TrainStarts:
                 Standing(each.train.name, each.body, section, each.end_m - start_m, stays)
             )
         return journey is not None and not stuck(
-            (e for e in standing if e.body), self._sheet.sections.berths
+            (e for e in standing if e.body), self._sheet.sections
         )

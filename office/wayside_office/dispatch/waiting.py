@@ -2,8 +2,9 @@
 
 A train is given the best extension (`extension.py`) that passes the banker's test (`deadlock.py`).
 The single track that a train waits for is kept for it, against opposing trains that asked later.
-Should it be passed over many times all the same, no more trains are let on to the plan until it has
-had its turn. A request is weighed again only when something has happened on its sections.
+Should it be passed over many times all the same, no more trains are let on to the plan, and those
+that go round and round wait, until it has had its turn. A request is weighed again only when
+something has happened on its sections.
 
 The preferences that keep traffic orderly could by themselves leave every train waiting. So when no
 train of a network has authority left, they are set aside, and the first that can finish is sent
@@ -14,11 +15,12 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count
-from math import inf
 
 from wayside.actor.reports import TrainState
-from wayside.track.sections import Section
-from wayside.trains.course import stopping_place, under
+from wayside.track.sections import STAND_OFF_M, Section
+from wayside.trains.course import goal_legs, stopping_place, under
+from wayside.trains.engineer import TRAIN_STAND_OFF_M
+from wayside.trains.motion import NEAR_M
 from wayside.trains.reporting import ASK_WITHIN_M
 from wayside_office.dispatch.authority import Authority
 from wayside_office.dispatch.cutting_back import Order, cut_back, shortened
@@ -28,6 +30,8 @@ from wayside_office.dispatch.journeys import Journey, Journeys
 from wayside_office.dispatch.sheet import Sheet, numbers_of
 
 MOST_PASSED_OVER = 8
+MOST_LAPPED = 2
+"""The same, by trains that go round and round."""
 
 
 @dataclass
@@ -129,9 +133,11 @@ class WaitingList:
         """Its order is on the way. Should that come to nothing, it has lost its turn."""
         request = self.requests[name]
         rivals = {each for number in request.looked_at for each in self._watching[number]}
+        journey = self._journey(request.authority)
+        most = MOST_LAPPED if journey and not journey.ends else MOST_PASSED_OVER
         for rival in (self.requests[each] for each in rivals):
             rival.passed_over += rival.turn < request.turn
-            if rival.passed_over > MOST_PASSED_OVER:
+            if rival.passed_over > most:
                 self._overdue.add(rival.authority.train.name)
         request.turn = next(self._turns)
 
@@ -158,8 +164,9 @@ class WaitingList:
         if authority.last.section.leaves:
             return False
         if train.goal and train.goal not in graph.exits:
-            goal = graph.legs_of(train.goal)
-            if stopping_place(under(graph, train), goal, train.head, train.limit + 1) < inf:
+            goal = goal_legs(graph, train.goal)
+            to_m = train.limit + graph.plan.clearance_m + 2 * STAND_OFF_M
+            if stopping_place(under(graph, train), goal, train.head, to_m) < train.limit + NEAR_M:
                 return False
         ahead = authority.path[authority.at_head : -1]
         stops = (start_m + each.stop_m for each, start_m in ahead if each.stop_m is not None)
@@ -204,6 +211,9 @@ class WaitingList:
             return None
         if journey.turns_in(section) and section not in journey.ends and authority.at_the_stop:
             return Order(name, None) if authority.train.stopped else None
+        if not journey.ends and (overdue := self._gives_way_to(request)):
+            request.waits_for = overdue
+            return None
         search = ExtensionSearch(self._sheet, authority, journey, Manner.USUAL)
         order, possible = None, False
         for extension in search:
@@ -236,6 +246,14 @@ class WaitingList:
             for other in others
             if other.turn < request.turn and other.authority.last.section.network == network
         }
+
+    def _gives_way_to(self, request: _Request) -> set[str]:
+        """A train that goes round and round waits in its berth for those that are overdue. Should
+        that not be enough, it goes on as a last resort, which needs every train to come to rest."""
+        network, sheet = request.authority.last.section.network, self._sheet
+        all_dispatched = len(sheet.dispatched[network]) == len(sheet.in_network[network])
+        waits = all_dispatched and request.authority.in_berth and not self._obstacles
+        return self._overdue_before(request) if waits else set()
 
     def _kept_by(self, request: _Request, extension: Extension) -> set[str]:
         """A train that stands where none can pass it is not kept waiting."""
@@ -298,10 +316,14 @@ class WaitingList:
                 each for other in self._trains.values() if (each := self._standing(other, fixed))
             ]
             then = [*(each for each in now if each.name != name), *[moved] * bool(body)]
-            after = stuck(then, sections.berths)
+            after = stuck(then, sections)
             if fixed:
                 after.pop(name, None)
-            if after and (fresh := after.keys() - stuck(now, sections.berths).keys()):
+            before = stuck(now, sections) if after else {}
+            fresh, freed = after.keys() - before.keys(), before.keys() - after.keys()
+            # Where there are too many for all to have a lap at once, they take turns to go without.
+            endless = all(e.journey and not e.journey.ends for e in then if e.name in fresh)
+            if fresh and not (endless and len(after) <= len(before) and freed & self._overdue):
                 return fresh.union(*(after[each] for each in fresh)) - {name} or {name}
         return set()
 
@@ -321,10 +343,11 @@ def _orders(authority: Authority) -> object:
 
 
 def _under_way(authority: Authority) -> bool:
+    """A signal or another train at its limit stops it a little short of that."""
     train = authority.train
-    return not (
-        authority.obstacle or (train.stopped if train.limit is None else authority.at_limit)
-    )
+    near = train.limit is None or authority.end_m - train.head < TRAIN_STAND_OFF_M + 2 * NEAR_M
+    at_limit = train.limit is not None and authority.at_limit
+    return not (authority.obstacle or at_limit or (train.stopped and near))
 
 
 def _order(train: TrainState, extension: Extension) -> Order:
