@@ -38,12 +38,13 @@ def run_out(railroad, minutes):
     railroad.do("traffic off")
     railroad.runner.run(railroad.runner.now + 12 * 3_600_000)
     assert list(ground.incidents) == []
+    assert office.sheet.heading.serial < 1000, "orders were given and taken back over and over"
     for name, each in office.sheet.trains.items():
         assert (each.train.goal, name in moved) == ("", True), troubles(railroad)
     return moved
 
 
-@pytest.mark.parametrize("seed", [3, 4, 12, 14, 19, 28, 37, *range(50, 58)])
+@pytest.mark.parametrize("seed", [3, 4, 12, 14, 19, 28, 37, *range(50, 58), 116, 127])
 def test_on_a_random_plan_there_is_no_incident_and_every_train_gets_where_it_is_going(seed):
     assert run_out(Railroad(random_district(seed), seed=seed), minutes=25)
 
@@ -257,12 +258,13 @@ def test_a_train_is_not_told_to_take_a_turnout_that_it_must_first_pass_by():
     railroad.do("train T start west in E as passenger\ntrain T stop\nwait 5s")
     sheet = railroad.runner.actor("office").sheet
     before = sheet.trains["T"]
+    railroad.do("train T remove")
     graph, journey = (
         railroad.district.graph,
         Journeys(sheet.sections).of(before.train, before.last.section),
     )
     lap_m = graph.plan.roads["Out"].east
-    lapped = Authority(sheet.sections, replace(before.train, limit=before.train.head + lap_m - 1))
+    lapped = Authority(sheet.sections, replace(before.train, limit=before.train.head + lap_m - 20))
     assert lapped.last.section is lapped.path[lapped.at_head].section
     search = ExtensionSearch(sheet, lapped, journey, Manner.LAST_RESORT)
     assert [each.takes for each in search if each.takes] == []

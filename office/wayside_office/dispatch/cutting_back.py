@@ -9,6 +9,7 @@ from math import inf
 from typing import NamedTuple
 
 from wayside.track.graph import Graph
+from wayside.track.lowering import SAME_M
 from wayside.track.sections import FOULING_STAND_OFF_M, STAND_OFF_M
 from wayside.trains.course import under
 from wayside.trains.engineer import TRAIN_STAND_OFF_M
@@ -66,9 +67,10 @@ def _met_at(authority: Authority, step: Step, hold: Hold) -> float:
 def _follows(other: Authority, leader: Authority) -> bool:
     """Whether it has yet to come, by the same way, to where the leader's head is, or to a turnout
     that the leader already fouls."""
+    end_m = other.end_m + 2 * SAME_M
     return any(
         each is section
-        and other.train.head < its_start_m + max(leader.train.head - start_m, 0) <= other.end_m
+        and other.train.head < its_start_m + max(leader.train.head - start_m, 0) <= end_m
         for section, start_m in leader.path[leader.at_head : leader.at_head + 2]
         if start_m < leader.train.head or section in leader.present
         for each, its_start_m in other.path[other.at_head :]

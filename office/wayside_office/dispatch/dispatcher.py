@@ -96,7 +96,7 @@ def face_to_face(sheet: Sheet) -> Iterator[str]:
     told: set[str] = set()
     for section in sorted(foremost, key=lambda section: -section.legs[0].way):
         along_m, name = foremost[section]
-        while section.reverse not in foremost and section.onward:
+        while section.reverse not in foremost and section.onward and not section.bypassed:
             section, along_m = section.onward[0][1], 0
             if section.bypassed or section in foremost:
                 break

@@ -204,6 +204,7 @@ class WaitingList:
         self._would_deadlock.discard(name)
         journey = self._journey(authority)
         if journey is None:
+            request.waits_for = set()
             return None
         section = authority.last.section
         if section.enters and not self._obstacles and (overdue := self._overdue_before(request)):
