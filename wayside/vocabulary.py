@@ -37,6 +37,7 @@ _VOCABULARIES: tuple[dict[str, str], ...] = (
     {"fault": "break fail", "heal": "fix repair mend unfault"},
     {"slow-pick-up": "", "slow-release": ""},
     {"rise": "", "fall": "drop"},
+    {"east": "", "west": "", "at": ""},
     {"input": "", "output": ""},
 )
 """Each is a set of words that stand against each other, with other words for the same things. It

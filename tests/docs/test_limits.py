@@ -39,7 +39,7 @@ CONSTANTS = {
     "Bytes that the embedded broker holds for a client that does not read": "live.broker:MAX_UNREAD_BYTES",
     "Levels in a topic on the embedded broker": "live.broker.decoding:MAX_TOPIC_LEVELS",
     "Seconds that the embedded broker waits for CONNECT": "live.broker.peer:CONNECT_WITHIN_S",
-    "Messages that a network fault holds back": "actor.link:MAX_HELD",
+    "Messages that a network fault holds back": "actor.network_faults:MAX_HELD",
     "Faults in one member": "actor.member:MAX_FAULTS",
     "Trains": "trains.railroad:MAX_TRAINS",
     "Data bytes in a C/MRI frame": "hardware.cmri_frames:MAX_DATA",
@@ -51,9 +51,9 @@ CONSTANTS = {
     "Bytes in a request that opens a scenario": "panel.scenario_routes:MAX_BODY_BYTES",
     "Bytes in a scenario": "panel.scenarios:MAX_SCENARIO_BYTES",
     "Lines in a scenario": "panel.scenarios:MAX_LINES",
-    "Requests and WebSocket messages a second": "panel.turnstile:MAX_REQUESTS_PER_S",
-    "Requests waiting their turn": "panel.turnstile:MAX_WAITING",
-    "Statements under way": "panel.hand:MAX_UNDER_WAY",
+    "Requests and WebSocket messages a second": "panel.rate_limit:MAX_REQUESTS_PER_S",
+    "Requests waiting their turn": "panel.rate_limit:MAX_WAITING",
+    "Statements under way": "panel.operator:MAX_UNDER_WAY",
     "Browsers": "panel.server:MAX_BROWSERS",
 }
 SCALES = {"Days in a time": 86_400_000, "Kilometres in a road": 1000}
@@ -62,7 +62,10 @@ SCALES = {"Days in a time": 86_400_000, "Kilometres in a road": 1000}
 def test_each_number_is_its_constants_own():
     rows = re.findall(r"(?m)^\| ([^|,]+)(?:,[^|]*)? \| ([\d,]+) \|$", PAGE)
     stated = {what: int(n.replace(",", "")) * SCALES.get(what, 1) for what, n in rows}
-    assert stated == {what: resolve_name(f"wayside.{name}") for what, name in CONSTANTS.items()}
+    assert stated == {
+        what: resolve_name(f"{'wayside_office' if name.startswith('panel.') else 'wayside'}.{name}")
+        for what, name in CONSTANTS.items()
+    }
 
 
 def test_the_units_are_those_that_are_read():

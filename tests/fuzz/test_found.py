@@ -76,11 +76,11 @@ def test_a_memory_that_does_not_fit_the_plan_is_lost():
         return mover.lost
 
     def with_train(**changes):
-        trains = [replace(memory.ground.trains[0], **changes)]
-        return replace(memory, ground=replace(memory.ground, trains=trains))
+        return replace(memory, trains=[replace(memory.trains[0], **changes)])
 
     assert not lost(memory)
     assert lost(replace(memory, switches={"9": ("reverse", "")}))
     assert lost(replace(memory, faults=[Fault("rail", "9T")]))
     assert lost(with_train(road="elsewhere"))
-    assert lost(with_train(sidings=("elsewhere",)))
+    assert lost(with_train(takes=("elsewhere",)))
+    assert lost(with_train(goal="elsewhere"))

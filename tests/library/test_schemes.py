@@ -83,7 +83,7 @@ def test_no_python_knows_a_district_or_typical_by_name():
     }
     words_of_the_language = {"east", "west", "road", "call-on", "first-track"}
     assert {pair for pair in found if pair[1] not in words_of_the_language} == {
-        ("running.py", "valley"),  # the default of `wayside up`
+        ("up.py", "valley"),  # the default of `wayside up`
         ("files.py", "apb-walker"),  # the default of `wayside new --from`
     }
 

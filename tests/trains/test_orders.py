@@ -228,3 +228,16 @@ def test_a_train_gives_up_a_goal_for_a_branch_that_leads_elsewhere():
     railroad = Railroad(example("wye"))
     railroad.do("train T start at Weston to Easton\ntrain T take Branch")
     assert railroad.train("T").goal == ""
+
+
+def test_on_a_spur_of_format_1_a_train_may_be_longer_than_the_spur():
+    plan = """
+        name = "spur"
+        siding = [{ name = "Mill", west = "5", length = "600 ft" }]
+        [[road]]
+        plan = [{ location = "A" }, { track = "1T", length = "1 mi" }, { switch = "5" }, { length = "1 mi" }]
+    """
+    railroad = Railroad(load_bundle({"district.toml": plan}), refresh=True)
+    railroad.do(
+        "train T start west on Mill\nrestart trains\nwait until train T in 1T\nexpect no incident"
+    )

@@ -18,8 +18,7 @@ from wayside.scenario.statements import traffic_script
 from wayside.sim.trial import trial_run
 from wayside.text import is_name, read_text
 
-MODERN = "valley"
-"""The one district in the library that is not a historic scheme."""
+HISTORIC = LIBRARY / "historic.txt"
 MAX_WARNINGS = 50
 
 
@@ -71,7 +70,7 @@ def new(folder: Path, source: str) -> None:
 
 def _is_historic(district: District) -> bool:
     in_library = district.path and district.path.is_relative_to(LIBRARY.resolve())
-    return bool(in_library) and district.name != MODERN
+    return bool(in_library) and district.name in read_text(HISTORIC).splitlines()
 
 
 @click.command()

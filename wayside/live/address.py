@@ -4,6 +4,7 @@ import logging
 import os
 import socket
 import ssl
+import sys
 from dataclasses import dataclass, field
 from typing import Any, Self
 from urllib.parse import unquote, urlsplit
@@ -118,12 +119,22 @@ def parse_address(url: str, ca_file: str | None = None, from_environment: bool =
     return Address(host, port or (8883 if tls else DEFAULT_PORT), tls, user, password, ca_file)
 
 
+_reserved: list[socket.socket] = []
+
+
 def free_port(host: str, port: int, use: str, advice: str) -> int:
     """Check that a server can listen there. For port 0, pick one."""
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         with socket.create_server((host, port), family=family) as listener:
-            return int(listener.getsockname()[1])
+            found = int(listener.getsockname()[1])
+        if not port and sys.platform == "linux":
+            # Until its server starts, the system could give it to any outgoing connection. A socket
+            # that is bound and does not listen prevents that, and still lets the server have it.
+            _reserved.append(holder := socket.socket(family))
+            holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            holder.bind((host, found))
+        return found
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else str(error)
         raise InputError(

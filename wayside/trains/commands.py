@@ -22,8 +22,9 @@ def place_train(railroad: TrainsOnTrack, train: TrainState, dispatched: bool) ->
         raise Refusal("that train does not fit the train mover's plan")
     if len(set(train.legs)) < len(train.legs) - 1:
         raise Refusal("that train is longer than the loop that it would stand on")
-    if train.tail < train.start - NEAR_M:
-        road = railroad.graph.legs[train.legs[0]].edge.road
+    road = railroad.graph.legs[train.legs[0]].edge.road
+    # Scenarios for format 1 may stand a train of any length on a spur, which is a siding there.
+    if train.tail < train.start - NEAR_M and not road.is_siding:
         raise Refusal(
             f"that train is too long to stand there: it would overhang the end of {road.name}"
         )
@@ -46,7 +47,12 @@ def _crossovers_against(railroad: TrainsOnTrack, train: TrainState) -> dict[str,
             switch = link.turnout.switch
             points = railroad.points[switch.name]
             if points.lies != link.position:
-                if switch.power or points.due or points.opened_for or railroad.train_on(switch):
+                if (
+                    switch.power
+                    or points.due
+                    or points.opened_for
+                    or railroad.guard.train_on(switch)
+                ):
                     raise Refusal(
                         f"that train would stand on switch {switch.name}, which lies against it"
                     )
