@@ -63,14 +63,19 @@ def new(folder: Path, source: str) -> None:
         click.echo(
             f"{district.name} is a historic scheme, and the copy keeps its historic weaknesses.\n"
             f"To see them: wayside verify {shown} --faults\n"
-            f"For a real layout, start from modern circuits: --from {MODERN}"
+            f"For a real layout, start from modern circuits: --from {' or '.join(_modern())}"
         )
     click.echo(f"Next: wayside check {shown}, then wayside up {shown}")
 
 
+def _modern() -> list[str]:
+    historic = read_text(HISTORIC).splitlines()
+    return [name for name in library_districts() if name not in historic]
+
+
 def _is_historic(district: District) -> bool:
     in_library = district.path and district.path.is_relative_to(LIBRARY.resolve())
-    return bool(in_library) and district.name in read_text(HISTORIC).splitlines()
+    return bool(in_library) and district.name not in _modern()
 
 
 @click.command()
