@@ -21,6 +21,10 @@ class Fouling(NamedTuple):
     east_m: float
     """With `west_m`, how far the edge's two ends are from the points."""
 
+    def nears(self, way: int) -> bool:
+        """Whether a train that goes this way on the edge comes nearer to the points."""
+        return (self.west_m > self.east_m) == (way > 0)
+
 
 @dataclass(eq=False, repr=False, slots=True)
 class Edge:
@@ -72,6 +76,14 @@ class Leg:
     @property
     def leaves(self) -> bool:
         return bool(self.edge.exit and not self.onward)
+
+    def opposes(self, other: "Leg") -> bool:
+        """Whether it is the other's reverse, or goes the other way where the two foul."""
+        return other is self.reverse or any(
+            one.turnout is its.turnout and one.nears(self.way) != its.nears(other.way)
+            for one in self.edge.fouling
+            for its in other.edge.fouling
+        )
 
     def __repr__(self) -> str:
         return f"<{self.edge.road.name} from {self.start_x:.0f} to {self.end_x:.0f} m>"

@@ -55,7 +55,7 @@ def stopping_place(course: Course, goal: Collection[Leg], from_m: float, to_m: f
         if inside and link.to not in goal:
             short_m = min(STAND_OFF_M, link.start.length_m / 2) if clear_m is None else 0
             return (place_m if clear_m is None else clear_m) - short_m
-        fouls = any((f.west_m > f.east_m) == (link.to.way > 0) for f in link.to.edge.fouling)
+        fouls = any(each.nears(link.to.way) for each in link.to.edge.fouling)
         if not (fouls and inside):
             clear_m = None
         elif clear_m is None:

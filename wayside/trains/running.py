@@ -57,7 +57,8 @@ class Running:
         if place_m == inf:
             return None
         mine = course.legs_between(head, place_m + other.train.length)
-        return Obstruction(other.train, place_m - head, any(e.reverse in mine for e in other.legs))
+        opposing = any(leg.opposes(its) for leg in mine for its in other.legs)
+        return Obstruction(other.train, place_m - head, opposing)
 
     def next_look(
         self,
