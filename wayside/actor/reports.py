@@ -77,6 +77,11 @@ class TrainState(Struct, omit_defaults=True):
         return self.head - self.length
 
     @property
+    def stopping_m(self) -> float:
+        """How far it would run on the service brake."""
+        return self.speed**2 / (2 * self.braking)
+
+    @property
     def wrecked(self) -> bool:
         return self.activity is Activity.WRECKED
 

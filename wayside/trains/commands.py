@@ -158,7 +158,7 @@ def _spur_taken(graph: Graph, train: TrainState) -> str:
 
 
 def _stops_m(train: TrainState) -> float:
-    return train.head + train.speed**2 / (2 * train.braking)
+    return train.head + train.stopping_m
 
 
 def _check_length(graph: Graph, train: TrainState, links: list[Link]) -> None:

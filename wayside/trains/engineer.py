@@ -187,7 +187,7 @@ class Engineer:
     def _orders(self, now: int) -> Iterator[Target]:
         train = self.train
         if train.held:
-            yield Target(train.speed**2 / (2 * train.braking), 0, "orders")
+            yield Target(train.stopping_m, 0, "orders")
         if self._overran_pause or now < self._waits_until:
             yield Target(0, 0, "overrunning a signal")
         if self._goal and (goal_m := self._goal_m()) < inf:
@@ -293,4 +293,4 @@ class Engineer:
 
     def must_enter(self) -> bool:
         """Whether it is coming on to the plan too fast to stop outside."""
-        return self.train.speed**2 / (2 * self.train.braking) > self.to_plan_m()
+        return self.train.stopping_m > self.to_plan_m()

@@ -43,7 +43,7 @@ class SwitchGuard:
             legs = (leg for start in starts for leg in self._sightlines.approach(start, reach_m))
             for running in self._on(leg.edge for leg in legs):
                 train = running.train
-                stops_m = train.head + train.speed**2 / (2 * train.braking) + TRAIN_STAND_OFF_M
+                stops_m = train.head + train.stopping_m + TRAIN_STAND_OFF_M
                 bearing_m = running.course.first_in(self._room_of(turnout), train.head, stops_m)
                 if train.speed and bearing_m < inf:
                     return False

@@ -91,7 +91,7 @@ class Authority:
         self.obstacle = train.wrecked or train.held
         """Whether it will stand about where it is until somebody does something."""
         self.end_m = inf if train.limit is None else max(train.limit, train.head)
-        stops_m = train.head + train.speed**2 / (2 * train.braking)
+        stops_m = train.head + train.stopping_m
         if train.wrecked or (self.obstacle and train.limit is None):
             self.end_m = stops_m
         self.path: list[Step] = []
