@@ -1,0 +1,1 @@
+"""Designs the signals and relay circuits for a track plan."""
