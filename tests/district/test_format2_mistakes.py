@@ -71,7 +71,7 @@ def test_a_mistake_names_its_place_and_its_remedy(tracks, message):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ('signalling = "apb"', "this Wayside does not design signals"),
+        ('signalling = "tcs"', "no method of signalling tcs"),
         ('scale = "HQ"', "choose from T, Z, N, TT, HO"),
         ('scale = "1:0"', "or write a ratio"),
         ('clearance = "1 cm"\nscale = "HO"', "clearance is from 5.74 cm to 2.3 m"),

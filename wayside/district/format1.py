@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import product
 
 from wayside.district.limits import check_road_length
-from wayside.district.names import Spellings
+from wayside.district.names import ONLY_LOCATION, Spellings
 from wayside.district.settings import read_settings
 from wayside.district.tables import Table
 from wayside.errors import InputError, Place, Problems, given_twice
@@ -46,9 +46,15 @@ class _Unowned:
     item: Table
 
 
-def read_format1(document: Table, other_locations: list[str], ignored: list[str]) -> Plan:
-    """`ignored` is given a warning for each thing that has no effect."""
-    reader = _Reader(other_locations, ignored)
+def read_format1(
+    document: Table, other_locations: list[str], ignored: list[str], bare: bool = False
+) -> Plan:
+    """`ignored` is given a warning for each thing that has no effect.
+
+    A `bare` plan is yet to be designed. It needs no location, and may have a signal inside a track
+    circuit.
+    """
+    reader = _Reader(other_locations, ignored, bare)
     for table in document.tables("road"):
         with reader.problems:
             reader.road(table)
@@ -63,8 +69,8 @@ def read_format1(document: Table, other_locations: list[str], ignored: list[str]
 
 
 class _Reader:
-    def __init__(self, other_locations: list[str], ignored: list[str]) -> None:
-        self._ignored = ignored
+    def __init__(self, other_locations: list[str], ignored: list[str], bare: bool) -> None:
+        self._ignored, self._bare = ignored, bare
         self.plan = Plan()
         self.problems = Problems()
         self._names = Spellings(other_locations)
@@ -184,7 +190,7 @@ class _Reader:
                 and road.sites[-1].x == road.east
                 and any(road.sites[-1].signals.values())
             )
-            if signal_here or track not in road.pieces[-1].tracks:
+            if (signal_here and not self._bare) or track not in road.pieces[-1].tracks:
                 raise InputError(
                     f"track circuit {track} has already ended, at a signal or another track "
                     "circuit; give this one its own name",
@@ -249,6 +255,8 @@ class _Reader:
         if "at" in spot.item:
             return self._names.location(spot.item.name("at"), spot.item.place())
         sites = spot.road.sites or self.plan.roads[spot.road.main].sites
+        if not sites and self._bare:
+            return next(self._names.locations(), ONLY_LOCATION)
         if not sites:
             raise InputError(
                 'no location stands on this road; add one, or say at = "NAME"', spot.item.place()

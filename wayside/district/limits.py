@@ -6,6 +6,7 @@ from wayside.errors import InputError, Place
 from wayside.track.plan import Plan
 
 MAX_ROAD_M = 2e7
+MAX_TRAIN_M = 5000.0
 MAX_LOCATIONS = 2500
 MAX_DISTRICT_WORDS = 2_500_000
 MAX_DISTRICT_BYTES = 7_900_000

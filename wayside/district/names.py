@@ -8,6 +8,9 @@ from wayside.district.tables import Table
 from wayside.errors import InputError, Place, suggest
 from wayside.text import checked_name
 
+ONLY_LOCATION = "field"
+"""The owner of everything in a plan that has no location."""
+
 
 def location_names(document: Table) -> list[str]:
     """The locations that have a [location.NAME] table."""

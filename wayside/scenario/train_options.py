@@ -6,7 +6,7 @@ from typing import Any
 
 from wayside import units
 from wayside.actor.reports import Refusal, TrainState
-from wayside.district.load import MAX_TRAIN_M
+from wayside.district.limits import MAX_TRAIN_M
 from wayside.district.model import TrainKind
 from wayside.errors import InputError
 from wayside.scenario.words import Words

@@ -17,6 +17,10 @@ Way = Literal[1, -1]
 WAYS: dict[str, Way] = {"east": 1, "west": -1}
 WAY_NAMES = {1: "east", -1: "west"}
 
+METHODS = ("abs", "apb", "ctc")
+"""The methods of signalling that can be designed."""
+UNSIGNALLED = "unsignalled"
+
 CLEARANCE_M = 50.0
 """On a full-size railroad, the two branches of a turnout foul each other for this far."""
 
@@ -50,6 +54,8 @@ class Signal:
     site: SignalSite
     way: int
     permissive: bool
+    heads: tuple[str, ...] = ()
+    """On the top signal of a model's mast, the lamps of each head from the top: ("GYR", "YR")."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +66,8 @@ class Switch:
     location: str
     power: bool
     place: Place
+    hand: bool = False
+    """Whether a design must leave it to be thrown by hand."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +134,8 @@ class Road:
     """The only way in which traffic runs, or 0 for both."""
     drawn: list[DrawnPoint] = field(default_factory=list)
     """From west to east, if the plan has coordinates. Several may have the same x."""
+    signalling: list[tuple[float, str]] = field(default_factory=list)
+    """From west to east, each x from which a method, or UNSIGNALLED, is asked for."""
 
     @property
     def is_siding(self) -> bool:

@@ -35,6 +35,7 @@ class _Connection:
     length_m: float | None = None
     speed_mps: float | None = None
     power: bool = False
+    hand: bool = False
     at: Word | None = None
     diamond: Word | None = None
 
@@ -47,6 +48,8 @@ class Drafts:
         self.switches: dict[str, tuple[Draft, DraftSwitch]] = {}
         """Both are by the name in small letters."""
         self._proportions, self._problems = proportions, problems
+        self._as: set[str] = set()
+        """The switches that were written with `as`."""
 
     def add(self, draft: Draft) -> None:
         if self.tracks.setdefault(draft.name.key, draft) is not draft:
@@ -60,6 +63,8 @@ class Drafts:
 
     def _add_switch(self, draft: Draft, switch: DraftSwitch) -> None:
         name = switch.name
+        if switch.worked_as:
+            self._as.add(name.key)
         if self.switches.setdefault(name.key, (draft, switch))[1] is not switch:
             raise InputError(
                 f"there is already a switch named {name.text}; rename one, or write "
@@ -105,6 +110,8 @@ class Drafts:
                 read.moves.append((start, _Side(item.name(f"a {joined}"), item.way())))
             elif item.take("power"):
                 read.power = True
+            elif item.take("hand"):
+                read.hand = True
             elif item.take("at"):
                 read.at = item.name("a location")
             elif item.has_speed():
@@ -130,7 +137,8 @@ class Drafts:
             )
         kinds = "'5A to 5B', a length" if joined == "switch" else "'double', 'TRACK to TRACK'"
         return InputError(
-            f"cannot read '{item}'; write {kinds}, a speed, 'power' or 'at LOCATION'", item.place
+            f"cannot read '{item}'; write {kinds}, a speed, 'power', 'hand' or 'at LOCATION'",
+            item.place,
         )
 
     def _work_as(self, connection: _Connection, names: list[Word]) -> None:
@@ -138,7 +146,14 @@ class Drafts:
         if name.key in self.switches and name.key not in (each.key for each in names):
             raise InputError(f"there is already a switch named {name.text}; rename one", name.place)
         for _, switch in map(self.switch, names):
+            if (said := switch.worked_as) and said.key != name.key and switch.name.key in self._as:
+                raise InputError(
+                    f"switch {switch.name.text} is worked as a part of {name.text}; take out "
+                    f"'as {said.text}'",
+                    said.place,
+                )
             switch.worked_as = name
+            switch.hand |= connection.hand
             switch.power |= connection.power
             switch.at = connection.at or switch.at
 

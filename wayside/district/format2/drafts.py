@@ -18,6 +18,11 @@ class DraftPiece(NamedTuple):
     east: float
     tracks: tuple[Word, ...]
     at: Word | None = None
+    floating_at: Word | None = None
+    """The owner of the floating circuit, if that is not `at` too."""
+
+    def owner(self, track: Word) -> Word | None:
+        return self.at if track is self.tracks[0] else self.floating_at or self.at
 
 
 @dataclass
@@ -30,7 +35,13 @@ class DraftSwitch:
     power: bool = False
     at: Word | None = None
     worked_as: Word | None = None
-    """The crossover or slip of which it is a part."""
+    """The crossover or slip of which it is a part, or the name after `as`."""
+    hand: bool = False
+
+    @property
+    def worked(self) -> Word:
+        """The name of the switch that throws these points."""
+        return self.worked_as or self.name
 
 
 @dataclass
@@ -43,6 +54,7 @@ class DraftStand:
     permissive: set[int] = field(default_factory=set)
     typicals: dict[int, tuple[str, ...]] = field(default_factory=dict)
     settings: dict[str, Value] = field(default_factory=dict)
+    heads: dict[int, tuple[str, ...]] = field(default_factory=dict)
 
 
 class DraftCrossing(NamedTuple):
@@ -52,6 +64,7 @@ class DraftCrossing(NamedTuple):
     x: float
     order: int
     is_slip: bool = False
+    known_as: Word | None = None
 
 
 class DraftEnd(NamedTuple):
@@ -77,6 +90,8 @@ class Draft:
     ends: dict[int, DraftEnd] = field(default_factory=dict)
     """-1 for its west end, and +1 for its east end."""
     drawn: list[DrawnPoint] = field(default_factory=list)
+    signalling: dict[float, str] = field(default_factory=dict)
+    beside: Word | None = None
 
     @property
     def joins(self) -> dict[int, Word]:

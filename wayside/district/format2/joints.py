@@ -8,8 +8,7 @@ from wayside.track.graph import Edge, Graph, branches
 from wayside.track.lowering import SAME_M
 
 
-def check_track_circuits(graph: Graph) -> None:
-    problems = Problems()
+def check_in_one_piece(graph: Graph, problems: Problems) -> None:
     edges_in: dict[str, list[Edge]] = defaultdict(list)
     for edge in graph.edges:
         for name in edge.tracks:
@@ -23,6 +22,9 @@ def check_track_circuits(graph: Graph) -> None:
                 "and this piece does not touch that one; give this one its own name",
                 next(pieces).place or first,
             )
+
+
+def check_signals_at_joints(graph: Graph, problems: Problems) -> None:
     for mast in graph.masts:
         for link in mast.links:
             # An edge of no length has the circuits of the piece beside it.
@@ -36,7 +38,6 @@ def check_track_circuits(graph: Graph) -> None:
                     "joint, so give the track on one side of it another name",
                     mast.site.place,
                 )
-    problems.raise_any()
 
 
 def _apart(graph: Graph, edges: list[Edge]) -> Edge | None:

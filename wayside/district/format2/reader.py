@@ -11,7 +11,7 @@ from wayside.district.format2.owners import Owners
 from wayside.district.format2.tracks import read_track
 from wayside.district.format2.words import Word, read_items
 from wayside.district.limits import MAX_PLAN_ITEMS, TooLarge
-from wayside.district.names import Spellings
+from wayside.district.names import ONLY_LOCATION, Spellings
 from wayside.district.scales import Proportions
 from wayside.district.tables import Table
 from wayside.errors import InputError, Problems
@@ -32,8 +32,6 @@ from wayside.track.plan import (
 from wayside.units import MPH, show_length
 
 TABLES = ("track", "crossover", "slip")
-ONLY_LOCATION = "field"
-"""The owner of everything in a plan that has no location."""
 
 _SLOW_MPS = 15 * MPH
 _SAME_LENGTH_M = 1.0
@@ -209,10 +207,27 @@ class _Joiner:
         if len(draft.joins) < 2 or any(end.way < 0 for end in draft.ends.values()):
             return None
         (road, start), (other, end) = (self._drafts.switch(draft.joins[side]) for side in (-1, 1))
-        if road is not other or road is draft or start.worked_as:
+        if road is not other or road is draft or start.worked.key == end.worked.key:
             return None
         east = end.x + road.length_m * (road.loop and end.x < start.x)
         return (road, start.x, east) if start.x < east else None
+
+    def _is_main(self, draft: Draft) -> bool:
+        return not draft.beside and not self._beside(draft)
+
+    def _said_beside(self, draft: Draft, main: Word) -> tuple[str, float]:
+        """The track that a spur lies beside, and the x on that track of the spur's west end."""
+        if len(draft.joins) == 1:
+            ((side, name),) = draft.joins.items()
+            other, switch = self._drafts.switch(name)
+            along = other is not draft and draft.ends[side].way >= 0
+            if other.name.key == main.key and along and self._is_main(other):
+                return other.name.text, switch.x - draft.length_m * (side > 0)
+        raise InputError(
+            f"'beside {main.text}' is for a spur with one switch, which stands in main track "
+            f"{main.text} and is not 'westward'; take it out",
+            main.place,
+        )
 
     def _lay(self, draft: Draft) -> None:
         name, place = draft.name
@@ -225,7 +240,9 @@ class _Joiner:
         if draft.loop and draft.length_m < 3 * self._plan.clearance_m:
             least = show_length(3 * self._plan.clearance_m, self._proportions.scale)
             raise InputError(f"a loop is at least {least} round; check its lengths", place)
-        if beside and not self._beside(beside[0]):
+        if draft.beside:
+            main, west = self._said_beside(draft, draft.beside)
+        elif beside and self._is_main(beside[0]):
             other, from_x, to_x = beside
             if to_x <= other.length_m and abs(to_x - from_x - draft.length_m) < _SAME_LENGTH_M:
                 main, west = other.name.text, from_x
@@ -235,6 +252,7 @@ class _Joiner:
         road = Road(name, main, speed, west, west + draft.length_m, place)
         road.loop, road.one_way = draft.loop, draft.one_way
         road.drawn = [point._replace(x=west + point.x) for point in draft.drawn]
+        road.signalling = [(west + x, method) for x, method in draft.signalling.items()]
         self._plan.roads[name] = road
         for piece in draft.pieces:
             tracks = tuple(self._names.track(*each) for each in piece.tracks)
@@ -263,21 +281,25 @@ class _Joiner:
         road.sites.append(site)
         for way, names in signals.items():
             for name in names:
-                self._plan.signals[name] = Signal(name, site, way, way in written.permissive)
+                heads = written.heads.get(way, ()) if name == names[0] else ()
+                self._plan.signals[name] = Signal(name, site, way, way in written.permissive, heads)
 
     def _place(self, draft: Draft, x: float) -> tuple[str, float]:
         return draft.name.text, self._plan.roads[draft.name.text].west + x
 
     def _add_diamonds(self) -> None:
-        crossed = defaultdict(list)
+        crossed, known_as = defaultdict(list), {}
         for draft in self._drafts.tracks.values():
-            for name, x, _, is_slip in draft.crossings:
+            for name, x, _, is_slip, said in draft.crossings:
+                if said:
+                    known_as[name.key, is_slip] = said
                 crossed[name.key, is_slip].append((name, self._place(draft, x)))
-        for found in crossed.values():
+        for key, found in crossed.items():
             name, places = found[-1][0], [place for _, place in found]
             same = places[0][0] == places[-1][0] and abs(places[0][1] - places[-1][1]) < SAME_M
             if len(found) == 2 and not same:
-                self._plan.diamonds.append(Diamond(found[0][0].text, (places[0], places[1])))
+                known = known_as.get(key, found[0][0])
+                self._plan.diamonds.append(Diamond(known.text, (places[0], places[1])))
             else:
                 self._problems.add(
                     f"write 'diamond {name.text}' exactly twice: once in each of the two tracks "
@@ -319,28 +341,42 @@ class _Joiner:
             draft, first, word = laid[0]
             nearest = owners.of(*self._place(draft, (first.west + first.east) / 2))
             with self._problems:
-                said = [piece.at for _, piece, _ in laid if piece.at]
+                said = [at for _, piece, each in laid if (at := piece.owner(each))]
                 owner = self._owner(f"track circuit {name}", said, nearest)
                 self._plan.tracks[name] = Track(name, owner, word.place)
+
+    def _throwing(self, name: Word, parts: list[DraftSwitch]) -> tuple[bool, bool]:
+        """Whether the switch that works these points is said to be `power`, and to be `hand`."""
+        _, namesake = self._drafts.switches.get(name.key, (None, None))
+        if namesake and namesake.worked.key != name.key:
+            raise InputError(
+                f"switch {name.text} is itself worked as {namesake.worked.text}; write "
+                f"'as {namesake.worked.text}' here too, or choose another name",
+                name.place,
+            )
+        power, hand = any(each.power for each in parts), any(each.hand for each in parts)
+        if power and hand:
+            raise InputError(
+                f"switch {name.text} cannot be both 'power' and 'hand'; take one out", name.place
+            )
+        return power, hand
 
     def _add_switches(self, owners: Owners) -> None:
         worked: dict[str, list[tuple[Draft, DraftSwitch]]] = defaultdict(list)
         for draft, each in self._drafts.switches.values():
-            worked[(each.worked_as or each.name).key].append((draft, each))
+            worked[each.worked.key].append((draft, each))
         switches: dict[str, Switch] = {}
         for key, parts in worked.items():
             draft, first = parts[0]
-            name, place = first.worked_as or first.name
+            name, place = first.worked
             said = [each.at for _, each in parts if each.at]
             with self._problems:
                 owner = self._owner(f"switch {name}", said, owners.of(*self._place(draft, first.x)))
-                switches[key] = Switch(name, owner, any(each.power for _, each in parts), place)
+                power, hand = self._throwing(first.worked, [each for _, each in parts])
+                switches[key] = Switch(name, owner, power, place, hand)
         self._problems.raise_any()
         for key, (draft, each) in self._drafts.switches.items():
             branch, side, way = self._joins[key]
-            switch, (road, x) = (
-                switches[(each.worked_as or each.name).key],
-                self._place(draft, each.x),
-            )
+            switch, (road, x) = switches[each.worked.key], self._place(draft, each.x)
             turnout = Turnout(each.name.text, switch, road, x, way, branch.name.text, -side)
             self._plan.add_turnout(turnout)

@@ -16,13 +16,20 @@ from wayside.district.format2.words import Item, Word
 from wayside.district.limits import check_road_length
 from wayside.district.settings import setting_value
 from wayside.errors import InputError, Problems, suggest
-from wayside.text import checked_name
-from wayside.track.plan import WAY_NAMES, DrawnPoint
+from wayside.text import checked_name, one_of
+from wayside.track.plan import METHODS, UNSIGNALLED, WAY_NAMES, DrawnPoint
 from wayside.units import TIME_MS, length_m, speed_mps
 
 _NUMBER = r"\s*([-+]?(?:\d{1,9}(?:\.\d*)?|\.\d+))\s*"
 _COORDINATES = re.compile(rf"\({_NUMBER},{_NUMBER}\)")
-_HEADING = ("loop", "one-way", "typical")
+ITEM_WORDS = {"track", "switch", "signal", "location", "diamond", "slip", "signalling"}
+ITEM_WORDS |= {"from", "to", "exit", "bumper"}
+"""The words that begin an item. A track circuit with such a name is written after `track`."""
+
+_METHODS = (*METHODS, UNSIGNALLED)
+_HEADING = ("loop", "one-way", "typical", "beside", *_METHODS)
+_ENDINGS = ("power", "hand", "as", "permissive", "lamps", "at", "floating", "with")
+_LAMPS = "GYR"
 
 
 def read_track(
@@ -55,6 +62,7 @@ class _TrackReader:
             "to": self._join,
             "exit": self._end,
             "bumper": self._end,
+            "signalling": self._signalling,
         }
 
     def heading(self, item: Item) -> None:
@@ -67,10 +75,14 @@ class _TrackReader:
             draft.one_way = way
         elif item.take("typical"):
             draft.typicals = _typicals(item)
+        elif item.take("beside"):
+            draft.beside = item.name("a track")
+        elif item.take("signalling") or item.peek().key in _METHODS:
+            self._set_method(item)
         elif item.peek().text[0].isdigit():
             draft.speed_mps = speed_mps(*item.quantity("a speed"))
         else:
-            choices = "write loop, a speed such as 40 mph, one-way east, or typical NAME"
+            choices = "write loop, a speed such as 40 mph, one-way east, ctc, or typical NAME"
             hint = suggest(item.peek().text, _HEADING, choices)
             raise InputError(f"'{item}' cannot stand before the colon{hint}", item.place)
         item.finish()
@@ -87,8 +99,9 @@ class _TrackReader:
                 f"column {last.place.column}; move '{item}' before that, or to a track of its own",
                 item.place,
             )
-        if first.key in self._readers:
-            if item.has_length(1) and len(item.words) == 3 and first.key != "track":
+        if first.key in ITEM_WORDS:
+            is_length = item.has_length(1) and not item.peek(1).text[-1].isalpha()
+            if is_length and len(item.words) == 3 and first.key != "track":
                 raise InputError(
                     f"'{first.text}' begins another kind of item; if you mean a track circuit of "
                     f"that name, write 'track {item}'",
@@ -106,6 +119,12 @@ class _TrackReader:
 
     def _unknown(self, item: Item) -> InputError:
         first, second = item.peek(), item.peek(1)
+        if first.key in _METHODS and not second.text:
+            return InputError(
+                f"write 'signalling {first.key}' for the track east of here, or put '{first.key}:' "
+                "first for the whole track",
+                item.place,
+            )
         if first.key in _HEADING or item.has_speed():
             return InputError(
                 f"'{item}' is said of a whole track, so write it first and put a colon after it: "
@@ -114,7 +133,7 @@ class _TrackReader:
             )
         if first.key in ("single", "double") and second.key == "slip":
             return InputError("write 'slip NAME' here, and say its kind in [slip]", item.place)
-        if first.key in ("power", "permissive", "at", "floating", "with"):
+        if first.key in _ENDINGS:
             return InputError(f"'{item}' ends the item before it; take out the comma", item.place)
         example = "2 m" if self._scale != 1 else "800 ft"
         meant = get_close_matches(first.key[:20], self._readers, n=1, cutoff=0.75)
@@ -145,7 +164,7 @@ class _TrackReader:
         self._piece(item, (item.name("a track circuit"),))
 
     def _piece(self, item: Item, tracks: tuple[Word, ...]) -> None:
-        draft, at = self.draft, None
+        draft, at, floating_at = self.draft, None, None
         west = draft.length_m
         east = west + length_m(*item.quantity("its length"), self._scale)
         check_road_length(east, item.place)
@@ -154,10 +173,12 @@ class _TrackReader:
                 tracks += (item.name("a floating track circuit"),)
             elif at is None and item.take("at"):
                 at = item.name("a location")
+            elif len(tracks) > 1 and floating_at is None and item.take("at"):
+                floating_at = item.name("a location")
             else:
                 item.finish("write 'at LOCATION' or 'floating NAME'")
         item.finish("write a track circuit's name before its length")
-        draft.pieces.append(DraftPiece(west, east, tracks, at))
+        draft.pieces.append(DraftPiece(west, east, tracks, at, floating_at))
         draft.length_m = east
 
     def _switch(self, item: Item) -> None:
@@ -166,15 +187,33 @@ class _TrackReader:
         while not item.done:
             if item.take("power"):
                 switch.power = True
+            elif item.take("hand"):
+                switch.hand = True
+            elif switch.worked_as is None and item.take("as"):
+                switch.worked_as = item.name("the switch that it is worked as")
             elif switch.at is None and item.take("at"):
                 switch.at = item.name("a location")
             else:
-                item.finish("write 'power' or 'at LOCATION'")
+                item.finish("write 'power', 'hand', 'as SWITCH' or 'at LOCATION'")
+
+    def _signalling(self, item: Item) -> None:
+        self._order -= 1
+        self._set_method(item)
+        item.finish()
+
+    def _set_method(self, item: Item) -> None:
+        text, place = item.word(f"one of {', '.join(_METHODS)}")
+        method = one_of(text, _METHODS, "method of signalling", place)
+        first = self.draft.signalling.setdefault(self.draft.length_m, method)
+        if first != method:
+            raise InputError(f"the track from here is {first} already; take one out", place)
 
     def _crossing(self, item: Item) -> None:
         kind = item.words[0].key
         name, draft = item.name(f"the {kind}"), self.draft
-        draft.crossings.append(DraftCrossing(name, draft.length_m, self._order, kind == "slip"))
+        is_slip = kind == "slip"
+        known_as = item.name("a crossing") if not is_slip and item.take("as") else None
+        draft.crossings.append(DraftCrossing(name, draft.length_m, self._order, is_slip, known_as))
         item.finish()
 
     def _join(self, item: Item) -> None:
@@ -236,10 +275,12 @@ class _TrackReader:
         while not item.done:
             if item.take("permissive"):
                 written.permissive.add(way)
+            elif not written.heads and item.take("lamps"):
+                written.heads[way] = _heads(item)
             elif written.location is None and item.take("at"):
                 written.location = item.name("a location")
             elif not item.take("absolute") and not _take_circuits(item, written, (way,)):
-                item.finish("write 'permissive', 'at LOCATION', 'typical NAME' or 'with'")
+                item.finish("write 'permissive', 'lamps', 'at LOCATION', 'typical NAME' or 'with'")
         self._add_stand(written)
 
     def _add_stand(self, written: DraftStand) -> None:
@@ -269,6 +310,24 @@ class _TrackReader:
         first, last = (site, written) if written.signals else (written, site)
         site.typicals = first.typicals | last.typicals
         site.signals |= written.signals
+        site.heads |= written.heads
+
+
+def _heads(item: Item) -> tuple[str, ...]:
+    text, place = item.word("the lamps of each head, such as GYR/YR")
+    heads = text.upper().split("/")
+    if len(heads) > 2:
+        raise InputError("a mast has one head or two: 'lamps GYR' or 'lamps GYR/YR'", place)
+    for head in heads:
+        if not head or set(head) - set(_LAMPS) or len(set(head)) < len(head):
+            raise InputError(
+                f"cannot read the lamps {text[:40]!r}; write G, Y and R at most once for each "
+                "head, with / between the heads: 'lamps GYR/YR'",
+                place,
+            )
+        if "R" not in head:
+            raise InputError(f"head {head} cannot show stop; each head needs a red lamp, R", place)
+    return tuple("".join(lamp for lamp in _LAMPS if lamp in head) for head in heads)
 
 
 def _typicals(item: Item) -> tuple[str, ...]:

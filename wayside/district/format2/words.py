@@ -138,9 +138,17 @@ def _words(table: Table, key: str, example: str) -> Iterator[Word]:
             yield Word(text, place)
 
 
-def meaning(table: Table) -> list[list[str]]:
-    """The words of a table of texts, in order, without comments, commas and coordinates."""
+def meaning(table: Table, coordinates: bool = False) -> list[list[str]]:
+    """The words of a table of texts, in order, without comments and commas."""
+    left_out = ",\n" if coordinates else "(,\n"
     return [
-        [key, *(word.text for word in _words(table, key, "") if word.text[0] not in "(,\n")]
+        [
+            key,
+            *(
+                "".join(word.text.split()) if word.text[0] == "(" else word.text
+                for word in _words(table, key, "")
+                if word.text[0] not in left_out
+            ),
+        ]
         for key in table.data
     ]
