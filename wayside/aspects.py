@@ -36,7 +36,7 @@ _TABLE = tomllib.loads((Path(__file__).parent / "library" / "aspects.toml").read
 
 MEDIUM_MPS = speed_mps(_TABLE["speeds"]["medium"])
 RESTRICTED_MPS = speed_mps(_TABLE["speeds"]["restricted"])
-ASPECT_TABLE = {
+ASPECT_TABLE: dict[str, Aspect] = {
     name: Aspect(
         name,
         tuple(Light(each.split()[-1], each.startswith("flashing ")) for each in row["shows"]),
@@ -47,3 +47,14 @@ ASPECT_TABLE = {
     for name, row in _TABLE["aspect"].items()
 }
 """From the least restrictive to the most."""
+
+PROCEED = tuple(name for name, row in ASPECT_TABLE.items() if row.here is not Speed.STOP)
+"""The aspects that let a train pass, from the least restrictive."""
+RUN = tuple(name for name in PROCEED if ASPECT_TABLE[name].here is not Speed.RESTRICTED)
+"""Those on which a train runs faster than it can stop within sight."""
+AT_RESTRICTED_SPEED = tuple(name for name in PROCEED if name not in RUN)
+PROMISING = tuple(name for name in RUN if ASPECT_TABLE[name].next is not Speed.STOP)
+"""Those which promise that the next signal lets a train run."""
+DIVERGING = tuple(name for name in RUN if ASPECT_TABLE[name].here is Speed.TURNOUT)
+RANK = {"dark": 0} | {name: rank for rank, name in enumerate(reversed(ASPECT_TABLE))}
+"""The less restrictive has the higher rank. A dark signal is taken for stop."""

@@ -3,6 +3,7 @@ import json
 import pytest
 
 from tests.support.virtual import library
+from wayside.aspects import PROCEED
 from wayside.district.load import load_bundle
 from wayside.district.never import MAX_CLAIMS, MAX_RULES
 from wayside.errors import InputError
@@ -25,7 +26,7 @@ def test_rules_are_read_with_their_lines_and_leave_the_digest_alone():
         "district.toml:2",
     )
     assert first.claims == (
-        ("C", "signal 3", {"clear", "approach", "restricting"}),
+        ("C", "signal 3", set(PROCEED)),
         ("C", "track 3T", {"shunted"}),
     )
     assert [claim[1:] for claim in second.claims] == [("relay 3SR", {"up"}), ("relay 5SR", {"up"})]
@@ -43,7 +44,7 @@ def test_one_rule_needs_no_list():
         ("relay 3RS up", "no relay 3RS in apb-walker; did you mean 3SR?"),
         ("singal 1 clear", "no subject singal; did you mean signal?"),
         ("signal 1 procede", "no signal state procede; did you mean proceed?"),
-        ("relay 3SR proceed", "no relay state proceed; choose from down, up"),
+        ("relay 3SR proceed", "no relay state proceed; choose from down, flashing, up"),
         ("train 7 gone", "no subject train"),
         ("1 clear", "cannot read '1 clear' in this rule; give a subject, a name and a state"),
         ("signal 1 clear, signal 6", "cannot read 'signal 6'"),

@@ -5,8 +5,8 @@ from itertools import pairwise
 import pytest
 
 from tests.support.virtual import Railroad, altered, library
+from wayside.aspects import PROCEED
 from wayside.district.load import load_bundle
-from wayside.district.readings import PROCEED
 from wayside.district.sources import LIBRARY
 from wayside.scenario.console import Failure
 

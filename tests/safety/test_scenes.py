@@ -4,7 +4,7 @@ import pytest
 
 from tests.support.scenes import EAST, WEST, Scene
 from tests.support.worked import CROSSING, LINE, PLANTS, STATION, worked
-from wayside.district.readings import PROCEED
+from wayside.aspects import PROCEED
 from wayside.safety import rules
 from wayside.safety.rules import Breach
 from wayside.safety.view import ON_SIGHT, PROMISED, RUNNING, View, aspects_of

@@ -80,7 +80,7 @@ def test_wait_until_gives_up():
         ("occupy 1T 9T", "test:1:11: no track 9T in apb-walker"),
         ("expect relay 3HPR up", "did you mean 3HRP?"),
         ("expect relay D.3HR up", "no relay D.3HR"),
-        ("expect signal 1 blue", "no signal state blue; choose from approach, clear"),
+        ("expect signal 1 blue", "no signal state blue; choose from advance-approach, approach"),
         ("expect signal 1 stop 3 stop", "did not expect '3' here"),
         ("wait 10", "write a number and its unit"),
         ("move 1T", "move needs"),

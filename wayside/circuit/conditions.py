@@ -3,13 +3,17 @@
 A *fact* is something that holds or does not, such as "relay 3HR has plus energy". Its *condition*
 is a list of alternatives, one for each path from a source, and an alternative is a list of facts
 that must hold or must not. Times play no part: this is the logic of circuits at rest.
+
+A load that shares a network with an interrupter has a condition for each of two *phases*: while the
+interrupters that are running lie on their front contacts, and while they lie on their back ones.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from wayside.circuit.model import (
+    FLASHING,
     Circuits,
     Contact,
     Load,
@@ -24,6 +28,8 @@ from wayside.text import spelling
 
 PLUS, MINUS, FED = "plus", "minus", "fed"
 """Of a load. `FED` is either polarity, or for a biased relay the one that picks it up."""
+FRONT, BACK = "front ", "back "
+"""Put before the state of a load, each makes it a fact about one phase."""
 
 
 class Fact(NamedTuple):
@@ -48,6 +54,9 @@ class Conditions:
             for load in network.loads:
                 self._loads[load.part].append((network, load))
         self._paths: dict[Load, dict[str, Condition]] = {}
+        self._interrupters = {
+            f"relay {name}" for name, spec in circuits.relays.items() if "interrupter" in spec.kinds
+        }
 
     def of(self, fact: Fact) -> Condition | None:
         """None for what comes from outside: a track, a switch, an incoming line or a hand."""
@@ -60,11 +69,32 @@ class Conditions:
         loads = self._loads[part]
         if kind == "arm" and state.isdecimal():
             return self._reaching(part, int(state))
+        phase = next((each for each in (FRONT, BACK) if state.startswith(each)), "")
+        if not phase and any(self._interrupts(network.contacts) for network, _ in loads):
+            return self._over_both_phases(part, state)
+        if state == FLASHING:
+            return []
+        state = FED if state == "lit" else state.removeprefix(phase)
         if kind in ("arm", "motor"):
             loads, state = [held for held in loads if state == f"winding {held[1].winding}"], FED
         biased = kind == "relay" and "biased" in self._circuits.relays[name].kinds
         signs = (state,) if state != FED else (PLUS,) if biased else (PLUS, MINUS)
-        return [each for held in loads for sign in signs for each in self._of(*held)[sign]]
+        keys = [BACK + sign if phase == BACK else sign for sign in signs]
+        return [each for held in loads for key in keys for each in self._of(*held)[key]]
+
+    def _interrupts(self, edges: Iterable[Edge]) -> list[Contact]:
+        return [e for e in edges if isinstance(e, Contact) and e.part in self._interrupters]
+
+    def _over_both_phases(self, part: str, state: str) -> Condition:
+        each = FED if state in ("lit", FLASHING) else state
+        front, back = Fact(part, FRONT + each), Fact(part, BACK + each)
+        if state == FLASHING:
+            return [((front, True), (back, False)), ((front, False), (back, True))]
+        kind = kind_of(part)
+        bridges = kind == "relay" and self._circuits.relays[name_of(part)].bridges_pulses
+        if bridges or (kind, state) == ("lamp", FED):
+            return [((front, True),), ((back, True),)]
+        return [((front, True), (back, True))]
 
     def _of(self, network: Network, load: Load) -> dict[str, Condition]:
         if load not in self._paths:
@@ -72,19 +102,26 @@ class Conditions:
         return self._paths[load]
 
     def _trace(self, network: Network) -> None:
-        self._paths |= {load: {PLUS: [], MINUS: []} for load in network.loads}
+        keys = (PLUS, MINUS, BACK + PLUS, BACK + MINUS)
+        self._paths |= {load: {key: [] for key in keys} for load in network.loads}
+        has_phases = bool(self._interrupts(network.contacts))
         search, in_series = Search(network, through_loads=True), set[Load]()
         for source, path in search.paths():
             contacts = [each for edge in path for each in self._closed(edge)]
+            # In the back phase an interrupter is on its back contacts, whether it runs or not.
+            at_back = has_phases and all("down" in c.closed_in for c in self._interrupts(path))
             loads = [edge for edge in path if isinstance(edge, Load)]
             in_series.update(loads if loads[1:] else ())
             for load in loads:
                 along, against = (PLUS, MINUS) if forward(load, source, path) else (MINUS, PLUS)
                 for sign, supply in _supplies(source, along, against):
                     self._paths[load][sign].append((*supply, *contacts))
+                    if at_back:
+                        others = (c for c in contacts if c[0].part not in self._interrupters)
+                        self._paths[load][BACK + sign].append((*supply, *others))
         for load in network.loads:
             if search.cut_short or (load in in_series and _can_be_shunted(network, load)):
-                self._paths[load] = {sign: [((UNKNOWN, True),)] for sign in (PLUS, MINUS)}
+                self._paths[load] = {key: [((UNKNOWN, True),)] for key in keys}
 
     def _closed(self, edge: Edge) -> Alternative:
         if not isinstance(edge, Contact) or not edge.part:
@@ -101,10 +138,13 @@ class Conditions:
 
     def _showing(self, signal: str, aspect: str) -> Iterator[Alternative]:
         spec = self._circuits.signals[signal]
-        lamps = sorted(frozenset().union(*spec.lamps))
-        for lit, shown in spec.lamps.items():
+        for display, shown in spec.lamps.items():
             if shown == aspect:
-                yield tuple((Fact(f"lamp {lamp}", FED), lamp in lit) for lamp in lamps)
+                lit = dict(display)
+                yield tuple(
+                    (Fact(f"lamp {lamp}", lit.get(lamp, FED)), lamp in lit)
+                    for lamp in spec.lamp_names
+                )
         for angle, shown in spec.angles.items():
             if shown == aspect:
                 following = min((other for other in spec.angles if other > angle), default=91)

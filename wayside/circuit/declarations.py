@@ -28,7 +28,15 @@ _RESERVED = (
     "lock",
     "code",
 )
-_RELAY_KINDS = ("neutral", "track", "polar", "retained-neutral", "two-coil", "biased")
+_RELAY_KINDS = (
+    "neutral",
+    "track",
+    "polar",
+    "retained-neutral",
+    "two-coil",
+    "biased",
+    "interrupter",
+)
 _RELAY_TIMES = {
     "pick-up": ("pick_up_ms",),
     "release": ("release_ms",),
@@ -127,6 +135,10 @@ def _relay(cursor: Cursor, circuits: Circuits) -> None:
             times |= dict.fromkeys(_RELAY_TIMES[option], _time(cursor))
     if "track" in kinds and not track:
         find(name, map(model.track_relay, circuits.tracks), "track relay", circuits)
+    if "interrupter" in kinds and (others := kinds & {"track", "flasher", "time-element"}):
+        raise InputError(
+            f"an interrupter cannot also be a {min(others)} relay; use two relays", name.place
+        )
     if "retained-neutral" in kinds:
         times.setdefault("release_ms", 500)
     kinds -= {"neutral", "pick-up", "release", "transit"}
@@ -165,7 +177,7 @@ def _lever(cursor: Cursor, circuits: Circuits) -> None:
 def _signal(cursor: Cursor, circuits: Circuits) -> None:
     name = _new_name(cursor, "signal")
     arm = circuits.arms[find(name, circuits.arms, "arm", circuits)] if cursor.take("arm") else None
-    lamps: dict[frozenset[str], str] = {}
+    lamps: dict[model.Display, str] = {}
     angles = {0: "stop"} if arm else {}
     while True:
         place = cursor.next.place
@@ -177,15 +189,44 @@ def _signal(cursor: Cursor, circuits: Circuits) -> None:
                 circuits.ignored.append(given_twice(f"the aspect at {degrees} degrees", place))
             angles[degrees] = aspect
             arm.marks.update(angles)
-        else:
-            lit = {find(cursor.word("a lamp"), circuits.lamps, "lamp", circuits)}
-            while cursor.next.is_word:
-                lit.add(find(cursor.word("a lamp"), circuits.lamps, "lamp", circuits))
-            if lamps.setdefault(frozenset(lit), aspect) != aspect:
-                raise InputError("these lamps already stand for another aspect", place)
+        elif lamps.setdefault(_display(cursor, circuits), aspect) != aspect:
+            raise InputError("these lamps already stand for another aspect", place)
         if not cursor.take(","):
             break
     circuits.signals[name.text] = model.SignalSpec(name.text, name.place, lamps, angles)
+
+
+def _display(cursor: Cursor, circuits: Circuits) -> model.Display:
+    """Where a lamp is named `flashing`, the word means that lamp."""
+    shown: dict[str, str] = {}
+    while not shown or cursor.next.is_word:
+        flashes = not spelling(model.FLASHING, circuits.lamps) and cursor.take(model.FLASHING)
+        token, reading = cursor.word("a lamp"), model.FLASHING if flashes else "lit"
+        if shown.setdefault(find(token, circuits.lamps, "lamp", circuits), reading) != reading:
+            raise InputError(f"lamp {token.text} cannot be both steady and flashing", token.place)
+    return frozenset(shown.items())
+
+
+def _heads(cursor: Cursor, circuits: Circuits) -> None:
+    name = cursor.word("a signal")
+    signal = circuits.signals[find(name, circuits.signals, "signal", circuits)]
+    if signal.angles:
+        raise InputError(f"signal {signal.name} is a semaphore, and has no heads", name.place)
+    heads: list[list[str]] = [[]]
+    while not heads[-1] or not cursor.done:
+        token = cursor.word("a lamp")
+        lamp = find(token, circuits.lamps, "lamp", circuits)
+        if any(lamp in head for head in heads):
+            raise InputError(f"lamp {lamp} is named twice; it can be in only one head", token.place)
+        heads[-1].append(lamp)
+        if cursor.take(","):
+            heads.append([])
+    for lamp in signal.lamp_names:
+        if not any(lamp in head for head in heads):
+            raise InputError(
+                f"lamp {lamp} of signal {signal.name} is in no head; add it to one", name.place
+            )
+    circuits.signals[signal.name] = replace(signal, heads=tuple(map(tuple, heads)))
 
 
 def _marker(cursor: Cursor, circuits: Circuits) -> None:
@@ -248,6 +289,7 @@ DECLARATIONS: dict[str, Callable[[Cursor, Circuits], None]] = {
     "arm": _arm,
     "lever": _lever,
     "signal": _signal,
+    "heads": _heads,
     "marker": _marker,
     "selector": _selector,
     "locking": _locking,

@@ -1,8 +1,6 @@
 """The one shape that every device has, and the devices with no moving parts."""
 
-from collections.abc import Mapping
-
-from wayside.circuit.model import Readings, SignalSpec, arm_span
+from wayside.circuit.model import FLASHING, Readings, SignalSpec, arm_span, is_pulsed
 
 GLOW_MS = 100
 """A signal reads dark only after this long, as a filament outlasts a contact's travel."""
@@ -32,6 +30,10 @@ class Device:
     def unsettled(self) -> bool:
         """Whether what is due must be waited for before the location is at rest."""
         return self.mechanical
+
+    def smoothed(self, energy: int) -> int:
+        """What it makes of energy that an interrupter breaks or reverses."""
+        return 0
 
     def react(self, now: int, readings: Readings) -> None:
         raise NotImplementedError
@@ -67,7 +69,7 @@ class Follower(Device):
 
 
 class Outlet(Follower):
-    """A lamp, an outgoing line or a lever's lock: it shows the energy that it is given."""
+    """An outgoing line or a lever's lock: it shows the energy that it is given."""
 
     mechanical = False
 
@@ -80,6 +82,20 @@ class Outlet(Follower):
         return self._by_sign[(energy > 0) - (energy < 0)]
 
 
+class Lamp(Follower):
+    mechanical = False
+
+    def __init__(self, part: str) -> None:
+        super().__init__(part, "dark")
+
+    def smoothed(self, energy: int) -> int:
+        return energy
+
+    def wanted(self, readings: Readings) -> str:
+        energy = self.energy.get("", 0)
+        return "dark" if not energy else FLASHING if is_pulsed(energy) else "lit"
+
+
 class Head(Follower):
     """Reads a signal's aspect from its lamps or arm. An imperfect display reads as stop."""
 
@@ -89,10 +105,12 @@ class Head(Follower):
         """`flash_ms` is how long a flasher may keep its lamps out."""
         super().__init__(f"signal {spec.name}", "stop" if arm else "dark")
         self._angles, self._glow_ms = spec.angles, GLOW_MS + flash_ms
-        self._aspects: Mapping[frozenset[str], str] = {
-            frozenset(f"lamp {lamp}" for lamp in lit): aspect for lit, aspect in spec.lamps.items()
+        lamps = spec.lamp_names
+        self._aspects = {
+            tuple(dict(display).get(lamp, "dark") for lamp in lamps): aspect
+            for display, aspect in (*spec.lamps.items(), (frozenset(), "dark"))
         }
-        self.watches = (f"arm {arm}",) if arm else tuple(frozenset().union(*self._aspects))
+        self.watches = (f"arm {arm}",) if arm else tuple(f"lamp {lamp}" for lamp in lamps)
 
     @property
     def unsettled(self) -> bool:
@@ -102,8 +120,7 @@ class Head(Follower):
         if self._angles:
             reached = arm_span(readings[self.watches[0]])[0]
             return self._angles[max(angle for angle in self._angles if angle <= reached)]
-        lit = frozenset(lamp for lamp in self.watches if readings[lamp] == "lit")
-        return self._aspects.get(lit, "stop") if lit else "dark"
+        return self._aspects.get(tuple(map(readings.__getitem__, self.watches)), "stop")
 
     def delay_ms(self, reading: str) -> int:
         return self._glow_ms if reading == "dark" else 0

@@ -11,9 +11,9 @@ from itertools import compress
 from operator import attrgetter, ne
 from typing import NamedTuple
 
-from wayside.circuit.devices import Device, Head, Outlet
+from wayside.circuit.devices import Device, Head, Lamp, Outlet
 from wayside.circuit.mechanisms import Arm, Code, Lever, Motor
-from wayside.circuit.model import Circuits, Contact, Load, Network, SignalSpec, kind_of
+from wayside.circuit.model import FULL, Circuits, Contact, Load, Network, SignalSpec, kind_of
 from wayside.circuit.relays import Armature, NeutralArmature, PolarArmature, Selector
 from wayside.circuit.solve import SOUND, Damage
 from wayside.circuit.switching import NetworkState
@@ -260,9 +260,10 @@ class RelayCase:
             if energies != fed.energies:
                 before, fed.energies = fed.energies, energies
                 for index, (winding, devices) in enumerate(fed.feeds):
-                    if energies[index] != before[index]:
+                    if (energy := energies[index]) != before[index]:
+                        steady = -FULL <= energy <= FULL
                         for device in devices:
-                            device.energy[winding] = energies[index]
+                            device.energy[winding] = energy if steady else device.smoothed(energy)
                             self._alerted.add(device)
         self._disturbed.clear()
 
@@ -288,13 +289,14 @@ def _devices(circuits: Circuits) -> Iterator[Device]:
     yield from map(Motor, circuits.motors)
     yield from map(Code, circuits.codes)
     outlets = {
-        "lamp": ("dark", "lit", "lit"),
         "line": ("dead", "plus", "minus"),
         "lock": ("locked", "released", "released"),
     }
     for network in circuits.networks:
         for load in network.loads:
-            if kind_of(load.part) in outlets:
+            if kind_of(load.part) == "lamp":
+                yield Lamp(load.part)
+            elif kind_of(load.part) in outlets:
                 yield Outlet(load.part, *outlets[kind_of(load.part)])
     for signal in circuits.signals.values():
         own_arm = spelling(signal.name, circuits.arms) if signal.angles else None
@@ -307,6 +309,6 @@ def _flash_ms(circuits: Circuits, signal: SignalSpec) -> int:
         for relay in circuits.relays.values()
         if "flasher" in relay.kinds
     }
-    lamps = frozenset().union(*signal.lamps) if flashers else ()
+    lamps = signal.lamp_names if flashers else ()
     networks = (network for lamp in lamps for network, _ in circuits.loads_of(f"lamp {lamp}"))
     return max((flashers.get(c.part, 0) for n in networks for c in n.contacts), default=0)

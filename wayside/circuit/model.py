@@ -9,19 +9,35 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from wayside.aspects import ASPECT_TABLE
 from wayside.errors import Place
 
 Readings = Mapping[str, str]
 
-ASPECTS = ("stop", "restricting", "approach", "clear", "dark")
+ASPECTS = (*reversed(ASPECT_TABLE), "dark")
 POLARITY = {"plus": 1, "minus": -1, "dead": 0}
 MOVING = "moving"
+FLASHING = "flashing"
+"""The reading of an interrupter that is running, and of a lamp that it interrupts."""
 
 SOURCE_SIGN = {"plus": 1, "minus": -1, "good": 1, "weak": 1, "on": 1, "clear": 1}
 """The readings in which a battery, a-c supply, line or track circuit gives energy."""
 
 FULL, WEAK = 2, 1
 """A load's energy is one of these with a sign, or zero. Weak energy holds but cannot pick up."""
+PULSED, ALTERNATING = 4, 8
+"""Added to the size of an energy that an interrupter breaks, or reverses, about once a second."""
+BRIDGES_PULSES_MS = 600
+"""A relay whose release time is at least this picks up and holds on pulsed energy."""
+
+
+def strength(energy: int) -> int:
+    """What a pulsed or alternating energy is while it lasts."""
+    return abs(energy) % PULSED * (1 if energy > 0 else -1)
+
+
+def is_pulsed(energy: int) -> bool:
+    return bool(abs(energy) & PULSED)
 
 
 def name_of(part: str) -> str:
@@ -101,6 +117,13 @@ class Network:
     def edges(self) -> tuple[Contact | Load, ...]:
         return self.contacts + self.loads
 
+    def phases(self, readings: Readings) -> tuple[Readings, ...]:
+        """The readings as they are, or with the running interrupters all up and then all down."""
+        running = {c.part for c in self.contacts if c.part and readings[c.part] == FLASHING}
+        if not running:
+            return (readings,)
+        return tuple({**readings, **dict.fromkeys(running, side)} for side in ("up", "down"))
+
 
 @dataclass(frozen=True)
 class RelaySpec:
@@ -115,6 +138,10 @@ class RelaySpec:
     def polar(self) -> bool:
         return bool(self.kinds & {"polar", "retained-neutral", "two-coil"})
 
+    @property
+    def bridges_pulses(self) -> bool:
+        return self.release_ms >= BRIDGES_PULSES_MS
+
 
 @dataclass(frozen=True)
 class LampSpec:
@@ -123,14 +150,25 @@ class LampSpec:
     colour: str
 
 
+Display = frozenset[tuple[str, str]]
+"""The lamps of a signal that are not dark, each with its reading: `lit` or `flashing`."""
+
+
 @dataclass(frozen=True)
 class SignalSpec:
     name: str
     place: Place
-    lamps: Mapping[frozenset[str], str]
-    """The aspect that each set of lit lamps stands for."""
+    lamps: Mapping[Display, str]
+    """The aspect that each display stands for."""
     angles: Mapping[int, str]
     """For a semaphore, the aspect from each angle of its arm upward."""
+    heads: tuple[tuple[str, ...], ...] = ()
+    """The lamps of each head, from the top, if they are declared. They do not affect the aspect."""
+
+    @property
+    def lamp_names(self) -> list[str]:
+        """The lamps from which the aspect is read."""
+        return sorted({lamp for display in self.lamps for lamp, _ in display})
 
 
 @dataclass

@@ -3,10 +3,22 @@
 A coil must keep its state for the whole pick-up or release time. The armature then leaves its
 contacts and, whatever the coil does next, reaches the other side `transit_ms` later. In between,
 front and back are both open.
+
+An interrupter goes to `flashing` where another relay goes to `up`. That is a state of rest: the
+solver allows for the beat of its contacts, so the beat itself is never an event.
 """
 
 from wayside.circuit.devices import Device, Follower
-from wayside.circuit.model import FULL, MOVING, Readings, RelaySpec, SelectorSpec
+from wayside.circuit.model import (
+    FLASHING,
+    FULL,
+    MOVING,
+    Readings,
+    RelaySpec,
+    SelectorSpec,
+    is_pulsed,
+    strength,
+)
 
 _NO_READINGS: Readings = {}
 
@@ -25,6 +37,11 @@ class Armature(Device):
     def pace(self, factor: float) -> None:
         self._pick_up_ms = round(self.spec.pick_up_ms * factor)
         self._release_ms = round(self.spec.release_ms * factor)
+
+    def smoothed(self, energy: int) -> int:
+        if is_pulsed(energy):
+            return strength(energy) if self.spec.bridges_pulses else 0
+        return 0 if self.spec.polar or "biased" in self.spec.kinds else strength(energy)
 
     def pull(self, flux: int) -> tuple[str, int]:
         """The position to which this flux takes the armature, and after how long."""
@@ -56,6 +73,7 @@ class NeutralArmature(Armature):
         self._biased = "biased" in spec.kinds
         self._timing = "time-element" in spec.kinds
         self._picked_with = 0
+        self._operated = FLASHING if "interrupter" in spec.kinds else "up"
 
     @property
     def unsettled(self) -> bool:
@@ -69,7 +87,7 @@ class NeutralArmature(Armature):
             holds = abs(flux) >= FULL
         else:
             holds = flux * self._picked_with > 0 if self._drops_on_reversal else flux != 0
-        return ("up", self._pick_up_ms) if holds else ("down", self._release_ms)
+        return (self._operated, self._pick_up_ms) if holds else ("down", self._release_ms)
 
     def resume(self, reading: str) -> None:
         self.reading, self.due, self._picked_with = reading, None, sum(self.energy.values())

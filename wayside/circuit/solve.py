@@ -2,12 +2,23 @@
 
 Closed contacts are perfect conductors, sources are equal, and loads are equal resistances. Any
 current operates a load, so coils in series both pick up and a sneak path through a coil sneaks.
+A network with a running interrupter is solved twice, once for each side of its contacts.
 """
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from wayside.circuit.model import FULL, SOURCE_SIGN, WEAK, Contact, Load, Network, Readings
+from wayside.circuit.model import (
+    ALTERNATING,
+    FULL,
+    PULSED,
+    SOURCE_SIGN,
+    WEAK,
+    Contact,
+    Load,
+    Network,
+    Readings,
+)
 from wayside.circuit.nodes import UnionFind
 
 _NOISE = 1e-9
@@ -27,6 +38,24 @@ SOUND = Damage()
 
 def solve(network: Network, readings: Readings, damage: Damage = SOUND) -> tuple[int, ...] | None:
     """The energy in each load, or None if a source is short-circuited."""
+    front, *rest = (_solve_phase(network, phase, damage) for phase in network.phases(readings))
+    if not rest:
+        return front
+    if front is None or rest[0] is None:
+        return None
+    return tuple(map(_over_both_phases, front, rest[0]))
+
+
+def _over_both_phases(front: int, back: int) -> int:
+    if front * back > 0:
+        return min(front, back, key=abs)
+    if front * back < 0:
+        return ALTERNATING + min(abs(front), abs(back))
+    energy = front + back
+    return energy + PULSED * ((energy > 0) - (energy < 0))
+
+
+def _solve_phase(network: Network, readings: Readings, damage: Damage) -> tuple[int, ...] | None:
     joined = UnionFind()
     for contact in network.contacts:
         if damage.conducts(contact, readings):

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from weakref import WeakKeyDictionary
 
 from wayside.circuit.devices import Device
-from wayside.circuit.model import SOURCE_SIGN, Network, Readings
+from wayside.circuit.model import FLASHING, SOURCE_SIGN, Network, Readings
 from wayside.circuit.solve import SOUND, Damage, solve
 
 MAX_REMEMBERED = 4096
@@ -32,11 +32,13 @@ class NetworkState:
         yield from (source.part for source in self.network.sources)
 
     def bits(self, part: str, reading: str) -> int:
-        """What one part adds to the pattern: its closed contacts, and its state as a source."""
+        """What one part adds to the pattern: the state of its contacts, and as a source."""
         contacts, bits = self.network.contacts, 0
         for index, contact in enumerate(contacts):
             if contact.part == part and reading in contact.closed_in:
                 bits |= 1 << index
+            elif contact.part == part and reading == FLASHING:
+                bits |= 1 << (len(contacts) + 2 * len(self.network.sources) + index)
         for index, source in enumerate(self.network.sources):
             if source.part == part and reading in SOURCE_SIGN:
                 state = 3 if reading == "weak" else SOURCE_SIGN[reading] % 3

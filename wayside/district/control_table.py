@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
+from wayside.aspects import AT_RESTRICTED_SPEED
 from wayside.circuit.conditions import Fact
 from wayside.circuit.model import kind_of, name_of
 from wayside.district.limits import MAX_ROUTES_FROM_MAST, TooLarge
@@ -66,7 +67,7 @@ class ControlTable:
             for name, lies in route.switches.items()
             for position in ("normal", "reverse")
         }
-        for aspects in (PROCEED_ASPECTS, ("restricting",)):
+        for aspects in (PROCEED_ASPECTS, AT_RESTRICTED_SPEED):
             for signal in route.mast.signals:
                 shown = [(route.mast.location, Fact(f"signal {signal}", each)) for each in aspects]
                 if (moves := self._fewest_moves(shown, lined)) is not None:

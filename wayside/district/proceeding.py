@@ -15,11 +15,12 @@ from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from wayside.aspects import RUN
 from wayside.circuit.conditions import UNKNOWN, Condition, Conditions, Fact
 from wayside.circuit.model import kind_of, name_of
 from wayside.district.model import District
 
-PROCEED_ASPECTS = ("approach", "clear")
+PROCEED_ASPECTS = RUN[::-1]
 """Restricting is left out: it is for entering occupied track."""
 ALL = -1
 

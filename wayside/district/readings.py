@@ -1,13 +1,14 @@
 """The states in which a part can be said to be, in an expectation or a rule."""
 
-from wayside.circuit.model import ASPECTS, POLARITY
+from wayside.aspects import PROCEED
+from wayside.circuit.model import ASPECTS, FLASHING, POLARITY
 from wayside.errors import InputError, Place
 from wayside.text import one_of
 
 READINGS = {
     "signal": ASPECTS,
-    "relay": ("up", "down"),
-    "lamp": ("lit", "dark"),
+    "relay": ("up", "down", FLASHING),
+    "lamp": ("lit", "dark", FLASHING),
     "line": tuple(POLARITY),
     "track": ("clear", "shunted"),
     "switch": ("normal", "reverse", "open"),
@@ -16,8 +17,6 @@ READINGS = {
     "arm": tuple(map(str, range(91))),
     "selector": ("made", "insulated", "lifted"),
 }
-PROCEED = ("clear", "approach", "restricting")
-"""From the least restrictive."""
 
 
 def state_words(kind: str) -> tuple[str, ...]:

@@ -12,6 +12,7 @@ from xml.etree.ElementTree import Element
 from wayside.actor.latest_reports import UNKNOWN
 from wayside.actor.reports import Fault
 from wayside.circuit.model import (
+    FLASHING,
     MOVING,
     Contact,
     Load,
@@ -76,12 +77,14 @@ class _Moment:
         if isinstance(item, Contact):
             if reading is None:
                 return UNKNOWN
-            moving = reading == MOVING
-            words.append("closed" if item.closed(self.readings) else MOVING if moving else "open")
+            otherwise = reading if reading in (MOVING, FLASHING) else "open"
+            words.append("closed" if item.closed(self.readings) else otherwise)
             words += ["bridged"] * (item in self.damage.bridged)
         elif kind_of(item.part) in ("relay", "arm"):
-            words += [reading] if reading in ("up", "down") else []
+            words += [reading] if reading in ("up", "down", FLASHING) else []
             words += ["stuck"] * (item.part in self.faulty)
+        elif reading == FLASHING:
+            words.append(reading)
         return " ".join(words + ["faulty"] * (item in self.damage.opened))
 
 

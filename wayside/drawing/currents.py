@@ -17,7 +17,20 @@ Currents = dict[Contact | Load, float]
 
 
 def currents(network: Network, readings: Readings, damage: Damage) -> Currents | None:
-    """The current from each edge's first end to its second, or None if there is a short circuit."""
+    """The current from each edge's first end to its second, or None if there is a short circuit.
+
+    With an interrupter running, it is the sum of the currents in the two phases.
+    """
+    total: Currents = defaultdict(float)
+    for phase in network.phases(readings):
+        if (found := _in_phase(network, phase, damage)) is None:
+            return None
+        for edge, current in found.items():
+            total[edge] += current
+    return dict(total)
+
+
+def _in_phase(network: Network, readings: Readings, damage: Damage) -> Currents | None:
     energies = solve(network, readings, damage)
     if energies is None:
         return None

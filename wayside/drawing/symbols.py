@@ -155,7 +155,7 @@ def _coil(group: Element, relay: RelaySpec) -> None:
         svg.add(group, "rect", "slug", x=-REACH, y=6, width=2 * REACH, height=4)
     if "slow-pick-up" in relay.kinds:
         svg.add(group, "rect", "slug", x=-REACH, y=-10, width=2 * REACH, height=4)
-    marks = {"time-element": "TE", "flasher": "F", "biased": "B"}
+    marks = {"time-element": "TE", "flasher": "F", "interrupter": "I", "biased": "B"}
     letters = "P" * relay.polar + "".join(marks.get(kind, "") for kind in sorted(relay.kinds))
     if letters:
         svg.label(group, letters, (-REACH + 3, -0.5), "tiny inner", "start")

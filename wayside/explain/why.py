@@ -5,7 +5,10 @@ from itertools import islice
 from typing import NamedTuple
 
 from wayside.actor.latest_reports import LatestReports
+from wayside.aspects import ASPECT_TABLE, DIVERGING, PROCEED, RANK, RUN, Speed
 from wayside.circuit.model import (
+    FLASHING,
+    FULL,
     POLARITY,
     SOURCE_SIGN,
     WEAK,
@@ -16,6 +19,7 @@ from wayside.circuit.model import (
     Source,
     kind_of,
     name_of,
+    strength,
 )
 from wayside.circuit.paths import Search, forward
 from wayside.circuit.solve import Damage
@@ -68,10 +72,11 @@ def _ways(
     network: Network, load: Load, sign: int, readings: Readings, damage: Damage
 ) -> Iterator[_Way]:
     """The paths that could feed a load with this sign. A relay's own stick cannot pick it up."""
+    phases = network.phases(readings)
     for source, path in Search(network, through_loads=True).paths():
         if load in path:
             contacts = [edge for edge in path if isinstance(edge, Contact) and edge.part]
-            opened = [c for c in contacts if not damage.conducts(c, readings)]
+            opened = [c for c in contacts if not any(damage.conducts(c, p) for p in phases)]
             needed = sign * (1 if forward(load, source, path) else -1)
             has = SOURCE_SIGN.get(readings[source.part], 0)
             sticks = any(c.part == load.part and c.closed_in == {"up"} for c in opened)
@@ -79,6 +84,15 @@ def _ways(
                 broken = [e for e in path if isinstance(e, Load) and e in damage.opened]
                 fed = bool(has) and needed * has >= 0
                 yield _Way(source, contacts, opened, needed, fed, broken)
+
+
+def _next_better(reading: str, aspects: list[str]) -> str:
+    """The aspect about which one would ask, of those that a signal has."""
+    better = [each for each in PROCEED if each in aspects and RANK[each] > RANK.get(reading, 0)]
+    usual = [each for each in better if ASPECT_TABLE[each].here is not Speed.TURNOUT]
+    if reading not in DIVERGING:
+        better = usual or better
+    return min(better, key=lambda each: (each not in RUN, RANK[each]), default=reading)
 
 
 class _Tracer:
@@ -150,12 +164,7 @@ class _Tracer:
         spec = self._district.locations[location].signals[name]
         aspects = [*spec.lamps.values(), *spec.angles.values()]
         if wanted is None:
-            better = ["approach", "clear", "restricting"] if reading != "approach" else ["clear"]
-            wanted = (
-                reading
-                if reading == "clear"
-                else next((a for a in better if a in aspects), reading)
-            )
+            wanted = _next_better(reading, aspects)
         if wanted not in (*aspects, "dark"):
             yield Reason(depth, location, "", f"it has no {wanted} aspect", spec.place)
         elif spec.angles:
@@ -165,12 +174,12 @@ class _Tracer:
             needed = next(
                 (lit for lit, aspect in spec.lamps.items() if aspect == wanted), frozenset()
             )
-            lamps = sorted(frozenset().union(*spec.lamps))
-            lit = {n for n in lamps if self._reports.reading(location, f"lamp {n}") == "lit"}
-            if wanted == "stop" and lit - needed:
+            lamps = ((n, self._reports.reading(location, f"lamp {n}")) for n in spec.lamp_names)
+            lit = {(lamp, state) for lamp, state in lamps if state in ("lit", FLASHING)}
+            if wanted == "stop" and dict(lit).keys() - dict(needed).keys():
                 needed = frozenset()
-            for lamp in sorted(needed - lit) or sorted(lit - needed) or sorted(lit):
-                state = "lit" if lamp in needed else "dark"
+            for lamp, _ in sorted(needed - lit) or sorted(lit - needed) or sorted(lit):
+                state = dict(needed).get(lamp, "dark")
                 yield from self.part(depth, location, f"lamp {lamp}", state)
 
     def _line(self, said: Reason, name: str, wanted: str | None) -> Iterator[Reason]:
@@ -223,8 +232,12 @@ class _Tracer:
                 lacking, max((i for i, energy in enumerate(energies) if energy), default=0)
             )
         (network, load), energy = loads[index], energies[index]
-        if abs(energy) == WEAK and reading in _DEAD:
+        if abs(strength(energy)) == WEAK and reading in _DEAD:
             yield said._replace(text=f"{said.text}: the battery is too weak to pick it up")
+            return
+        if abs(energy) > FULL or (energy and wanted == FLASHING and kind_of(said.part) == "lamp"):
+            ways = list(_ways(network, load, 0, report.readings, damage))
+            yield from self._interrupted(said, load, ways, reading)
             return
         if energy and reading in _DEAD:
             said = said._replace(text=f"{said.text}, but has energy and is still timing")
@@ -246,6 +259,34 @@ class _Tracer:
                 labels = " - ".join(dict.fromkeys(contact.label for contact in way.open))
                 text = f"nor is it fed by way of {labels}"
                 yield Reason(said.depth + 1, location, said.part, text, way.open[0].place)
+
+    def _interrupted(
+        self, said: Reason, load: Load, ways: list[_Way], reading: str
+    ) -> Iterator[Reason]:
+        """For a load that gets pulses, or a lamp that is steady where it should flash."""
+        relays = self._district.locations[said.location].relays
+        beat = {f"relay {name}" for name, spec in relays.items() if "interrupter" in spec.kinds}
+        beating = [way for way in ways if any(c.part in beat for c in way.contacts)]
+        fed = next((way for way in ways if way.cost == (0, 0)), None)
+        if fed is None:
+            yield said
+            return
+        path = " - ".join([fed.source.ends[0], *dict.fromkeys(c.label for c in fed.contacts)])
+        text = (
+            f"{said.text}: it is fed {'steadily' if reading == 'lit' else 'in pulses'} over {path}"
+        )
+        if reading in _DEAD and not (
+            name_of(said.part) in relays and relays[name_of(said.part)].bridges_pulses
+        ):
+            text += ", and only a lamp or a slow-release relay works on pulses"
+        yield said._replace(text=text, place=load.place)
+        shared = {contact for way in beating for contact in way.contacts}
+        causes = [
+            c.part for way in ways if way.cost == (0, 0) for c in way.contacts if c not in shared
+        ]
+        causes += [c.part for way in beating for c in way.contacts if c.part in beat]
+        for part in dict.fromkeys(causes):
+            yield from self.part(said.depth + 1, said.location, part, None)
 
     def _way(self, said: Reason, load: Load, way: _Way) -> Iterator[Reason]:
         depth, location = said.depth + 1, said.location

@@ -59,8 +59,7 @@ def restrictive(circuits: Circuits, part: str) -> str:
     """Signals are left showing stop, so their red lamps are left lit."""
     if kind_of(part) == "lamp":
         for signal in circuits.signals.values():
-            if any(
-                name_of(part) in lit for lit, aspect in signal.lamps.items() if aspect == "stop"
-            ):
+            stops = (dict(display) for display, aspect in signal.lamps.items() if aspect == "stop")
+            if any(name_of(part) in lit for lit in stops):
                 return "lit"
     return _RESTRICTIVE[kind_of(part)]

@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
+from wayside.aspects import RUN
 from wayside.safety.cells import bits
 from wayside.safety.routes import Lining
-from wayside.safety.view import PROMISED, RUN, Shown, Train, View
+from wayside.safety.view import PROMISED, Shown, Train, View
 from wayside.track.graph import Mast
 from wayside.track.plan import WAY_NAMES
 

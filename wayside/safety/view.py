@@ -5,14 +5,11 @@ from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
+from wayside.aspects import PROCEED, RUN
 from wayside.circuit.model import Circuits
-from wayside.district.readings import PROCEED
 from wayside.safety.cells import Lane
 from wayside.safety.routes import Lining, Route
 from wayside.track.graph import Mast
-
-RUN = ("clear", "approach")
-"""The aspects on which a train runs faster than it can stop within sight."""
 
 
 class TrainAuthority(IntEnum):

@@ -5,16 +5,16 @@ from typing import Any, TextIO
 from vcd import VCDWriter
 
 from wayside.circuit.engine import RelayCase
-from wayside.circuit.model import kind_of
+from wayside.circuit.model import FLASHING, kind_of
 from wayside.district.model import District
 from wayside.scenario.console import Change
 
-_BITS = {"up": "1", "down": "0", "moving": "z", "lit": "1", "dark": "0"}
+_BITS = {"up": "1", "down": "0", "moving": "z", "lit": "1", "dark": "0", FLASHING: "z"}
 _BINARY = ("relay", "lamp")
 
 
 class Dump:
-    """Relays and lamps are bits, with z for an armature in travel; the rest are words."""
+    """Relays and lamps are bits, with z for moving or flashing; the rest are words."""
 
     def __init__(self, file: TextIO, district: District) -> None:
         self._writer = VCDWriter(file, timescale="1 ms", date="", comment=district.name)

@@ -9,6 +9,7 @@ from math import inf, sqrt
 from typing import NamedTuple, Protocol
 
 from wayside.actor.reports import IncidentKind, TrainState
+from wayside.aspects import PROCEED, RUN
 from wayside.track.course import Course, Room
 from wayside.track.graph import Graph, Leg, Link, Mast
 from wayside.track.plan import Switch, Turnout
@@ -112,7 +113,7 @@ class Engineer:
         """The best that any head or marker on the mast gives this train. Dark is stop."""
         view = self._lookout.view
         shown = [view.get(f"signal {name}") for name in mast.signals]
-        for best in ("clear", "approach", "restricting"):
+        for best in PROCEED:
             if best in shown:
                 return best
         markers = ("call-on", "grade") if self.train.tonnage else ("call-on",)
@@ -181,7 +182,7 @@ class Engineer:
                 allowed, road.speed_mps, self._lookout.graph.plan.roads[road.main].speed_mps
             )
         if self.last != "clear":
-            allowed = min(allowed, MEDIUM_MPS if self.last == "approach" else self._restricted)
+            allowed = min(allowed, MEDIUM_MPS if self.last in RUN else self._restricted)
         return choose(train, allowed, targets)
 
     def _orders(self, now: int) -> Iterator[Target]:

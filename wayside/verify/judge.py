@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from enum import StrEnum
 
+from wayside.aspects import RUN
 from wayside.safety import rules
 from wayside.safety.cells import bits
 from wayside.safety.rules import Breach
-from wayside.safety.view import RUN, View
+from wayside.safety.view import View
 from wayside.verify.moves import Arrangement
 from wayside.verify.parts import SearchPart
 from wayside.verify.world import DistrictWiring, MoveOutcome, World

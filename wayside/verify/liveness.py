@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
-from wayside.district.readings import PROCEED
+from wayside.aspects import PROCEED, RUN
 from wayside.safety.rules import Breach
-from wayside.safety.view import RUN, aspects_of
+from wayside.safety.view import aspects_of
 from wayside.track.graph import Mast
 from wayside.verify.moves import Move
 from wayside.verify.operator_actions import OperatorAction

@@ -9,6 +9,7 @@ comparison ends where the damaged district is back in a state that a sound one r
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from wayside.aspects import RANK
 from wayside.circuit.model import kind_of, name_of
 from wayside.circuit.paths import Search as Paths
 from wayside.safety.rules import LENIENT, Breach
@@ -19,7 +20,6 @@ from wayside.verify.search import HEAL, Found, How, SearchEdge, State, extend
 from wayside.verify.world import MoveOutcome, World
 
 MASKED, PASSING, HIDDEN, RESTRICTIVE = range(4)
-_RANK = {"dark": 0, "stop": 0, "restricting": 1, "approach": 2, "clear": 3}
 
 
 class MaskingReason(NamedTuple):
@@ -119,7 +119,7 @@ class Compared(Damaged):
                 )
             elif kind != "signal":
                 self._differences.setdefault(HIDDEN, set()).add(part)
-            elif _RANK[shown := world.view.aspect(name)] > _RANK[due := twin.view.aspect(name)]:
+            elif RANK[shown := world.view.aspect(name)] > RANK[due := twin.view.aspect(name)]:
                 text = f"signal {name} shows {shown} where it should show {due}"
                 yield Breach(LENIENT, name, text, (claim,))
             else:

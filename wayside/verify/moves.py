@@ -12,10 +12,11 @@ from functools import cache, partial
 from itertools import combinations, product
 from typing import NamedTuple
 
+from wayside.aspects import RUN
 from wayside.district.model import District
 from wayside.safety.cells import Cell, CellMap, Joint, Lane, bits
 from wayside.safety.stopping import time_to_stop_ms
-from wayside.safety.view import ON_SIGHT, PROMISED, RUN, RUNNING, Train, View
+from wayside.safety.view import ON_SIGHT, PROMISED, RUNNING, Train, View
 from wayside.track.graph import Mast
 from wayside.track.plan import WAY_NAMES
 from wayside.verify.parts import SearchPart, groups

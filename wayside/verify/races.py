@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from wayside.actor.reports import Fault
+from wayside.aspects import PROCEED
 from wayside.circuit.model import kind_of, name_of
-from wayside.district.readings import PROCEED
 from wayside.safety.rules import Breach
 from wayside.units import show_time
 from wayside.verify.faulted import Sound

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable
 from heapq import heappop, heappush
 from typing import Any
 
+from wayside.aspects import PROCEED
 from wayside.circuit.model import name_of
-from wayside.district.readings import PROCEED
 from wayside.safety.view import View
 from wayside.sim.runner import HOP_MS
 from wayside.trains.switches import MOTOR_MS

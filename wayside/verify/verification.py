@@ -8,8 +8,8 @@ from functools import partial
 from multiprocessing.sharedctypes import SynchronizedArray
 from typing import NamedTuple, TypeVar
 
+from wayside.aspects import PROCEED
 from wayside.district.model import District
-from wayside.district.readings import PROCEED
 from wayside.field.faults import damage_of
 from wayside.pool import shared_out
 from wayside.safety.cells import CellMap

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from wayside.actor.latest_reports import LatestReports
 from wayside.actor.reports import TrainState
+from wayside.aspects import PROCEED
 from wayside.circuit.model import Readings
-from wayside.district.readings import PROCEED
 from wayside.explain.energy import Unreported, energy_in
 from wayside.track.course import Course, taking
 from wayside.track.graph import Mast

@@ -60,7 +60,7 @@ def choices(district: District, location: str, part: str) -> list[Choice]:
     found = [(label, text.format(at=location, name=name)) for label, text in offered]
     if circuits and kind == "signal" and name in circuits.signals:
         spec = circuits.signals[name]
-        lamps = sorted(frozenset().union(*spec.lamps))
+        lamps = spec.lamp_names
         found += [(f"Burn out {lamp}", f"fault lamp {location}.{lamp}") for lamp in lamps]
         found += [("Stick the arm", f"fault arm {location}.{name}")] * bool(spec.angles)
     return found
