@@ -146,7 +146,7 @@ def test_the_train_movers_late_agreement_is_no_throw(rig):
     rig.start(wiring("7"), node).run(3000)
     rig.linked, node.inputs[0] = False, REVERSE
     rig.run(200)
-    rig.mover.railroad.find_switch("7", "reverse")
+    rig.mover.railroad.tender.find_switch("7", "reverse")
     node.inputs[0] = NORMAL
     rig.run(800)
     rig.linked = True

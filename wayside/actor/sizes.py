@@ -26,7 +26,7 @@ def wire_limit(district: District, topic: str) -> int:
     else:
         keys = len(circuits.signals) + len(circuits.markers)
         keys += len(circuits.motors) + len(circuits.switches)
-    return max(MAX_WIRE_BYTES, BYTES_PER_KEY * keys)
+    return max(MAX_WIRE_BYTES, BYTES_PER_KEY * (keys + len(circuits.switch_locks)))
 
 
 def command_limit(district: District) -> int:

@@ -69,7 +69,7 @@ class Follower(Device):
 
 
 class Outlet(Follower):
-    """An outgoing line or a lever's lock: it shows the energy that it is given."""
+    """An outgoing line or an electric lock: it shows the energy that it is given."""
 
     mechanical = False
 

@@ -105,7 +105,7 @@ class RelayCase:
         lever = self.devices.get(f"lever {name}")
         if not isinstance(lever, Lever):
             return f"no lever {name} at location {self.circuits.location}"
-        refusal = lever.refusal(position, self.circuits.lockings, self.readings)
+        refusal = lever.refusal(position, self.circuits, self.readings)
         if not refusal:
             lever.throw(now, position, travel_ms)
             self._start(lever, now)
@@ -274,6 +274,7 @@ def dead_inputs(circuits: Circuits) -> dict[str, str]:
         {f"line {name}": "dead" for name in circuits.lines_in}
         | {f"track {name}": "shunted" for name in circuits.tracks}
         | {f"switch {name}": "open" for name in circuits.switches}
+        | {f"door {name}": "unknown" for name in circuits.switch_locks}
     )
 
 

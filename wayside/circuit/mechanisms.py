@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from math import ceil
 
 from wayside.circuit.devices import Device, Follower
-from wayside.circuit.model import FULL, MOVING, ArmSpec, LeverSpec, Locking, Readings, arm_span
+from wayside.circuit.model import FULL, MOVING, ArmSpec, Circuits, LeverSpec, Readings, arm_span
 
 CODE_MS = 1000
 """How long a code from the office keeps its contacts closed."""
@@ -67,7 +67,7 @@ class Lever(Device):
         self._bound_for = "normal"
         self._travel_ms = 0
 
-    def refusal(self, position: str, lockings: Iterable[Locking], readings: Readings) -> str:
+    def refusal(self, position: str, circuits: Circuits, readings: Readings) -> str:
         """What keeps the lever from going there, if anything does."""
         name = self.spec.name
         if position not in self.spec.positions:
@@ -76,9 +76,9 @@ class Lever(Device):
             return f"lever {name} is still moving"
         if position == self.reading:
             return ""
-        if readings.get(f"lock {name}") == "locked":
+        if readings.get(f"lock {name}") == "locked" and name not in circuits.switch_locks:
             return f"lever {name} is held by its electric lock"
-        for rule in lockings:
+        for rule in circuits.lockings:
             other, locker = readings[f"lever {rule.other}"], readings[f"lever {rule.lever}"]
             if (rule.lever, rule.position) == (name, position) and other != rule.other_position:
                 return f"lever {name} is locked until lever {rule.other} is {rule.other_position}"

@@ -259,12 +259,20 @@ class Circuits:
     codes: dict[str, CodeSpec] = field(default_factory=dict)
     motors: dict[str, Place] = field(default_factory=dict)
     """The switches that it drives."""
+    switch_locks: dict[str, Place] = field(default_factory=dict)
+    """The hand-throw switches that have an electric lock, and so a door."""
     lines_in: dict[str, Place] = field(default_factory=dict)
     lines_out: dict[str, Place] = field(default_factory=dict)
     networks: list[Network] = field(default_factory=list)
     written: list[Written] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
     """A warning for each value that a later one has taken the place of."""
+
+    @property
+    def locks(self) -> list[str]:
+        """The switches and levers that have an electric lock."""
+        levers = [name for name in self.levers if self.loads_of(f"lock {name}")]
+        return list(dict.fromkeys((*self.switch_locks, *levers)))
 
     def loads_of(self, part: str) -> list[tuple[Network, Load]]:
         return [(net, load) for net in self.networks for load in net.loads if load.part == part]

@@ -19,7 +19,7 @@ from wayside.circuit.model import (
 from wayside.circuit.syntax import Element, Parallel, Series, Term, Terminal
 from wayside.circuit.tokens import NO_MEMBERS, Token
 from wayside.errors import InputError, Place
-from wayside.text import checked_name, one_of
+from wayside.text import checked_name, one_of, spelling
 
 _CONTACT_KINDS = ("lever", "switch", "arm", "selector", "code")
 _LOAD_KINDS = ("lamp", "line", "arm", "lock", "switch")
@@ -36,12 +36,15 @@ class Wiring:
         self._line_names = line_names
         self._joints = count()
         self._bands: dict[int, tuple[int, int]] = {}
+        self._doors: dict[str, Place] = {}
+        self._locked_levers: set[str] = set()
 
     def add(self, series: Series, purpose: str) -> None:
         self.written.append(Written(self._series(series, None, None), purpose, series[0].place))
 
     def finish(self) -> None:
         """Settle the arm bands, now that every mark on each arm is known."""
+        self._check_locks()
         settled: dict[Item, Item] = {}
         spans: dict[str, list[tuple[str, float, float]]] = {}
         for index, (low, high) in self._bands.items():
@@ -53,6 +56,23 @@ class Wiring:
             settled[contact] = self.contacts[index] = replace(contact, closed_in=frozenset(inside))
         if settled:
             self.written = [replace(w, run=_swapped(w.run, settled)) for w in self.written]
+
+    def _check_locks(self) -> None:
+        locks = self._circuits.switch_locks
+        for name, place in self._doors.items():
+            if name not in locks:
+                raise InputError(
+                    f"switch {name} has no electric lock, and so no door; add a circuit such as "
+                    f"'B - door {name} open - (lock switch {name}) - N'",
+                    place,
+                )
+        for name, place in locks.items():
+            if spelling(name, self._locked_levers):
+                raise InputError(
+                    f"lever {name} and switch {name} both have a lock, and each would be called "
+                    f"lock {name}; rename the lever",
+                    place,
+                )
 
     def _series(self, series: Series, left: str | None, right: str | None) -> Run:
         """An end that is None is open: the circuit itself must put a terminal there."""
@@ -121,7 +141,11 @@ class Wiring:
         circuits = self._circuits
         if term.words[0].keyword in ("wire", NO_MEMBERS) and len(term.words) == 1 and not term.back:
             return "", set()
-        kind, name, detail = _split(term, _CONTACT_KINDS)
+        # A relay may be named door, but no contact of a relay has three words.
+        is_door = term.words[0].keyword == "door" and (
+            len(term.words) > 2 or not spelling("door", circuits.relays)
+        )
+        kind, name, detail = _split(term, _CONTACT_KINDS + ("door",) * is_door)
         if kind == "relay":
             relay = circuits.relays[find(name, circuits.relays, kind, circuits)]
             if detail is None:
@@ -154,6 +178,9 @@ class Wiring:
             choices = circuits.codes[found].positions
         elif kind == "switch":
             found, choices = find(name, circuits.switches, kind, circuits), ("normal", "reverse")
+        elif kind == "door":
+            found, choices = find(name, circuits.switches, "switch", circuits), ("open", "closed")
+            self._doors.setdefault(found, term.place)
         else:
             choices = positions
         position = _needed(detail, term, f"its position: {' or '.join(choices)}")
@@ -183,8 +210,13 @@ class Wiring:
             circuits.lines_out.setdefault(found, term.place)
         elif kind == "lamp":
             found = find(name, circuits.lamps, kind, circuits)
+        elif name.keyword == "switch" and (detail or not spelling("switch", circuits.levers)):
+            switch = _needed(detail, term, "the name of the switch that it locks")
+            found, detail = find(switch, circuits.switches, "switch", circuits), None
+            circuits.switch_locks.setdefault(found, term.place)
         else:
             found = find(name, circuits.levers, "lever", circuits)
+            self._locked_levers.add(found)
         _no_more(detail)
         return f"{kind} {found}", ""
 

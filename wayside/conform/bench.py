@@ -40,7 +40,12 @@ Manner = Callable[[], Iterable[Message]]
 SILENT = "silent"
 SMALL_PACKET_BYTES = 256
 FIRST_COUNT = 1000
-WORDS = {"line": tuple(POLARITY), "signal": ASPECTS, "motor": ("normal", "reverse", "off")}
+WORDS = {
+    "line": tuple(POLARITY),
+    "signal": ASPECTS,
+    "motor": ("normal", "reverse", "off"),
+    "lock": ("locked", "released"),
+}
 
 
 class HeardBeat(NamedTuple):
@@ -129,7 +134,7 @@ class Bench:
             if kind_of(key) == "line":
                 shown[key] = self._receivers[key.replace(" ", "/")].value or SILENT
             else:
-                unsaid = "off" if kind_of(key) == "motor" else "dark"
+                unsaid = {"motor": "off", "lock": "locked"}.get(kind_of(key), "dark")
                 shown[key] = SILENT if view is None else view.get(key, unsaid)
         return shown
 

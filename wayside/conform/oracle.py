@@ -49,6 +49,7 @@ def output_parts(circuits: Circuits) -> dict[str, str]:
     parts = [f"line {name}" for name in circuits.lines_out]
     parts += [f"signal {name}" for name in circuits.signals]
     parts += [f"motor {name}" for name in circuits.motors]
+    parts += [f"lock {name}" for name in circuits.switch_locks]
     return {part: part for part in parts} | {k: f"lamp {v}" for k, v in circuits.markers.items()}
 
 
@@ -56,6 +57,7 @@ def full_feeds(circuits: Circuits) -> dict[str, Any]:
     """Every line plus, every track clear and every switch normal."""
     rails = {f"track {name}": "clear" for name in circuits.tracks}
     rails |= {f"switch {name}": "normal" for name in circuits.switches}
+    rails |= {f"door {name}": "closed" for name in circuits.switch_locks}
     return {f"line/{n}": "plus" for n in circuits.lines_in} | {f"rails/{circuits.location}": rails}
 
 
@@ -67,7 +69,8 @@ def dead(value: Any) -> Any:
     """The value that says outright what silence on that wire implies."""
     if isinstance(value, str):
         return "dead"
-    return {part: "shunted" if kind_of(part) == "track" else "open" for part in value}
+    words = {"track": "shunted", "switch": "open"}  # No word says it of a door.
+    return {part: words[kind_of(part)] for part in value if kind_of(part) in words}
 
 
 class Oracle:

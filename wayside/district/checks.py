@@ -49,6 +49,12 @@ def check_motors(
                 "(in format 1, power = true)"
             )
             problems.note(misfits.error(switch.location, cause, motor, cause))
+        if switch.power and (lock := locations[switch.location].switch_locks.get(name)):
+            cause = (
+                f"switch {name} is a power switch, and only a hand-throw switch has an electric "
+                "lock; break its motor's circuit instead"
+            )
+            problems.note(misfits.error(switch.location, cause, lock, cause))
 
 
 def join_lines(

@@ -118,11 +118,21 @@ class ControlTable:
         first = self._in_order(throws, [])
         waits = ", ".join(f"{name} {lies[name]}" for name in lies if name not in by_hand)
         return [
-            *(f"switch {name} {lies[name]}" for name in by_hand),
+            *(each for name in by_hand for each in self._by_hand(name, lies[name])),
             *self._written(first),
             *([f"wait until switch {waits} within 30s"] if waits else []),
             *self._written(self._in_order(asks, first)),
         ]
+
+    def _by_hand(self, name: str, position: str) -> list[str]:
+        district, throw = self._district, f"switch {name} {position}"
+        location = district.plan.switches[name].location
+        if name not in district.locations[location].switch_locks:
+            return [throw]
+        if position == "normal":
+            return [throw, f"door {name} closed"]
+        lock = f"{location}." * district.shared("lock", name) + name
+        return [f"door {name} open", f"wait until lock {lock} released", throw]
 
     def _in_order(self, moves: list[LeverMove], done: list[LeverMove]) -> list[LeverMove]:
         """With what the mechanical locking needs before each. Levers are put normal first."""

@@ -95,6 +95,8 @@ class District:
                 ("signal", circuits.signals),
                 ("track", circuits.tracks),
                 ("switch", circuits.switches),
+                ("door", circuits.switch_locks),
+                ("lock", circuits.locks),
                 ("line", circuits.lines_in),
                 ("relay", circuits.relays),
                 ("polar", [name for name, relay in circuits.relays.items() if relay.polar]),

@@ -12,6 +12,8 @@ READINGS = {
     "line": tuple(POLARITY),
     "track": ("clear", "shunted"),
     "switch": ("normal", "reverse", "open"),
+    "lock": ("locked", "released"),
+    "door": ("open", "closed"),
     "lever": ("normal", "reverse", "left", "right"),
     "polar": ("normal", "reverse"),
     "arm": tuple(map(str, range(91))),

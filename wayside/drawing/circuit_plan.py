@@ -163,7 +163,9 @@ class CircuitPlan:
         if name:
             # As on the track diagram, a line is found at its receiver.
             owner = self._district.lines[name].receiver if kind == "line" else self._location
-            group.attrib |= {"data-at": owner, "data-part": f"{_WORKED.get(kind, kind)} {name}"}
+            if kind != "lock" or name not in self._circuits.switch_locks:
+                kind = _WORKED.get(kind, kind)
+            group.attrib |= {"data-at": owner, "data-part": f"{kind} {name}"}
             svg.add(group, "title").text = item.label if isinstance(item, Contact) else part
         symbols.draw(group, item, self._circuits)
 

@@ -109,7 +109,7 @@ def _contact(group: Element, contact: Contact) -> None:
 
 def _controller(group: Element, kind: str, position: str) -> None:
     """The point of a contact that something other than a relay works."""
-    if kind == "switch":
+    if kind in ("switch", "door"):
         svg.add(group, "rect", "ring", x=3, y=-7.5, width=15, height=15)
     elif kind == "code":
         _stroke(group, "ring", "M3 0l4 -8h7l4 8l-4 8h-7z")

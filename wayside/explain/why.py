@@ -127,8 +127,10 @@ class _Tracer:
             yield from self._signal(depth + 1, location, name, reading, wanted)
         elif kind == "line" and name in circuits.lines_in:
             yield from self._line(said, name, wanted)
-        elif kind in ("track", "switch"):
+        elif kind in ("track", "switch", "door"):
             yield said._replace(text=said.text + self._ground(location, part))
+            if kind == "switch" and name in circuits.switch_locks and wanted in (None, "reverse"):
+                yield from self.part(depth + 1, location, f"lock {name}", None)
         elif kind == "code":
             yield said._replace(text=f"no code for lever {name} is being received")
         elif kind == "selector":
@@ -194,7 +196,7 @@ class _Tracer:
     def _ground(self, location: str, part: str) -> str:
         if f"rails/{location}" in self._reports.live[location].silent:
             return f": the rails are silent, because {self._unheard(location, TRAINS)}"
-        kinds = ("switch",) if kind_of(part) == "switch" else ("rail", "shunt")
+        kinds = {"switch": ("switch",), "track": ("rail", "shunt")}.get(kind_of(part), ())
         for _, fault in self._reports.faults():
             if fault.kind in kinds and fault.target == name_of(part):
                 return f": fault {fault}"

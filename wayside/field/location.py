@@ -1,9 +1,9 @@
 """One wayside location.
 
 Three kinds of leased wire join it to the world. `line/<name>` carries a line circuit's polarity to
-or from a neighbour. `rails/<location>` brings its track circuits and switch positions from the
-train mover. `view/<location>` takes back what a driver would see, and the energy on
-its switch motors. A silent wire is a dead one.
+or from a neighbour. `rails/<location>` brings its track circuits, switch positions and lock
+doors from the train mover. `view/<location>` takes back what a driver would see, and the energy on
+its switch motors and switch locks. A silent wire is a dead one.
 """
 
 from collections.abc import Sequence
@@ -43,6 +43,7 @@ class Location(Member):
         """Each key of the view frame, and the part whose reading it carries."""
         self._view |= {marker: f"lamp {lamp}" for marker, lamp in self.circuits.markers.items()}
         self._view |= {f"motor {name}": f"motor {name}" for name in self.circuits.motors}
+        self._view |= {f"lock {name}": f"lock {name}" for name in self.circuits.switch_locks}
         self._codes = [f"code {name}" for name in self.circuits.codes]
         for line in self.circuits.lines_in:
             self.add_receiver(f"line/{line}", _polarity)
@@ -118,6 +119,8 @@ class Location(Member):
             inputs[part] = "clear" if rails.get(part) == "clear" else "shunted"
         for part in (f"switch {name}" for name in circuits.switches):
             inputs[part] = rails[part] if rails.get(part) in ("normal", "reverse") else "open"
+        for part in (f"door {name}" for name in circuits.switch_locks):
+            inputs[part] = rails[part] if rails.get(part) in ("open", "closed") else "unknown"
         return inputs | self._effects.supplies | self._late.arrived
 
     def _take_inputs(self, now: int) -> None:

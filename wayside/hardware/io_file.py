@@ -134,7 +134,7 @@ def _output(bindings: Bindings, circuits: Circuits, table: Table) -> None:
         "track": circuits.tracks,
         "switch": circuits.switches,
         "motor": circuits.motors,
-        "lock": [name for name in circuits.levers if circuits.loads_of(f"lock {name}")],
+        "lock": circuits.locks,
     }
     part, state = _part(table, circuits, outputs.STATES, names)
     if kind_of(part) == "switch":

@@ -126,6 +126,7 @@ class WiredLocation(Location):
         ground = [
             *(f"track {n}" for n in circuits.tracks),
             *(f"switch {n}" for n in circuits.switches),
+            *(f"door {n}" for n in circuits.switch_locks),
         ]
         unused = {f"line/{name_of(part)}" for part in sensed if kind_of(part) == "line"}
         if all(part in sensed and part not in self._shared for part in ground):

@@ -61,6 +61,11 @@ def _switch(words: Words) -> Step:
     return order(TRAINS, "switch", names=(name,), value=position)
 
 
+def _door(words: Words) -> Step:
+    name = words.name("door")
+    return order(TRAINS, "door", names=(name,), value=words.choice(("open", "closed"), "position"))
+
+
 def _train(words: Words) -> Step:
     name = checked_name(words.word("the train's name"), words.place)
     action = words.choice(_TRAIN_ACTIONS, "thing for a train to do")
@@ -93,6 +98,7 @@ ACTIONS: dict[str, Callable[[Words], Step]] = {
     "move": _move,
     "lever": _lever,
     "switch": _switch,
+    "door": _door,
     "train": _train,
     "traffic": lambda words: order(TRAINS, "traffic", value=words.choice(("on", "off"), "setting")),
     "dispatcher": lambda words: order(

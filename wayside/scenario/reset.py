@@ -32,6 +32,9 @@ def reset_district(console: Console, say: Callable[[str], None]) -> Script[None]
     yield Wait(2 * console.lease.lease_ms, lambda: reports.live.keys().isdisjoint(keepers))
     for name in district.plan.switches:
         yield from console.command(TRAINS, "switch", names=(name,), value="normal")
+    for circuits in district.locations.values():
+        for name in circuits.switch_locks:
+            yield from console.command(TRAINS, "door", names=(name,), value="closed")
     for name, keeper in keepers.items():
         yield from console.command(keeper, "heal", fault=Fault("kill", name))
     if missing := (yield from await_members(console, set(keepers))):

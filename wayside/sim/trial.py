@@ -25,7 +25,10 @@ def _moves(district: District) -> Iterator[str]:
         for track in circuits.tracks:
             yield from (f"occupy {track}", f"vacate {track}")
         for switch in circuits.switches:
-            yield from (f"switch {switch} reverse", f"switch {switch} normal")
+            moves = [f"switch {switch} reverse", f"switch {switch} normal"]
+            if switch in circuits.switch_locks:
+                moves = [f"door {switch} open", *moves, f"door {switch} closed"]
+            yield from moves
 
 
 def trial_run(district: District) -> None:

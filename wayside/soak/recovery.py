@@ -26,10 +26,12 @@ MOST_LAPS = 4
 
 
 def patience_ms(district: District) -> int:
-    """Longer than anything waits: twice the slowest relay and a driver's longest pause."""
+    """Longer than anything waits: twice the slowest relay and a driver's longest pause. A crew
+    may then have to run the time of an electric lock as well."""
     relays = (relay for c in district.locations.values() for relay in c.relays.values())
     longest = max((max(relay.pick_up_ms, relay.release_ms) for relay in relays), default=0)
-    return 2 * longest + 2 * OVERRUN_PAUSE_MS
+    locks = any(circuits.switch_locks for circuits in district.locations.values())
+    return (3 if locks else 2) * longest + 2 * OVERRUN_PAUSE_MS
 
 
 def aspects(view: Mapping[str, str]) -> dict[str, str]:
@@ -164,6 +166,8 @@ class Recovery:
         for name, points in railroad.points.items():
             if points.position != "normal" and not points.switch.power:
                 yield from transcript.at(self._soon(), f"switch {name} normal")
+            if points.lock and points.lock.door == "open":
+                yield from transcript.at(self._soon(), f"door {name} closed")
         gives_up = self._console.now + self._patience_ms
         while (levers := self._levers_over()) and self._console.now < gives_up:
             for lever in levers:

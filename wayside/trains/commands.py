@@ -35,7 +35,9 @@ def place_train(railroad: TrainsOnTrack, train: TrainState, dispatched: bool) ->
     crossovers = _crossovers_against(railroad, train)
     railroad.place(train, "approach" if off_plan else "restricting")
     for name, position in crossovers.items():
-        railroad.set_switch(name, position, train=train.name if position == "reverse" else "")
+        railroad.tender.set_switch(
+            name, position, train=train.name if position == "reverse" else ""
+        )
 
 
 def _crossovers_against(railroad: TrainsOnTrack, train: TrainState) -> dict[str, str]:
@@ -49,6 +51,7 @@ def _crossovers_against(railroad: TrainsOnTrack, train: TrainState) -> dict[str,
             if points.lies != link.position:
                 if (
                     switch.power
+                    or points.locked
                     or points.due
                     or points.opened_for
                     or railroad.guard.train_on(switch)

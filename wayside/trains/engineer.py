@@ -51,7 +51,8 @@ class Lookout(Protocol):
     def points(self) -> Mapping[str, Points]: ...
 
     def ask_for(self, now: int, switch: Switch, position: str, train: TrainState) -> None:
-        """Have the crew throw a switch, if no train is on it or bearing down on it."""
+        """Have the crew throw a switch, if no train is on it or bearing down on it. If it has an
+        electric lock, they open the door, and keep it open for as long as they go on asking."""
 
 
 class Engineer:
@@ -256,7 +257,8 @@ class Engineer:
                     distance = min(distance, fouls_m - head - FOULING_STAND_OFF_M)
                 if self.train.speed == 0 and distance < STAND_OFF_M and not switch.power:
                     self._line_switch(now, link, to_points, masts)
-                yield Target(distance, 0, f"switch {switch.name}")
+                held = "the lock of " * self._lookout.points[switch.name].locked
+                yield Target(distance, 0, f"{held}switch {switch.name}")
 
     def _line_switch(
         self, now: int, link: Link, to_points: float, masts: Sequence[tuple[Mast, float]]
@@ -265,13 +267,16 @@ class Engineer:
         train = self.train
         if train.held or (train.limit is not None and train.limit - train.head <= to_points):
             return
-        if masts and link.position == "reverse" and not link.facing:
+        assert link.turnout
+        switch = link.turnout.switch
+        lock = self._lookout.points[switch.name].lock
+        # The door that this crew has opened may be what holds the signal at stop.
+        begun = lock is not None and lock.opened_for == train.name
+        if masts and link.position == "reverse" and not link.facing and not begun:
             mast, distance = masts[0]
             stands_there = not self._may_pass_at_stop(mast) and self.indication(mast) == "stop"
             if stands_there and distance <= self._sighting_m:
                 return
-        assert link.turnout
-        switch = link.turnout.switch
         self._lookout.ask_for(now, switch, link.position, train)
         # Moving points alert the driver when they come to rest.
         if self._lookout.points[switch.name].lies != "open":

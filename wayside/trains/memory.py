@@ -86,6 +86,8 @@ class Memory(Struct, omit_defaults=True):
     switches: dict[str, tuple[str, str]] = {}
     faults: list[Fault] = []
     lost: bool = False
+    doors: dict[str, str] = {}
+    """The switches whose lock's door is open, each with the train whose crew will close it."""
 
     @property
     def in_use(self) -> bool:

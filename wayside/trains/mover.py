@@ -61,6 +61,10 @@ class TrainMover(Member):
         self._console_until = 0
         self._packed, self._packed_at = b"", boot.now
         self._shown = {name: self._parts_in_view(name) for name in district.locations}
+        self._locks = {
+            location: [(name, self.railroad.tender.locks[name]) for name in circuits.switch_locks]
+            for location, circuits in district.locations.items()
+        }
         for name in district.locations:
             self.add_feeder(f"rails/{name}", name, {})
             self.add_receiver(f"view/{name}", words)
@@ -135,7 +139,9 @@ class TrainMover(Member):
                 if shown.get(f"motor {name}") in ("normal", "reverse"):
                     railroad.drive_switch(name, shown[f"motor {name}"])
             for name in district.locations[location].switches:
-                railroad.find_switch(name, shown.get(f"switch {name}"))
+                railroad.tender.find_switch(name, shown.get(f"switch {name}"))
+            for name, lock in self._locks[location]:
+                lock.released = shown.get(f"lock {name}") == "released"
             for part, mast in self._shown[location]:
                 if railroad.view.get(part) != (aspect := shown.get(part, "dark")):
                     if railroad.running:
@@ -170,6 +176,13 @@ class TrainMover(Member):
             self.railroad.changed.update(f"track {name}" for name in tracks)
         elif verb == "switch":
             self._throw(command.name, command.value)
+        elif verb == "door":
+            if command.name not in self.railroad.tender.locks or command.value not in (
+                "open",
+                "closed",
+            ):
+                raise Refusal(f"no door {command.name} with a position {command.value}")
+            self.railroad.tender.set_door(command.name, command.value)
         elif verb == "traffic":
             self._ground.traffic = command.value == "on"
         elif verb == "dispatcher":
@@ -191,7 +204,13 @@ class TrainMover(Member):
             raise Refusal(f"no switch {name} with a position {position}")
         if position != points.lies and (train := self.railroad.guard.train_on(points.switch)):
             raise Refusal(f"train {train.name} is on switch {name}")
-        self.railroad.set_switch(name, position)
+        if position == "reverse" and points.lock and points.locked:
+            advice = f"say 'door {name} open', and " * (points.lock.door == "closed")
+            raise Refusal(
+                f"switch {name} is held by its electric lock; {advice}'wait until lock {name} "
+                f"released' first ('why lock {name}' says what holds it)"
+            )
+        self.railroad.tender.set_switch(name, position)
 
     def _train(self, command: Command) -> None:
         if command.serial not in (None, self._ground.serial):
@@ -215,6 +234,7 @@ class TrainMover(Member):
         if everything:
             railroad.changed.update(f"track {name}" for name in plan.tracks)
             railroad.changed.update(f"switch {name}" for name in plan.switches)
+            railroad.changed.update(f"door {name}" for name in railroad.tender.locks)
         if everything or railroad.changed or railroad.news:
             self._feed_rails()
             railroad.news, self.touched, self._packed = False, True, b""
@@ -232,6 +252,8 @@ class TrainMover(Member):
             if kind == "switch":
                 location = plan.switches[name].location
                 reading = "open" if ("switch", name) in faulty else railroad.points[name].lies
+            elif kind == "door":
+                location, reading = plan.switches[name].location, railroad.tender.locks[name].door
             else:
                 location = plan.tracks[name].location
                 shunted = railroad.shunts.get(name) or name in self._occupied
@@ -275,6 +297,11 @@ class TrainMover(Member):
             self._switches(),
             lasting,
             self.lost,
+            {
+                n: lock.opened_for
+                for n, lock in self.railroad.tender.locks.items()
+                if lock.door == "open"
+            },
         )
 
     def _recall(self, payload: bytes) -> None:
@@ -297,7 +324,10 @@ class TrainMover(Member):
         railroad.finished, railroad.incident_count = counters.finished, counters.incident_count
         railroad.incidents.extend(incidents)
         for name, (position, opened_for) in memory.switches.items():
-            railroad.set_switch(name, position, train=opened_for)
+            railroad.tender.set_switch(name, position, train=opened_for)
+        # The circuits may have been changed since, and have lost a lock.
+        for name in memory.doors.keys() & railroad.tender.locks:
+            railroad.tender.set_door(name, "open", memory.doors[name])
         for train in trains:
             railroad.restore(train)
         railroad.halt(self.boot.now)
@@ -309,4 +339,8 @@ class TrainMover(Member):
             for part in (f"track {track}" for track in sorted(running.tracks)):
                 under[part] = f"{under.get(part, 'train')} {name}"
         report.readings = {f"track {name}": "occupied" for name in sorted(self._occupied)} | under
+        for name, lock in self.railroad.tender.locks.items():
+            if lock.door == "open":
+                by = f"the crew of train {lock.opened_for}" if lock.opened_for else "hand"
+                report.readings[f"door {name}"] = by
         report.troubles = [LOST] if self.lost else []

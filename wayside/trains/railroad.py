@@ -17,13 +17,14 @@ from wayside.district.model import District
 from wayside.track.graph import Edge, Link, Mast
 from wayside.track.plan import Switch
 from wayside.trains.agenda import Agenda
-from wayside.trains.engineer import LOOK_AGAIN_MS, Engineer, Obstruction
+from wayside.trains.engineer import Engineer, Obstruction
 from wayside.trains.motion import seconds_to_cover, travel
 from wayside.trains.reporting import ReportingPoints
 from wayside.trains.running import Running
 from wayside.trains.sightlines import HORIZON_M, Prospect, Sightlines
 from wayside.trains.switch_guard import SwitchGuard
-from wayside.trains.switches import CREW_MS, MOTOR_MS, Points
+from wayside.trains.switch_tender import SwitchTender
+from wayside.trains.switches import MOTOR_MS
 
 MAX_TRAINS = 1000
 MAX_INCIDENTS = 20
@@ -34,7 +35,6 @@ class TrainsOnTrack:
         plan = district.plan
         self.graph, self.sighting_m = district.graph, district.sighting_m
         self.reporting = ReportingPoints(district.sections, district.sighting_m)
-        self.points = {name: Points(switch) for name, switch in plan.switches.items()}
         self.view: dict[str, str] = {}
         self.running: dict[str, Running] = {}
         self.shunts: Counter[str] = Counter()
@@ -42,18 +42,21 @@ class TrainsOnTrack:
         self.incidents: deque[Incident] = deque(maxlen=MAX_INCIDENTS)
         self.incident_count = self.finished = 0
         self.changed: set[str] = set()
-        """The tracks and switches whose state has changed, until the mover takes them."""
+        """The tracks, switches and doors whose state has changed, until the mover takes them."""
         self.woken: dict[str, None] = {}
         """Likewise the trains that have been attended to or removed."""
         self.news = False
         """Whether anything has happened that a console should hear of at once."""
-        self._now = now
+        self.now = now
         self._sightlines = Sightlines(self.graph, self.sighting_m)
-        self._trains_due, self._switches_due = Agenda(), Agenda()
+        self._trains_due = Agenda()
         self._on: dict[Edge, list[Running]] = {}
         fastest = max(road.speed_mps for road in plan.mains)
         self._horizon_s = HORIZON_M / (2 * fastest + 1)
         self.guard = SwitchGuard(self.graph, self._sightlines, self.on)
+        self.tender = SwitchTender(district, self.guard, self)
+        self.points = self.tender.points
+        self._switches_due = self.tender.due
 
     @property
     def deadline(self) -> int | None:
@@ -61,7 +64,7 @@ class TrainsOnTrack:
         return train if switch is None or (train is not None and train < switch) else switch
 
     def trains(self, now: int) -> list[TrainState]:
-        states, now = [], max(now, self._now)
+        states, now = [], max(now, self.now)
         for running in self.running.values():
             head, speed = travel(running.train, running.rate, (now - running.since) / 1000)
             states.append(replace(running.train, head=head, speed=speed))
@@ -74,6 +77,12 @@ class TrainsOnTrack:
         self._alert(running)
         return running
 
+    def find(self, name: str) -> Running | None:
+        """That train, brought up to now, if it is on the railroad."""
+        if running := self.running.get(name):
+            self._roll(running)
+        return running
+
     def on(self, edges: Iterable[Edge]) -> list[Running]:
         """The trains that are on any of these, brought up to now."""
         on = self._on
@@ -84,11 +93,11 @@ class TrainsOnTrack:
 
     def advance(self, now: int) -> None:
         """Do what is due by `now`, which must not be past the deadline."""
-        if now > self._now:
-            self._now = now
-        while (due := self.deadline) is not None and due <= self._now:
+        if now > self.now:
+            self.now = now
+        while (due := self.deadline) is not None and due <= self.now:
             if due == self._switches_due.next:
-                self._tend(self.points[self._switches_due.take()])
+                self.tender.tend(self.points[self._switches_due.take()])
             else:
                 self._wake(self.running[self._trains_due.take()])
 
@@ -141,7 +150,7 @@ class TrainsOnTrack:
         """Stand every train where it is until then, and have it go on at restricted speed."""
         for running in self.running.values():
             self._roll(running)
-        self._now = until
+        self.now = until
         for running in self.running.values():
             running.train.speed = running.rate = 0.0
             running.engineer.last = "restricting"
@@ -150,7 +159,7 @@ class TrainsOnTrack:
     def _new(self, train: TrainState, last: str) -> Running:
         legs = [self.graph.legs[number] for number in train.legs]
         engineer = Engineer(train, self, last)
-        return Running(train, engineer, legs, engineer.course.ends_m[len(legs) - 1], self._now)
+        return Running(train, engineer, legs, engineer.course.ends_m[len(legs) - 1], self.now)
 
     def _add(self, running: Running) -> None:
         train = running.train
@@ -172,8 +181,8 @@ class TrainsOnTrack:
             del self._on[edge]
 
     def _alert(self, running: Running) -> None:
-        running.decides = self._now
-        self._trains_due.set(running.train.name, self._now)
+        running.decides = self.now
+        self._trains_due.set(running.train.name, self.now)
 
     def _alert_about(self, running: Running) -> None:
         """It has come, gone, started or turned round, which nobody was looking out for. Whoever
@@ -190,70 +199,26 @@ class TrainsOnTrack:
 
     # Switches
 
-    def set_switch(self, name: str, position: str, due: int | None = None, train: str = "") -> None:
-        facing = (link for each in self.graph.turnouts_of[name] for link in self.graph.facing[each])
-        self.alert([each for link in facing for each in (link, link.reverse)])
-        self.points[name].throw(position, due, train)
-        self._switches_due.set(name, self._now if due is None else due)
-        self.changed.add(f"switch {name}")
-        self.news = True
-
     def drive_switch(self, name: str, position: str) -> None:
         points = self.points[name]
         if position != points.position:
             if train := self.guard.train_on(points.switch):
                 text = f"derailment: switch {name} moved under train {train.name}"
                 self._wreck(IncidentKind.DERAILMENT, text, train)
-            self.set_switch(name, position, self._now + MOTOR_MS)
-
-    def find_switch(self, name: str, real: str | None) -> None:
-        """Take its location's word for where real points lie, and follow once no train is near."""
-        points = self.points[name]
-        real = real if real in ("normal", "reverse") else ""
-        if real != points.real:
-            points.real, points.follows_real = real, bool(real)
-            if real and points.due is None:
-                self._switches_due.set(name, self._now)
+            self.tender.set_switch(name, position, self.now + MOTOR_MS)
 
     def ask_for(self, now: int, switch: Switch, position: str, train: TrainState) -> None:
-        if self.points[switch.name].due is None and self.guard.free(switch, train):
-            opened_for = train.name if position == "reverse" else ""
-            self.set_switch(switch.name, position, now + CREW_MS, opened_for)
-
-    def _tend(self, points: Points) -> None:
-        """Finish a throw, follow real points, or close a switch once its train is by."""
-        switch = points.switch
-        if points.real == points.position and not switch.power:
-            points.follows_real = False  # From here on a crew may throw it.
-        if points.due is not None:
-            self.set_switch(switch.name, points.position, train=points.opened_for)
-        elif points.follows_real and points.real != points.position:
-            if self.guard.free(switch):
-                self.set_switch(switch.name, points.real)
-            else:
-                self._switches_due.set(switch.name, self._now + LOOK_AGAIN_MS)
-        elif points.opened_for:
-            wait_ms, to_go = LOOK_AGAIN_MS, -inf
-            if running := self.running.get(points.opened_for):
-                self._roll(running)
-                to_go = self.guard.to_clear_m(running, switch)
-                wait_ms = max(
-                    wait_ms, int(min(1000 * max(to_go, 0) / running.train.top_speed, CREW_MS))
-                )
-            if to_go < 0 and self.guard.free(switch):
-                self.set_switch(switch.name, "normal", self._now + CREW_MS)
-            else:
-                self._switches_due.set(switch.name, self._now + wait_ms)
+        self.tender.ask_for(now, switch, position, train)
 
     # Motion
 
     def _roll(self, running: Running) -> None:
         """Bring a train up to now, over whatever its head has passed."""
         train, since = running.train, running.since
-        running.since = self._now
-        if since == self._now or not (train.speed or running.rate):
+        running.since = self.now
+        if since == self.now or not (train.speed or running.rate):
             return
-        train.head, train.speed = travel(train, running.rate, (self._now - since) / 1000)
+        train.head, train.speed = travel(train, running.rate, (self.now - since) / 1000)
         while train.head > running.leg_end_m and self._go_on(running):
             pass
 
@@ -282,12 +247,12 @@ class TrainsOnTrack:
             running.engineer.plot()
             self.news |= link.position == "reverse"
         for mast in link.masts:
-            if kind := running.engineer.pass_signal(self._now, mast):
+            if kind := running.engineer.pass_signal(self.now, mast):
                 self._record(_passing(kind, train, mast))
         return True
 
     def _wake(self, running: Running) -> None:
-        train, legs, now = running.train, running.legs, self._now
+        train, legs, now = running.train, running.legs, self.now
         self._roll(running)
         self.woken[train.name] = None
         while len(legs) > 1 and train.start + legs[0].length_m <= train.tail:
@@ -316,7 +281,7 @@ class TrainsOnTrack:
         self._trains_due.set(train.name, due)
 
     def _after(self, seconds: float) -> int | None:
-        return self._now + int(seconds * 1000) + 1 if seconds < inf else None
+        return self.now + int(seconds * 1000) + 1 if seconds < inf else None
 
     def _drive(self, running: Running) -> None:
         train, engineer = running.train, running.engineer
@@ -333,7 +298,7 @@ class TrainsOnTrack:
 
         in_the_way = (obstruction for _, obstruction in others if obstruction)
         nearest = min(in_the_way, key=lambda each: each.gap_m, default=None)
-        rate, seconds, reason = engineer.decide(self._now, nearest)
+        rate, seconds, reason = engineer.decide(self.now, nearest)
         if reason:
             activity = Activity.SLOWING if train.speed else Activity.STOPPED
         else:

@@ -23,7 +23,7 @@ class InjectedFault:
     """The inputs of locations that it holds at some reading."""
     late_ms: Mapping[str, int] = field(default_factory=dict)
     unreached: frozenset[str] = frozenset()
-    """The locations that get no codes, and whose switch motors do not run."""
+    """The locations that get no codes, and whose switch motors and locks do not work."""
     kills: str = ""
     lasts_ms: int | None = None
     """If it is over before the next move."""
@@ -120,6 +120,7 @@ def _silent_rails(district: District, locations: Iterable[str]) -> dict[tuple[st
         circuits = district.locations[location]
         holds |= {(location, f"track {name}"): "shunted" for name in circuits.tracks}
         holds |= {(location, f"switch {name}"): "open" for name in circuits.switches}
+        holds |= {(location, f"door {name}"): "unknown" for name in circuits.switch_locks}
     return holds
 
 

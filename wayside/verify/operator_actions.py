@@ -1,4 +1,4 @@
-"""What people can do in a part: throw levers and switches, and send codes."""
+"""What people can do in a part: throw levers and switches, work doors, and send codes."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -29,12 +29,16 @@ class OperatorAction:
     """A hand switch, and its new position."""
     tidies: bool = False
     """Whether it puts something back to normal."""
+    door: tuple[str, str] | None = None
+    """A switch that has an electric lock, and the new position of its door."""
 
     def __call__(self, transition: Transition) -> None:
         for location, cause in self.causes:
             transition.cause(location, cause)
         if self.switch:
             transition.lay(*self.switch)
+        if self.door:
+            transition.swing(*self.door)
 
 
 def operator_actions(
@@ -47,6 +51,10 @@ def operator_actions(
             for lies in ("reverse", "normal"):
                 statement = f"switch {switch.name} {lies}"
                 found.append(OperatorAction(statement, (), (switch.name, lies), lies == "normal"))
+            if switch.name in district.locations[switch.location].switch_locks:
+                for to in ("open", "closed"):
+                    statement, door = f"door {switch.name} {to}", (switch.name, to)
+                    found.append(OperatorAction(statement, tidies=to == "closed", door=door))
     return found
 
 

@@ -80,7 +80,7 @@ class Space:
         for move in self.train_moves.moves(traffic, world.view):
             yield move, known.get(move.traffic.occupied) or self.outcome(world, move), move.traffic
         for action in self.operator_actions:
-            if not action.switch or _may_throw(world, *action.switch):
+            if not (action.switch or action.door) or _may_work(self.wiring, world, action):
                 yield action, known.get(action) or self.outcome(world, action), traffic.calm
         if world.timer_ms is not None:
             outcome = self.outcome(world, WAIT)
@@ -199,10 +199,17 @@ def stimulus_of(how: How) -> Stimulus:
     return Transition.wait if how == WAIT else Transition.heal
 
 
-def _may_throw(world: World, name: str, position: str) -> bool:
-    """One hand switch is open at a time."""
+def _may_work(wiring: DistrictWiring, world: World, action: OperatorAction) -> bool:
+    """One hand switch is open at a time, and so is one door."""
+    if action.door:
+        name, position = action.door
+        return not world.doors if position == "open" else name in world.doors
+    assert action.switch
+    name, position = action.switch
     lying = world.view.lining
     if position == "normal":
         return lying.switches[name] != "normal"
+    if wiring.locked(world, name):
+        return False
     plan = lying.cell_map.plan
     return all(lies == "normal" or plan.switches[n].power for n, lies in lying.switches.items())

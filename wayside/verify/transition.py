@@ -54,6 +54,7 @@ class Transition:
         self._bound_for = dict(world.view.lining.switches)
         self._strokes: dict[str, int] = {}
         self._occupied, self._fault = world.occupied, world.fault or _NO_FAULT
+        self._doors = world.doors
         self._runs: dict[int, Run] = {}
         self._queue: list[tuple[int, int, int, Any, Any]] = []
         self._now = self._count = self._seen_at = 0
@@ -81,6 +82,11 @@ class Transition:
         """A switch comes to lie so."""
         self._switches[self._wiring.switches[name]] = lies
         self._refresh([(self._wiring.district.plan.switches[name].location, f"switch {name}")])
+
+    def swing(self, name: str, position: str) -> None:
+        """The door of a switch's lock is opened or closed."""
+        self._doors = self._doors | {name} if position == "open" else self._doors - {name}
+        self._refresh([(self._wiring.district.plan.switches[name].location, f"door {name}")])
 
     def wait(self) -> None:
         """Until the first slow time-element relay runs out."""
@@ -122,6 +128,7 @@ class Transition:
             self.cause(location, ("time",))
             circuits = recorder.circuits
             inputs = [("track", circuits.tracks), ("switch", circuits.switches)]
+            inputs.append(("door", tuple(circuits.switch_locks)))
             inputs.append(("line", tuple(circuits.lines_in)))
             self._refresh((location, f"{kind} {name}") for kind, names in inputs for name in names)
 
@@ -147,6 +154,8 @@ class Transition:
             return "shunted" if name in self._occupied else "clear"
         if kind == "switch":
             return self._switches[self._wiring.switches[name]]
+        if kind == "door":
+            return "open" if name in self._doors else "closed"
         # A line is refreshed only as a move begins, before its feeder can have changed it.
         return self._wiring.reading(self._before, self._wiring.district.lines[name].feeder, part)
 
@@ -241,7 +250,7 @@ class Transition:
         wiring, aspects = self._wiring, self._aspects
         fault = None if self._fault is _NO_FAULT else self._fault
         visible = VisibleState(tuple(aspects), tuple(self._switches))
-        world = wiring.world(tuple(self._rests), visible, self._occupied, fault)
+        world = wiring.world(tuple(self._rests), visible, self._occupied, fault, self._doors)
         first = self._before.visible.aspects
         gone = ((i, shown) for i, shown in self._shown if shown not in (first[i], aspects[i]))
         return MoveOutcome(

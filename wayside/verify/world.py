@@ -24,7 +24,17 @@ class VisibleState(NamedTuple):
 class World:
     """A state of rest. There is one object for each, so they compare by identity."""
 
-    __slots__ = ("fault", "occupied", "outcomes", "rests", "shorts", "timer_ms", "view", "visible")
+    __slots__ = (
+        "doors",
+        "fault",
+        "occupied",
+        "outcomes",
+        "rests",
+        "shorts",
+        "timer_ms",
+        "view",
+        "visible",
+    )
 
     def __init__(
         self,
@@ -33,9 +43,11 @@ class World:
         view: View,
         occupied: frozenset[str],
         fault: InjectedFault | None,
+        doors: frozenset[str] = frozenset(),
     ) -> None:
+        """`doors` are the switches whose electric lock has its door open."""
         self.rests, self.visible, self.view = rests, visible, view
-        self.occupied, self.fault = occupied, fault
+        self.occupied, self.fault, self.doors = occupied, fault, doors
         self.timer_ms = min([r.timer_ms for r in rests if r.timer_ms is not None], default=None)
         self.shorts = [place for rest in rests for place in rest.shorts]
         self.outcomes: dict[object, MoveOutcome] = {}
@@ -131,10 +143,11 @@ class DistrictWiring:
         visible: VisibleState,
         occupied: frozenset[str],
         fault: InjectedFault | None,
+        doors: frozenset[str] = frozenset(),
     ) -> World:
-        known, key = self._worlds.setdefault(fault, {}), (rests, visible.switches, occupied)
+        known, key = self._worlds.setdefault(fault, {}), (rests, visible.switches, occupied, doors)
         return known.get(key) or known.setdefault(
-            key, World(rests, visible, self.view(visible), occupied, fault)
+            key, World(rests, visible, self.view(visible), occupied, fault, doors)
         )
 
     def forget(self, fault: InjectedFault) -> None:
@@ -151,11 +164,20 @@ class DistrictWiring:
     def sound(self, world: World) -> World | None:
         """The same world without its fault, if the search has been there."""
         rests = tuple(map(Recorder.sound, self.recorders, world.rests))
-        return self._worlds[None].get((rests, world.visible.switches, world.occupied))
+        return self._worlds[None].get((rests, world.visible.switches, world.occupied, world.doors))
 
     def reading(self, world: World, location: str, part: str) -> str:
         number = self.number[location]
         return self.recorders[number].reading(world.rests[number], part)
+
+    def locked(self, world: World, switch: str) -> bool:
+        """Whether it has an electric lock that is not released. A silent location releases none."""
+        location, fault = self.district.plan.switches[switch].location, world.fault
+        if switch not in self.district.locations[location].switch_locks:
+            return False
+        if fault and (location == fault.kills or location in fault.unreached):
+            return True
+        return self.reading(world, location, f"lock {switch}") != "released"
 
     def claim(self, world: World, location: str, part: str) -> str:
         """What a scenario would expect of a part."""

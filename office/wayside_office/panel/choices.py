@@ -49,6 +49,7 @@ _CHOICES: dict[str, list[Choice]] = {
     "lamp": [("Burn out", "fault lamp {at}.{name}")],
     "arm": [("Stick", "fault arm {at}.{name}")],
 }
+_DOOR = [("Open the lock's door", "door {name} open"), ("Close the door", "door {name} closed")]
 
 
 def choices(district: District, location: str, part: str) -> list[Choice]:
@@ -57,6 +58,8 @@ def choices(district: District, location: str, part: str) -> list[Choice]:
     offered = _CHOICES.get(kind, []) + _CHOICES["supplies"] * (
         kind == "location" and bool(circuits)
     )
+    if circuits and kind in ("switch", "door", "lock") and name in circuits.switch_locks:
+        offered = _DOOR + _CHOICES["switch"]
     found = [(label, text.format(at=location, name=name)) for label, text in offered]
     if circuits and kind == "signal" and name in circuits.signals:
         spec = circuits.signals[name]
