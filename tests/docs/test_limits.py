@@ -19,7 +19,7 @@ CONSTANTS = {
     "Joints and switches between a switch and its clearance point": "track.lowering:MAX_NEAR_SWITCH",
     "Routes from one mast": "district.limits:MAX_ROUTES_FROM_MAST",
     "Kilometres in a road": "district.limits:MAX_ROAD_M",
-    "Metres in a train": "district.load:MAX_TRAIN_M",
+    "Metres in a train": "district.limits:MAX_TRAIN_M",
     "Rules under `never`": "district.never:MAX_RULES",
     "Claims in a rule": "district.never:MAX_CLAIMS",
     "Depth of brackets in a circuit": "circuit.syntax:MAX_NESTING",
