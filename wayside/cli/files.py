@@ -9,10 +9,20 @@ from pathlib import Path
 import click
 
 from wayside.cli.unguarded import unguarded_routes
+from wayside.design.checksums import restamped
+from wayside.design.files import REPORT_FILE
+from wayside.design.writing import listing
 from wayside.district.checks import warnings
 from wayside.district.load import load_district
 from wayside.district.model import District
-from wayside.district.sources import DISTRICT_FILE, LIBRARY, library_districts, locate, scenarios_in
+from wayside.district.sources import (
+    DESIGN_FILE,
+    DISTRICT_FILE,
+    LIBRARY,
+    library_districts,
+    locate,
+    scenarios_in,
+)
 from wayside.errors import InputError, Place
 from wayside.scenario.statements import traffic_script
 from wayside.sim.trial import trial_run
@@ -46,9 +56,15 @@ def new(folder: Path, source: str) -> None:
         r"(?im)^\s*name\s*=.*$", f'name = "{name}"', files[DISTRICT_FILE], count=1
     )
     for path in scenarios_in(locate(source).parent):
-        files[path.name] = re.sub(
-            r"(?im)^[ \t]*district\s.*$", "district .", read_text(path), count=1
-        )
+        text = read_text(path)
+        moved = re.sub(r"(?im)^[ \t]*district\s.*$", "district .", text, count=1)
+        files[path.name] = restamped(path.name, text, moved)
+    if DESIGN_FILE in files:
+        # The circuits that a design has left out are still named in the district file.
+        loaded = {name.casefold() for name in files}
+        for key, (path, *_) in listing(locate(source).parent).items():
+            if key not in loaded and (key == REPORT_FILE or key.endswith(".circuit")):
+                files[path.name] = read_text(path)
     try:
         if folder.exists() and any(folder.iterdir()):
             raise InputError("this folder is not empty; choose a new one", Place(str(folder)))

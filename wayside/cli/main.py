@@ -20,6 +20,7 @@ _COMMANDS = {
     "watch": "watch:watch",
     "list": "files:list_districts",
     "new": "files:new",
+    "design": "design:design",
     "check": "files:check",
     "routes": "routes:routes",
     "test": "test:test",

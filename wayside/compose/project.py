@@ -9,6 +9,7 @@ import wayside_office
 from wayside.compose import mosquitto
 from wayside.compose.services import Options, compose_file, password_variable, service_names
 from wayside.district.model import District
+from wayside.district.sources import DESIGN_FILE
 from wayside.errors import InputError, Place
 from wayside.text import read_text
 
@@ -31,6 +32,9 @@ def write_project(district: District, folder: Path, options: Options, force: boo
         if not options.from_library:
             files |= {f"district/{name}": text for name, text in district.files.items()}
         folder.mkdir(parents=True, exist_ok=True)
+        if f"district/{DESIGN_FILE}" not in files:
+            # One that is left from before would take the place of the plan.
+            (folder / "district" / DESIGN_FILE).unlink(missing_ok=True)
         if options.lan:
             files |= _logins(district, folder)
         for name, text in files.items():

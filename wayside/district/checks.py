@@ -8,6 +8,7 @@ from wayside.district.model import Line
 from wayside.errors import Place, Problems, suggest
 from wayside.track.plan import Plan
 
+_OR_DESIGN = "; or let 'wayside design' write the circuits"
 _MATCH_THE_NEIGHBOUR = "give this location and its neighbour typicals of the same scheme"
 
 
@@ -19,7 +20,8 @@ def check_signals(
         if name not in locations[location].signals:
             problems.add(
                 f"signal {name} has no circuit at location {location}; install a typical there, "
-                f"or declare it in a circuit file: 'signal {name} stop {name}RE, clear {name}GE'",
+                f"or declare it in a circuit file: 'signal {name} stop {name}RE, clear {name}GE'"
+                f"{_OR_DESIGN}",
                 signal.site.place,
             )
     for location, circuits in locations.items():
@@ -40,7 +42,7 @@ def check_motors(
         if switch.power and not motor:
             problems.add(
                 f"nothing at location {switch.location} drives power switch {name}; "
-                f"add a circuit such as 'B - ... - (switch {name} reverse) - N'",
+                f"add a circuit such as 'B - ... - (switch {name} reverse) - N'{_OR_DESIGN}",
                 switch.place,
             )
         if motor and not switch.power:

@@ -101,6 +101,11 @@ def read_method(table: Table) -> str:
 
 def _check_keys(document: Table) -> int:
     """Gives the file's format. One that does not say is in format 1, unless it has a [track]."""
+    if "design" in document and "names" in document:
+        raise InputError(
+            "this is a design, not a district; name its folder, or the plan that is beside it",
+            document.place("design"),
+        )
     version = document.check_format("district", FORMAT, 2 if "track" in document else 1)
     for other, keys in _OWN_KEYS.items():
         for key in (key for key in keys if key in document and other != version):

@@ -4,10 +4,13 @@ import gc
 import hashlib
 import json
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from wayside import units
+from wayside.district import format1
 from wayside.district.checks import check_motors, check_signals, join_lines
 from wayside.district.district_file import DistrictFile, read_district_file
 from wayside.district.format2 import reader as format2
@@ -17,12 +20,14 @@ from wayside.district.misfits import Misfits
 from wayside.district.model import District, TrafficSettings
 from wayside.district.never import read_never
 from wayside.district.scales import usual_trains
+from wayside.district.signalled import SignalledFile, read_signalled, undesigned
 from wayside.district.sources import Sources, locate
 from wayside.district.tables import Table
 from wayside.errors import InputError, Place, Problems, warning
 from wayside.text import spelling
 
 _NOT_IN_DIGEST = ("title", "never")
+_PLAN_KEYS = (*format1.TABLES, *format2.TABLES, "clearance")
 
 
 def load_district(reference: str, base: Path = Path(), place: Place | None = None) -> District:
@@ -32,6 +37,11 @@ def load_district(reference: str, base: Path = Path(), place: Place | None = Non
 def load_bundle(files: Mapping[str, str]) -> District:
     """Build a district again from its `files`."""
     return _load(Sources(None, files))
+
+
+def load_with(path: Path, unwritten: Mapping[str, str]) -> District:
+    """The district as it would be if these files were in its folder."""
+    return _load(Sources(path, unwritten))
 
 
 def _load(sources: Sources) -> District:
@@ -46,19 +56,28 @@ def _load(sources: Sources) -> District:
 
 
 def _read(sources: Sources) -> District:
-    file = read_district_file(sources)
+    file, design = read_district_file(sources), read_signalled(sources)
+    try:
+        return _build(file, design, sources)
+    except InputError as error:
+        if design is None and file.signalling:
+            # The mistake may be only that the plan is bare, which a design would mend.
+            with suppress(InputError):
+                error.messages += undesigned(file, file.graph([], bare=True).plan)
+        raise
+
+
+def _build(file: DistrictFile, design: SignalledFile | None, sources: Sources) -> District:
     document, proportions = file.document, file.proportions
     ignored: list[str] = []
     traffic = _traffic(file, sources, ignored)
-    meaning = {k: value for k, value in document.data.items() if k.lower() not in _NOT_IN_DIGEST}
-    graph = file.graph(ignored)
+    graph = design.graph(file) if design else file.graph(ignored)
     plan = graph.plan
-    tables = (key for key in meaning if key.lower() in format2.TABLES)
-    meaning |= {key: words.meaning(document.table(key)) for key in tables}
+    ignored += design.warnings(file) if design else undesigned(file, plan)
     traffic = replace(traffic, kinds=traffic.kinds or usual_trains(proportions, plan))
 
     problems, misfits = Problems(), Misfits(sources)
-    locations, written = build_locations(document, graph, sources, misfits, problems)
+    locations, written = build_locations(document, design, graph, sources, misfits, problems)
     problems.raise_any()
     check_signals(plan, locations, misfits, problems)
     check_motors(plan, locations, misfits, problems)
@@ -66,6 +85,7 @@ def _read(sources: Sources) -> District:
     problems.raise_any()
     ignored += (text for circuits in locations.values() for text in circuits.ignored)
 
+    meaning = _meaning(document, design)
     digest = hashlib.sha256(json.dumps([meaning, written], sort_keys=True, default=str).encode())
     district = District(
         file.name,
@@ -80,9 +100,22 @@ def _read(sources: Sources) -> District:
         digest.hexdigest()[:12],
         path=sources.path,
         ignored=tuple(dict.fromkeys(ignored)),
-        scale=proportions.scale,
+        scale=(design or file).proportions.scale,
     )
     return replace(district, never=read_never(document, district))
+
+
+def _meaning(document: Table, design: SignalledFile | None) -> dict[str, Any]:
+    """What the digest takes from the district file, and from a design in place of its plan."""
+    unused = (*_NOT_IN_DIGEST, *(_PLAN_KEYS if design else ()))
+    meaning = {key: value for key, value in document.data.items() if key.lower() not in unused}
+    source = design.document if design else document
+    for key, value in source.data.items():
+        if key.lower() in format2.TABLES:
+            meaning[key] = words.meaning(source.table(key))
+        elif key.lower() in _PLAN_KEYS:
+            meaning[key] = value
+    return meaning
 
 
 def _traffic(file: DistrictFile, sources: Sources, ignored: list[str]) -> TrafficSettings:

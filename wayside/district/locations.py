@@ -1,7 +1,7 @@
 """Works out what is installed at each location, measures the whole, and builds the circuits."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from wayside.district.misfits import Misfits
 from wayside.district.model import RESERVED
 from wayside.district.names import location_names
 from wayside.district.settings import read_settings
+from wayside.district.signalled import SignalledFile
 from wayside.district.sources import Sources
 from wayside.district.tables import Table
 from wayside.district.typical_parameters import NEEDS, TypicalParameters
@@ -31,13 +32,20 @@ class _Installation(NamedTuple):
     place: Place
     typicals: list[_Typical]
     settings: Mapping[str, Value]
+    whole: bool = True
+    """If not, a design has left out some of its circuits, and settings may be meant for those."""
 
 
 def build_locations(
-    document: Table, graph: Graph, sources: Sources, misfits: Misfits, problems: Problems
+    document: Table,
+    design: SignalledFile | None,
+    graph: Graph,
+    sources: Sources,
+    misfits: Misfits,
+    problems: Problems,
 ) -> tuple[dict[str, Circuits], dict[str, list[str]]]:
     """Each location's circuits, and the words in which they were written."""
-    plan, installations = graph.plan, _installations(document, graph)
+    plan, installations = graph.plan, _installations(document, design, graph)
     _measure(installations, sources)
     locations = {name: Circuits(name) for name in installations}
     for track in plan.tracks.values():
@@ -62,9 +70,11 @@ def build_locations(
     return locations, written
 
 
-def _installations(document: Table, graph: Graph) -> dict[str, list[_Installation]]:
-    plan = graph.plan
-    named, tables = location_names(document), document.table("location")
+def _installations(
+    document: Table, design: SignalledFile | None, graph: Graph
+) -> dict[str, list[_Installation]]:
+    plan, tables = graph.plan, list(_tables(document, design))
+    named = {name for name, _, _ in tables}
     standing = {site.location for road in plan.roads.values() for site in road.sites}
     if len(standing.union(named)) > MAX_LOCATIONS:
         raise TooLarge(f"a district has at most {MAX_LOCATIONS:,} locations", document.place())
@@ -80,18 +90,33 @@ def _installations(document: Table, graph: Graph) -> dict[str, list[_Installatio
             found[site.location].append(_Installation(site.place, typicals, site.settings))
     owned: list[Track | Switch] = [*plan.tracks.values(), *plan.switches.values()]
     owners = {part.location: part.place for part in reversed(owned)}
-    for name in named:
-        table = tables.table(name)
-        table.only(("circuit", "with"), "a [location]")
-        if name not in found and name not in owners and not table.names("circuit", ".circuit"):
+    for name, table, circuits in tables:
+        if name not in found and name not in owners and not circuits:
             hint = suggest(name, found, "give it a circuit")
             raise InputError(f"location {name} is not in the plan{hint}", table.place())
         own: dict[str, Value] = {"location": name}
-        typicals = [(circuit, own.copy) for circuit in table.names("circuit", ".circuit")]
-        found[name].append(_Installation(table.place("circuit"), typicals, read_settings(table)))
-    for name in owners.keys() - found.keys():
+        typicals = [(circuit, own.copy) for circuit in circuits]
+        place, whole = table.place("circuit"), circuits == table.names("circuit", ".circuit")
+        found[name].append(_Installation(place, typicals, read_settings(table), whole))
+    for name in sorted(owners.keys() - found.keys()):
         found[name].append(_Installation(owners[name], [], {}))
     return found
+
+
+def _tables(
+    document: Table, design: SignalledFile | None
+) -> Iterator[tuple[str, Table, tuple[str, ...]]]:
+    """Each [location] table with its location's name and its circuits; a design's come first."""
+    own = {name.casefold(): name for name in location_names(document)}
+    for source in (design.document, document) if design else (document,):
+        left_out = design.left_out if design and source is document else {}
+        for name in location_names(source):
+            table, key = source.table("location").table(name), name.casefold()
+            table.only(("circuit", "with"), "a [location]")
+            named = table.names("circuit", ".circuit")
+            circuits = tuple(each for each in named if each.casefold() not in left_out.get(key, ()))
+            if circuits or not design:
+                yield own.get(key, name), table, circuits
 
 
 def _measure(installations: Mapping[str, Sequence[_Installation]], sources: Sources) -> None:
@@ -124,10 +149,10 @@ def _measure(installations: Mapping[str, Sequence[_Installation]], sources: Sour
 
 def _install(installer: Installer, installations: Sequence[_Installation]) -> None:
     """Each typical gets those of the settings that it declares."""
-    for place, typicals, settings in installations:
+    for place, typicals, settings, whole in installations:
         declared = [installer.declared(name, place) for name, _ in typicals]
         every = set[str]().union(*declared)
-        for key in sorted(settings.keys() - every):
+        for key in sorted(settings.keys() - every) if whole else ():
             raise InputError(f"no circuit here has a parameter {key}{suggest(key, every)}", place)
         for (name, from_plan), keys in zip(typicals, declared, strict=True):
             given = {key: value for key, value in settings.items() if key in keys}

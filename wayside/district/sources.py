@@ -11,6 +11,7 @@ from wayside.errors import InputError, Place, suggest
 from wayside.text import read_text, spelling, tidied
 
 DISTRICT_FILE = "district.toml"
+DESIGN_FILE = "signalled.toml"
 LIBRARY = Path(__file__).parent.parent / "library"
 _FRAMING_BYTES = 8
 """What a message spends on each file, beside its name and its text."""
@@ -19,6 +20,12 @@ _FRAMING_BYTES = 8
 def library_districts() -> dict[str, Path]:
     folders = sorted((LIBRARY / "districts").glob(f"*/{DISTRICT_FILE}"))
     return {path.parent.name: path for path in folders}
+
+
+def design_file_name(district_file: Path) -> str:
+    """On disk. Among a district's `files` it is always DESIGN_FILE."""
+    is_usual = district_file.name.casefold() == DISTRICT_FILE
+    return DESIGN_FILE if is_usual else tidied(f"{district_file.stem}.{DESIGN_FILE}")
 
 
 def scenarios_in(folder: Path) -> list[Path]:
@@ -80,6 +87,13 @@ class Sources:
         self._bytes += len(name.encode()) + len(self.files[name].encode()) + _FRAMING_BYTES
         shown = path.relative_to(LIBRARY.parent) if path.is_relative_to(LIBRARY) else path
         self._shown[name] = str(shown)
+
+    def design(self) -> tuple[str, str] | None:
+        """The text of the file that `wayside design` wrote, and its name for messages."""
+        path = self.path and self._paths.get(design_file_name(self.path).casefold())
+        if path and DESIGN_FILE not in self.files:
+            self._read(DESIGN_FILE, path)
+        return self.get(DESIGN_FILE) if DESIGN_FILE in self.files else None
 
     def get(self, name: str, place: Place | None = None) -> tuple[str, str]:
         """The text of a file, and its name for messages. The district's own folder comes first."""

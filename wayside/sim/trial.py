@@ -34,7 +34,7 @@ def _moves(district: District) -> Iterator[str]:
 def trial_run(district: District) -> None:
     simulation = Simulation(district, lease=NO_REFRESH)
     console, move = simulation.console, "power-up"
-    count = min(WORK // len(district.locations), PART_WORK // max(district.part_count, 1))
+    count = min(WORK // max(len(district.locations), 1), PART_WORK // max(district.part_count, 1))
     try:
         simulation.play(power_up(console, district.members))
         for move in islice(_moves(district), count):
