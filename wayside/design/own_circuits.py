@@ -80,8 +80,9 @@ def _installed(
     document: Table, sources: Sources, last: SignalledFile | None
 ) -> Iterator[_Installed]:
     """The file of one that was left out may have been deleted since."""
+    tables = document.table("location")
     for location in location_names(document):
-        table = document.table("location").table(location)
+        table = tables.table(location)
         before = last.left_out.get(location.casefold(), ()) if last else ()
         for name in table.names("circuit", ".circuit"):
             agreed = name.casefold() in before

@@ -110,8 +110,9 @@ def _tables(
     own = {name.casefold(): name for name in location_names(document)}
     for source in (design.document, document) if design else (document,):
         left_out = design.left_out if design and source is document else {}
+        tables = source.table("location")
         for name in location_names(source):
-            table, key = source.table("location").table(name), name.casefold()
+            table, key = tables.table(name), name.casefold()
             table.only(("circuit", "with"), "a [location]")
             named = table.names("circuit", ".circuit")
             circuits = tuple(each for each in named if each.casefold() not in left_out.get(key, ()))
