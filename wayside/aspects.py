@@ -56,5 +56,13 @@ AT_RESTRICTED_SPEED = tuple(name for name in PROCEED if name not in RUN)
 PROMISING = tuple(name for name in RUN if ASPECT_TABLE[name].next is not Speed.STOP)
 """Those which promise that the next signal lets a train run."""
 DIVERGING = tuple(name for name in RUN if ASPECT_TABLE[name].here is Speed.TURNOUT)
+WARNING_OF_DIVERGING = tuple(
+    name for name in RUN if ASPECT_TABLE[name].next in (Speed.TURNOUT, Speed.STOP)
+)
+"""Those after which a train is ready for a diverging route at the next signal."""
+APPROACH = next(name for name in RUN if name not in PROMISING and name not in DIVERGING)
+"""The aspect that lets a train run, and says only that it may have to stop at the next signal."""
+RESTRICTING = AT_RESTRICTED_SPEED[-1]
+"""The least on which a train may move. A driver who has had no signal runs as if on this."""
 RANK = {"dark": 0} | {name: rank for rank, name in enumerate(reversed(ASPECT_TABLE))}
 """The less restrictive has the higher rank. A dark signal is taken for stop."""

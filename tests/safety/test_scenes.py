@@ -4,7 +4,6 @@ import pytest
 
 from tests.support.scenes import EAST, WEST, Scene
 from tests.support.worked import CROSSING, LINE, PLANTS, STATION, worked
-from wayside.aspects import PROCEED
 from wayside.safety import rules
 from wayside.safety.rules import Breach
 from wayside.safety.view import ON_SIGHT, PROMISED, RUNNING, View, aspects_of
@@ -40,7 +39,12 @@ def test_a_mast_shows_the_best_of_its_heads_and_the_top_one_of_two_alike():
 
 
 def test_the_aspects_that_a_signal_is_made_to_show():
-    assert aspects_of(worked(LINE).locations["A"], "1") == {"stop", *PROCEED}
+    assert aspects_of(worked(LINE).locations["A"], "1") == {
+        "stop",
+        "restricting",
+        "approach",
+        "clear",
+    }
 
 
 def test_a_signal_that_has_not_been_heard_of_is_dark():

@@ -10,6 +10,7 @@ import tomllib
 from collections import defaultdict
 from functools import cache
 
+from wayside.aspects import PROCEED
 from wayside.district.load import load_bundle
 
 LINE = """
@@ -233,6 +234,20 @@ def automatic(plan, **controls):
     """A plan in format 2 whose signals, all at A, show approach while their contacts are closed."""
     circuit = "".join(_AUTOMATIC.format(n=name, by=by) for name, by in controls.items())
     return _bundle("format = 2", plan + TRAIN, {"A": circuit})
+
+
+def every_aspect(plan, top=""):
+    """A plan in format 2 whose signals, all at A, each have a lever such as `1-diverging-clear`
+    for every proceed aspect. With none reversed a signal is dark."""
+    circuit = ""
+    for kind, name, _ in _parts_of_format_2(plan):
+        if kind == "switch":
+            circuit += _MOTOR.format(n=name)
+            continue
+        circuit += f"signal {name} {', '.join(f'{each} {name}-{each}' for each in PROCEED)}\n"
+        for each in (f"{name}-{aspect}" for aspect in PROCEED):
+            circuit += f"lever {each}\nlamp {each}\nB - lever {each} reverse - (lamp {each}) - N\n"
+    return _bundle(f"format = 2\n{top}", plan + TRAIN, {"A": circuit})
 
 
 def _bundle(top, tables, circuits):

@@ -40,6 +40,12 @@ class Route:
     def cells(self) -> tuple[Cell, ...]:
         return tuple(lane.cell for lane in self.lanes)
 
+    @property
+    def signalled(self) -> bool:
+        """Whether a train could be let run over it: it has no dark track, and no bumper."""
+        at_bumper = self.closed and not (self.ends_at or self.against)
+        return not at_bumper and all(cell.tracks or not cell.length_m for cell in self.cells)
+
     def opposes(self, other: "Route | Lane") -> bool:
         """Whether the one takes some leg, and the other its reverse."""
         return bool(self.reverse_legs & other.legs)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from wayside.aspects import RUN
+from wayside.aspects import APPROACH, DIVERGING, PROMISING, RUN, WARNING_OF_DIVERGING
 from wayside.safety.cells import bits
 from wayside.safety.routes import Lining
 from wayside.safety.view import PROMISED, Shown, Train, View
@@ -70,11 +70,14 @@ def misplaced_switch(view: View) -> Iterator[Breach]:
         if shown.aspect not in RUN:
             wrong = [name for name in block.against if switches[name].power]
         else:
-            # A diverging route is for a lower head, or for an approach on a lone interlocked one.
-            if mast.signals[1:]:
+            # A diverging route is for a diverging aspect, for a lower head, or for an approach on a
+            # lone interlocked one.
+            if shown.aspect in DIVERGING:
+                may_diverge = True
+            elif mast.signals[1:]:
                 may_diverge = view.aspect(mast.name) not in RUN
             else:
-                may_diverge = mast in cell_map.interlocked and shown.aspect == "approach"
+                may_diverge = mast in cell_map.interlocked and shown.aspect == APPROACH
             wrong = [*block.against, *(() if may_diverge else block.diverges)]
         for name in wrong:
             lies = view.lining.switches[name]
@@ -101,11 +104,20 @@ def missing_approach(view: View) -> Iterator[Breach]:
     """A dark signal may only be waiting for a train to light it: `broken_promise` judges that."""
     for mast, shown in view.shown.items():
         following = shown.block.ends_at
-        if shown.aspect == "clear" and following and not _runs(view, following):
+        if shown.aspect in PROMISING and following and not _runs(view, following):
             lit = any(view.aspect(name) != "dark" for name in following.signals)
             if lit:
                 text = f"{_says(shown)}, but a train may not run past {following.name}, the next"
                 yield _of_masts("approach", (mast,), text, shown.claim, view.claim(following))
+
+
+def missing_approach_diverging(view: View) -> Iterator[Breach]:
+    for mast, shown in view.shown.items():
+        if shown.aspect in RUN and shown.aspect not in WARNING_OF_DIVERGING:
+            following = view.shown.get(shown.block.ends_at) if shown.block.ends_at else None
+            if following and following.aspect in DIVERGING:
+                text = f"{_says(shown)}, with no warning that the next {_says(following)}"
+                yield _of_masts("approach", (mast,), text, shown.claim, following.claim)
 
 
 def _runs(view: View, mast: Mast) -> bool:
@@ -145,7 +157,7 @@ def facing_trains(view: View, trains: Sequence[Train]) -> Iterator[Breach]:
             continue
         one, other = sorted(shown, key=lambda each: (-each.mast.way, each.mast.name))
         station = any(cell.switches for cell in one.block.cells if cell.bit & other.block.bits)
-        warned = station and one.aspect == other.aspect == "approach"
+        warned = station and one.aspect not in PROMISING and other.aspect not in PROMISING
         if not warned and (one.mast.permissive or other.mast.permissive):
             text = f"{_says(one)} and {_says(other)} to two trains that face each other"
             yield _of_masts("conflict", (one.mast, other.mast), text, one.claim, other.claim)
@@ -189,10 +201,16 @@ def switch_moves(view: View, trains: Sequence[Train], name: str, to: str) -> Ite
         yield Breach("locking", name, f"switch {name} moves {cause}", (f"switch {name} {to}",))
 
 
-def call_on_clears(before: View, after: View) -> Iterator[Breach]:
-    """Between these views a train moved or time passed, and nobody touched a lever."""
+def call_on_clears(before: View, after: View, trains: Sequence[Train] = ()) -> Iterator[Breach]:
+    """Between these views a train moved or time passed, and nobody touched a lever.
+
+    A signal that stands alone may show restricting in place of a better aspect, for want of a lamp.
+    So it is blamed only with one of the `trains` in its block.
+    """
+    occupied = bits(lane for train in trains for lane in train.lanes)
     for shown in after.call_ons:
-        if before.aspects.get(shown.mast) != "restricting":
+        behind_train = shown.mast.signals[1:] or shown.block.fouls & occupied
+        if behind_train and before.aspects.get(shown.mast) != shown.aspect:
             text = f"call-on {shown.signal} clears by itself behind a train"
             yield Breach("self-clearing", shown.signal, text, (shown.claim,))
 
@@ -201,6 +219,7 @@ OF_SIGNALS: tuple[Callable[[View], Iterator[Breach]], ...] = (
     misplaced_switch,
     conflicting_routes,
     missing_approach,
+    missing_approach_diverging,
 )
 OF_TRAINS: tuple[Callable[[View, Sequence[Train]], Iterator[Breach]], ...] = (
     occupied_block,

@@ -1,15 +1,17 @@
 """How far and for how long a train runs on after the signal ahead of it is taken away.
 
 A driver who sees the signal brakes at once. One who has passed an approach is ready to stop at it,
-seen or not. But one who has passed a clear is *unwarned*, and learns nothing until the signal is
-within the district's sighting distance. If the train cannot stop in that distance, it may still be
-coming long after the signal was taken away, and the slower it is, the longer that takes.
+seen or not. But one who has passed a clear, or any other aspect that does not call for a stop at
+the next signal, is *unwarned*, and learns nothing until the signal is within the district's
+sighting distance. If the train cannot stop in that distance, it may still be coming long after the
+signal was taken away, and the slower it is, the longer that takes.
 """
 
 from collections.abc import Iterator
 from itertools import islice
 from math import sqrt
 
+from wayside.aspects import PROMISING
 from wayside.district.model import District, TrainKind
 from wayside.safety.view import aspects_of
 from wayside.track.graph import Link, Mast, branches
@@ -63,7 +65,7 @@ def _unseen_m(district: District, mast: Mast) -> float:
     """How far an unwarned train can run before it sights this signal, by the longest route."""
     lengths_m = [district.sighting_m]
     for other, shortest_m in _masts_in_rear(mast):
-        if _can_show_clear(district, other):
+        if _can_leave_unwarned(district, other):
             lengths_m.append(shortest_m)
             for route in islice(routes_from(other), MOST_ROUTES):
                 if any(link.start is route.links[-1].to for link in mast.links):
@@ -82,6 +84,6 @@ def _masts_in_rear(mast: Mast) -> Iterator[tuple[Mast, float]]:
             yield from ((other, leg.length_m + distance_m) for other in link.reverse.masts)
 
 
-def _can_show_clear(district: District, mast: Mast) -> bool:
+def _can_leave_unwarned(district: District, mast: Mast) -> bool:
     circuits = district.locations[mast.location]
-    return any("clear" in aspects_of(circuits, name) for name in mast.signals)
+    return any(aspects_of(circuits, name).intersection(PROMISING) for name in mast.signals)

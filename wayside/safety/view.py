@@ -5,7 +5,7 @@ from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
-from wayside.aspects import PROCEED, RUN
+from wayside.aspects import PROCEED, RESTRICTING, RUN
 from wayside.circuit.model import Circuits
 from wayside.safety.cells import Lane
 from wayside.safety.routes import Lining, Route
@@ -18,9 +18,9 @@ class TrainAuthority(IntEnum):
     ON_SIGHT = 0
     """Nothing. It runs so after a stop, a restricting or a reversal."""
     RUNNING = 1
-    """Its block, as it has passed an approach or a clear."""
+    """Its block, as it has passed an aspect on which it may run."""
     PROMISED = 2
-    """Its block, and that the next signal is not at stop, as it has just passed a clear."""
+    """Its block, and that the next signal is not at stop, as the last one has just told it."""
 
 
 ON_SIGHT, RUNNING, PROMISED = TrainAuthority
@@ -88,7 +88,7 @@ class View:
                 return heads[aspect], aspect, f"signal {heads[aspect]} {aspect}"
         for name in mast.signals:
             if self.readings.get(f"call-on {name}") == "lit":
-                return name, "restricting", self.claim(mast)
+                return name, RESTRICTING, self.claim(mast)
         return None
 
     @cached_property
@@ -98,9 +98,14 @@ class View:
 
     @cached_property
     def call_ons(self) -> list[Shown]:
-        """The lower heads of absolute signals that show restricting."""
-        absolute = (shown for mast, shown in self.shown.items() if not mast.permissive)
-        return [s for s in absolute if s.aspect == "restricting" and s.signal != s.mast.name]
+        """The absolute signals that show restricting on a lower head, or that stand alone and show
+        it for a signalled block. For any other block it is their ordinary aspect."""
+        absolute = (s for s in self.shown.values() if not s.mast.permissive and s.aspect not in RUN)
+        return [s for s in absolute if s.signal != s.mast.name or self._calls_on_alone(s)]
+
+    def _calls_on_alone(self, shown: Shown) -> bool:
+        by_marker = self.aspect(shown.signal) != shown.aspect
+        return not (by_marker or shown.mast.signals[1:]) and shown.block.signalled
 
     @cached_property
     def headblocks(self) -> list[tuple[Shown, Route]]:

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from wayside.aspects import PROMISING
 from wayside.safety.stopping import emergency_stop_m
 from wayside.track.graph import Mast
 from wayside.trains.motion import travel
@@ -59,15 +60,15 @@ def next_mast(running: Running) -> Mast | None:
 
 
 def margin_of(now: int, running: Running, mast: Mast, sighting_m: float) -> Margin:
-    """A driver with a clear signal in rear of this one runs on until it is in sight, and may by
-    then have gained the train's whole speed."""
+    """A driver whom the signal in rear did not warn to stop runs on until this one is in sight, and
+    may by then have gained the train's whole speed."""
     train, engineer, course = running.train, running.engineer, running.course
     place_m = next(place_m for each, place_m in course.masts(train.head) if each is mast)
     head, speed = travel(train, running.rate, (now - running.since) / 1000)
     in_sight_m = distance_m = abs(place_m - head)
     first = next_mast(running)
     in_rear = engineer.indication(first) if first and first is not mast else engineer.last
-    if in_rear == "clear" and distance_m > sighting_m:
+    if in_rear in PROMISING and distance_m > sighting_m:
         limit_mps = max(leg.edge.road.speed_mps for leg in course.legs_between(head, place_m))
         speed, in_sight_m = min(train.top_speed, limit_mps), sighting_m
     return Margin(distance_m, speed, emergency_stop_m(speed, train.braking), in_sight_m)

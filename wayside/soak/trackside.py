@@ -1,11 +1,11 @@
 """The train mover's railroad, in the terms of the rules."""
 
+from wayside.aspects import RESTRICTED_MPS, RUN
 from wayside.safety.cells import CellMap, Lane
 from wayside.safety.routes import Lining
 from wayside.safety.view import ON_SIGHT, RUNNING, Train, View
 from wayside.soak.overruns import Drops
 from wayside.track.graph import Edge
-from wayside.trains.engineer import RESTRICTED_MPS
 from wayside.trains.motion import CREEP_MPS, travel
 from wayside.trains.railroad import TrainsOnTrack
 from wayside.trains.running import Running
@@ -43,7 +43,7 @@ class Trackside:
             if lanes := self._lanes(running):
                 _, speed = travel(running.train, running.rate, (now - running.since) / 1000)
                 fast = by_speed and speed > RESTRICTED_MPS + CREEP_MPS
-                on_sight = running.engineer.last == "restricting" and not fast
+                on_sight = running.engineer.last not in RUN and not fast
                 authority = ON_SIGHT if on_sight else RUNNING
                 found.append(Train(lanes, authority, drops.stops_in_ms(now, running)))
         return found

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from msgspec.structs import replace
 
 from wayside.actor.reports import Command, Refusal, TrainState, fits
+from wayside.aspects import APPROACH, RESTRICTING
 from wayside.text import is_name, spelling
 from wayside.track.graph import Graph, Leg, Link, way_to
 from wayside.track.sections import STAND_OFF_M
@@ -33,7 +34,7 @@ def place_train(railroad: TrainsOnTrack, train: TrainState, dispatched: bool) ->
     train.limit = train.head if dispatched else None
     off_plan = railroad.graph.legs[train.legs[-1]].edge.exit
     crossovers = _crossovers_against(railroad, train)
-    railroad.place(train, "approach" if off_plan else "restricting")
+    railroad.place(train, APPROACH if off_plan else RESTRICTING)
     for name, position in crossovers.items():
         railroad.tender.set_switch(
             name, position, train=train.name if position == "reverse" else ""

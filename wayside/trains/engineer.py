@@ -9,19 +9,30 @@ from math import inf, sqrt
 from typing import NamedTuple, Protocol
 
 from wayside.actor.reports import IncidentKind, TrainState
-from wayside.aspects import PROCEED, RUN
+from wayside.aspects import (
+    ASPECT_TABLE,
+    MEDIUM_MPS,
+    PROCEED,
+    RESTRICTED_MPS,
+    RESTRICTING,
+    Aspect,
+    Speed,
+)
 from wayside.track.course import Course, Room
 from wayside.track.graph import Graph, Leg, Link, Mast
 from wayside.track.plan import Switch, Turnout
 from wayside.track.sections import FOULING_STAND_OFF_M, STAND_OFF_M
 from wayside.trains.course import goal_legs, stopping_place, under
 from wayside.trains.motion import NEAR_M, Motion, Target, choose
+from wayside.trains.route_knowledge import (
+    diverges_by_hand,
+    slowest_route_mps,
+    to_next_signals,
+    turnout_mps,
+)
 from wayside.trains.sightlines import HORIZON_M
 from wayside.trains.switches import Points
-from wayside.units import MPH
 
-MEDIUM_MPS = 30 * MPH
-RESTRICTED_MPS = 15 * MPH
 TRAIN_STAND_OFF_M = 30.0
 PAUSE_MS = 5000
 """The stop of a stop-and-proceed."""
@@ -60,6 +71,7 @@ class Engineer:
         self.train = train
         self.last = last
         """The indication of the last signal passed."""
+        self._last_mast: Mast | None = None
         self.look_again: int | None = None
         self.to_sight_m = inf
         """How far the train can go before something comes into sight, or is passed."""
@@ -119,12 +131,12 @@ class Engineer:
                 return best
         markers = ("call-on", "grade") if self.train.tonnage else ("call-on",)
         lit = any(view.get(f"{kind} {name}") == "lit" for kind in markers for name in mast.signals)
-        return "restricting" if lit else "stop"
+        return RESTRICTING if lit else "stop"
 
     def pass_signal(self, now: int, mast: Mast) -> IncidentKind | None:
         """Take the indication of a signal as the engine passes it."""
         shown, excused = self.indication(mast), self._excused(now, mast)
-        self.last = "restricting" if shown == "stop" else shown
+        self.last, self._last_mast = RESTRICTING if shown == "stop" else shown, mast
         self._stopped_at, self.train.passes = None, ""
         if shown != "stop" or excused:
             return None
@@ -182,8 +194,11 @@ class Engineer:
             allowed = min(
                 allowed, road.speed_mps, self._lookout.graph.plan.roads[road.main].speed_mps
             )
-        if self.last != "clear":
-            allowed = min(allowed, MEDIUM_MPS if self.last in RUN else self._restricted)
+        last = ASPECT_TABLE[self.last]
+        if last.here is Speed.RESTRICTED:
+            allowed = min(allowed, self._restricted)
+        elif last.here is Speed.MEDIUM or last.next is Speed.STOP:
+            allowed = min(allowed, MEDIUM_MPS)
         return choose(train, allowed, targets)
 
     def _orders(self, now: int) -> Iterator[Target]:
@@ -198,31 +213,58 @@ class Engineer:
             yield Target(train.limit - train.head, 0, "the dispatcher")
 
     def _signals(self, now: int, masts: Sequence[tuple[Mast, float]]) -> Iterator[Target]:
+        last = ASPECT_TABLE[self.last]
+        if last.here is Speed.TURNOUT and self._last_mast:
+            yield from self._unseen_routes(last, self._last_mast, None)
         if not masts:
             return
         mast, distance = masts[0]
         reason = f"signal {mast.name}"
+        # Sight of a signal ends the need to be ready to stop at it, but lifts no limit of speed.
+        if distance > self._sighting_m or last.next is not Speed.STOP:
+            yield from _coming_to(last, mast, distance)
         if distance > self._sighting_m:
-            if self.last != "clear":
-                yield Target(distance - STAND_OFF_M, 0, reason)
             return
         shown = self.indication(mast)
         if shown == "stop" and self._may_pass_at_stop(mast):
             if self._stopped_at is None and self.train.speed == 0 and distance < 2 * STAND_OFF_M:
                 self._stopped_at = mast, now
             if self._excused(now, mast):
-                shown = "restricting"
+                shown = RESTRICTING
             elif self._stopped_at:
                 self.look_again = self._stopped_at[1] + PAUSE_MS
-        if shown == "stop":
+        aspect = ASPECT_TABLE[shown]
+        if aspect.here is Speed.STOP:
             yield Target(distance - STAND_OFF_M, 0, reason)
-        elif shown == "restricting":
+        elif aspect.here is Speed.RESTRICTED:
             yield Target(distance, self._restricted, reason)
-        if shown != "clear":
-            for after, to_after in masts:
-                if to_after >= distance + NEAR_M:
-                    yield Target(to_after - STAND_OFF_M, 0, f"signal {after.name}")
-                    return
+        elif aspect.here is Speed.TURNOUT:
+            yield from self._unseen_routes(aspect, mast, distance)
+        for after, to_after in masts:
+            if to_after >= distance + NEAR_M:
+                yield from _coming_to(aspect, after, to_after)
+                return
+
+    def _unseen_routes(
+        self, aspect: Aspect, mast: Mast, to_mast_m: float | None
+    ) -> Iterator[Target]:
+        """A diverging aspect does not say which route. Beyond the first facing points that are out
+        of sight, the driver is ready for each. `to_mast_m` is None once the mast is passed."""
+        head = self.train.head
+        for link, place_m in self.course.ahead(head, head + self._knows_m):
+            distance = place_m - head
+            if to_mast_m is not None and distance <= to_mast_m:
+                continue
+            if link.masts:
+                return
+            if link.facing and distance > self._sighting_m:
+                for each, beyond_m in to_next_signals(link.start, diverges_by_hand(mast)):
+                    if each.masts:
+                        yield from _coming_to(aspect, each.masts[0], distance + beyond_m)
+                    elif each.turnout and each.position == "reverse":
+                        reason = f"switch {each.turnout.switch.name}"
+                        yield Target(distance + beyond_m, turnout_mps(each), reason)
+                return
 
     def _branches(self, turnouts: Sequence[tuple[Link, float]]) -> Iterator[Target]:
         """Each road is entered at its own speed. A hand switch that is out of sight may be shut."""
@@ -300,3 +342,16 @@ class Engineer:
     def must_enter(self) -> bool:
         """Whether it is coming on to the plan too fast to stop outside."""
         return self.train.stopping_m > self.to_plan_m()
+
+
+def _coming_to(in_rear: Aspect, mast: Mast, distance: float) -> Iterator[Target]:
+    """What the aspect in rear of a signal asks of a train that comes to it."""
+    reason = f"signal {mast.name}"
+    if in_rear.next is Speed.STOP:
+        yield Target(distance - STAND_OFF_M, 0, reason)
+    elif in_rear.next is Speed.TURNOUT:
+        yield Target(distance, slowest_route_mps(mast), reason)
+    elif in_rear.next is not Speed.TRACK:
+        yield Target(
+            distance, MEDIUM_MPS if in_rear.next is Speed.MEDIUM else RESTRICTED_MPS, reason
+        )

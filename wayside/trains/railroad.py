@@ -13,6 +13,7 @@ from msgspec.structs import replace
 
 from wayside.actor.messages import earliest
 from wayside.actor.reports import Activity, Incident, IncidentKind, Refusal, TrainState
+from wayside.aspects import RESTRICTING
 from wayside.district.model import District
 from wayside.track.graph import Edge, Link, Mast
 from wayside.track.plan import Switch
@@ -124,7 +125,7 @@ class TrainsOnTrack:
         self._add(running)
 
     def restore(self, train: TrainState) -> None:
-        self._add(self._new(train, "restricting"))
+        self._add(self._new(train, RESTRICTING))
 
     def turn(self, name: str) -> None:
         """The driver changes ends, and knows nothing of the road that now lies ahead."""
@@ -133,7 +134,7 @@ class TrainsOnTrack:
         self._lift(running)
         train.legs = tuple(leg.reverse.number for leg in reversed(running.legs))
         train.start, train.head = -running.leg_end_m, -train.tail
-        turned = self._new(train, "restricting")
+        turned = self._new(train, RESTRICTING)
         turned.tracks = running.tracks
         self._add(turned)
 
@@ -153,7 +154,7 @@ class TrainsOnTrack:
         self.now = until
         for running in self.running.values():
             running.train.speed = running.rate = 0.0
-            running.engineer.last = "restricting"
+            running.engineer.last = RESTRICTING
             self._alert(running)
 
     def _new(self, train: TrainState, last: str) -> Running:
@@ -302,7 +303,7 @@ class TrainsOnTrack:
         if reason:
             activity = Activity.SLOWING if train.speed else Activity.STOPPED
         else:
-            activity = Activity.RESTRICTED if engineer.last == "restricting" else Activity.RUNNING
+            activity = Activity.RESTRICTED if engineer.last == RESTRICTING else Activity.RUNNING
         self.news |= (activity, reason) != (train.activity, train.reason) or starting
         if rate and not running.moving:
             self._alert_about(running)

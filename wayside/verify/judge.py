@@ -81,9 +81,8 @@ class Judge:
         before, after = start[0].view, outcome.world
         assert after
         if by_itself and after.view.call_ons:
-            yield from (
-                (breach, Moment.REST) for breach in rules.call_on_clears(before, after.view)
-            )
+            for breach in rules.call_on_clears(before, after.view, moved.trains):
+                yield breach, Moment.REST
         for view in outcome.pauses:
             moment = Moment.PAUSE if outcome.wait_ms else Moment.LINGER
             yield from ((breach, moment) for breach in self.scene(view, moved.calm))

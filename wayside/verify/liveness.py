@@ -1,8 +1,8 @@
 """The rules that ask for something to be possible. Only a finished search can say it is not."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
-from wayside.aspects import PROCEED, RUN
+from wayside.aspects import PROCEED, RESTRICTING, RUN
 from wayside.safety.rules import Breach
 from wayside.safety.view import aspects_of
 from wayside.track.graph import Mast
@@ -101,13 +101,11 @@ def _worked(edge: SearchEdge | None, mast: Mast) -> bool:
 
 def call_ons(space: Space, seen: Seen) -> Iterator[Found]:
     """A call-on can be given for each route, with its block clear and with it occupied."""
-    district = space.wiring.district
     firsts: dict[World, State] = {}
     for state in seen:
         firsts.setdefault(state[0], state)
     for mast in space.part.masts if space.part.plant else ():
-        circuits = district.locations[mast.location]
-        heads = [name for name in mast.signals[1:] if "restricting" in aspects_of(circuits, name)]
+        heads, alone = _call_on_heads(space, mast, firsts), not mast.signals[1:]
         if mast.permissive or not heads:
             continue
         given = set()
@@ -116,13 +114,14 @@ def call_ons(space: Space, seen: Seen) -> Iterator[Found]:
             block = world.view.lining.block(mast)
             occupied = any(name in world.occupied for cell in block.cells for name in cell.tracks)
             case = block.diverges, occupied
-            if block.against or mast in world.view.shown:
+            if block.against or mast in world.view.shown or (alone and not block.signalled):
                 continue
             for action in space.operator_actions:
                 edge = extend(seen[state], state, action, space.outcome(world, action))
                 after = edge.outcome.world
                 if after and after.view.lining is world.view.lining and _worked(edge, mast):
-                    if after.view.aspects.get(mast) == "restricting":
+                    # A signal that stands alone may answer with a better aspect, if it can.
+                    if after.view.aspects.get(mast) in (PROCEED if alone else (RESTRICTING,)):
                         given.add(case)
                     elif after is not world:
                         tries.setdefault(case, (edge, after))
@@ -139,6 +138,17 @@ def call_ons(space: Space, seen: Seen) -> Iterator[Found]:
                 brief = f"no call-on into {state_of} block{' to the siding' * bool(diverges)}"
                 claims = (after.view.claim(mast),)
                 yield Found(Breach("call-on", subject, text, claims, brief=brief), edge)
+
+
+def _call_on_heads(space: Space, mast: Mast, worlds: Iterable[World]) -> list[str]:
+    """A signal that stands alone may have restricting only for unsignalled track. It is taken to
+    have a call-on if its location has a code for one, or if it is ever seen to give one."""
+    circuits = space.wiring.district.locations[mast.location]
+    heads = [n for n in mast.signals[1:] or mast.signals if RESTRICTING in aspects_of(circuits, n)]
+    if mast.signals[1:] or any(code.kind == "call-on" for code in circuits.codes.values()):
+        return heads
+    given = (shown.mast for world in worlds for shown in world.view.call_ons)
+    return heads if heads and mast in given else []
 
 
 def cleared(seen: Seen) -> set[str]:

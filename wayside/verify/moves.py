@@ -12,7 +12,7 @@ from functools import cache, partial
 from itertools import combinations, product
 from typing import NamedTuple
 
-from wayside.aspects import RUN
+from wayside.aspects import PROMISING, RUN
 from wayside.district.model import District
 from wayside.safety.cells import Cell, CellMap, Joint, Lane, bits
 from wayside.safety.stopping import time_to_stop_ms
@@ -279,7 +279,7 @@ def _advance(old: Train | None, train: Train, joint: Joint, view: View) -> Itera
     aspect = view.aspects.get(mast, "") if mast else ""
     if view.lining.open_to(joint) and (aspect or not mast or mast.permissive):
         if mast:
-            promised = aspect == "clear" and view.lining.block(mast).ends_at is not None
+            promised = aspect in PROMISING and view.lining.block(mast).ends_at is not None
             moved = Train(lanes, PROMISED if promised else RUNNING if aspect in RUN else ON_SIGHT)
         else:
             moved = train._replace(lanes=lanes)
