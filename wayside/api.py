@@ -75,7 +75,7 @@ class Railroad:
         return {name: reading(s.site.location, f"signal {name}") for name, s in signals.items()}
 
     def aspect(self, signal: str) -> str:
-        """`stop`, `restricting`, `approach`, `clear` or `dark`."""
+        """The name of an aspect, such as `stop`, `approach` or `diverging-clear`; or `dark`."""
         return self.reading(f"signal {signal}")
 
     def reading(self, part: str) -> str:

@@ -14,6 +14,13 @@ _VOCABULARIES: tuple[dict[str, str], ...] = (
         "approach": "yellow amber caution",
         "clear": "green",
     },
+    {
+        "advance-approach": "flashing-yellow advanced-approach",
+        "approach-diverging": "double-yellow yellow-over-yellow approach-medium",
+        "diverging-clear": "red-over-green medium-clear",
+        "diverging-approach": "red-over-yellow medium-approach",
+    },
+    {"flashing": "blinking pulsing"},
     {"proceed": "go", "dark": "unlit out black extinguished"},
     {"clear": "unoccupied vacant vacated free empty unshunted", "shunted": "occupied busy blocked"},
     {
@@ -56,7 +63,9 @@ def safe_guesses(word: str, choices: Collection[str]) -> list[str]:
     """
     senses = {choice for choice, _ in _senses(choices)}
     slips = [choice for choice in senses if _is_slip(word, choice)]
-    barred = senses.difference(slips if len(slips) == 1 else ())
+    # A word and its compounds, as `approach` and `approach-diverging` are, do not stand opposed.
+    stem = min(slips, key=len, default="")
+    barred = senses.difference(slips if all(each.startswith(stem) for each in slips) else ())
     return [each for each in choices if each not in barred and not negated(word, each)]
 
 

@@ -61,6 +61,11 @@ B - 1HP - (lamp 1GE) - N
 B - /1HP - (lamp 1RE) - N
 B - lever 6 reverse - (6K) - N
 B - 6K - (6KP) - N
+lever 8
+relay FL interrupter
+lamp XE red
+B - lever 8 reverse - (FL) - N
+B - FL - (lamp XE) - N
 """,
 }
 

@@ -169,6 +169,21 @@ def test_a_mast_is_never_left_clear_by_an_aspect_that_it_lacks(aspects, shown, s
     assert list(dict.fromkeys(written)) == sent
 
 
+@pytest.mark.parametrize(
+    ("shown", "sent"),
+    [
+        ("advance-approach", ["Approach", "Advance Approach"]),
+        ("approach-diverging", ["Approach", "Approach Diverging"]),
+        ("diverging-clear", ["Stop", "Diverging Clear"]),
+        ("diverging-approach", ["Stop", "Diverging Approach"]),
+    ],
+)
+def test_an_aspect_that_a_mast_may_lack_follows_a_safer_one(shown, sent):
+    written = []
+    mast_output(parse_toml("", "io"), written.append)(shown)
+    assert written == [f"{name}; Lit; Unheld" for name in sent]
+
+
 def test_a_turnout_without_feedback_is_found_by_its_retained_command():
     sent = []
     turnout = JmriSwitch("reverse", "THROWN", "CLOSED", sent.append)

@@ -15,6 +15,7 @@ from wayside.actor.sizes import wire_limit
 from wayside.circuit.model import ASPECTS, POLARITY, kind_of
 from wayside.conform.oracle import Outputs, output_parts
 from wayside.district.model import CONSOLE, TRAINS, District
+from wayside.district.readings import READINGS
 from wayside.errors import InputError
 from wayside.line.frames import (
     BEAT,
@@ -226,7 +227,7 @@ class Bench:
         value = frame.value
         said = words(value if topic.startswith("view/") else {topic.replace("/", " "): value})
         for key in said.keys() & self._outputs:
-            if said[key] not in WORDS.get(kind_of(key), ("lit", "dark")):
+            if said[key] not in WORDS.get(kind_of(key), READINGS["lamp"]):
                 raise Rejected("malformed")
         self._receivers[topic].hear(self.now, frame)
         self.echoes[topic].add(frame.token)

@@ -2,10 +2,12 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import pairwise
 from math import dist
 from xml.etree.ElementTree import Element
 
+from wayside.circuit.model import Circuits
 from wayside.district.model import District
 from wayside.drawing import svg
 from wayside.drawing.layout import Layout
@@ -17,6 +19,7 @@ from wayside.drawing.track.sizes import (
     HEAD_PITCH,
     LANE_PITCH,
     box_width,
+    heads_of,
     markers,
     mast_length,
     wire_width,
@@ -25,6 +28,7 @@ from wayside.track.plan import Road, Turnout
 
 BLADES = {"stop": (6, 0), "approach": (4.3, -4.3), "clear": (0, 6), "restricting": (4.3, 4.3)}
 """Each aspect has its own blade across the lamp, so that colour is never the only sign."""
+_BLADE_OF_COLOUR = {"red": "stop", "yellow": "approach", "green": "clear"}
 
 
 def track_diagram(district: District, layout: Layout) -> Element:
@@ -137,19 +141,44 @@ def _mast(root: Element, district: District, rows: Rows, place: MastPlace) -> No
         svg.path(root, "absolute", *_across(moved(foot, direction, 1), direction, 7))
     svg.label(root, " ".join(names), rows.at(place.name_at))
     for name in names:
-        x, y = moved(foot, direction, reach)
-        head = svg.part(root, "signal", site.location, f"signal {name}")
-        svg.add(head, "circle", cx=x, cy=y, r=8.5)
-        for aspect, (dx, dy) in BLADES.items():
-            svg.path(head, f"blade {aspect}", (x - dx, y - dy), (x + dx, y + dy))
-        svg.label(head, "?", (x, y), "query")
-        reach -= HEAD_PITCH
+        signal = svg.part(root, "signal", site.location, f"signal {name}")
+        circuits = district.locations[site.location]
+        for lamps in heads_of(district, site, name):
+            if lamps:
+                _head(signal, circuits, lamps, moved(foot, direction, reach))
+            else:
+                _aspect(signal, moved(foot, direction, reach))
+            reach -= HEAD_PITCH
     for letter, lamp in markers(district, site, way):
         x, y = moved(foot, direction, reach)
         group = svg.part(root, "marker", site.location, f"lamp {lamp}")
         svg.add(group, "rect", x=x - 7, y=y - 7, width=14, height=14, rx=3)
         svg.label(group, letter, (x, y), "small")
         reach -= HEAD_PITCH
+
+
+def _aspect(signal: Element, at: Point) -> None:
+    """A signal with no `heads` is one disc, which shows its aspect."""
+    x, y = at
+    svg.add(signal, "circle", cx=x, cy=y, r=8.5)
+    for aspect, (dx, dy) in BLADES.items():
+        svg.path(signal, f"blade {aspect}", (x - dx, y - dy), (x + dx, y + dy))
+    svg.label(signal, "?", at, "query")
+
+
+def _head(signal: Element, circuits: Circuits, lamps: Sequence[str], at: Point) -> None:
+    """Its lamps lie one over another, and each is seen only while it is lit or flashing."""
+    x, y = at
+    head = svg.add(signal, "g", "head")
+    svg.add(head, "circle", cx=x, cy=y, r=8.5)
+    for name in lamps:
+        colour = circuits.lamps[name].colour
+        lamp = svg.part(head, f"light {colour}", circuits.location, f"lamp {name}")
+        svg.add(lamp, "circle", cx=x, cy=y, r=8.5)
+        dx, dy = BLADES[_BLADE_OF_COLOUR.get(colour, "restricting")]
+        svg.path(lamp, "bar", (x - dx, y - dy), (x + dx, y + dy))
+        if name == lamps[0]:
+            svg.label(lamp, "?", at, "query")
 
 
 def _locations(root: Element, rows: Rows) -> None:

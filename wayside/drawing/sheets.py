@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element, indent
 
-from wayside.circuit.model import Readings
+from wayside.circuit.model import Readings, kind_of
 from wayside.district.model import District
 from wayside.drawing import svg
 from wayside.drawing.circuit_plan import MARGIN, CircuitPlan
@@ -21,6 +21,8 @@ def diagram_sheet(district: District, readings: Mapping[str, Readings]) -> str:
     for element in root.iterfind(".//*[@data-part]"):
         part, known = element.attrib["data-part"], readings[element.attrib["data-at"]]
         element.set("data-reading", "up" if part == "location" else known.get(part, "unknown"))
+        if kind_of(part) == "signal" and (title := element.find("title")) is not None:
+            title.text = f"{part}: {element.attrib['data-reading']}"
     return _standalone(root, district.title or district.name)
 
 

@@ -4,13 +4,14 @@ import asyncio
 import time
 
 from wayside.actor.messages import Boot
-from wayside.circuit.model import kind_of
+from wayside.circuit.model import FLASHING, kind_of
 from wayside.district.model import District
 from wayside.hardware.device import SwitchFacts
 from wayside.hardware.holds import InputHolds
 from wayside.hardware.inputs import open_reading
 from wayside.hardware.io_file import Bindings
 from wayside.hardware.location import Scan, WiredLocation
+from wayside.hardware.outputs import flash_phase
 from wayside.hardware.switch_file import SwitchFile
 from wayside.hardware.switches import position_in
 from wayside.live.connection import race, say
@@ -27,6 +28,7 @@ class Harness:
         self._open = False
         self._said: list[str] = []
         self._all_answered = True
+        self._phase = 0
         self._file = SwitchFile(district.name, name, bindings.path)
         self._read_inputs()
         self._holds = InputHolds(district.locations[name], self._readings)
@@ -47,7 +49,7 @@ class Harness:
         if self._open:
             readings = self.location.shown()
             for output in self._bindings.outputs:
-                output.update(readings)
+                output.update(readings, self._phase)
             self._work_switches()
 
     def _work_switches(self) -> None:
@@ -130,6 +132,10 @@ class Harness:
     def scan(self, runner: MqttRunner[WiredLocation]) -> None:
         self._read_inputs()
         self._work_switches()
+        if self._phase != (phase := flash_phase(self._scanned_at)):
+            self._phase = phase
+            if FLASHING in self.location.case.readings.values():
+                self.show()
         positions, now = self._positions(), runner.now
         self._file.keep(positions)
         readings = self._holds.held(now, self._readings, not self.location.case.busy)

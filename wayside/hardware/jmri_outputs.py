@@ -2,34 +2,32 @@
 
 from collections.abc import Callable
 
+from wayside.aspects import APPROACH, ASPECT_TABLE, DIVERGING, RUN
 from wayside.circuit.model import ASPECTS
 from wayside.district.tables import Table
 from wayside.hardware.device import SwitchFacts, SwitchOutput
 
 _STOP = "Stop; Lit; Unheld"
+_ON_EVERY_MAST = ("clear", "approach", "stop", "dark")
 
 
 def mast_output(binding: Table, write: Callable[[str], None]) -> Callable[[str], None]:
     """A mast keeps its last aspect when it is sent one that it lacks.
 
+    So an aspect that it may lack is sent just after a more restrictive one that it is sure to have.
     JMRI's basic signal system lacks Restricting, so that is shown as stop unless the file gives it
-    a payload. Even then stop is sent first, in case the mast does not know the payload.
+    a payload.
     """
     aspects = binding.table("aspects")
     aspects.only(ASPECTS, "aspects")
     stop = aspects.text("stop", _STOP)
-    usual = {
-        "stop": stop,
-        "restricting": stop,
-        "approach": "Approach; Lit; Unheld",
-        "clear": "Clear; Lit; Unheld",
-        "dark": stop.replace("; Lit", "; Unlit"),
-    }
+    usual = dict.fromkeys(ASPECT_TABLE, stop) | {"dark": stop.replace("; Lit", "; Unlit")}
+    usual |= {aspect: f"{aspect.replace('-', ' ').title()}; Lit; Unheld" for aspect in RUN}
     payloads = {aspect: aspects.text(aspect, payload) for aspect, payload in usual.items()}
 
     def show(aspect: str) -> None:
-        if aspect == "restricting":
-            write(stop)
+        if aspect not in _ON_EVERY_MAST:
+            write(payloads[APPROACH] if aspect in RUN and aspect not in DIVERGING else stop)
         write(payloads[aspect])
 
     return show

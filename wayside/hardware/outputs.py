@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from wayside.circuit.model import ASPECTS, Circuits, Readings, kind_of, name_of
+from wayside.circuit.model import ASPECTS, FLASHING, Circuits, Readings, kind_of, name_of
 from wayside.hardware.device import Drive
 
 STATES = {
@@ -31,6 +31,15 @@ _RESTRICTIVE = {
 }
 
 
+FLASH_S = 0.5
+"""For how long what is flashing is on, and then off."""
+_BY_TURNS = {"lamp": ("lit", "dark"), "relay": ("up", "down")}
+
+
+def flash_phase(seconds: float) -> int:
+    return int(seconds / FLASH_S) % 2
+
+
 @dataclass
 class Output:
     part: str
@@ -38,8 +47,9 @@ class Output:
     restrictive: str
     _shown: str | None = None
 
-    def update(self, readings: Readings) -> None:
-        self._set(readings[self.part])
+    def update(self, readings: Readings, phase: int) -> None:
+        reading = readings[self.part]
+        self._set(_BY_TURNS[kind_of(self.part)][phase] if reading == FLASHING else reading)
 
     def restrict(self) -> None:
         self._set(self.restrictive)

@@ -37,8 +37,15 @@ def markers(district: District, site: SignalSite, way: int) -> Iterator[tuple[st
             yield marker[0].upper(), lamp
 
 
+def heads_of(district: District, site: SignalSite, signal: str) -> tuple[tuple[str, ...], ...]:
+    """The lamps of each head. A signal that declares no heads has one, with no lamps."""
+    spec = district.locations[site.location].signals.get(signal)
+    return spec.heads if spec and spec.heads else ((),)
+
+
 def mast_length(district: District, site: SignalSite, way: int) -> float:
-    heads = len(site.signals[way]) + len(list(markers(district, site, way)))
+    heads = sum(len(heads_of(district, site, name)) for name in site.signals[way])
+    heads += len(list(markers(district, site, way)))
     return 10 + HEAD_PITCH * heads
 
 

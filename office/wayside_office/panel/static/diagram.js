@@ -15,7 +15,10 @@ export function showReadings(root, members) {
     const { at, part } = element.dataset;
     if (members.has(at)) {
       const now = reading(members.get(at), at, part);
-      if (element.dataset.reading !== now) element.dataset.reading = now;
+      if (element.dataset.reading === now) continue;
+      element.dataset.reading = now;
+      if (element.matches(".signal"))
+        element.querySelector("title").textContent = `${part}: ${now}`;
     }
   }
 }

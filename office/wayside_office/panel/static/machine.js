@@ -2,7 +2,8 @@
 
 import { byId, html, setText } from "./dom.js";
 
-const PROCEED = ["clear", "approach", "restricting"];
+// Every other reading of a signal is a proceed aspect.
+const NOT_PROCEED = [undefined, "unknown", "dark", "stop"];
 const LETTERS = { normal: "N", reverse: "R", left: "L", right: "R" };
 
 function byLocation(items) {
@@ -76,7 +77,7 @@ function toggle({ name, kind }) {
 function signalLamps(readings, signals) {
   const shown = signals.map(([, name, way]) => [readings[`signal ${name}`], way]);
   const sides = shown
-    .filter(([aspect]) => PROCEED.includes(aspect))
+    .filter(([aspect]) => !NOT_PROCEED.includes(aspect))
     .map(([, way]) => (way > 0 ? "right" : "left"));
   return sides.length || shown.some(([aspect]) => !aspect) ? sides : ["normal"];
 }

@@ -5,7 +5,7 @@ import { byId, html, svg } from "./dom.js";
 const NAMES_PX = 190;
 const ROW_PX = 34;
 // How high each reading is drawn, from 0 to 1. Any other reading is written as a word.
-const LEVELS = { up: 1, moving: 0.5, down: 0, lit: 1, plus: 1, dead: 0.5, minus: 0 };
+const LEVELS = { up: 1, moving: 0.5, down: 0, lit: 1, flashing: 0.5, plus: 1, dead: 0.5, minus: 0 };
 const STEPPED = ["relay", "line", "lamp"];
 
 let traces = [];
