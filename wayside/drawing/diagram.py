@@ -176,7 +176,7 @@ def _head(signal: Element, circuits: Circuits, lamps: Sequence[str], at: Point) 
         lamp = svg.part(head, f"light {colour}", circuits.location, f"lamp {name}")
         svg.add(lamp, "circle", cx=x, cy=y, r=8.5)
         dx, dy = BLADES[_BLADE_OF_COLOUR.get(colour, "restricting")]
-        svg.path(lamp, "bar", (x - dx, y - dy), (x + dx, y + dy))
+        svg.path(lamp, "slat", (x - dx, y - dy), (x + dx, y + dy))
         if name == lamps[0]:
             svg.label(lamp, "?", at, "query")
 
