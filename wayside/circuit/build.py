@@ -13,8 +13,8 @@ from wayside.circuit.tokens import CircuitStatement, Cursor, Token
 from wayside.circuit.wiring import Wiring
 from wayside.errors import InputError, Place, Problems, suggest
 
-MAX_LOADS = 64
-"""In one network, where the work of a solution grows as the cube."""
+MAX_LOADS = 256
+"""In one network, which is solved as a whole whenever one of its contacts moves."""
 
 
 def build_circuits(

@@ -70,7 +70,7 @@ class RelayCase:
         self.networks = [NetworkState(network, by_load) for network in circuits.networks]
         self._affected: dict[str, list[NetworkState]] = defaultdict(list)
         for fed in self.networks:
-            for part in set(fed.parts):
+            for part in fed.network.parts:
                 self._affected[part].append(fed)
                 fed.pattern |= fed.bits(part, self.readings[part])
         self._effects: dict[tuple[str, str, str], _Effect] = {}

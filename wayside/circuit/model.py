@@ -5,8 +5,10 @@ Everything that has a state is a *part*, known by its kind and name: `relay 3HR`
 readings, so a location's readings are all it takes to solve, draw or explain its circuits.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 
 from wayside.aspects import ASPECT_TABLE
@@ -117,12 +119,29 @@ class Network:
     def edges(self) -> tuple[Contact | Load, ...]:
         return self.contacts + self.loads
 
+    @cached_property
+    def parts(self) -> tuple[str, ...]:
+        """Those whose readings its solution depends on."""
+        edges: tuple[Contact | Source, ...] = (*self.contacts, *self.sources)
+        return tuple(dict.fromkeys(edge.part for edge in edges if edge.part))
+
+    @cached_property
+    def touching(self) -> Mapping[str, list[tuple[Contact | Load, str]]]:
+        """For each node, the contacts and loads that end there, and the other end of each."""
+        found: dict[str, list[tuple[Contact | Load, str]]] = defaultdict(list)
+        for edge in self.edges:
+            one, other = edge.ends
+            found[one].append((edge, other))
+            found[other].append((edge, one))
+        return found
+
     def phases(self, readings: Readings) -> tuple[Readings, ...]:
         """The readings as they are, or with the running interrupters all up and then all down."""
-        running = {c.part for c in self.contacts if c.part and readings[c.part] == FLASHING}
-        if not running:
+        if FLASHING not in map(readings.__getitem__, self.parts):
             return (readings,)
-        return tuple({**readings, **dict.fromkeys(running, side)} for side in ("up", "down"))
+        own = {part: readings[part] for part in self.parts}
+        running = [part for part, reading in own.items() if reading == FLASHING]
+        return tuple(own | dict.fromkeys(running, side) for side in ("up", "down"))
 
 
 @dataclass(frozen=True)
@@ -275,7 +294,16 @@ class Circuits:
         return list(dict.fromkeys((*self.switch_locks, *levers)))
 
     def loads_of(self, part: str) -> list[tuple[Network, Load]]:
-        return [(net, load) for net in self.networks for load in net.loads if load.part == part]
+        """Only once the circuits have been built."""
+        return self._loads.get(part, [])
+
+    @cached_property
+    def _loads(self) -> dict[str, list[tuple[Network, Load]]]:
+        found = defaultdict(list)
+        for network in self.networks:
+            for load in network.loads:
+                found[load.part].append((network, load))
+        return found
 
 
 def track_relay(track: str) -> str:

@@ -5,7 +5,8 @@ current operates a load, so coils in series both pick up and a sneak path throug
 A network with a running interrupter is solved twice, once for each side of its contacts.
 """
 
-from collections.abc import Collection, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from wayside.circuit.model import (
@@ -19,7 +20,7 @@ from wayside.circuit.model import (
     Network,
     Readings,
 )
-from wayside.circuit.nodes import UnionFind
+from wayside.circuit.nodes import potentials
 
 _NOISE = 1e-9
 
@@ -38,12 +39,12 @@ SOUND = Damage()
 
 def solve(network: Network, readings: Readings, damage: Damage = SOUND) -> tuple[int, ...] | None:
     """The energy in each load, or None if a source is short-circuited."""
-    front, *rest = (_solve_phase(network, phase, damage) for phase in network.phases(readings))
-    if not rest:
+    phases = network.phases(readings)
+    front = _solve_phase(network, phases[0], damage)
+    if front is None or len(phases) == 1:
         return front
-    if front is None or rest[0] is None:
-        return None
-    return tuple(map(_over_both_phases, front, rest[0]))
+    back = _solve_phase(network, phases[1], damage)
+    return None if back is None else tuple(map(_over_both_phases, front, back))
 
 
 def _over_both_phases(front: int, back: int) -> int:
@@ -56,27 +57,52 @@ def _over_both_phases(front: int, back: int) -> int:
 
 
 def _solve_phase(network: Network, readings: Readings, damage: Damage) -> tuple[int, ...] | None:
-    joined = UnionFind()
-    for contact in network.contacts:
-        if damage.conducts(contact, readings):
-            joined.join(*contact.ends)
-
-    def between(ends: tuple[str, str]) -> tuple[str, str]:
-        return joined.root(ends[0]), joined.root(ends[1])
-
-    loads = [("", "") if load in damage.opened else between(load.ends) for load in network.loads]
-    live = [(s, readings[s.part]) for s in network.sources if readings[s.part] in SOURCE_SIGN]
-    signs = _signs(loads, [(*between(s.ends), SOURCE_SIGN[state]) for s, state in live])
+    live = [(s.ends, readings[s.part]) for s in network.sources if readings[s.part] in SOURCE_SIGN]
+    joined = _joined(network, [end for ends, _ in live for end in ends], readings, damage)
+    loads = {
+        index: (joined[load.ends[0]], joined[load.ends[1]])
+        for index, load in enumerate(network.loads)
+        if load.ends[0] in joined and load not in damage.opened
+    }
+    sources = [(joined[plus], joined[minus], SOURCE_SIGN[state]) for (plus, minus), state in live]
+    signs = _signs(loads, sources)
     if signs is None:
         return None
-    strong = [(*between(s.ends), SOURCE_SIGN[state]) for s, state in live if state != "weak"]
-    full = signs if len(strong) == len(live) else _signs(loads, strong) or signs
-    return tuple(sign * (FULL if fed else WEAK) for sign, fed in zip(signs, full, strict=True))
+    strong = [source for source, (_, state) in zip(sources, live, strict=True) if state != "weak"]
+    full = signs if len(strong) == len(live) else _signs(loads, strong) or {}
+    energies = [0] * len(network.loads)
+    for index, sign in signs.items():
+        energies[index] = sign * (FULL if index in full else WEAK)
+    return tuple(energies)
+
+
+def _joined(
+    network: Network, poles: list[str], readings: Readings, damage: Damage
+) -> dict[str, str]:
+    """For each node that current could reach from these poles, the one node that stands for all
+    those to which closed contacts join it. What lies beyond an open contact is not looked at."""
+    joined: dict[str, str] = {}
+    opened, bridged, touching = damage.opened, damage.bridged, network.touching
+    for first in poles:  # The far ends of loads are added as they are come to.
+        if first in joined:
+            continue
+        joined[first], ahead = first, [first]
+        for node in ahead:
+            for edge, beyond in touching[node]:
+                if beyond in joined or edge in opened:
+                    continue
+                if isinstance(edge, Load):
+                    poles.append(beyond)
+                elif not edge.part or readings[edge.part] in edge.closed_in or edge in bridged:
+                    joined[beyond] = first
+                    ahead.append(beyond)
+    return joined
 
 
 def _signs(
-    loads: Sequence[tuple[str, str]], sources: Sequence[tuple[str, str, int]]
-) -> list[int] | None:
+    loads: Mapping[int, tuple[str, str]], sources: Sequence[tuple[str, str, int]]
+) -> dict[int, int] | None:
+    """The polarity of each load that carries current."""
     # Nodes that sources tie together share one unknown, each at a known height above it.
     above: dict[str, tuple[str, int]] = {}
 
@@ -94,26 +120,23 @@ def _signs(
         elif high - low != volts:
             return None
 
-    spans = [(*base(left), *base(right)) for left, right in loads]
-    potential = _potentials([span for span in spans if span[0] != span[2]])
-    drops = (potential.get(a, 0) + ha - potential.get(b, 0) - hb for a, ha, b, hb in spans)
-    return [(drop > _NOISE) - (drop < -_NOISE) for drop in drops]
-
-
-def _potentials(spans: Sequence[tuple[str, int, str, int]]) -> dict[str, float]:
-    """Nodal analysis: the currents into each node add up to nothing."""
-    nodes = {node: i for i, node in enumerate(dict.fromkeys(n for s in spans for n in s[::2]))}
-    rows = [[0.0] * (len(nodes) + 1) for _ in nodes]
-    for one, high, other, low in spans:
-        for here, there, volts in ((one, other, low - high), (other, one, high - low)):
-            row = rows[nodes[here]]
-            row[nodes[here]] += 1
-            row[nodes[there]] -= 1
-            row[-1] += volts
-    for index, pivot in enumerate(rows):
-        if pivot[index] < _NOISE:  # the last node of a connected piece is its reference
-            pivot[:] = [float(column == index) for column in range(len(pivot))]
-        for row in rows:
-            if row is not pivot and (factor := row[index] / pivot[index]):
-                row[:] = [mine - factor * its for mine, its in zip(row, pivot, strict=True)]
-    return {str(node): rows[i][-1] / rows[i][i] for node, i in nodes.items()}
+    drops: dict[int, float] = {}
+    spans: dict[int, tuple[str, str, int]] = {}
+    ends: dict[str, int] = defaultdict(int)
+    for index, (left, right) in loads.items():
+        (one, high), (other, low) = base(left), base(right)
+        if one == other:
+            drops[index] = high - low
+        else:
+            spans[index] = one, other, high - low
+            ends[one] += 1
+            ends[other] += 1
+    # A load with a free end carries nothing. Mostly that leaves no equations at all.
+    if spans := {i: span for i, span in spans.items() if ends[span[0]] > 1 and ends[span[1]] > 1}:
+        driven: dict[str, float] = defaultdict(float)
+        for one, other, volts in spans.values():
+            driven[one] -= volts
+            driven[other] += volts
+        at = potentials([(one, other, 1.0) for one, other, _ in spans.values()], driven)
+        drops |= {i: at[one] - at[other] + volts for i, (one, other, volts) in spans.items()}
+    return {index: 1 if drop > 0 else -1 for index, drop in drops.items() if abs(drop) > _NOISE}

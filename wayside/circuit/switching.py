@@ -1,6 +1,6 @@
 """A network as the engine sees it: one bit for each contact, and a solution for each pattern."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from weakref import WeakKeyDictionary
 
 from wayside.circuit.devices import Device
@@ -17,27 +17,34 @@ _KNOWN: WeakKeyDictionary[Network, dict[object, Solutions]] = WeakKeyDictionary(
 class NetworkState:
     """A network, the devices that it feeds, and its solutions so far."""
 
-    __slots__ = ("damage", "dead", "energies", "feeds", "network", "pattern", "solutions")
+    __slots__ = (
+        "_worked_by",
+        "damage",
+        "dead",
+        "energies",
+        "feeds",
+        "network",
+        "pattern",
+        "solutions",
+    )
 
     def __init__(self, network: Network, devices: Mapping[str, list[Device]]) -> None:
         self.network = network
         self.feeds = [(load.winding, devices[load.part]) for load in network.loads]
         self.dead = self.energies = (0,) * len(network.loads)
         self.pattern = 0
+        self._worked_by: dict[str, list[int]] = {}
+        for index, contact in enumerate(network.contacts):
+            self._worked_by.setdefault(contact.part, []).append(index)
         self.suffer(SOUND)
-
-    @property
-    def parts(self) -> Iterator[str]:
-        yield from (contact.part for contact in self.network.contacts if contact.part)
-        yield from (source.part for source in self.network.sources)
 
     def bits(self, part: str, reading: str) -> int:
         """What one part adds to the pattern: the state of its contacts, and as a source."""
         contacts, bits = self.network.contacts, 0
-        for index, contact in enumerate(contacts):
-            if contact.part == part and reading in contact.closed_in:
+        for index in self._worked_by.get(part, ()):
+            if reading in contacts[index].closed_in:
                 bits |= 1 << index
-            elif contact.part == part and reading == FLASHING:
+            elif reading == FLASHING:
                 bits |= 1 << (len(contacts) + 2 * len(self.network.sources) + index)
         for index, source in enumerate(self.network.sources):
             if source.part == part and reading in SOURCE_SIGN:
@@ -47,7 +54,7 @@ class NetworkState:
 
     def suffer(self, damage: Damage) -> None:
         """Take this network's share of the damage, in place of any that it had."""
-        edges = set(self.network.edges) if damage != SOUND else set()
+        edges = set(self.network.edges) if damage is not SOUND else set()
         own = frozenset(edges.intersection(damage.opened)), frozenset(edges & {*damage.bridged})
         self.damage = damage
         known = _KNOWN.setdefault(self.network, {})

@@ -7,6 +7,7 @@ has a small resistance. Which loads have energy is still for the engine's solver
 from collections import defaultdict
 
 from wayside.circuit.model import SOURCE_SIGN, Contact, Load, Network, Readings
+from wayside.circuit.nodes import potentials
 from wayside.circuit.solve import Damage, solve
 
 CONDUCTANCE = 1e3
@@ -45,32 +46,7 @@ def _in_phase(network: Network, readings: Readings, damage: Damage) -> Currents 
             links.append((*source.ends, CONDUCTANCE))
             driven[source.ends[0]] += sign * CONDUCTANCE
             driven[source.ends[1]] -= sign * CONDUCTANCE
-    volts = _potentials(links, driven)
+    volts = potentials(links, driven)
     found: Currents = {c: (volts[c.ends[0]] - volts[c.ends[1]]) * CONDUCTANCE for c in closed}
     found.update((load, volts[load.ends[0]] - volts[load.ends[1]]) for load in fed)
     return found
-
-
-def _potentials(links: list[tuple[str, str, float]], driven: dict[str, float]) -> dict[str, float]:
-    """Takes out one node at a time by the star-mesh rule, and then puts them back in reverse."""
-    mesh: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    for one, other, conductance in links:
-        mesh[one][other] += conductance
-        mesh[other][one] += conductance
-    stars = []
-    for node in sorted(mesh, key=lambda node: len(mesh[node])):
-        star = mesh.pop(node)
-        star.pop(node, None)
-        total = sum(star.values())
-        for one, conductance in star.items():
-            del mesh[one][node]
-            driven[one] += driven[node] * conductance / total
-            for other in star:
-                if other != one:
-                    mesh[one][other] += conductance * star[other] / total
-        stars.append((node, star, total))
-    volts: dict[str, float] = {}
-    for node, star, total in reversed(stars):
-        pull = sum(conductance * volts[other] for other, conductance in star.items())
-        volts[node] = (driven[node] + pull) / total if star else 0.0
-    return volts

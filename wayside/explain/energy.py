@@ -12,8 +12,7 @@ def energy_in(
     network: Network, load: Load, readings: Readings, damage: Damage = SOUND
 ) -> int | None:
     """None if the network is short-circuited."""
-    parts = [contact.part for contact in network.contacts if contact.part]
-    if any(part not in readings for part in (*parts, *(s.part for s in network.sources))):
+    if not all(map(readings.__contains__, network.parts)):
         raise Unreported
     energies = solve(network, readings, damage)
     return None if energies is None else energies[network.loads.index(load)]

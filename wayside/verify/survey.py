@@ -30,7 +30,9 @@ class Survey:
         bit = self._bits.get((fed, fed.pattern))
         if bit is None:
             bit = self._bits[fed, fed.pattern] = 1 << len(self._bits)
-            self.states[fed.network].append((bit, {p: self._case.readings[p] for p in fed.parts}))
+            self.states[fed.network].append(
+                (bit, {p: self._case.readings[p] for p in fed.network.parts})
+            )
         self._fresh |= bit
 
     def take(self) -> int:
