@@ -5,7 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support.virtual import Bench
+from wayside.circuit.build import MAX_LOADS
 from wayside.circuit.solve import Damage
+from wayside.errors import InputError
 
 
 def tracks(bench, *clear):
@@ -57,6 +59,19 @@ def test_a_relay_in_series_with_a_lamp_drops_when_the_lamp_burns_out():
     assert (bench["relay LO"], bench["lamp L"]) == ("up", "lit")
     bench.case.set_damage(bench.now, Damage({bench.case.circuits.loads_of("lamp L")[0][1]}), {})
     assert (bench.run()["relay LO"], bench["lamp L"]) == ("down", "dark")
+
+
+def test_a_string_of_the_most_lamps_lights_up_to_where_it_is_fed_and_no_further():
+    def string(count):
+        lamps = "".join(f"lamp L{n}\n@{n} - (lamp L{n}) - @{n + 1}\n" for n in range(count))
+        return Bench(f"{lamps}B - @0\n@100 - 1TR - N\n@{count} - 2TR - N")
+
+    bench = string(MAX_LOADS)
+    for clear, lit in (((), 0), (("1T",), 100), (("2T",), MAX_LOADS), (("1T", "2T"), 100)):
+        tracks(bench, *clear)
+        assert [n for n in range(MAX_LOADS) if bench[f"lamp L{n}"] == "lit"] == list(range(lit))
+    with pytest.raises(InputError, match="over 256 loads are joined in one network"):
+        string(MAX_LOADS + 1)
 
 
 def test_a_cut_section_passes_polarity_on_through_its_own_contacts():

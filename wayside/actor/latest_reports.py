@@ -14,7 +14,7 @@ from wayside.actor.reports import Brief, Fault, Report, TrainMoverReport, fits, 
 from wayside.actor.sizes import report_limit
 from wayside.circuit.model import Readings, kind_of
 from wayside.district.model import KEEPER, TRAINS, District
-from wayside.line.frames import Rejected, newer
+from wayside.line.frames import Rejected, following, newer
 from wayside.line.lease import Tokens
 
 UNKNOWN = "unknown"
@@ -56,7 +56,13 @@ class LatestReports:
                 self._missed = True
                 return None
             report = _renewed(last, report)
-        elif report.ground and not all(fits(self.district.graph, t) for t in report.ground.trains):
+        elif report.changes is not None:
+            if last is None or not _follows(report, last):
+                self._missed = True
+                return None
+            report.readings = last.readings | report.changes
+        trains = report.ground.trains if report.ground and not report.brief else ()
+        if trains and not all(fits(self.district.graph, train) for train in trains):
             report.ground = None
         if last is not None and last.boot == report.boot:
             if not newer(report.seq, last.seq):
@@ -133,6 +139,12 @@ class LatestReports:
 def _is_keeper(name: str) -> bool:
     keeper, _, kept = name.partition(".")
     return keeper == KEEPER and len(kept) <= 32
+
+
+def _follows(report: Report, last: Report) -> bool:
+    """Whether a report of changes can be laid over the last. It may not add to the parts."""
+    next_edition = report.boot == last.boot and report.edition == following(last.edition)
+    return next_edition and all(part in last.readings for part in report.changes or ())
 
 
 def _renewed(last: Report, brief: Brief | Report) -> Report:

@@ -23,7 +23,7 @@ from msgspec.structs import replace
 
 from wayside.actor.messages import Boot, Message, earliest
 from wayside.actor.network_faults import NETWORK_FAULTS, NetworkLink
-from wayside.actor.reports import Brief, Command, Fault, Refusal, Report, pack, unpack
+from wayside.actor.reports import Brief, Command, Fault, Refusal, Report, abridged, pack, unpack
 from wayside.actor.sizes import command_limit, wire_limit
 from wayside.district.model import CONSOLE, OFFICE, District
 from wayside.line.frames import (
@@ -204,10 +204,14 @@ class Member:
         return self._out
 
     def _own_deadline(self, latest: int) -> int:
-        dues = self._next_lapse, self._gathered_due, self.work_deadline(), *self.faults.values()
-        for due in dues:
-            if due is not None and due < latest:
-                latest = due
+        if (due := self.work_deadline()) is not None and due < latest:
+            latest = due
+        if (due := self._next_lapse) is not None and due < latest:
+            latest = due
+        if self.faults or self._gathered_due is not None:
+            for due in self._gathered_due, *self.faults.values():
+                if due is not None and due < latest:
+                    latest = due
         return latest
 
     def _catch_up(self, now: int) -> None:
@@ -233,7 +237,7 @@ class Member:
             self._lapse(now)
         if self._gathered_due is not None and self._gathered_due <= now:
             self._take_gathered(now)
-        if now in self.faults.values():
+        if self.faults and now in self.faults.values():
             self._set_faults(now, {f: end for f, end in self.faults.items() if end != now})
         if (due := self.work_deadline()) is not None and due <= now:
             self.work(now)
@@ -384,9 +388,11 @@ class Member:
     def _report_change(self, now: int) -> None:
         if self.touched and (now < self._watched_until or self.worth_reporting()):
             self.touched = False
-            edition, report = self._edition, self._whole_report(now)
-            if edition != self._edition:
-                self._publish(now, report)
+            last, report = self._last_report, self._whole_report(now)
+            if last is not self._last_report:
+                # Whoever misses a report of changes can use none until the next whole one.
+                abridge = self.reports_every_change and not self._link.impaired
+                self._publish(now, abridged(report, last) if abridge and last else report)
 
     def _publish(self, now: int, report: Report) -> None:
         self._seq = report.seq = following(self._seq)

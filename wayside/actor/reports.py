@@ -1,17 +1,21 @@
 """What a member of the district says about itself, and the commands that it takes."""
 
 from enum import Enum
-from itertools import pairwise
+from functools import lru_cache
+from itertools import compress, pairwise
+from operator import ne
 from typing import Annotated, Any, Literal, TypeVar
 
 import msgspec
 from msgspec import Meta, Struct
+from msgspec.structs import replace
 
-from wayside.line.frames import UNTYPED, VERSION, Number, Rejected, decode, encode_typed
+from wayside.line.frames import UNTYPED, VERSION, Number, Rejected, decode, encode_typed, words
 from wayside.track.graph import Graph
 
 MAX_REPORT_BYTES = 1_000_000
 MAX_BRIEF_BYTES = 400
+MANY_READINGS = 200
 _FIXMAP, _MAP_16 = 0x80, 0xDE
 _VERSION_PAIR = encode_typed({"v": VERSION})[1:]
 
@@ -157,6 +161,8 @@ class Report(Struct, omit_defaults=True):
     brief: bool = False
     """Whether what follows is left out, as it is still that of the last whole report."""
     readings: dict[str, str] = {}
+    changes: dict[str, str] | None = None
+    """In place of `readings`: those that differ from the edition before."""
     moves: Number = 0
     busy: bool = False
     silent: list[str] = []
@@ -223,6 +229,15 @@ class Command(Struct, omit_defaults=True):
         return self.names[0] if self.names else ""
 
 
+def abridged(report: Report, last: Report) -> Report:
+    """A large report with only its changes. `last` is the edition before, which has the same parts
+    in the same order."""
+    if len(report.readings) <= MANY_READINGS:
+        return report
+    differ = map(ne, report.readings.values(), last.readings.values())
+    return replace(report, readings={}, changes=dict(compress(report.readings.items(), differ)))
+
+
 def pack(struct: Struct) -> bytes:
     """As a frame: its map in the shortest form, with `v` put in front."""
     body = encode_typed(struct)
@@ -247,10 +262,18 @@ def unpack_report(payload: bytes, limit: int = MAX_REPORT_BYTES) -> Report | Bri
         if len(payload) <= MAX_BRIEF_BYTES and b"brief" in payload:
             if (brief := _typed_brief(payload)).brief:
                 return brief
-        elif len(payload) <= limit and b"heard" not in payload:
-            report = _typed_report(payload)
-            if not report.sent and pack(report) == payload:
-                return report
-    except (*UNTYPED, RecursionError, OverflowError):
+        elif len(payload) <= limit and (report := _usual_report(payload)):
+            return replace(report)
+    except (*UNTYPED, RecursionError, OverflowError, Rejected):
         pass
     return unpack(payload, Report, limit)
+
+
+@lru_cache(maxsize=1)  # In virtual time, one report goes to several observers in turn.
+def _usual_report(payload: bytes) -> Report | None:
+    """If it is just as a member of Wayside's own would write it."""
+    report = _typed_report(payload)
+    for value in (*report.sent.values(), *report.heard.values()):
+        if not (value is None or isinstance(value, str)):
+            words(value)
+    return report if pack(report) == payload else None

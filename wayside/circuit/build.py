@@ -25,15 +25,18 @@ def build_circuits(
 ) -> None:
     """Fill in `circuits`, which arrives knowing only its location, tracks and switches."""
     problems = Problems()
+    by_keyword: dict[str, list[CircuitStatement]] = defaultdict(list)
+    for statement in statements:
+        by_keyword[statement.tokens[0].keyword].append(statement)
     for keyword, declare in DECLARATIONS.items():
         declared: dict[str, Token] = {}
-        for statement in statements:
+        for statement in by_keyword[keyword]:
             cursor = Cursor(statement.tokens)
-            if cursor.take(keyword):
-                with problems:
-                    refuse_declared_twice(keyword, cursor.next, declared)
-                    declare(cursor, circuits)
-                    cursor.finish()
+            cursor.take(keyword)
+            with problems:
+                refuse_declared_twice(keyword, cursor.next, declared)
+                declare(cursor, circuits)
+                cursor.finish()
         if keyword == "relay":
             for name in map(track_relay, circuits.tracks):
                 circuits.relays.setdefault(name, replace(TRACK_RELAY, name=name, place=place))

@@ -94,7 +94,9 @@ class Installer:
                 given = self._settings(cursor, values)
                 self.install(used.text, used.place, plan, given, (*within, name))
             elif first != "parameter":
-                tokens = tuple(islice(self._fill(statement.tokens, values), 2 * MAX_TOKENS))
+                tokens = statement.tokens
+                if any("{" in token.text for token in tokens):
+                    tokens = tuple(islice(self._fill(tokens, values), 2 * MAX_TOKENS))
                 self._tokens_read += len(tokens) - len(statement.tokens)
                 if self._tokens_read > MAX_TOKENS:
                     raise self._too_large(place)

@@ -8,7 +8,7 @@ its switch motors and switch locks. A silent wire is a dead one.
 
 from collections.abc import Sequence
 
-from wayside.actor.member import Member
+from wayside.actor.member import MANY_LINES, Member
 from wayside.actor.messages import Boot, earliest
 from wayside.actor.reports import Command, Refusal, Report
 from wayside.circuit.engine import RelayCase
@@ -20,6 +20,7 @@ from wayside.line.frames import Rejected, words
 
 INTERMITTENT_MS = {True: (300, 2000), False: (4000, 12_000)}
 """How long an intermittent line stays open, and how long it stays whole."""
+_NO_CODE = frozenset(["none"])
 
 
 def _polarity(value: object) -> None:
@@ -29,6 +30,8 @@ def _polarity(value: object) -> None:
 
 class Location(Member):
     fault_kinds = LOCATION_FAULTS
+    wires_stand_alone = True
+    """Whether, with no fault on a line, a wire's inputs can be taken in without all the others."""
 
     def __init__(self, district: District, name: str, boot: Boot) -> None:
         super().__init__(district, name, boot)
@@ -45,6 +48,18 @@ class Location(Member):
         self._view |= {f"motor {name}": f"motor {name}" for name in self.circuits.motors}
         self._view |= {f"lock {name}": f"lock {name}" for name in self.circuits.switch_locks}
         self._codes = [f"code {name}" for name in self.circuits.codes]
+        self._rails = [
+            (f"{kind} {each}", believed, otherwise)
+            for kind, names, believed, otherwise in (
+                ("track", self.circuits.tracks, ("clear",), "shunted"),
+                ("switch", self.circuits.switches, ("normal", "reverse"), "open"),
+                ("door", self.circuits.switch_locks, ("open", "closed"), "unknown"),
+            )
+            for each in names
+        ]
+        """Each key of the rails frame, the words that are believed, and what all else reads as."""
+        if len(self.circuits.lines_in) > MANY_LINES:
+            self.wires_stand_alone = False  # No change may overtake those that are being gathered.
         for line in self.circuits.lines_in:
             self.add_receiver(f"line/{line}", _polarity)
         for line in self.circuits.lines_out:
@@ -70,7 +85,14 @@ class Location(Member):
         self._show()
 
     def wires_changed(self, now: int, topics: Sequence[str]) -> None:
-        self._take_inputs(now)
+        effects = self._effects
+        if len(topics) > 1 or effects.lines or effects.late_ms or not self.wires_stand_alone:
+            self._take_inputs(now)
+        elif topics[0].startswith("line/"):
+            energy = self.receivers[topics[0]].value or "dead"
+            self.case.set_inputs(now, {topics[0].replace("/", " "): energy})
+        else:
+            self.case.set_inputs(now, self._on_rails())
         self._show()
 
     def faults_changed(self, now: int) -> None:
@@ -114,14 +136,14 @@ class Location(Member):
     def _inputs(self) -> dict[str, str]:
         circuits, wires = self.circuits, self._wires()
         inputs = {f"line {n}": self._effects.line(n, wires, self._gap) for n in circuits.lines_in}
+        return inputs | self._on_rails() | self._effects.supplies | self._late.arrived
+
+    def _on_rails(self) -> dict[str, str]:
         rails = self.receivers[f"rails/{self.name}"].value or {}
-        for part in (f"track {name}" for name in circuits.tracks):
-            inputs[part] = "clear" if rails.get(part) == "clear" else "shunted"
-        for part in (f"switch {name}" for name in circuits.switches):
-            inputs[part] = rails[part] if rails.get(part) in ("normal", "reverse") else "open"
-        for part in (f"door {name}" for name in circuits.switch_locks):
-            inputs[part] = rails[part] if rails.get(part) in ("open", "closed") else "unknown"
-        return inputs | self._effects.supplies | self._late.arrived
+        return {
+            part: rails[part] if rails.get(part) in believed else otherwise
+            for part, believed, otherwise in self._rails
+        }
 
     def _take_inputs(self, now: int) -> None:
         if self._effects.late_ms:
@@ -151,12 +173,12 @@ class Location(Member):
         """
         if not (self._codes or self.boot.lease.refreshes):
             return False
-        readings = self.case.readings
-        return not self.case.busy or any(readings[code] != "none" for code in self._codes)
+        codes = map(self.case.readings.__getitem__, self._codes)
+        return not self.case.busy or not _NO_CODE.issuperset(codes)
 
     def describe(self, now: int, report: Report) -> None:
         case = self.case
-        report.readings, report.moves = dict(case.readings), case.moves
+        report.readings, report.moves = case.readings.copy(), case.moves
         report.busy = case.busy or self._late.deadline is not None
         report.troubles = sorted(
             f"{network.place}: short circuit at location {self.name}; this circuit is dead"

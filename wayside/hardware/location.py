@@ -28,6 +28,8 @@ class Scan:
 
 
 class WiredLocation(Location):
+    wires_stand_alone = False
+
     def __init__(
         self, district: District, name: str, boot: Boot, scan: Scan, shared: Collection[str]
     ) -> None:

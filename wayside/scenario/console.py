@@ -161,7 +161,7 @@ class Console:
             self._in_hand[report.name] = in_hand[0], report.answer[2]
         if report.ground:
             self.trains_seen.update(train.name for train in report.ground.trains)
-        self._note(self._made_at(report), report.name, report.readings)
+        self._note(self._made_at(report), report.name, report.readings, report.changes)
 
     def _made_at(self, report: Report) -> int:
         """The report's own time, on this clock. The quickest report so far gives the difference."""
@@ -172,20 +172,25 @@ class Console:
         self._lags[report.name] = report.boot, lag
         return report.at + lag
 
-    def _note(self, now: int, member: str, readings: Readings) -> None:
+    def _note(
+        self, now: int, member: str, readings: Readings, changes: Readings | None = None
+    ) -> None:
+        """`changes` are those since the member's last report, if they are known."""
         met_before = member in self._readings
         before, self._readings[member] = self._readings.get(member, {}), readings
-        if before != readings:
-            moment = self.reports.snapshot()
-            for part in {**before, **readings}:
-                old, new = before.get(part), readings.get(part)
-                if old != new:
-                    self.seen.setdefault((member, part, old), None)
-                    self.seen.setdefault((member, part, new), moment)
-                    if met_before:
-                        self.came.add((member, part, new))
-                    for listener in self.listeners:
-                        listener(Change(now, member, part, old, new))
+        if before is readings or before == readings:
+            return
+        moment = self.reports.snapshot()
+        for part in changes or {**before, **readings}:
+            old, new = before.get(part), readings.get(part)
+            if old == new:
+                continue
+            self.seen.setdefault((member, part, old), None)
+            self.seen.setdefault((member, part, new), moment)
+            if met_before:
+                self.came.add((member, part, new))
+            for listener in self.listeners:
+                listener(Change(now, member, part, old, new))
 
     def roll_call(self, members: Callable[[], set[str]]) -> Script[bool]:
         """Ask everyone for a report, and wait for these. Says whether they all answered."""

@@ -50,9 +50,11 @@ class Course:
 
     def index_at(self, place_m: float) -> int:
         """Of the leg that a head at this place is on. At a leg's very end it has not left it."""
-        while self.ends_m[-1] < place_m and self._extend():
-            pass
-        return min(bisect_left(self.ends_m, place_m), len(self.legs) - 1)
+        ends_m = self.ends_m
+        while ends_m[-1] < place_m:
+            if not self._extend():
+                return len(ends_m) - 1
+        return bisect_left(ends_m, place_m)
 
     def x_at(self, place_m: float) -> tuple[Leg, float]:
         index = self.index_at(place_m)
@@ -62,14 +64,13 @@ class Course:
     def ahead(self, from_m: float, to_m: float = inf) -> Iterator[tuple[Link, float]]:
         """The links between two places, and the place of each. With no end given, a loop is gone
         round once."""
-        index, seen = self.index_at(from_m), set()
-        while index < len(self.links) or self._extend():
-            link, place_m = self.links[index], self.ends_m[index]
-            if place_m > to_m or link in seen:
-                return
+        index, links, ends_m, seen = self.index_at(from_m), self.links, self.ends_m, set()
+        while (index < len(links) or self._extend()) and ends_m[index] <= to_m:
             if to_m == inf:
-                seen.add(link)
-            yield link, place_m
+                if links[index] in seen:
+                    return
+                seen.add(links[index])
+            yield links[index], ends_m[index]
             index += 1
 
     def masts(self, from_m: float) -> Iterator[tuple[Mast, float]]:
@@ -96,12 +97,17 @@ class Course:
             start_m = self.ends_m[index] - leg.length_m
             yield Part(leg, max(from_m - start_m, 0), min(to_m - start_m, leg.length_m))
 
-    def _ranges(self, from_m: float, to_m: float) -> Iterator[tuple[Hashable, float, float, float]]:
+    def _ranges(
+        self, from_m: float, to_m: float, near: Room | None = None
+    ) -> Iterator[tuple[Hashable, float, float, float]]:
         """Each key of a `Room` on the way, the two ends of its range in the order in which they
-        are come to, and the place of the first."""
+        are come to, and the place of the first. Legs that have no key in `near` may be left out."""
         for index in self._indexes(from_m, to_m):
             leg, end_m = self.legs[index], self.ends_m[index]
-            edge, way, start_m = leg.edge, leg.way, end_m - leg.length_m
+            edge = leg.edge
+            if not (near is None or edge in near or edge.fouling or edge.exit):
+                continue
+            way, start_m = leg.way, end_m - leg.length_m
             first_m, last_m = max(from_m, start_m), min(to_m, end_m)
             first_x, last_x = (
                 leg.end_x - way * (end_m - first_m),
@@ -125,7 +131,7 @@ class Course:
     def first_in(self, room: Room, from_m: float, to_m: float) -> float:
         """The first place between these that is in another train's room, or else infinity."""
         found_m = inf
-        for key, first, last, place_m in self._ranges(from_m, to_m):
+        for key, first, last, place_m in self._ranges(from_m, to_m, room):
             for low, high in room.get(key, ()):
                 if low < max(first, last) and min(first, last) < high:
                     gap_m = low - first if first < last else first - high

@@ -1,12 +1,14 @@
 """The track that one train holds: from its tail to its limit, in the dispatcher's sections."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
 from wayside.actor.reports import TrainState
 from wayside.track.course import taking
-from wayside.track.graph import walk
+from wayside.track.graph import Link, walk
 from wayside.track.lowering import SAME_M
 from wayside.track.sections import Section, Sections
 from wayside.trains.motion import NEAR_M
@@ -38,6 +40,8 @@ def holds(path: Sequence[Step], from_m: float, to_m: float) -> list[Hold]:
     """Beyond the plan each direction has its own track, so only the end of that is held."""
     found = []
     for section, start_m in path:
+        if to_m < start_m:
+            break
         low_m, high_m = max(from_m - start_m, 0), min(to_m - start_m, section.length_m)
         if section.enters:
             low_m = max(low_m, section.length_m)
@@ -112,6 +116,8 @@ class Authority:
         """Where it will stand once it has run to its limit; nowhere if it will have gone."""
         if self.obstacle and self.end_m > stops_m + NEAR_M:
             self.body += self.body_at(sections, self.path, stops_m)
+        self.numbers = {hold.section.number for hold in (*self.holds, *self.body)}
+        """Of the sections that it holds any part of."""
 
     def _go_on(self, sections: Sections) -> None:
         diverges, been = taking(self.train.takes), set()
@@ -130,6 +136,15 @@ class Authority:
             return []
         own = holds(path, head_m - self.train.length, head_m)
         return [*own, *crossed(sections, own, guarded_too=True)]
+
+    @cached_property
+    def links_ahead(self) -> list[tuple[Link, float]]:
+        """Those between the sections of its path that its tail has yet to pass, with places."""
+        return [
+            (next(link for link, then in section.onward if then is following), start_m)
+            for (section, _), (following, start_m) in pairwise(self.path)
+            if start_m > self.train.tail
+        ]
 
     @property
     def last(self) -> Step:

@@ -43,7 +43,8 @@ class Extension(NamedTuple):
     takes: tuple[str, ...]
 
 
-class _Way(NamedTuple):
+@dataclass(slots=True)
+class _Way:
     path: list[Step]
     takes: tuple[str, ...]
     cost_m: float
@@ -92,7 +93,7 @@ class ExtensionSearch:
             far = passed > MOST_BERTHS_PASSED and self.manner is not Manner.LAST_RESORT
             if not (lapped or far) and self._free(way, from_m, section.length_m):
                 for link, following in self._onward(section):
-                    then = self._then(way._replace(berths_passed=passed), link, following)
+                    then = self._then(way, passed, link, following)
                     count += 1
                     to_go_m = self.journey.to_go_m[following]
                     heappush(ahead, (passed, then.cost_m + to_go_m, count, then))
@@ -124,7 +125,7 @@ class ExtensionSearch:
             if any(step.section is section for step in other.path)
         }
 
-    def _then(self, way: _Way, link: Link, section: Section) -> _Way:
+    def _then(self, way: _Way, berths_passed: int, link: Link, section: Section) -> _Way:
         before, start_m = way.path[-1]
         start_m += before.length_m
         clear_m = way.clear_m if section.bypassed else None
@@ -137,17 +138,19 @@ class ExtensionSearch:
             [*way.path, Step(section, start_m)],
             takes,
             way.cost_m + cost_m(link, section),
-            way.berths_passed,
+            berths_passed,
             clear_m,
             self._in_line(section, way.in_line),
         )
 
     def _in_line(self, section: Section, before: frozenset[str]) -> frozenset[str]:
         """The trains that hold it in this direction, and are on it or in line before it."""
+        if not (others := self.sheet.holding(section)):
+            return frozenset()
         here = section in self.authority.present
         return frozenset(
             other.train.name
-            for other in self.sheet.holding(section)
+            for other in others
             if here or section in other.present or other.train.name in before
             if any(hold.section is section for hold in other.holds)
         )

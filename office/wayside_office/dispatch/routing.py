@@ -25,7 +25,7 @@ from wayside.trains.reporting import LINE_AHEAD_M
 from wayside_office.dispatch.authority import Authority
 from wayside_office.dispatch.control_points import ControlPoint, control_points
 from wayside_office.dispatch.cutting_back import Order
-from wayside_office.dispatch.sheet import Sheet, numbers_of
+from wayside_office.dispatch.sheet import Sheet
 
 RETRY_MS = 15_000
 
@@ -73,7 +73,7 @@ class Routing:
     def note_train(self, before: Authority | None, after: Authority | None) -> None:
         for each in (before, after) if self._points else ():
             if each:
-                for number in numbers_of(each) & self._at.keys():
+                for number in each.numbers & self._at.keys():
                     self._to_look_at.update(self._at[number])
                 network = each.last.section.network
                 dispatching = bool(self._sheet.dispatched[network])
@@ -178,9 +178,8 @@ class Routing:
     def _bound_for(self, point: ControlPoint) -> Iterator[_Bound]:
         sheet = self._sheet
         for each in {each for s in point.sections.values() for each in sheet.holding(s)}:
-            for (section, _), (following, start_m) in zip(each.path, each.path[1:], strict=False):
-                link = next(link for link, then in section.onward if then is following)
-                if link in point.homes and start_m > each.train.tail:
+            for link, start_m in each.links_ahead:
+                if link in point.homes:
                     mast, back_m = point.homes[link]
                     yield _Bound(start_m - back_m - each.train.head, each.train.name, each, mast)
                     break

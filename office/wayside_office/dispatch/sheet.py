@@ -13,11 +13,6 @@ Revision = tuple[Authority | None, Authority | None]
 """A train as the sheet had it, and as it now has it."""
 
 
-def numbers_of(authority: Authority) -> set[int]:
-    """Of the sections that it holds any part of."""
-    return {hold.section.number for hold in (*authority.holds, *authority.body)}
-
-
 class Sheet:
     """It has each train where it was last entered, which is between the right reporting points."""
 
@@ -66,7 +61,7 @@ class Sheet:
         self.in_network[authority.last.section.network][train.name] = authority
         if train.limit is not None:
             self.dispatched[authority.last.section.network].add(train.name)
-        for number in numbers_of(authority):
+        for number in authority.numbers:
             self._holding.setdefault(number, {})[train.name] = authority
         return authority
 
@@ -74,7 +69,7 @@ class Sheet:
         authority = self.trains.pop(name)
         del self.in_network[authority.last.section.network][name]
         self.dispatched[authority.last.section.network].discard(name)
-        for number in numbers_of(authority):
+        for number in authority.numbers:
             del self._holding[number][name]
             if not self._holding[number]:
                 del self._holding[number]

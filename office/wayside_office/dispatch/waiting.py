@@ -27,7 +27,7 @@ from wayside_office.dispatch.cutting_back import Order, cut_back, shortened
 from wayside_office.dispatch.deadlock import Standing, stuck
 from wayside_office.dispatch.extension import Extension, ExtensionSearch, Manner
 from wayside_office.dispatch.journeys import Journey, Journeys
-from wayside_office.dispatch.sheet import Sheet, numbers_of
+from wayside_office.dispatch.sheet import Sheet
 
 MOST_PASSED_OVER = 8
 MOST_LAPPED = 2
@@ -78,7 +78,7 @@ class WaitingList:
             self._blocked = frozenset(hold.section.number for body in bodies for hold in body)
             self.weigh_all_again()
         for each in (before, after):
-            self._disturb(numbers_of(each) if each else set())
+            self._disturb(each.numbers if each else set())
         if not (before and after and before.train.limit == after.train.limit):
             self._to_weigh |= self._would_deadlock
         if after and (after.obstacle or not before or _orders(before) != _orders(after)):
@@ -199,7 +199,7 @@ class WaitingList:
     def _weigh(self, request: _Request) -> Order | None:
         authority, name = request.authority, request.authority.train.name
         if authority.obstacle:
-            self._look_at(name, request, numbers_of(authority))
+            self._look_at(name, request, authority.numbers)
             return self._taken_back(authority)
         self._would_deadlock.discard(name)
         journey = self._journey(authority)
