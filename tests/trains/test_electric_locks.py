@@ -78,7 +78,7 @@ def test_silence_locks_the_switch_and_opens_both_contacts_of_the_door():
 
 
 def test_a_dispatched_train_goes_into_the_spur_and_out_again():
-    railroad = Railroad(mill(PLAN + '[traffic]\nevery = "10h"\n'), refresh=True)
+    railroad = Railroad(mill(PLAN + '[traffic]\nevery = "10h"\n'))
     railroad.do("traffic on\nwait 1h")
     railroad.do(WAITING + "\nwait 100s\nexpect switch 9 normal")
     assert railroad.train("T").limit is not None
