@@ -97,7 +97,11 @@ class Lamp(Follower):
 
 
 class Head(Follower):
-    """Reads a signal's aspect from its lamps or arm. An imperfect display reads as stop."""
+    """Reads a signal's aspect from its lamps or arm. An imperfect display reads as stop.
+
+    The heads of a mast do not all change at one instant. So where a signal has `heads`, a display
+    is imperfect only once it has outlasted the glow of the lamps.
+    """
 
     mechanical = False
 
@@ -105,6 +109,7 @@ class Head(Follower):
         """`flash_ms` is how long a flasher may keep its lamps out."""
         super().__init__(f"signal {spec.name}", "stop" if arm else "dark")
         self._angles, self._glow_ms = spec.angles, GLOW_MS + flash_ms
+        self._imperfect_ms, self._imperfect = GLOW_MS * bool(spec.heads), False
         lamps = spec.lamp_names
         self._aspects = {
             tuple(dict(display).get(lamp, "dark") for lamp in lamps): aspect
@@ -120,7 +125,9 @@ class Head(Follower):
         if self._angles:
             reached = arm_span(readings[self.watches[0]])[0]
             return self._angles[max(angle for angle in self._angles if angle <= reached)]
-        return self._aspects.get(tuple(map(readings.__getitem__, self.watches)), "stop")
+        aspect = self._aspects.get(tuple(map(readings.__getitem__, self.watches)))
+        self._imperfect = aspect is None
+        return aspect or "stop"
 
     def delay_ms(self, reading: str) -> int:
-        return self._glow_ms if reading == "dark" else 0
+        return self._glow_ms if reading == "dark" else self._imperfect_ms * self._imperfect

@@ -1,0 +1,57 @@
+"""Writes all the circuits of a design, in an order in which each has what it needs."""
+
+from wayside.circuit.model import track_relay
+from wayside.design.circuits.cases import Cases
+from wayside.design.circuits.homes import Homes
+from wayside.design.circuits.lines import Lines
+from wayside.design.circuits.locking import Locking
+from wayside.design.layout import Layout
+from wayside.design.naming import stem
+
+
+def circuit_texts(layout: Layout) -> dict[str, str]:
+    cases, blocks, lease = Cases(layout.plan), layout.blocks, layout.bare.lease
+    lines = Lines(cases, blocks, layout.indications, layout.distances)
+    plants = []
+    for conflicts in layout.conflicts:
+        locking = Locking(conflicts, cases, lease)
+        locking.add()
+        plants.append(Homes(conflicts, locking, cases, lines, layout))
+        plants[-1].add()
+    for homes in plants:
+        homes.add_approach_network()
+    for signal in blocks.signals:
+        if not signal.plant:
+            lines.add_block_signal(signal)
+        if blocks.passes_stop_on(signal):
+            lines.add_stick(signal)
+    used = (block for exit, block in blocks.beyond.items() if blocks.routes_to[exit])
+    for block in (*blocks.ahead.values(), *used):
+        lines.add_lines(block)
+    _add_hand_switches(cases, layout)
+    for name, track in layout.plan.tracks.items():
+        if not cases.has_contact(track.location, track_relay(name)):
+            cases.sheet(track.location, "Indicators").add(
+                "indicator",
+                lamp=f"{stem(name)}KE",
+                meaning=f"a train is in {name}",
+                contacts=f"/{track_relay(name)}",
+            )
+    return cases.texts()
+
+
+def _add_hand_switches(cases: Cases, layout: Layout) -> None:
+    locks = layout.electric_locks
+    signalled = {each.name for block in layout.blocks.all for each in block.switches}
+    for name, switch in layout.plan.switches.items():
+        if name in signalled:
+            time = f"{locks[name].seconds}s" if name in locks else ""
+            sheet = cases.sheet(switch.location, f"Switch {name}")
+            sheet.add("hand-switch", name=name, switch=stem(name), time=time)
+        elif not switch.power:
+            cases.sheet(switch.location, "Indicators").add(
+                "indicator",
+                lamp=f"{stem(name)}NWKE",
+                meaning=f"switch {name} is normal",
+                contacts=f"switch {name} normal",
+            )

@@ -1,0 +1,120 @@
+"""Which track circuits belong to each part of a plant, and which routes must be kept apart.
+
+Routes that use one turnout are kept apart by the locking of its switch. Others conflict at a
+diamond, or where a train on one would shunt a track circuit of the other: that is a *clash*.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import combinations, count, product
+
+from wayside.design.joints import TrackCircuits
+from wayside.design.model import Appliance, DesignedSignal, Plant, PlantTrack
+from wayside.design.routes import PlantRoute
+from wayside.design.stretches import edges_between
+from wayside.track.graph import Graph
+
+
+def mark_tracks(plant: Plant, circuits: TrackCircuits, graph: Graph) -> None:
+    """`graph` is that of the signalled plan."""
+    for track in plant.tracks:
+        span = track.stretch, track.xs[-1], track.xs[1]
+        track.tracks = tuple(circuits.between(*span))
+        shunts = (name for edge in edges_between(graph, *span) for name in edge.shunts)
+        track.shunts = tuple(dict.fromkeys((*track.tracks, *shunts)))
+
+
+class Conflicts:
+    def __init__(
+        self, plant: Plant, routes: Mapping[DesignedSignal, list[PlantRoute]], graph: Graph
+    ) -> None:
+        self.plant = plant
+        self.routes = [route for home in plant.homes for route in routes[home]]
+        self.circuits = list(dict.fromkeys(name for each in plant.tracks for name in each.tracks))
+        self.over: dict[PlantTrack, list[PlantRoute]] = {track: [] for track in plant.tracks}
+        for route in self.routes:
+            for track in route.tracks:
+                self.over[track].append(route)
+        self.beside: dict[Appliance, list[str]] = {}
+        """The track circuits that a train on each appliance is in."""
+        self.detectors: dict[Appliance, list[str]] = {}
+        """With those in which it fouls the appliance."""
+        for appliance in plant.appliances:
+            self._find_circuits(appliance, graph)
+        self._always = {
+            track: frozenset.intersection(*(route.appliances for route in over))
+            for track, over in self.over.items()
+            if over
+        }
+        self.clashes: dict[PlantTrack, list[PlantTrack]] = defaultdict(list)
+        self._find_clashes()
+
+    def _find_circuits(self, appliance: Appliance, graph: Graph) -> None:
+        ends = ((self.plant.track_at[port], port) for port in appliance.ports)
+        beside = [name for t, port in ends for name in t.tracks[:: -t.side_of(port)][:1]]
+        turnout = appliance.turnout and graph.plan.turnouts[appliance.name]
+        fouled = [
+            name for edge in (graph.fouled[turnout] if turnout else ()) for name in edge.tracks
+        ]
+        within = [name for name in dict.fromkeys((*beside, *fouled)) if name in self.circuits]
+        self.beside[appliance] = list(dict.fromkeys(beside)) or within
+        self.detectors[appliance] = within
+
+    def crossed_by(self, appliance: Appliance) -> list[Appliance]:
+        others = {crossing.other for crossing in appliance.crossings}
+        return [each for each in self.plant.appliances if others.intersection(each.crossings)]
+
+    def _find_clashes(self) -> None:
+        for name in self.circuits:
+            near = {each for each, names in self.detectors.items() if name in names}
+            shunting = [track for track in self._always if name in track.shunts]
+            for one, other in combinations(shunting, 2):
+                if other not in self.clashes[one] and not self._kept_apart(one, other, near):
+                    self.clashes[one].append(other)
+                    self.clashes[other].append(one)
+
+    def _kept_apart(self, one: PlantTrack, other: PlantTrack, near: set[Appliance]) -> bool:
+        """Whether the locking of an appliance right here does so already."""
+        first, second = self._always[one] & near, self._always[other] & near
+        return bool(first & second) or any(second.intersection(self.crossed_by(a)) for a in first)
+
+    def linings(self, one: PlantTrack, other: PlantTrack) -> list[dict[str, str]]:
+        """Each way in which the switches between two tracks can lie, to make one route of them."""
+        found: list[dict[str, str]] = []
+        for route in (route for route in self.over[one] if other in route.tracks):
+            first, last = sorted(map(route.tracks.index, (one, other)))
+            needs = (port.needs for step in route.steps[first:last] for port in step)
+            lining = dict(sorted(item for each in needs for item in each.items()))
+            found += [lining] * (lining not in found)
+        return found
+
+    def fouling(self, appliances: list[Appliance]) -> Iterator[PlantTrack]:
+        """The tracks by which a route comes on to these appliances' circuits, and not over them."""
+        names = {name for each in appliances for name in self.detectors[each]}
+        for track, always in self._always.items():
+            if names.intersection(track.tracks) and always.isdisjoint(appliances):
+                yield track
+
+    def rivals(self) -> dict[DesignedSignal, list[DesignedSignal]]:
+        """For each signal, those with a route that can be lined beside one of its own, and
+        conflicts with it."""
+        pairs = [(one, other) for one, others in self.clashes.items() for other in others]
+        for one in self.plant.appliances:
+            tracks = (self.plant.track_at[each.ports[0]] for each in self.crossed_by(one))
+            pairs += ((self.plant.track_at[one.ports[0]], track) for track in tracks)
+        found: dict[DesignedSignal, list[DesignedSignal]] = {h: [] for h in self.plant.homes}
+        for one, other in pairs:
+            for first, second in product(self.over[one], self.over[other]):
+                new = first.home is not second.home and second.home not in found[first.home]
+                if new and not first.excludes(second):
+                    found[first.home].append(second.home)
+        return found
+
+
+def precedence(rivals: Mapping[DesignedSignal, list[DesignedSignal]]) -> dict[DesignedSignal, int]:
+    """A rank for each signal, from 0, that differs from those of its rivals."""
+    ranks: dict[DesignedSignal, int] = {}
+    for home, others in rivals.items():
+        taken = {ranks.get(other) for other in others}
+        ranks[home] = next(rank for rank in count() if rank not in taken)
+    return ranks

@@ -1,0 +1,28 @@
+"""Makes a whole design from a bare plan."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from wayside.design.circuits.texts import circuit_texts
+from wayside.design.layout import Layout
+from wayside.district.bare import BarePlan
+from wayside.track.plan import Plan
+
+
+@dataclass(frozen=True)
+class Design:
+    plan: Plan
+    circuits: dict[str, str]
+    """The circuit file of each location that has one."""
+    scenarios: dict[str, str]
+    """By the stem of the file's name."""
+    report: str
+    notes: list[str]
+    """What was mended or assumed."""
+    names: dict[str, str]
+    """To be given to the next design of this plan, so that it keeps them."""
+
+
+def design(bare: BarePlan, method: str, names: Mapping[str, str]) -> Design:
+    layout = Layout(bare, method, names)
+    return Design(layout.plan, circuit_texts(layout), {}, "", layout.notes, layout.book.names)

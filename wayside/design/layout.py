@@ -1,0 +1,59 @@
+"""Everything that a design decides, before any of it is written as circuits or text."""
+
+from collections.abc import Mapping
+
+from wayside.design.blocks import Blocks
+from wayside.design.conflicts import Conflicts, mark_tracks
+from wayside.design.distances import Distances
+from wayside.design.indications import indications_of
+from wayside.design.joints import TrackCircuits
+from wayside.design.naming import NameBook, name_locations, name_signals
+from wayside.design.plants import find_plants
+from wayside.design.routes import routes_of
+from wayside.design.signalled_plan import signalled_plan
+from wayside.design.spacing import space_signals
+from wayside.design.stretches import cut_stretches
+from wayside.design.time_release import TimeRelease, TimeReleases
+from wayside.district.bare import BarePlan
+from wayside.errors import InputError
+from wayside.track.lowering import lower
+from wayside.track.sections import Sections
+
+
+class Layout:
+    def __init__(self, bare: BarePlan, method: str, names: Mapping[str, str]) -> None:
+        self.bare, self.method = bare, method
+        self.notes: list[str] = []
+        """What was mended or assumed."""
+        given, sections = bare.graph.plan, Sections(bare.graph)
+        self.distances = distances = Distances(bare)
+        self.stretches = stretches = cut_stretches(bare.graph, method, distances, self.notes)
+        self.plants = plants = find_plants(stretches, sections, distances)
+        for stretch in stretches:
+            space_signals(stretch, sections, distances)
+        if not any(stretch.spots for stretch in stretches):
+            raise InputError(
+                "there is nothing here to signal; take 'unsignalled' off a track, or make it longer",
+                next(iter(given.roads.values())).place,
+            )
+        routes = {home: routes_of(home) for plant in plants for home in plant.homes}
+        self.book = NameBook(given, names)
+        name_signals(plants, stretches, routes, self.book)
+        name_locations(plants, stretches, distances, self.book)
+        circuits = TrackCircuits(given, plants, stretches, distances, self.book, self.notes)
+        self.plan = signalled_plan(given, plants, stretches, circuits)
+        graph = lower(self.plan)
+        for plant in plants:
+            mark_tracks(plant, circuits, graph)
+        self.conflicts = [Conflicts(plant, routes, graph) for plant in plants]
+        owners = {name: switch.location for name, switch in self.plan.switches.items()}
+        self.blocks = Blocks(plants, stretches, routes, circuits, owners)
+        self.indications = indications_of(self.blocks, distances)
+        self.releases = TimeReleases(bare, self.blocks, self.indications)
+        self.electric_locks: dict[str, TimeRelease] = {}
+        """For each hand-throw switch under CTC, the longest time of the blocks that it is in."""
+        for block in (block for block in self.blocks.all if block.stretch.method == "ctc"):
+            for switch in block.switches:
+                times = self.releases.of_block(block), self.electric_locks.get(switch.name)
+                longest = max(filter(None, times), key=lambda each: each.needed_s)
+                self.electric_locks[switch.name] = longest
