@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-virtual test-live test-long lint mutants bench pictures tables
+.PHONY: run test test-virtual test-live test-long lint mutants bench designs pictures tables
 
 run: .venv/installed
 	$(BIN)/wayside up valley --speed 5
@@ -39,6 +39,11 @@ mutants: .venv/installed-mutmut
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks
 
+DESIGNED := $(addprefix wayside/library/districts/,oval double-track junction)
+
+designs: .venv/installed
+	for folder in $(DESIGNED); do $(BIN)/wayside design $$folder || exit; done
+
 pictures: .venv/installed
 	mkdir -p docs/images
 	for name in $$($(BIN)/wayside list | cut -d' ' -f1); do \
@@ -51,7 +56,7 @@ pictures: .venv/installed
 	$(BIN)/wayside draw callon-foreman Tower -o docs/images/callon-foreman-Tower.svg
 
 # This takes about ten minutes.
-SCHEMES = $(filter-out valley,$(notdir $(wildcard wayside/library/districts/*)))
+SCHEMES = $(filter-out valley $(notdir $(DESIGNED)),$(notdir $(wildcard wayside/library/districts/*)))
 
 tables: .venv/installed
 	mkdir -p build

@@ -24,7 +24,7 @@ class Distances:
         """From a signal to the points that it faces."""
         self.near_m = 3 * self.clearance_m
         """A joint or a location of the plan that is so near a plant is taken to be meant for it."""
-        self.shortest_train_m = min(kind.length_m for kind in bare.kinds) + SPARE_M
+        self.shortest_train_m = min(kind.length_m for kind in bare.kinds)
         self.longest_train_m = max(kind.length_m for kind in bare.kinds) + SPARE_M
 
     def braking_m(self, from_mps: float, to_mps: float = 0.0) -> float:

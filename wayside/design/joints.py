@@ -163,7 +163,8 @@ class TrackCircuits:
         for appliance in plant.appliances:
             beside = (self._outward(plant.track_at[port], port)[:1] for port in appliance.ports)
             kept = [each.given for each in chain(*beside) if each.given in self._kept]
-            labels[appliance] = f"kept {kept[0]}" if kept else f"at {appliance.name}"
+            over = [name for name in kept if kept.count(name) > 1]
+            labels[appliance] = f"kept {over[0]}" if over else f"at {appliance.name}"
             self._appliances[f"at {appliance.name}"] = appliance
         own = {each: label for each, label in labels.items() if label in self._appliances}
         for appliance, label in own.items():

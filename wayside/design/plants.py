@@ -21,12 +21,14 @@ from wayside.design.stretches import edges_between, home_distance_m, switch_room
 from wayside.errors import InputError
 from wayside.track.lowering import SAME_M
 from wayside.track.plan import SignalSite
-from wayside.track.sections import Sections
+from wayside.track.sections import Section, Sections
 
 
 def find_plants(stretches: list[Stretch], sections: Sections, distances: Distances) -> list[Plant]:
+    berths = (each for each in sections.berths if each.room_m >= distances.shortest_train_m)
+    holding = {section for berth in berths for section in berth.sections}
     for stretch in stretches:
-        stretch.inside = _is_inside(stretch, sections, distances)
+        stretch.inside = _is_inside(stretch, sections, holding, distances)
     _open_rings(stretches, distances)
     plants = _group(stretches)
     plant_of = {appliance: plant for plant in plants for appliance in plant.appliances}
@@ -52,17 +54,18 @@ def _room_m(stretch: Stretch, distances: Distances) -> float:
     return stretch.length_m - sum(home_distance_m(stretch, s, distances) for s in stretch.ports)
 
 
-def _is_inside(stretch: Stretch, sections: Sections, distances: Distances) -> bool:
-    """Track between two appliances is within one plant if a train could not wait on it. Where
-    others could go round, it is enough that the shortest train could."""
+def _is_inside(
+    stretch: Stretch, sections: Sections, holding: set[Section], distances: Distances
+) -> bool:
+    """Track between two appliances is within one plant if the longest train could not wait on it.
+    But a passing track keeps its signals, if any train can wait there for another."""
     if len(stretch.ports) < 2 or _signal_sites(stretch) or stretch.hand:
         return False
     edges = edges_between(sections.graph, stretch, stretch.xs[-1], stretch.xs[1])
-    edge = next(edges, None)
-    turnouts = [port.appliance.turnout for port in stretch.ports.values()]
-    passing = edge and all(turnouts) and sections.of[edge.legs[1]][0].bypassed
-    needed_m = distances.shortest_train_m if passing else distances.longest_train_m
-    return _room_m(stretch, distances) < needed_m
+    passing = any(sections.of[edge.legs[1]][0] in holding for edge in edges)
+    return _room_m(stretch, distances) < (
+        distances.points_m if passing else distances.longest_train_m
+    )
 
 
 def _open_rings(stretches: list[Stretch], distances: Distances) -> None:
