@@ -1,8 +1,8 @@
 """A stand-in for the designer, for tests of the files round it."""
 
 from textwrap import dedent
-from types import SimpleNamespace
 
+from wayside.design.designer import Design
 from wayside.design.files import write_design
 
 PLAN = """\
@@ -28,7 +28,7 @@ def stand_in(bare, method, names):
         f"stop-{name}": f"# At stop.\ndistrict .\nexpect signal {name} stop\n"
         for name in plan.signals
     }
-    return SimpleNamespace(
+    return Design(
         plan=plan,
         circuits=circuits,
         scenarios=scenarios,

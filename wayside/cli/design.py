@@ -2,11 +2,12 @@
 
 import shlex
 from collections.abc import Iterator
-from importlib import import_module
 
 import click
 
-from wayside.design.files import REPORT_FILE, WrittenDesign, write_design
+from wayside.design import designer
+from wayside.design.files import WrittenDesign, write_design
+from wayside.design.writing import REPORT_FILE
 from wayside.district.sources import DISTRICT_FILE
 from wayside.track.plan import METHODS
 
@@ -26,7 +27,6 @@ from wayside.track.plan import METHODS
 )
 def design(district: str, signalling: str | None, force: bool) -> None:
     """Design the signals and relay circuits for a track plan, and write them beside it."""
-    designer = import_module("wayside.design.designer")
     written = write_design(district, designer.design, signalling, force)
     for line in (*written.design.notes, *_notes(written), *_summary(written)):
         click.echo(line)

@@ -10,8 +10,7 @@ import click
 
 from wayside.cli.unguarded import unguarded_routes
 from wayside.design.checksums import restamped
-from wayside.design.files import REPORT_FILE
-from wayside.design.writing import listing
+from wayside.design.writing import REPORT_FILE, listing
 from wayside.district.checks import warnings
 from wayside.district.load import load_district
 from wayside.district.model import District

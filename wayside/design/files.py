@@ -9,12 +9,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import chain, count
 from pathlib import Path
-from typing import Protocol
 
 from wayside.design.checksums import stamped
+from wayside.design.designer import Design
 from wayside.design.own_circuits import OwnCircuits, own_circuits
 from wayside.design.plan_text import plan_text, toml_key
-from wayside.design.writing import FolderChanges, apply_changes, listing, plan_changes
+from wayside.design.writing import REPORT_FILE, FolderChanges, apply_changes, listing, plan_changes
 from wayside.district import signalled
 from wayside.district.bare import BarePlan, read_bare
 from wayside.district.district_file import DistrictFile, read_district_file
@@ -33,9 +33,7 @@ from wayside.district.sources import (
 )
 from wayside.errors import InputError, Place
 from wayside.text import MAX_FILE_BYTES, MAX_NAME_BYTES, spelling
-from wayside.track.plan import Plan
 
-REPORT_FILE = "design.md"
 USUAL_METHOD = "ctc"
 
 _DISTRICT_LINE = re.compile(r"(?m)^district \.$")
@@ -50,24 +48,7 @@ _DEVICES = {
 """Windows can have no file with one of these stems."""
 
 
-class Designed(Protocol):
-    """What is needed here of a design."""
-
-    @property
-    def plan(self) -> Plan: ...
-    @property
-    def circuits(self) -> Mapping[str, str]: ...
-    @property
-    def scenarios(self) -> Mapping[str, str]: ...
-    @property
-    def report(self) -> str: ...
-    @property
-    def notes(self) -> list[str]: ...
-    @property
-    def names(self) -> Mapping[str, str]: ...
-
-
-Designer = Callable[[BarePlan, str, Mapping[str, str]], Designed]
+Designer = Callable[[BarePlan, str, Mapping[str, str]], Design]
 
 
 @dataclass(frozen=True)
@@ -76,7 +57,7 @@ class WrittenDesign:
     path: Path
     """Of the district file, as the user reaches it."""
     method: str
-    design: Designed
+    design: Design
     own: OwnCircuits
     changes: FolderChanges
 
@@ -188,7 +169,7 @@ def _signalled_text(
     file: DistrictFile,
     bare: BarePlan,
     method: str,
-    design: Designed,
+    design: Design,
     circuits: Mapping[str, str],
     own: OwnCircuits,
 ) -> Iterator[str]:

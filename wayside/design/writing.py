@@ -16,6 +16,7 @@ from wayside.design.checksums import read_stamp
 from wayside.errors import InputError, Place
 from wayside.text import read_text, tidied
 
+REPORT_FILE = "design.md"
 _REMOVABLE = (".circuit", ".scenario")
 
 
