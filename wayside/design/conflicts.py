@@ -99,9 +99,9 @@ class Conflicts:
         """For each signal, those with a route that can be lined beside one of its own, and
         conflicts with it."""
         pairs = [(one, other) for one, others in self.clashes.items() for other in others]
-        for one in self.plant.appliances:
-            tracks = (self.plant.track_at[each.ports[0]] for each in self.crossed_by(one))
-            pairs += ((self.plant.track_at[one.ports[0]], track) for track in tracks)
+        for appliance in self.plant.appliances:
+            tracks = (self.plant.track_at[each.ports[0]] for each in self.crossed_by(appliance))
+            pairs += ((self.plant.track_at[appliance.ports[0]], track) for track in tracks)
         found: dict[DesignedSignal, list[DesignedSignal]] = {h: [] for h in self.plant.homes}
         for one, other in pairs:
             for first, second in product(self.over[one], self.over[other]):

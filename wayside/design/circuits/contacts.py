@@ -11,7 +11,8 @@ OPEN: Contacts = "(open)"
 
 def split(text: str, mark: str) -> list[str]:
     """At each of these marks that is in no bracket."""
-    parts, depth = [], 0
+    parts: list[str] = []
+    depth = 0
     for piece in text.split(f" {mark} "):
         if depth:
             parts[-1] += f" {mark} {piece}"

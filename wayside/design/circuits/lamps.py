@@ -40,7 +40,7 @@ class Controls(NamedTuple):
     next_not_clear: Contacts = CLOSED
     """With `next_clear`, whether a train may come to the next signal at full speed."""
     warning: str = OPEN
-    """A polar relay: normal for a diverging route at the next signal, and reverse for medium speed."""
+    """A polar relay: normal for a diverging route at the next signal, reverse for medium speed."""
 
     def warns(self, polarity: str) -> Contacts:
         polar = only_if(self.warning != OPEN, f"{self.warning} {polarity}")

@@ -41,7 +41,7 @@ def proved_clear(tracks: Iterable[str]) -> Contacts:
 
 class Locking:
     def __init__(self, conflicts: Conflicts, cases: Cases, lease: Lease) -> None:
-        self._conflicts, self._cases, self._lease = conflicts, cases, lease
+        self.conflicts, self._cases, self._lease = conflicts, cases, lease
         self._plant = conflicts.plant
         self._into: dict[Port | DesignedSignal, None] = {}
         """The ends of tracks toward which some route runs."""
@@ -78,7 +78,7 @@ class Locking:
 
     def add(self) -> None:
         location = self._plant.location
-        for name in self._conflicts.circuits:
+        for name in self.conflicts.circuits:
             self._cases.sheet(location, "Track repeaters").add(
                 "detector",
                 name=name,
@@ -94,7 +94,7 @@ class Locking:
             self._add_stick(name, ends)
 
     def _add_switch(self, switch: Switch) -> None:
-        conflicts = self._conflicts
+        conflicts = self.conflicts
         parts = [e for e in self._plant.appliances if e.turnout and e.turnout.switch is switch]
         names = dict.fromkeys(name for each in parts for name in conflicts.detectors[each])
         sticks = (stick for each in parts for stick in self.free(each))
@@ -128,7 +128,7 @@ class Locking:
 
     def _add_stick(self, name: str, ends: list[Port | DesignedSignal]) -> None:
         """It is held down by the stick behind it, and then by the train itself."""
-        beside, behind, holds = self._conflicts.beside, [], []
+        beside, behind, holds = self.conflicts.beside, list[Contacts](), list[str]()
         for end in ends:
             track = self._plant.track_at[end]
             start = track.other(end)

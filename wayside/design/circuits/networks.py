@@ -1,7 +1,7 @@
 """Networks of contacts that are shaped like a plant's track.
 
 Each appliance is a tie point, and each track a wire through the correspondence relays at its ends.
-So energy that is put on at one end of the plant comes out where the switches lead, and nowhere else.
+So energy that is put on at one end of the plant comes out only where the switches lead.
 """
 
 from collections.abc import Callable, Sequence
@@ -31,8 +31,8 @@ class TrackNetwork(NamedTuple):
 
 def add_network(
     sheet: Sheet, plant: Plant, network: TrackNetwork, routes: Sequence[PlantRoute]
-) -> set[DesignedSignal]:
-    """For those of these routes that it can feed. Gives the ends that have a relay."""
+) -> None:
+    """For those of these routes that it can feed."""
     fed = [(r, *((r.home, r.exit) if network.from_entrance else (r.exit, r.home))) for r in routes]
     fed = [each for each in fed if network.battery(each[1]) != OPEN]
     used = {track for route, _, _ in fed for track in route.tracks}
@@ -63,4 +63,3 @@ def add_network(
                 leaving=network.battery(far) if far in batteries else OPEN,
                 **values,
             )
-    return coils

@@ -2,24 +2,26 @@
 
 from wayside.circuit.model import track_relay
 from wayside.design.circuits.cases import Cases
+from wayside.design.circuits.contacts import OPEN
+from wayside.design.circuits.exits import Exits
+from wayside.design.circuits.home_relays import HomeRelays
 from wayside.design.circuits.homes import Homes
+from wayside.design.circuits.lamps import Controls
 from wayside.design.circuits.lines import Lines
 from wayside.design.circuits.locking import Locking
+from wayside.design.circuits.requests import Requests
+from wayside.design.circuits.route_checks import RouteChecks
+from wayside.design.conflicts import Conflicts
 from wayside.design.layout import Layout
 from wayside.design.naming import stem
 
 
 def circuit_texts(layout: Layout) -> dict[str, str]:
-    cases, blocks, lease = Cases(layout.plan), layout.blocks, layout.bare.lease
+    cases, blocks = Cases(layout.plan), layout.blocks
     lines = Lines(cases, blocks, layout.indications, layout.distances)
-    plants = []
-    for conflicts in layout.conflicts:
-        locking = Locking(conflicts, cases, lease)
-        locking.add()
-        plants.append(Homes(conflicts, locking, cases, lines, layout))
-        plants[-1].add()
-    for homes in plants:
-        homes.add_approach_network()
+    plants = [_add_plant(conflicts, cases, lines, layout) for conflicts in layout.conflicts]
+    for checks in plants:
+        checks.add_approach_network()
     for signal in blocks.signals:
         if not signal.plant:
             lines.add_block_signal(signal)
@@ -38,6 +40,23 @@ def circuit_texts(layout: Layout) -> dict[str, str]:
                 contacts=f"/{track_relay(name)}",
             )
     return cases.texts()
+
+
+def _add_plant(conflicts: Conflicts, cases: Cases, lines: Lines, layout: Layout) -> RouteChecks:
+    plant, lease, homes = conflicts.plant, layout.bare.lease, Homes(conflicts, layout)
+    locking, exits = Locking(conflicts, cases, lease), Exits(cases, lines, layout.blocks, lease)
+    locking.add()
+    for home in plant.homes:
+        if home not in homes.routed:
+            lines.add_lamps(home, Controls())
+    Requests(homes, locking, cases, lines, layout).add()
+    relays = HomeRelays(homes, cases, lines, layout)
+    passed = {home: relays.add(home) for home in homes.routed}
+    for exit in plant.homes if not plant.automatic else ():
+        exits.add(exit, passed.get(exit, OPEN))
+    checks = RouteChecks(homes, locking, exits, cases, lines, layout)
+    checks.add()
+    return checks
 
 
 def _add_hand_switches(cases: Cases, layout: Layout) -> None:
