@@ -28,7 +28,7 @@ class Detector(NamedTuple):
 
 
 @dataclass(eq=False, repr=False)
-class Block:
+class SignalBlock:
     """From a signal, a way out of a controlled plant or an end of the plan, to the next signal."""
 
     stretch: Stretch
@@ -74,12 +74,12 @@ class Blocks:
         self.signals = [
             s for each in stretches for spot in each.spots for s in spot.signals.values()
         ]
-        self.ahead: dict[DesignedSignal, Block] = {}
+        self.ahead: dict[DesignedSignal, SignalBlock] = {}
         """Of each block signal, and each home signal of an automatic plant that has a route."""
-        self.beyond: dict[DesignedSignal, Block] = {}
+        self.beyond: dict[DesignedSignal, SignalBlock] = {}
         """Where trains leave a controlled plant, by the home signal there."""
-        self.behind: dict[DesignedSignal, Block] = {}
-        self.all: list[Block] = []
+        self.behind: dict[DesignedSignal, SignalBlock] = {}
+        self.all: list[SignalBlock] = []
         self.routes_to: dict[DesignedSignal, list[PlantRoute]] = {
             home: [] for plant in plants for home in plant.homes
         }
@@ -90,7 +90,7 @@ class Blocks:
         for stretch in stretches:
             for side, end in stretch.ends.items():
                 if isinstance(end, OpenEnd) and end is not OpenEnd.RING:
-                    self._follow(Block(stretch, -side), stretch.xs[side], True)
+                    self._follow(SignalBlock(stretch, -side), stretch.xs[side], True)
         self._ring_starts: set[DesignedSignal] = set()
         self._open_rings()
 
@@ -117,19 +117,19 @@ class Blocks:
 
     def _add_block_of(self, signal: DesignedSignal) -> None:
         if not signal.plant:
-            block = self.ahead[signal] = Block(signal.stretch, signal.way, signal)
+            block = self.ahead[signal] = SignalBlock(signal.stretch, signal.way, signal)
             self._follow(block, signal.spot.x, False)
         elif is_controlled(signal):
-            block = self.beyond[signal] = Block(signal.stretch, -signal.way, exit=signal)
+            block = self.beyond[signal] = SignalBlock(signal.stretch, -signal.way, exit=signal)
             self._follow(block, signal.spot.x, True)
         else:
             far = home_opposite(signal)
-            block = Block(far.stretch, signal.way, signal, detectors=[self.crossing(signal)])
+            block = SignalBlock(far.stretch, signal.way, signal, detectors=[self.crossing(signal)])
             for route in self.routes[signal]:
                 self.ahead[signal], block.length_m = block, route.length_m
             self._follow(block, far.spot.x, True)
 
-    def _follow(self, block: Block, x: float, from_here: bool) -> None:
+    def _follow(self, block: SignalBlock, x: float, from_here: bool) -> None:
         """With `from_here`, a signal that stands at this very place ends the block."""
         stretch, way = block.stretch, block.way
         lap_m = stretch.length_m if stretch.ends[1] is OpenEnd.RING else 0.0
@@ -153,7 +153,7 @@ class Blocks:
             self.behind[block.next] = block
 
     def passes_stop_on(self, signal: DesignedSignal) -> bool:
-        """Whether an opposing train that puts it to stop puts the signal in its rear to stop too."""
+        """Whether an opposing train that puts it to stop does so to the signal in its rear."""
         block = self.ahead.get(signal)
         ends = signal.role in (SignalRole.HEADBLOCK, SignalRole.ENTERING)
         return bool(block and block.two_way) and not ends and signal not in self._ring_starts
@@ -169,7 +169,7 @@ class Blocks:
                 if signal is first:
                     self._ring_starts.add(first)
 
-    def onward(self, block: Block) -> Iterator[Block]:
+    def onward(self, block: SignalBlock) -> Iterator[SignalBlock]:
         """This block and those after it, as far as a controlled plant, a station or an end."""
         while True:
             yield block

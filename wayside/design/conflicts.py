@@ -6,7 +6,7 @@ diamond, or where a train on one would shunt a track circuit of the other: that 
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from itertools import combinations, count, product
+from itertools import combinations, count
 
 from wayside.design.joints import TrackCircuits
 from wayside.design.model import Appliance, DesignedSignal, Plant, PlantTrack
@@ -62,7 +62,8 @@ class Conflicts:
 
     def crossed_by(self, appliance: Appliance) -> list[Appliance]:
         others = {crossing.other for crossing in appliance.crossings}
-        return [each for each in self.plant.appliances if others.intersection(each.crossings)]
+        every = self.plant.appliances if others else ()
+        return [each for each in every if others.intersection(each.crossings)]
 
     def _find_clashes(self) -> None:
         for name in self.circuits:
@@ -95,20 +96,20 @@ class Conflicts:
             if names.intersection(track.tracks) and always.isdisjoint(appliances):
                 yield track
 
+    def rivals_of(self, route: PlantRoute) -> list[PlantRoute]:
+        """The routes of other signals that can be lined beside it, and conflict with it."""
+        tracks = [other for track in route.tracks for other in self.clashes.get(track, ())]
+        for port, _ in route.steps:
+            tracks += (self.plant.track_at[e.ports[0]] for e in self.crossed_by(port.appliance))
+        others = dict.fromkeys(other for track in tracks for other in self.over[track])
+        return [e for e in others if e.home is not route.home and not route.excludes(e)]
+
     def rivals(self) -> dict[DesignedSignal, list[DesignedSignal]]:
-        """For each signal, those with a route that can be lined beside one of its own, and
-        conflicts with it."""
-        pairs = [(one, other) for one, others in self.clashes.items() for other in others]
-        for appliance in self.plant.appliances:
-            tracks = (self.plant.track_at[each.ports[0]] for each in self.crossed_by(appliance))
-            pairs += ((self.plant.track_at[appliance.ports[0]], track) for track in tracks)
-        found: dict[DesignedSignal, list[DesignedSignal]] = {h: [] for h in self.plant.homes}
-        for one, other in pairs:
-            for first, second in product(self.over[one], self.over[other]):
-                new = first.home is not second.home and second.home not in found[first.home]
-                if new and not first.excludes(second):
-                    found[first.home].append(second.home)
-        return found
+        """For each signal, those that have a rival to one of its routes."""
+        found: dict[DesignedSignal, dict[DesignedSignal, None]] = {h: {} for h in self.plant.homes}
+        for route in self.routes:
+            found[route.home] |= dict.fromkeys(other.home for other in self.rivals_of(route))
+        return {home: list(others) for home, others in found.items()}
 
 
 def precedence(rivals: Mapping[DesignedSignal, list[DesignedSignal]]) -> dict[DesignedSignal, int]:

@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from wayside.design.circuits.texts import circuit_texts
-from wayside.design.layout import Layout
+from wayside.design.circuits.texts import designed_circuits
+from wayside.design.layout import SignalLayout
+from wayside.design.report import report_text
+from wayside.design.scenarios import scenario_texts
 from wayside.district.bare import BarePlan
 from wayside.track.plan import Plan
 
@@ -24,5 +26,8 @@ class Design:
 
 
 def design(bare: BarePlan, method: str, names: Mapping[str, str]) -> Design:
-    layout = Layout(bare, method, names)
-    return Design(layout.plan, circuit_texts(layout), {}, "", layout.notes, layout.book.names)
+    layout = SignalLayout(bare, method, names)
+    circuits, approach_locked = designed_circuits(layout)
+    scenarios = scenario_texts(layout, approach_locked)
+    report = report_text(layout, approach_locked)
+    return Design(layout.plan, circuits, scenarios, report, layout.notes, layout.book.names)

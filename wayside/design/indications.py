@@ -9,7 +9,7 @@ from math import inf
 from typing import NamedTuple
 
 from wayside.aspects import ASPECT_TABLE, MEDIUM_MPS, Speed
-from wayside.design.blocks import Block, Blocks, is_controlled
+from wayside.design.blocks import Blocks, SignalBlock, is_controlled
 from wayside.design.distances import Distances
 from wayside.design.model import DesignedSignal, SignalRole
 from wayside.design.routes import PlantRoute
@@ -23,7 +23,7 @@ RESTRICTING, STOP = "restricting", "stop"
 class WayAhead(NamedTuple):
     """From a signal to the next, over signalled track."""
 
-    block: Block
+    block: SignalBlock
     route: PlantRoute | None = None
 
     @property

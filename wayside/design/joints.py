@@ -126,7 +126,7 @@ class TrackCircuits:
                 yield self._distances.rounded(stretch, (west.x + east.x) / 2)
 
     def approach_m(self, stretch: Stretch) -> float:
-        """How much of a dark track has a circuit, for the trains that come up to its home signal."""
+        """How much of a dark track has a circuit, for trains that come up to its home signal."""
         return max(self._distances.warning_m(stretch.road), self._distances.clearance_m)
 
     def _approach_joints(self, stretch: Stretch) -> Iterator[float]:
@@ -200,9 +200,9 @@ class TrackCircuits:
             now = bisect_left(cuts, length.middle), length.given, half, bare
             run, before = run if now == before else next(runs), now
             length.label = "" if bare else f"line {number} {run}"
-        if ring and lengths[0].label and lengths[0].given == lengths[-1].given:
-            if not any(abs(x - stretch.xs[-1]) < SAME_M for x in cuts):
-                self._joined.join(lengths[0].label, lengths[-1].label)
+        whole = ring and all(abs(x - stretch.xs[-1]) > SAME_M for x in cuts)
+        if whole and lengths[0].label and lengths[0].given == lengths[-1].given:
+            self._joined.join(lengths[0].label, lengths[-1].label)
 
     def _join_given(self, stretches: list[Stretch]) -> None:
         """A circuit of the plan may go on over a hand-throw switch, or a diamond in dark track."""

@@ -20,7 +20,7 @@ from wayside.track.lowering import lower
 from wayside.track.sections import Sections
 
 
-class Layout:
+class SignalLayout:
     def __init__(self, bare: BarePlan, method: str, names: Mapping[str, str]) -> None:
         self.bare, self.method = bare, method
         self.notes: list[str] = []
@@ -33,7 +33,7 @@ class Layout:
             space_signals(stretch, sections, distances)
         if not any(stretch.spots for stretch in stretches):
             raise InputError(
-                "there is nothing here to signal; take 'unsignalled' off a track, or make it longer",
+                "there is nothing here to signal; make a track longer, or take out 'unsignalled'",
                 next(iter(given.roads.values())).place,
             )
         routes = {home: routes_of(home) for plant in plants for home in plant.homes}

@@ -34,7 +34,7 @@ class PlantRoute:
     @property
     def circuits(self) -> list[str]:
         """Its track circuits, in order from the signal."""
-        ends = (self.home, *(out for _, out in self.steps))
+        ends: tuple[Port | DesignedSignal, ...] = (self.home, *(out for _, out in self.steps))
         lists = (t.tracks[:: -t.side_of(end)] for t, end in zip(self.tracks, ends, strict=True))
         return list(dict.fromkeys(name for names in lists for name in names))
 
@@ -56,8 +56,8 @@ def routes_of(home: DesignedSignal) -> list[PlantRoute]:
     if len(routes) > MAX_ROUTES_FROM_MAST:
         port = home.stretch.ports[home.way]
         raise TooLarge(
-            f"over {MAX_ROUTES_FROM_MAST:,} routes begin at {port.appliance}; put signals among the "
-            "switches beyond it, or leave a yard unsignalled",
+            f"over {MAX_ROUTES_FROM_MAST:,} routes begin at {port.appliance}; put signals among "
+            "the switches beyond it, or leave a yard unsignalled",
             port.appliance.place,
         )
     return [route for route in routes if can_leave_at(route.exit)]

@@ -9,7 +9,7 @@ from math import ceil, sqrt
 from typing import NamedTuple
 
 from wayside.aspects import RESTRICTED_MPS
-from wayside.design.blocks import Block, Blocks
+from wayside.design.blocks import Blocks, SignalBlock
 from wayside.design.indications import Indications
 from wayside.design.model import DesignedSignal
 from wayside.district.bare import BarePlan
@@ -46,12 +46,12 @@ class TimeReleases:
     ) -> None:
         self._kinds, self._sighting_m = bare.kinds, bare.proportions.sighting_m
         self._blocks, self._indications = blocks, indications
-        self._reach_m: dict[Block, float] = {}
+        self._reach_m: dict[SignalBlock, float] = {}
 
     def of_signal(self, home: DesignedSignal) -> TimeRelease:
         return self.of_block(self._blocks.behind[home])
 
-    def of_block(self, block: Block) -> TimeRelease:
+    def of_block(self, block: SignalBlock) -> TimeRelease:
         """For a train that is bound for its far end."""
         distance_m, limit_mps = self._reach(block), block.stretch.road.speed_mps
 
@@ -63,14 +63,14 @@ class TimeReleases:
 
         return max(map(of_kind, self._kinds), key=lambda each: each.needed_s)
 
-    def _reach(self, block: Block) -> float:
+    def _reach(self, block: SignalBlock) -> float:
         """From its far end back to the furthest signal that changes when the one there does."""
         if block not in self._reach_m:
             self._reach_m[block] = 0.0  # Round a loop, a train comes to that signal first.
             self._reach_m[block] = self._measure(block)
         return self._reach_m[block]
 
-    def _measure(self, block: Block) -> float:
+    def _measure(self, block: SignalBlock) -> float:
         starts = [(block.signal, 0.0)] if block.signal else []
         if block.exit:
             starts = [(each.home, each.length_m) for each in self._blocks.routes_to[block.exit]]

@@ -27,7 +27,7 @@ class LineCircuit(NamedTuple):
     """What plus and minus mean."""
 
 
-class Sheet(NamedTuple):
+class CircuitGroup(NamedTuple):
     """The circuits of one location that stand under one heading."""
 
     cases: "Cases"
@@ -60,8 +60,8 @@ class Cases:
         self._lines: set[str] = set()
         self._contacts: dict[str, set[str]] = defaultdict(set)
 
-    def sheet(self, location: str, heading: str) -> Sheet:
-        return Sheet(self, location, heading)
+    def sheet(self, location: str, heading: str) -> CircuitGroup:
+        return CircuitGroup(self, location, heading)
 
     def write(self, location: str, heading: str, statements: Iterable[tuple[str, str]]) -> None:
         texts, declaring = self._texts[location][heading], False

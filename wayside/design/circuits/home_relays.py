@@ -22,14 +22,14 @@ from wayside.design.circuits.locking import (
     proved_clear,
 )
 from wayside.design.indications import RESTRICTING
-from wayside.design.layout import Layout
+from wayside.design.layout import SignalLayout
 from wayside.design.model import POINTS, DesignedSignal
 from wayside.design.naming import stem
 from wayside.units import show_time
 
 
 class HomeRelays:
-    def __init__(self, homes: Homes, cases: Cases, lines: Lines, layout: Layout) -> None:
+    def __init__(self, homes: Homes, cases: Cases, lines: Lines, layout: SignalLayout) -> None:
         self._homes, self._cases, self._lines = homes, cases, lines
         self._blocks, self._indications = layout.blocks, layout.indications
         self._plant, self._releases = homes.plant, layout.releases

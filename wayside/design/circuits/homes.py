@@ -8,7 +8,7 @@ from wayside.design.circuits.contacts import (
 from wayside.design.circuits.lines import line_relay
 from wayside.design.conflicts import Conflicts, precedence
 from wayside.design.indications import CLEAR, DIVERGING_CLEAR
-from wayside.design.layout import Layout
+from wayside.design.layout import SignalLayout
 from wayside.design.model import DesignedSignal
 from wayside.design.naming import stem
 
@@ -22,7 +22,7 @@ def relay_of(signal: DesignedSignal, letters: str) -> str:
 
 
 class Homes:
-    def __init__(self, conflicts: Conflicts, layout: Layout) -> None:
+    def __init__(self, conflicts: Conflicts, layout: SignalLayout) -> None:
         self._blocks, self._indications = layout.blocks, layout.indications
         self.plant = conflicts.plant
         self.routed = [home for home in self.plant.homes if layout.blocks.routes[home]]

@@ -5,7 +5,7 @@ from itertools import product
 from typing import NamedTuple
 
 from wayside.aspects import ASPECT_TABLE, Speed
-from wayside.design.circuits.cases import Sheet
+from wayside.design.circuits.cases import CircuitGroup
 from wayside.design.circuits.contacts import (
     CLOSED,
     OPEN,
@@ -69,13 +69,15 @@ def proof(signal: DesignedSignal, own: Indications, controls: Controls, speed: S
     return parallel(*(each for name, each in proofs.items() if own.tells.get(name) is speed))
 
 
-def add_lamps(sheet: Sheet, signal: DesignedSignal, own: Indications, controls: Controls) -> None:
+def add_lamps(
+    sheet: CircuitGroup, signal: DesignedSignal, own: Indications, controls: Controls
+) -> None:
     _Lamps(sheet, signal, own, controls).add()
 
 
 class _Lamps:
     def __init__(
-        self, sheet: Sheet, signal: DesignedSignal, own: Indications, controls: Controls
+        self, sheet: CircuitGroup, signal: DesignedSignal, own: Indications, controls: Controls
     ) -> None:
         self._sheet, self._signal, self._own, self._controls = sheet, signal, own, controls
         self._start = stem(signal.name)

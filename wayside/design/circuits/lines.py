@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from wayside.aspects import MEDIUM_MPS, Speed
-from wayside.design.blocks import Block, Blocks, is_controlled
-from wayside.design.circuits.cases import Cases, LineCircuit, Sheet
+from wayside.design.blocks import Blocks, SignalBlock, is_controlled
+from wayside.design.circuits.cases import Cases, CircuitGroup, LineCircuit
 from wayside.design.circuits.contacts import (
     CLOSED,
     OPEN,
@@ -23,29 +23,29 @@ from wayside.design.naming import stem
 from wayside.design.plants import home_opposite
 
 
-def signal_sheet(cases: Cases, signal: DesignedSignal) -> Sheet:
+def signal_sheet(cases: Cases, signal: DesignedSignal) -> CircuitGroup:
     return cases.sheet(signal.location, f"Signal {signal.name}")
 
 
-def _line_stem(block: Block) -> str:
+def _line_stem(block: SignalBlock) -> str:
     start = block.signal or block.exit
     assert start
     return stem(start.name) + "X" * bool(block.exit)
 
 
-def _location(block: Block) -> str:
+def _location(block: SignalBlock) -> str:
     start = block.signal or block.exit
     assert start
     return start.location
 
 
-def line_relay(block: Block) -> str:
+def line_relay(block: SignalBlock) -> str:
     """Up while the line from the next signal has energy. But for a way out of a controlled plant,
     the block must be clear too."""
     return _line_stem(block) + ("LR" if block.exit else "BR" if _is_home(block) else "HR")
 
 
-def _is_home(block: Block) -> bool:
+def _is_home(block: SignalBlock) -> bool:
     return bool(block.signal and block.signal.plant)
 
 
@@ -68,11 +68,11 @@ class Lines:
     def exit_stick(self, home: DesignedSignal) -> Contacts:
         return f"{stem(home.name)}XS" if self._blocks.routes_to[home] else CLOSED
 
-    def has_line(self, block: Block) -> bool:
+    def has_line(self, block: SignalBlock) -> bool:
         """With no signal ahead, its relay would always lie the same way."""
         return block.signalled and block.next is not None
 
-    def next_clear(self, block: Block) -> tuple[Contacts, Contacts]:
+    def next_clear(self, block: SignalBlock) -> tuple[Contacts, Contacts]:
         """Closed while a train may come to the block's far end at full speed, and while not."""
         if not self.has_line(block):
             return (OPEN, CLOSED) if block.to_bumper else (CLOSED, OPEN)
@@ -99,7 +99,7 @@ class Lines:
         self.controls[signal] = controls
         add_lamps(signal_sheet(self._cases, signal), signal, self._indications[signal], controls)
 
-    def _add_overlap(self, sheet: Sheet, signal: DesignedSignal) -> str:
+    def _add_overlap(self, sheet: CircuitGroup, signal: DesignedSignal) -> str:
         blocks, way = self._blocks, signal.way
         ends = (block.next for block in blocks.onward(blocks.ahead[signal]))
         headblock = next(each for each in ends if each and each.role is SignalRole.HEADBLOCK)
@@ -138,7 +138,7 @@ class Lines:
 
     # From a signal to the one in its rear
 
-    def add_lines(self, block: Block) -> None:
+    def add_lines(self, block: SignalBlock) -> None:
         if self.has_line(block):
             self._add_home_line(block)
             self._add_warning_line(block)
@@ -147,7 +147,7 @@ class Lines:
             meaning = f"The block of signal {block.signal.name} is clear, to the end of the track"
             sheet.relay(line_relay(block), meaning, series(*sheet.of(block.detectors)))
 
-    def _add_home_line(self, block: Block) -> None:
+    def _add_home_line(self, block: SignalBlock) -> None:
         blocks, following, location = self._blocks, block.next, _location(block)
         assert following
         start = stem(following.name)
@@ -181,7 +181,7 @@ class Lines:
         )
         self._cases.line(line, following.location, location, through)
 
-    def _add_warning_line(self, block: Block) -> None:
+    def _add_warning_line(self, block: SignalBlock) -> None:
         following = block.next
         assert following
         readers = [block.signal] if block.signal else []

@@ -39,7 +39,7 @@ def proved_clear(tracks: Iterable[str]) -> Contacts:
     return series(*(f"{stem(name)}PR" for name in tracks))
 
 
-class Locking:
+class PlantLocking:
     def __init__(self, conflicts: Conflicts, cases: Cases, lease: Lease) -> None:
         self.conflicts, self._cases, self._lease = conflicts, cases, lease
         self._plant = conflicts.plant

@@ -7,7 +7,7 @@ So energy that is put on at one end of the plant comes out only where the switch
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from wayside.design.circuits.cases import Sheet
+from wayside.design.circuits.cases import CircuitGroup
 from wayside.design.circuits.contacts import CLOSED, OPEN, Contacts, series
 from wayside.design.circuits.locking import lies
 from wayside.design.model import POINTS, Appliance, DesignedSignal, Plant, PlantTrack, Port
@@ -30,7 +30,7 @@ class TrackNetwork(NamedTuple):
 
 
 def add_network(
-    sheet: Sheet, plant: Plant, network: TrackNetwork, routes: Sequence[PlantRoute]
+    sheet: CircuitGroup, plant: Plant, network: TrackNetwork, routes: Sequence[PlantRoute]
 ) -> None:
     """For those of these routes that it can feed."""
     fed = [(r, *((r.home, r.exit) if network.from_entrance else (r.exit, r.home))) for r in routes]

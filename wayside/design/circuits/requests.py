@@ -16,10 +16,10 @@ from wayside.design.circuits.lines import Lines, signal_sheet
 from wayside.design.circuits.locking import (
     SHUNT_MS,
     THROW_MS,
-    Locking,
+    PlantLocking,
     settle_ms,
 )
-from wayside.design.layout import Layout
+from wayside.design.layout import SignalLayout
 from wayside.design.model import DesignedSignal
 from wayside.design.naming import lever_side, stem
 from wayside.design.plants import home_opposite
@@ -28,7 +28,7 @@ from wayside.units import show_time
 
 class Requests:
     def __init__(
-        self, homes: Homes, locking: Locking, cases: Cases, lines: Lines, layout: Layout
+        self, homes: Homes, locking: PlantLocking, cases: Cases, lines: Lines, layout: SignalLayout
     ) -> None:
         self._homes, self._locking, self._cases, self._lines = homes, locking, cases, lines
         self._blocks, self._indications = layout.blocks, layout.indications

@@ -15,12 +15,12 @@ from wayside.design.circuits.exits import Exits
 from wayside.design.circuits.homes import Homes, relay_of
 from wayside.design.circuits.lines import Lines
 from wayside.design.circuits.locking import (
-    Locking,
+    PlantLocking,
     lies,
     proved_clear,
 )
 from wayside.design.circuits.networks import TrackNetwork, add_network
-from wayside.design.layout import Layout
+from wayside.design.layout import SignalLayout
 from wayside.design.model import POINTS, Appliance, DesignedSignal, PlantTrack
 from wayside.design.naming import stem
 from wayside.design.routes import PlantRoute
@@ -30,11 +30,11 @@ class RouteChecks:
     def __init__(
         self,
         homes: Homes,
-        locking: Locking,
+        locking: PlantLocking,
         exits: Exits,
         cases: Cases,
         lines: Lines,
-        layout: Layout,
+        layout: SignalLayout,
     ) -> None:
         self._homes, self._locking, self._cases, self._lines = homes, locking, cases, lines
         self._blocks, self._indications = layout.blocks, layout.indications

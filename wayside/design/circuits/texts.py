@@ -1,5 +1,7 @@
 """Writes all the circuits of a design, in an order in which each has what it needs."""
 
+from typing import NamedTuple
+
 from wayside.circuit.model import track_relay
 from wayside.design.circuits.cases import Cases
 from wayside.design.circuits.contacts import OPEN
@@ -8,15 +10,23 @@ from wayside.design.circuits.home_relays import HomeRelays
 from wayside.design.circuits.homes import Homes
 from wayside.design.circuits.lamps import Controls
 from wayside.design.circuits.lines import Lines
-from wayside.design.circuits.locking import Locking
+from wayside.design.circuits.locking import PlantLocking
 from wayside.design.circuits.requests import Requests
 from wayside.design.circuits.route_checks import RouteChecks
 from wayside.design.conflicts import Conflicts
-from wayside.design.layout import Layout
+from wayside.design.layout import SignalLayout
+from wayside.design.model import DesignedSignal
 from wayside.design.naming import stem
 
 
-def circuit_texts(layout: Layout) -> dict[str, str]:
+class DesignedCircuits(NamedTuple):
+    texts: dict[str, str]
+    """By location."""
+    approach_locked: set[DesignedSignal]
+    """The home signals whose time runs only if a train is coming."""
+
+
+def designed_circuits(layout: SignalLayout) -> DesignedCircuits:
     cases, blocks = Cases(layout.plan), layout.blocks
     lines = Lines(cases, blocks, layout.indications, layout.distances)
     plants = [_add_plant(conflicts, cases, lines, layout) for conflicts in layout.conflicts]
@@ -39,12 +49,18 @@ def circuit_texts(layout: Layout) -> dict[str, str]:
                 meaning=f"a train is in {name}",
                 contacts=f"/{track_relay(name)}",
             )
-    return cases.texts()
+    homes = (home for home, routes in blocks.routes.items() if routes)
+    return DesignedCircuits(cases.texts(), {h for h in homes if lines.approach_clear(h) != OPEN})
 
 
-def _add_plant(conflicts: Conflicts, cases: Cases, lines: Lines, layout: Layout) -> RouteChecks:
+def _add_plant(
+    conflicts: Conflicts, cases: Cases, lines: Lines, layout: SignalLayout
+) -> RouteChecks:
     plant, lease, homes = conflicts.plant, layout.bare.lease, Homes(conflicts, layout)
-    locking, exits = Locking(conflicts, cases, lease), Exits(cases, lines, layout.blocks, lease)
+    locking, exits = (
+        PlantLocking(conflicts, cases, lease),
+        Exits(cases, lines, layout.blocks, lease),
+    )
     locking.add()
     for home in plant.homes:
         if home not in homes.routed:
@@ -59,7 +75,7 @@ def _add_plant(conflicts: Conflicts, cases: Cases, lines: Lines, layout: Layout)
     return checks
 
 
-def _add_hand_switches(cases: Cases, layout: Layout) -> None:
+def _add_hand_switches(cases: Cases, layout: SignalLayout) -> None:
     locks = layout.electric_locks
     signalled = {each.name for block in layout.blocks.all for each in block.switches}
     for name, switch in layout.plan.switches.items():
