@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from wayside.circuit.model import track_relay
 from wayside.design.blocks import Detector
-from wayside.design.circuits.contacts import CLOSED, Contacts, series
+from wayside.design.circuits.contacts import CLOSED, Contacts, back, series
 from wayside.design.circuits.typical_text import comment, typical_statements
 from wayside.design.naming import numbered
 from wayside.errors import InputError
@@ -22,7 +22,7 @@ class LineCircuit(NamedTuple):
     """Of energy on it."""
     feed: Contacts
     by: str = ""
-    """For a polarised line, the relay that makes it plus."""
+    """For a polarised line, the contact that makes it plus."""
     polarity: str = ""
     """What plus and minus mean."""
 
@@ -117,6 +117,7 @@ class Cases:
             to=end if remote else f"relay {line.relay}",
             feed=line.feed,
             by=line.by,
+            minus=back(line.by),
             through=through[0] if remote else series(*through),
             fed=line.meaning,
             meaning=line.polarity or line.meaning,

@@ -41,7 +41,10 @@ def _branches(contacts: Contacts) -> list[Contacts]:
 
 
 def back(relay: Contacts) -> Contacts:
-    """The back contact of a relay. One that a plant has no need of is CLOSED or OPEN."""
+    """The back contact of a relay. One that a plant has no need of is CLOSED or OPEN. Of a back
+    contact, it is the front one."""
+    if relay.startswith("/"):
+        return relay[1:]
     return {CLOSED: OPEN, OPEN: CLOSED}.get(relay, f"/{relay}")
 
 
