@@ -25,10 +25,9 @@ from wayside.track.sections import Section, Sections
 
 
 def find_plants(stretches: list[Stretch], sections: Sections, distances: Distances) -> list[Plant]:
-    berths = (each for each in sections.berths if each.room_m >= distances.shortest_train_m)
-    holding = {section for berth in berths for section in berth.sections}
+    passing = _passing(stretches, sections, distances)
     for stretch in stretches:
-        stretch.inside = _is_inside(stretch, sections, holding, distances)
+        stretch.inside = _is_inside(stretch, stretch in passing, distances)
     _open_rings(stretches, distances)
     plants = _group(stretches)
     plant_of = {appliance: plant for plant in plants for appliance in plant.appliances}
@@ -54,18 +53,28 @@ def _room_m(stretch: Stretch, distances: Distances) -> float:
     return stretch.length_m - sum(home_distance_m(stretch, s, distances) for s in stretch.ports)
 
 
-def _is_inside(
-    stretch: Stretch, sections: Sections, holding: set[Section], distances: Distances
-) -> bool:
+def _passing(stretches: list[Stretch], sections: Sections, distances: Distances) -> set[Stretch]:
+    """Those without which a train would have no room to wait in some passing track."""
+    on: dict[Section, dict[Stretch, None]] = defaultdict(dict)
+    for stretch in stretches:
+        for edge in edges_between(sections.graph, stretch, stretch.xs[-1], stretch.xs[1]):
+            for leg in edge.legs.values():
+                on[sections.of[leg][0]][stretch] = None
+    found: set[Stretch] = set()
+    for berth in (each for each in sections.berths if each.room_m >= distances.shortest_train_m):
+        parts = [stretch for section in berth.sections for stretch in on[section]]
+        if all(_room_m(each, distances) < distances.longest_train_m for each in parts):
+            found.update(parts)
+    return found
+
+
+def _is_inside(stretch: Stretch, passing: bool, distances: Distances) -> bool:
     """Track between two appliances is within one plant if the longest train could not wait on it.
-    But a passing track keeps its signals, if any train can wait there for another."""
+    But a passing track keeps its signals, if there is room for them."""
     if len(stretch.ports) < 2 or _signal_sites(stretch) or stretch.hand:
         return False
-    edges = edges_between(sections.graph, stretch, stretch.xs[-1], stretch.xs[1])
-    passing = any(sections.of[edge.legs[1]][0] in holding for edge in edges)
-    return _room_m(stretch, distances) < (
-        distances.points_m if passing else distances.longest_train_m
-    )
+    needed_m = distances.points_m if passing else distances.longest_train_m
+    return _room_m(stretch, distances) < needed_m
 
 
 def _open_rings(stretches: list[Stretch], distances: Distances) -> None:

@@ -168,7 +168,7 @@ class Lines:
         checked = (
             blocks.ahead[opposing].detectors if opposing and blocks.passes_stop_on(opposing) else []
         )
-        broken = [each for each in block.detectors if each in sent or each in checked]
+        broken = [each for each in detectors if each in sent or each in checked]
         through = series(*there.of(broken)), series(*here.of(d for d in detectors if d not in sent))
         polarised = self.next_clear(block)[0] != OPEN
         line = LineCircuit(
