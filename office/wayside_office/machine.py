@@ -75,7 +75,7 @@ class Machine:
                 sent.latest = self._reports.snapshot()
             elif sent.latest and readings.get(relays[0]) == "down":
                 blamed = next(r for r in relays if sent.latest.reading(location, r) != "up")
-                reasons = why(sent.latest, location, blamed, "up")[:MAX_REASONS]
+                reasons = why(sent.latest, location, blamed, "up", MAX_REASONS)
                 self.held[lever] = "\n".join(str(reason._replace(place=None)) for reason in reasons)
                 del self._sent[lever]
                 news = True

@@ -1,6 +1,7 @@
 """Says why a relay, lamp, line or signal is as it is, following the cause across locations."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -21,7 +22,7 @@ from wayside.circuit.model import (
     name_of,
     strength,
 )
-from wayside.circuit.paths import Search, forward
+from wayside.circuit.paths import Edge, Search, forward
 from wayside.circuit.solve import Damage
 from wayside.district.model import TRAINS
 from wayside.errors import Place
@@ -29,6 +30,7 @@ from wayside.explain.energy import Unreported, energy_in
 from wayside.field.faults import damage_of
 
 MAX_REASONS = 60
+_NETWORKS_KEPT = 256
 _DEAD = {"down", "dark", "dead", "locked"}
 _SIGNS = {**POLARITY, "normal": 1, "reverse": -1}
 
@@ -45,10 +47,14 @@ class Reason(NamedTuple):
 
 
 def why(
-    reports: LatestReports, location: str, part: str, wanted: str | None = None
+    reports: LatestReports,
+    location: str,
+    part: str,
+    wanted: str | None = None,
+    most: int = MAX_REASONS,
 ) -> list[Reason]:
     """Why the part does not have the `wanted` reading; or, with none, why it has its own."""
-    return list(islice(_Tracer(reports).part(0, location, part, wanted), MAX_REASONS))
+    return list(islice(_Tracer(reports).part(0, location, part, wanted), most))
 
 
 class _Way(NamedTuple):
@@ -68,12 +74,17 @@ class _Way(NamedTuple):
         return len({each.part for each in self.open}) + (not self.source_ok), len(self.broken)
 
 
+@lru_cache(_NETWORKS_KEPT)
+def _paths(network: Network) -> list[tuple[Source, tuple[Edge, ...]]]:
+    return list(Search(network, through_loads=True).paths())
+
+
 def _ways(
     network: Network, load: Load, sign: int, readings: Readings, damage: Damage
 ) -> Iterator[_Way]:
     """The paths that could feed a load with this sign. A relay's own stick cannot pick it up."""
     phases = network.phases(readings)
-    for source, path in Search(network, through_loads=True).paths():
+    for source, path in _paths(network):
         if load in path:
             contacts = [edge for edge in path if isinstance(edge, Contact) and edge.part]
             opened = [c for c in contacts if not any(damage.conducts(c, p) for p in phases)]

@@ -4,8 +4,13 @@ A section is *bypassed* if it lies on a ring of track, as both tracks of a passi
 the legs of a wye. A turnout whose two branches are both bypassed is a *junction* here. A *berth*
 is bypassed track between two junctions: a train can wait there without cutting the railroad in
 two. Whether it leaves the other trains a way to go is for the dispatcher to find out.
+
+A train cannot wait within an interlocking, so a berth ends at the home signal of one that has a
+junction anywhere in it. A loop with no junction is one berth, which ends at the loop's *seam*,
+where its east end joins its west end; or, if the seam is within an interlocking, at that.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -77,19 +82,25 @@ class Berth(NamedTuple):
 class Sections:
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
+        powered = {switch.location for switch in graph.plan.switches.values() if switch.power}
+        self.homes = {mast for mast in graph.masts if mast.location in powered}
+        """The signals of the locations that have a power switch."""
+        self._interlockings = {mast.location for mast in self.homes}
         self.all: list[Section] = []
         self.of: dict[Leg, tuple[Section, float]] = {}
         """The section of each leg, and where in it the leg begins."""
-        self._divide()
-        self._find_bypassed()
+        seams = {link for leg in graph.legs for link in leg.onward if _is_seam(link)}
+        self._divide(seams)
         self.junctions = {
             turnout
             for turnout, links in graph.facing.items()
             if all(self.of[link.to][0].bypassed for link in links)
         }
-        powered = {switch.location for switch in graph.plan.switches.values() if switch.power}
-        self.homes = {mast for mast in graph.masts if mast.location in powered}
-        """The signals of the locations that have a power switch."""
+        self._berth_ends = set(self.junctions)
+        """The turnouts at which a berth ends."""
+        if needless := self._needless(seams):
+            self._divide(seams - needless)
+        self._widen_to_interlockings()
         for section in self.all:
             section.clear_m = self._clear_m(section)
         for section in self.all:
@@ -102,12 +113,11 @@ class Sections:
         self.guarded = {crossing for crossing in list(graph.over) if self._guarded(crossing)}
         """The ways over diamonds at which signals keep trains apart."""
 
-    def _divide(self) -> None:
+    def _divide(self, seams: set[Link]) -> None:
         def divides(link: Link) -> bool:
-            one, other = link.start.edge, link.to.edge
-            seam = one.road.loop and link.to.start_x != link.start.end_x
-            return bool(link.turnout or one.exit or other.exit or seam)
+            return bool(link.turnout or link.start.edge.exit or link.to.edge.exit or link in seams)
 
+        self.all, self.of = [], {}
         for leg in self.graph.legs:
             if all(map(divides, leg.inward)):
                 section = Section([leg], leg.length_m)
@@ -128,6 +138,45 @@ class Sections:
             for leg in section.legs:
                 crossed = dict.fromkeys(each for link in leg.onward for each in link.crossings)
                 section.crossings += [(self.of[leg][1] + leg.length_m, each) for each in crossed]
+        self._find_bypassed()
+
+    def _needless(self, seams: set[Link]) -> set[Link]:
+        """Those of the loops on which something else ends a berth."""
+        with_junction = {turnout.road for turnout in self.junctions}
+        needless = set()
+        for seam in seams:
+            if seam.start.edge.road.name in with_junction:
+                needless.add(seam)
+                continue
+            links = (seam, *(leg.onward[0] for leg in self.of[seam.to][0].legs))
+            turnout = links[-1].turnout
+            if turnout and self._interlocked(turnout) and not any(map(_has_signal, links[1:])):
+                self._berth_ends.add(turnout)
+                needless |= {seam, seam.reverse}
+        return needless
+
+    def _interlocked(self, turnout: Turnout) -> bool:
+        return turnout.switch.power and turnout.switch.location in self._interlockings
+
+    def _within_interlocking(self, section: Section) -> list[Turnout]:
+        """Its two turnouts, if they are of one interlocking and have no signal between them."""
+        ends = [each.onward[0][0] for each in (section, section.reverse) if each.onward]
+        turnouts = [end.turnout for end in ends if end.turnout and self._interlocked(end.turnout)]
+        if len(turnouts) < 2 or turnouts[0].switch.location != turnouts[1].switch.location:
+            return []
+        # A signal that stands right at a turnout is on the side of its points.
+        links = (*(leg.onward[0] for leg in section.legs[:-1]), *(e for e in ends if e.facing))
+        return [] if any(map(_has_signal, links)) else turnouts
+
+    def _widen_to_interlockings(self) -> None:
+        joined: dict[Turnout, list[Turnout]] = defaultdict(list)
+        for section in self.all:
+            if section.bypassed and (turnouts := self._within_interlocking(section)):
+                joined[turnouts[0]].append(turnouts[1])
+        ahead = list(self._berth_ends)
+        for turnout in ahead:
+            ahead += (each for each in joined[turnout] if each not in self._berth_ends)
+            self._berth_ends.update(joined[turnout])
 
     def _find_bypassed(self) -> None:
         """The sections that are left over from a spanning tree close a ring each."""
@@ -170,9 +219,9 @@ class Sections:
     def _find_ends(self, section: Section) -> None:
         if section.ends_at_bumper:
             section.stop_m = section.length_m - STAND_OFF_M
-        elif section.bypassed:
+        elif section.bypassed and not self._within_interlocking(section):
             link, _ = section.onward[0]
-            if link.turnout is None or link.turnout in self.junctions:
+            if link.turnout is None or link.turnout in self._berth_ends:
                 short_m = section.reverse.clear_m or STAND_OFF_M - FOULING_STAND_OFF_M
                 section.stop_m = section.length_m - short_m - FOULING_STAND_OFF_M
                 section.reverse.begins_berth = True
@@ -229,6 +278,14 @@ class Sections:
 def room_m(clear_m: float, stop_m: float) -> float:
     """The longest train that stands clear between these two places."""
     return stop_m + FOULING_STAND_OFF_M - clear_m - SPARE_M
+
+
+def _is_seam(link: Link) -> bool:
+    return link.start.edge.road.loop and not link.turnout and link.to.start_x != link.start.end_x
+
+
+def _has_signal(link: Link) -> bool:
+    return bool(link.masts or link.reverse.masts)
 
 
 def _guards(mast: Mast, turnout: Turnout) -> bool:

@@ -1,60 +1,109 @@
-"""Finds the signal levers of the CTC machine, and the signals and track that each governs."""
+"""Finds the interlockings that the CTC machine works, and the lever that asks for each signal."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cache
+from typing import NamedTuple
 
-from wayside.circuit.model import CodeSpec
+from wayside.circuit.model import Circuits
 from wayside.district.control_table import ControlTable
 from wayside.district.model import District
-from wayside.track.graph import Link, Mast, branches
+from wayside.track.graph import Mast, branches
 from wayside.track.sections import Section, Sections
 
 _SIDES = {1: "right", -1: "left"}
 
 
+class Code(NamedTuple):
+    lever: str
+    position: str
+
+
 @dataclass(eq=False)
 class ControlPoint:
-    """One signal lever, at a location that has a code for each of some switches."""
+    """A location that has a code for each of some switches, and any number of signal levers."""
 
     location: str
-    lever: CodeSpec
     switches: set[str]
-    sides: dict[Mast, str] = field(default_factory=dict)
-    """The position of the lever that asks for each of its signals."""
-    homes: dict[Link, tuple[Mast, float]] = field(default_factory=dict)
-    """For each link over a switch, the signal that governs it, and how far back that stands."""
+    homes: dict[Mast, Code] = field(default_factory=dict)
+    """The code that asks for each of its signals. One code may serve several."""
     sections: dict[int, Section] = field(default_factory=dict)
-    """By number: those of its turnouts, and of the blocks that its signals govern."""
+    """By number: those of its signals, and of the blocks that they govern."""
 
-    def add_home(self, sections: Sections, mast: Mast, side: str) -> None:
+    def add_home(self, sections: Sections, mast: Mast, code: Code, or_diamond: bool) -> None:
+        """Only if the signal governs one of the point's switches, or if need be a diamond."""
+        links = list(mast.links)
         for first in mast.links:
             beyond = branches(first.to, lambda link, _: not link.masts)
-            block = [(link, first.to.length_m + m) for link, m in beyond if not link.masts]
-            for link, distance_m in ((first, 0.0), *block):
-                if link.turnout and link.turnout.switch.name in self.switches:
-                    self.homes[link], self.sides[mast] = (mast, distance_m), side
-            legs = (first.start, first.to, *(link.to for link, _ in block))
-            for section, _ in (sections.of[leg] for leg in legs if mast in self.sides):
+            links += (link for link, _ in beyond if not link.masts)
+        switches = {link.turnout.switch.name for link in links if link.turnout}
+        if switches & self.switches or (or_diamond and any(link.crossings for link in links)):
+            self.homes[mast] = code
+            for leg in (links[0].start, *(link.to for link in links)):
+                section = sections.of[leg][0]
                 self.sections[section.number] = section
 
 
 def control_points(district: District) -> Iterator[ControlPoint]:
-    """A location's only signal lever asks for all its signals. Of several, the circuits say."""
     masts: dict[str, list[Mast]] = defaultdict(list)
     for mast in district.graph.masts:
         masts[mast.location].append(mast)
-    asks: dict[tuple[Mast, str], str] | None = None
+
+    @cache
+    def control_table() -> dict[Mast, Code]:
+        """Slow on a large plan, so it is asked only where the wiring leaves a doubt."""
+        return {
+            row.route.mast: Code(move.name, move.position)
+            for row in ControlTable(district).rows()
+            for move in row.asks
+            if (move.location, move.kind) == (row.route.mast.location, "code")
+            and district.locations[move.location].codes[move.name].kind == "signal"
+        }
+
     for location, circuits in district.locations.items():
         levers = [spec for spec in circuits.codes.values() if spec.kind == "signal"]
-        switches = circuits.codes.keys() & circuits.switches
-        if switches and levers[1:] and asks is None:
-            rows = ControlTable(district).rows()
-            asks = {(row.route.mast, move.name): move.position for row in rows for move in row.asks}
-        for lever in levers if switches else ():
-            point = ControlPoint(location, lever, switches)
-            for mast in masts[location]:
-                side = (asks or {}).get((mast, lever.name)) if levers[1:] else _SIDES[mast.way]
-                if side:
-                    point.add_home(district.sections, mast, side)
+        point = ControlPoint(location, circuits.codes.keys() & circuits.switches)
+        last_answers = {
+            f"relay {relays[-1]}": Code(lever.name, side)
+            for lever in levers
+            for side, relays in lever.answers.items()
+        }
+        for mast in masts[location] if levers and point.switches else ():
+            wired = _nearest_codes(circuits, mast, last_answers)
+            if len(wired) == 1:
+                point.add_home(district.sections, mast, wired.pop(), or_diamond=True)
+            elif not levers[1:]:
+                code = Code(levers[0].name, _SIDES[mast.way])
+                point.add_home(district.sections, mast, code, or_diamond=False)
+            elif _can_change(circuits, mast) and mast in control_table():
+                point.add_home(district.sections, mast, control_table()[mast], or_diamond=True)
+        if point.homes:
             yield point
+
+
+def _lights(circuits: Circuits, mast: Mast) -> set[str]:
+    """The parts that show its aspects."""
+    specs = [circuits.signals[name] for name in mast.signals if name in circuits.signals]
+    lamps = {f"lamp {lamp}" for spec in specs for lamp in spec.lamp_names}
+    return lamps | {f"arm {spec.name}" for spec in specs if spec.angles}
+
+
+def _feeding(circuits: Circuits, parts: set[str]) -> set[str]:
+    """The parts that have a contact in the circuits of these."""
+    networks = (network for part in parts for network, _ in circuits.loads_of(part))
+    return {contact.part for network in networks for contact in network.contacts if contact.part}
+
+
+def _can_change(circuits: Circuits, mast: Mast) -> bool:
+    return bool(_feeding(circuits, _lights(circuits, mast)))
+
+
+def _nearest_codes(circuits: Circuits, mast: Mast, last_answers: dict[str, Code]) -> set[Code]:
+    """Follows the wiring back from a signal's lamps, to the first relays that answer a code."""
+    parts = _lights(circuits, mast)
+    seen = set(parts)
+    while parts and parts.isdisjoint(last_answers):
+        parts = _feeding(circuits, parts) - seen
+        seen |= parts
+    return {last_answers[part] for part in parts & last_answers.keys()}

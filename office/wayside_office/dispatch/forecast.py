@@ -1,0 +1,85 @@
+"""What a location would do with a code, as far as its circuits and its last report show."""
+
+from contextlib import suppress
+from functools import cache
+
+from wayside.circuit.model import Circuits, Readings, name_of
+from wayside.explain.energy import Unreported, energy_in
+from wayside_office.dispatch.control_points import Code
+
+
+class Forecast:
+    def __init__(self, circuits: Circuits) -> None:
+        self._circuits = circuits
+        self._answers = {
+            Code(spec.name, position): [f"relay {name}" for name in relays]
+            for spec in circuits.codes.values()
+            for position, relays in spec.answers.items()
+        }
+        self._needs_its_route = cache(self._is_dropped_without_a_route)
+        self.readings: Readings = {}
+
+    def in_hand(self, kind: str) -> list[Code]:
+        """The codes for one kind of lever that it has taken, and still holds."""
+        codes, readings = self._circuits.codes, self.readings
+        return [
+            code
+            for code, relays in self._answers.items()
+            if readings.get(relays[0]) == "up" and codes[code.lever].kind == kind
+        ]
+
+    def is_carried_out(self, code: Code) -> bool:
+        return code in self._answers and self.readings.get(self._answers[code][-1]) == "up"
+
+    def lies(self, switch: str) -> str | None:
+        return self.readings.get(f"switch {switch}")
+
+    def is_lined(self, call: Code) -> bool:
+        """Whether the points lie so, and a relay that answers the call and repeats them is up."""
+        if self.lies(call.lever) != call.position:
+            return False
+        relays = self._answers.get(call, ())
+        return len(relays) < 2 or self.readings.get(relays[-1]) != "down"
+
+    def needs_calling(self, call: Code) -> bool:
+        """Points that were moved by hand may lie right, and still need to be called. The relay
+        that repeats them then has no energy, where otherwise it is only slow to pick up."""
+        lies = self.lies(call.lever)
+        if lies != call.position:
+            return lies != "open"
+        return not self.is_lined(call) and not self._is_fed(self._answers[call][-1], self.readings)
+
+    def would_take(self, code: Code) -> bool:
+        first, *later = self._answers.get(code, [""])
+        readings = {**self.readings, f"code {code.lever}": code.position}
+        if not self._is_fed(first, readings):
+            return False
+        readings[first] = "up"
+        return not (later and self._needs_its_route(code)) or self._is_fed(later[0], readings)
+
+    def _is_fed(self, relay: str, readings: Readings) -> bool:
+        for network, load in self._circuits.loads_of(relay):
+            with suppress(Unreported):
+                if not energy_in(network, load, readings):
+                    return False
+        return True
+
+    def _is_dropped_without_a_route(self, code: Code) -> bool:
+        """Whether a refusal relay drops the first answer unless the second follows at once. With a
+        time element in its place, the second may wait for other relays and other locations."""
+        first, second = self._answers[code][:2]
+        return any(
+            {(first, "up"), (second, "down")} <= self._contacts_of(part)
+            and "time-element" not in self._circuits.relays[name_of(part)].kinds
+            for part, closed_in in self._contacts_of(first)
+            if closed_in == "down"
+        )
+
+    def _contacts_of(self, relay: str) -> set[tuple[str, str]]:
+        """Those in its circuit, each as a part and a reading in which it is closed."""
+        return {
+            (contact.part, reading)
+            for network, _ in self._circuits.loads_of(relay)
+            for contact in network.contacts
+            for reading in contact.closed_in
+        }
