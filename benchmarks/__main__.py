@@ -19,6 +19,7 @@ BENCHMARKS: dict[str, tuple[str, tuple[str, ...]]] = {
     "day": ("virtual:day_rows", ()),
     "scaling": ("virtual:scaling_rows", ()),
     "verify": ("searching:rows", ()),
+    "design": ("designing:rows", ()),
     "hop": ("hop:rows", ("changes",)),
     "start": ("start:rows", ("starts",)),
     "memory": ("memory:rows", ("minutes",)),

@@ -1,4 +1,4 @@
-"""How long `wayside verify` takes, as a command, on each district of the library."""
+"""How long `wayside verify` takes, as a command, on the historic districts and valley."""
 
 import subprocess
 import sys
@@ -7,7 +7,9 @@ from tempfile import TemporaryDirectory
 from time import perf_counter
 
 from benchmarks.rows import Row
+from wayside.cli.files import HISTORIC
 from wayside.district.sources import library_districts
+from wayside.text import read_text
 
 HISTORIC_S, VALLEY_S = 10, 120
 
@@ -25,7 +27,8 @@ def _verify(name: str) -> tuple[float, str]:
 
 
 def rows() -> Iterator[Row]:
-    times = {name: _verify(name) for name in library_districts() if name != "valley"}
+    historic = read_text(HISTORIC).splitlines()
+    times = {name: _verify(name) for name in library_districts() if name in historic}
     slowest, next_slowest, *_ = sorted(times, key=times.__getitem__, reverse=True)
     seconds, states = times[slowest]
     yield Row(

@@ -63,7 +63,8 @@ def _summary(written: WrittenDesign) -> Iterator[str]:
         yield "Its files are up to date."
     yield f"The control table and the aspects are in {folder / REPORT_FILE}."
     shown = shlex.quote(str(folder if written.path.name == DISTRICT_FILE else written.path))
-    yield f"Next: wayside test {shlex.quote(str(folder))}, then wayside up {shown}"
+    yield f"To run it: wayside up {shown}"
+    yield f"To try each route and lock: wayside test {shlex.quote(str(folder))}"
 
 
 def _counted(number: int, kind: str) -> str:

@@ -46,18 +46,17 @@ class _Exercises:
 
     def __init__(self, layout: SignalLayout, approach_locked: Collection[DesignedSignal]) -> None:
         self._layout, self._blocks, self._approach_locked = layout, layout.blocks, approach_locked
+        homes = (home for home, routes in layout.blocks.routes.items() if routes)
+        self._times_s = {home: layout.releases.of_signal(home).seconds for home in homes}
         self._rest = f"wait {8 * max(3, layout.bare.lease.lease_ms // 1000 + 1)}s"
 
     def opening(self, location: str) -> Iterator[str]:
         yield f"# Each route and lock of {location}."
         yield "district ."
-        if homes := [home for home, routes in self._blocks.routes.items() if routes]:
+        if self._times_s:
             yield ""
             yield "# After power-up, an interlocking is locked until its times have run."
-            yield f"wait {max(map(self._time_s, homes)) + 30}s"
-
-    def _time_s(self, home: DesignedSignal) -> int:
-        return self._layout.releases.of_signal(home).seconds
+            yield f"wait {max(self._times_s.values()) + 30}s"
 
     def of_plant(self, conflicts: Conflicts) -> Iterator[list[str]]:
         if conflicts.plant.automatic:
@@ -92,7 +91,7 @@ class _Exercises:
         yield from self._released(home)
 
     def _released(self, home: DesignedSignal) -> Iterator[str]:
-        yield f"wait until relay {stem(home.name)}AS up within {self._time_s(home) + 5}s"
+        yield f"wait until relay {stem(home.name)}AS up within {self._times_s[home] + 5}s"
         yield self._rest
 
     def _beyond(self, route: PlantRoute) -> list[str]:
@@ -155,7 +154,7 @@ class _Exercises:
         )
 
     def _taken_away(self, route: PlantRoute) -> Iterator[str]:
-        home, time_s = route.home, self._time_s(route.home)
+        home, time_s = route.home, self._times_s[route.home]
         stick = f"relay {stem(home.name)}AS"
         if home in self._approach_locked:
             yield f"# With no train coming, signal {home.name} frees its route at once."

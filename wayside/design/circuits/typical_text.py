@@ -16,53 +16,66 @@ WIDTH = 100
 _INDENT = "    "
 
 
-@cache
-def _typical(name: str) -> tuple[str, str]:
-    return read_text(LIBRARY / "design" / f"{name}.circuit"), f"{name}.circuit"
+_Series = list["str | list[_Series]"]
+"""Terms in which each parameter is still `{name}`, and brackets of branches."""
 
 
 def typical_statements(name: str, values: Mapping[str, str]) -> Iterator[tuple[str, str]]:
-    """Each statement, and its purpose if it is a circuit. An empty value is no value.
-
-    A typical takes words, so a value that is many contacts goes through it as a word that stands
-    for them.
-    """
-    marks = {f"\0{key}\0": value for key, value in values.items() if " " in value}
-    words = {key: f"\0{key}\0" if " " in value else value for key, value in values.items()}
-    installer = Installer("", lambda name, _: _typical(name), {})
-    installer.install(name, Place(""), words, {})
-    for statement in installer.statements:
-        purpose, tokens = statement.purpose, statement.tokens
-        if "\0" in purpose:
-            for mark, value in marks.items():
-                purpose = purpose.replace(mark, value)
-        if tokens[0].text in DECLARATIONS:
-            yield _declaration(" ".join(marks.get(each.text, each.text) for each in tokens)), ""
-        elif (circuit := _series(iter(tokens), marks)[0]) != OPEN:
+    """Each statement, and its purpose if it is a circuit. An empty value is no value."""
+    for shape, purpose in _shapes(name, tuple((key, bool(each)) for key, each in values.items())):
+        if isinstance(shape, str):
+            yield _declaration(shape.format_map(values)), ""
+        elif (circuit := _filled(shape, values)) != OPEN:
+            purpose = purpose.format_map(values)
             yield _folded(circuit, ""), purpose[0].upper() + purpose[1:]
 
 
-def _series(tokens: Iterator[Token], marks: Mapping[str, str]) -> tuple[Contacts, str]:
+@cache
+def _shapes(name: str, given: tuple[tuple[str, bool], ...]) -> list[tuple[str | _Series, str]]:
+    """The statements that a typical keeps, when it is known which parameters have a value.
+
+    A typical takes only words, and a value here may be many contacts. So each parameter is given
+    its own name as its value, and is filled in afterward.
+    """
+    source = read_text(LIBRARY / "design" / f"{name}.circuit"), f"{name}.circuit"
+    installer = Installer("", lambda *_: source, {})
+    installer.install(name, Place(""), {key: f"{{{key}}}" * has for key, has in given}, {})
+    return [
+        (" ".join(token.text for token in each.tokens), "")
+        if each.tokens[0].text in DECLARATIONS
+        else (_parsed(iter(each.tokens))[0], each.purpose)
+        for each in installer.statements
+    ]
+
+
+def _parsed(tokens: Iterator[Token]) -> tuple[_Series, str]:
     """Up to the end of a branch, and the mark that ends it."""
-    parts, term, end = [], "", ""
-    for token in tokens:
-        text = token.text
+    parts: _Series = [""]
+    for text, _, is_word in tokens:
         if text in ("|", "]"):
-            end = text
-            break
+            return parts, text
         if text == "[":
             branches, mark = [], "|"
             while mark == "|":
-                branch, mark = _series(tokens, marks)
+                branch, mark = _parsed(tokens)
                 branches.append(branch)
-            term = parallel(*branches)
+            parts[-1] = branches
         elif text == "-":
-            parts.append(term)
-            term = ""
-        else:
-            gap = " " * (token.is_word and term[-1:] not in ("", "(", "/", "@"))
-            term += gap + marks.get(text, text)
-    return series(*parts, term), end
+            parts.append("")
+        elif isinstance(term := parts[-1], str):
+            parts[-1] = term + " " * (is_word and term[-1:] not in ("", "(", "/", "@")) + text
+    return parts, ""
+
+
+def _filled(shape: _Series, values: Mapping[str, str]) -> Contacts:
+    return series(
+        *(
+            part.format_map(values)
+            if isinstance(part, str)
+            else parallel(*(_filled(branch, values) for branch in part))
+            for part in shape
+        )
+    )
 
 
 def _declaration(text: str) -> str:
@@ -94,4 +107,6 @@ def _folded(text: str, indent: str) -> str:
 
 
 def comment(text: str) -> str:
+    if len(text) + 2 <= WIDTH:
+        return f"# {text}"
     return "\n".join(wrap(text, WIDTH, initial_indent="# ", subsequent_indent="# "))
