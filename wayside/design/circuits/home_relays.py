@@ -35,7 +35,7 @@ class HomeRelays:
         self._plant, self._releases = homes.plant, layout.releases
 
     def add(self, home: DesignedSignal) -> Contacts:
-        """Gives the contacts that are closed as a train passes it."""
+        """Gives the contacts that are closed for a moment as a train's head passes it."""
         sheet, own, first = (
             signal_sheet(self._cases, home),
             self._indications[home],
@@ -67,7 +67,7 @@ class HomeRelays:
             passed=passed,
         )
         self._lines.add_lamps(home, self._controls(home))
-        return passed
+        return series(passage, back(relay_of(home, "RGPR")))
 
     def _seconds(self, home: DesignedSignal) -> list[tuple[Contacts, str]]:
         """The second track circuit on each of its routes, and how the switches lie for it."""

@@ -169,7 +169,8 @@ class Lines:
             blocks.ahead[opposing].detectors if opposing and blocks.passes_stop_on(opposing) else []
         )
         broken = [each for each in detectors if each in sent or each in checked]
-        through = series(*there.of(broken)), series(*here.of(d for d in detectors if d not in sent))
+        own = here.of(each for each in detectors if each not in sent)
+        through = series(*there.of(broken)), series(*own, self._not_backing(block.signal))
         polarised = self.next_clear(block)[0] != OPEN
         line = LineCircuit(
             f"{_line_stem(block)}HD",
@@ -180,6 +181,15 @@ class Lines:
             f"plus if a train may come to signal {following.name} at full speed" * polarised,
         )
         self._cases.line(line, following.location, location, through)
+
+    def _not_backing(self, signal: DesignedSignal | None) -> Contacts:
+        """Open while a train that went by the other way is just in rear of a permissive signal.
+        That train's stick hides it from the signals ahead, so it may come back only on sight."""
+        if not signal or signal.absolute:
+            return CLOSED
+        opposing = signal.spot.signals.get(-signal.way)
+        stick = opposing and not opposing.absolute and self._blocks.passes_stop_on(opposing)
+        return f"/{stem(opposing.name)}SR" if opposing and stick else CLOSED
 
     def _add_warning_line(self, block: SignalBlock) -> None:
         following = block.next
