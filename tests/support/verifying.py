@@ -5,6 +5,7 @@ from functools import cache
 from tests.support.virtual import library
 from wayside.safety.cells import CellMap
 from wayside.verify.bounds import Bounds
+from wayside.verify.control_table import control_table
 from wayside.verify.parts import divide
 from wayside.verify.search import Space
 from wayside.verify.transition import Transition, after, power_up
@@ -44,4 +45,5 @@ def space_of(district, part="", suspect="", survey=False, trains=2):
         start_ms += outcome.world.timer_ms + 15_000
         outcome = after(wiring, outcome.world, Transition.wait)
     chosen = next(each for each in divide(district, cell_map) if part in each.name)
-    return Space(wiring, chosen, bounds), outcome.world, start_ms
+    table = control_table(wiring, outcome.world) if chosen.share else None
+    return Space(wiring, chosen, bounds, table), outcome.world, start_ms

@@ -16,7 +16,9 @@ search has ended, `liveness.py` asks what it failed to find, such as a signal th
 A long district is searched in overlapping *parts* (`parts.py`). Every location runs in every part,
 but trains and operators act only within it. The search of a part may be repeated under each single
 fault (`faulted.py`, `masked_faults.py`, `fault_equivalence.py`) and under changes of timing
-(`races.py`). `verification.py` shares these searches out as jobs.
+(`races.py`). Where a location has several signal levers, each part works only a share of the codes
+(`shared_codes.py`), which `control_table.py` matches to their signals. `verification.py` hands
+these searches out as jobs.
 
 A *finding* is a breach with the way to it, written as a scenario (`script.py`). Before it is
 reported, the whole simulator plays that scenario, as a check on the search's short cuts.

@@ -4,6 +4,7 @@ import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import chain
 
 from wayside.district.model import District
@@ -12,6 +13,7 @@ from wayside.safety.rules import severity
 from wayside.sim.replay import replay
 from wayside.verify import liveness
 from wayside.verify.bounds import Bounds
+from wayside.verify.control_table import ControlTable, control_table
 from wayside.verify.fault_equivalence import OPENINGS
 from wayside.verify.faulted import Damaged, Faulted, Sound
 from wayside.verify.injected_faults import KINDS, InjectedFault
@@ -88,16 +90,33 @@ class Worker:
         self._progress(0, 1)
         return chosen
 
+    def _wiring(self, suspect: str = "") -> DistrictWiring:
+        return DistrictWiring(self._district, self._cell_map, self._bounds.pace_ms, suspect)
+
+    @cached_property
+    def _shared_wiring(self) -> DistrictWiring:
+        """The parts of one plant ask much the same of its relays, so they share the answers."""
+        return self._wiring()
+
+    @cached_property
+    def _table(self) -> ControlTable:
+        normal = self._power_up(self._shared_wiring).world
+        assert normal
+        return control_table(self._shared_wiring, normal)
+
     def _do(self, job: SearchJob) -> Done:
         part = self._parts[job.part].for_faults() if job.faults else self._parts[job.part]
-        wiring = DistrictWiring(self._district, self._cell_map, self._bounds.pace_ms, job.suspect)
+        if part.share and not (job.faults or job.races):
+            wiring = self._shared_wiring
+        else:
+            wiring = self._wiring(job.suspect)
         if job.faults or job.races:
             wiring.survey()
         start = self._power_up(wiring)
         if (normal := start.world) is None:
             finding = self._finding(Found(Judge(wiring, part).restless(start.cycles), None))
             return Done(Searched(part.name, 0, False, [finding], set()))
-        space = Space(wiring, part, self._bounds)
+        space = Space(wiring, part, self._bounds, self._table if part.share else None)
         space.progress = lambda states: self._progress(states, 0)
         search = StateSearch(space)
         sound = Sound(search, search.run(normal)[0])

@@ -8,7 +8,7 @@ from wayside.safety.view import aspects_of
 from wayside.track.graph import Mast
 from wayside.verify.moves import Move
 from wayside.verify.operator_actions import OperatorAction
-from wayside.verify.search import Found, SearchEdge, Space, State, extend
+from wayside.verify.search import Found, SearchEdge, Space, State, extend, is_followed
 from wayside.verify.world import World
 
 Seen = Mapping[State, SearchEdge | None]
@@ -57,7 +57,7 @@ def _can_clear(space: Space, world: World) -> set[str]:
         for how, outcome, _ in space.successors((here, space.train_moves.empty)):
             if there := outcome.world:
                 signals.update(shown.signal for shown in there.view.shown.values())
-                if there not in known and not isinstance(how, Move):
+                if there not in known and not isinstance(how, Move) and is_followed(how):
                     known.add(there)
                     ahead.append(there)
     return signals
@@ -69,7 +69,7 @@ def following_moves(space: Space, normal: World, seen: Seen) -> Iterator[Found]:
     for mast in space.part.masts:
         section, block = lining.section(mast), lining.block(mast)
         beyond = set(section.lanes) - set(block.lanes)
-        if mast not in lining.cell_map.headblocks or not beyond:
+        if mast not in lining.cell_map.headblocks or not beyond or _only_tried(space, mast):
             continue
         if section.against or section.bits & ~space.part.bits:
             continue
@@ -89,6 +89,11 @@ def following_moves(space: Space, normal: World, seen: Seen) -> Iterator[Found]:
             yield Found(Breach("following", mast.name, text, (world.view.claim(mast),)), edge)
 
 
+def _only_tried(space: Space, mast: Mast) -> bool:
+    share = space.part.share
+    return bool(share and (share.large or mast in share.tried_signals))
+
+
 def _worked(edge: SearchEdge | None, mast: Mast) -> bool:
     """Whether the last move was to ask for something at the signal's location."""
     action = edge.how if edge else None
@@ -104,7 +109,10 @@ def call_ons(space: Space, seen: Seen) -> Iterator[Found]:
     firsts: dict[World, State] = {}
     for state in seen:
         firsts.setdefault(state[0], state)
-    for mast in space.part.masts if space.part.plant else ():
+    masts, share = space.part.masts if space.part.plant else (), space.part.share
+    if share:
+        masts = share.signals if share.alone else ()
+    for mast in masts:
         heads, alone = _call_on_heads(space, mast, firsts), not mast.signals[1:]
         if mast.permissive or not heads:
             continue

@@ -120,7 +120,9 @@ class TrainMoves:
             for cell in part.cells
             for way, lane in cell.lanes.items()
             for joint in lane.entrances
-            if not joint.start or all(self._outside(each.start) for each in lane.entrances)
+            if not joint.start
+            or joint in part.cuts
+            or all(self._outside(each.start) for each in lane.entrances)
             if cell.road.one_way in (0, way)
         ]
         entered = bits(joint.to for joint in self._entrances if joint.to)
@@ -196,7 +198,7 @@ class TrainMoves:
                 # A joint may lead back into its own cell. A train that is in no other can take it.
                 free = self._part.bits & ~bits(lanes) if lanes[1:] else self._part.bits
                 for joint in exits:
-                    if joint.to and joint.to.bit & free:
+                    if joint.to and joint.to.bit & free and joint not in self._part.cuts:
                         yield from _advance(old, train, joint, view)
         if len(old.lanes) == 1 and old.head.cell in self._rerailers:
             yield TrainStep(old, None, old.lanes, by_hand=True)
@@ -204,7 +206,10 @@ class TrainMoves:
     def _may_leave(self, exits: list[Joint], view: View) -> bool:
         if any(not joint.to and view.lining.open_to(joint) for joint in exits):
             return True
-        return bool(exits) and all(self._outside(j.to) or j.mast in self._part.shut for j in exits)
+        return bool(exits) and all(map(self._ends_part, exits))
+
+    def _ends_part(self, joint: Joint) -> bool:
+        return self._outside(joint.to) or joint.mast in self._part.shut or joint in self._part.cuts
 
     def _arrivals(self, traffic: Arrangement, view: View) -> Iterator[TrainStep]:
         """One that comes from the rest of the district against a running train is on sight. None

@@ -5,19 +5,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import permutations, product
 
-from wayside.circuit.model import CodeSpec
 from wayside.district.model import District
 from wayside.safety.cells import CellMap
 from wayside.scenario.actions import LEVER_MS
 from wayside.track.graph import Mast
 from wayside.units import show_time
+from wayside.verify.control_table import Code
 from wayside.verify.injected_faults import named
 from wayside.verify.parts import SearchPart
 from wayside.verify.recorder import Cause
 from wayside.verify.transition import Transition
-
-_Code = tuple[str, CodeSpec, str]
-"""A location, one of its codes, and a position."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +28,8 @@ class OperatorAction:
     """Whether it puts something back to normal."""
     door: tuple[str, str] | None = None
     """A switch that has an electric lock, and the new position of its door."""
+    followed: bool = True
+    """Whether the search goes on from where it leads, and does not only judge that."""
 
     def __call__(self, transition: Transition) -> None:
         for location, cause in self.causes:
@@ -44,7 +43,9 @@ class OperatorAction:
 def operator_actions(
     district: District, cell_map: CellMap, part: SearchPart
 ) -> list[OperatorAction]:
-    codes = (_code(district, sent) for sent in _codes(district, cell_map, part))
+    """The codes of a part that has a share are left to `shared_codes`."""
+    every = () if part.share else _codes(district, cell_map, part)
+    codes = (code_action(district, sent) for sent in every)
     found = [*_levers(district, part), *codes]
     for switch in part.switches:
         if not switch.power and (part.plant or switch.name in part.reversed):
@@ -73,7 +74,7 @@ def _levers(district: District, part: SearchPart) -> Iterator[OperatorAction]:
                         yield OperatorAction(said + over, (cause,), tidies=position == "normal")
 
 
-def _codes(district: District, cell_map: CellMap, part: SearchPart) -> Iterator[tuple[_Code, ...]]:
+def _codes(district: District, cell_map: CellMap, part: SearchPart) -> Iterator[tuple[Code, ...]]:
     worked = dict.fromkeys(mast.location for mast in part.masts)
     masts_of = _masts_by_code(cell_map)
     # A code is left out only if it can ask for no other signal of the part.
@@ -119,7 +120,7 @@ def _masts_by_code(cell_map: CellMap) -> dict[tuple[str, str], list[Mast]]:
 
 
 def _opposed(
-    cell_map: CellMap, masts_of: Mapping[tuple[str, str], list[Mast]], one: _Code, other: _Code
+    cell_map: CellMap, masts_of: Mapping[tuple[str, str], list[Mast]], one: Code, other: Code
 ) -> bool:
     """Whether two control points could be asking for the track between them. It is so of a pair
     in one of its two orders."""
@@ -132,19 +133,20 @@ def _opposed(
     return any(cell_map.may_meet(*pair) for pair in product(*legs))
 
 
-def _code(district: District, sent: tuple[_Code, ...]) -> OperatorAction:
+def code_action(
+    district: District, sent: tuple[Code, ...], followed: bool = True
+) -> OperatorAction:
     said = ", ".join(f"{named(district, at, 'code', spec.name)} {to}" for at, spec, to in sent)
     causes = tuple(
         (location, ("codes", tuple((spec.name, to) for at, spec, to in sent if at == location)))
         for location in dict.fromkeys(code[0] for code in sent)
     )
-    return OperatorAction(
-        f"code {said}", causes, tidies=all(code[2] in ("normal", "off") for code in sent)
-    )
+    tidies = followed and all(code[2] in ("normal", "off") for code in sent)
+    return OperatorAction(f"code {said}", causes, tidies=tidies, followed=followed)
 
 
 def switch_codes(district: District, switch: str) -> list[OperatorAction]:
     """The codes that might reverse a power switch."""
     location = district.plan.switches[switch].location
     specs = district.locations[location].codes.values()
-    return [_code(district, ((location, s, "reverse"),)) for s in specs if s.kind == "switch"]
+    return [code_action(district, ((location, s, "reverse"),)) for s in specs if s.kind == "switch"]

@@ -8,6 +8,7 @@ from wayside.district.model import District
 from wayside.safety.rules import severity
 from wayside.units import show_time
 from wayside.verify.masked_faults import explain, worst
+from wayside.verify.parts import PAIR_CELLS
 from wayside.verify.results import Finding, Verdict, Verification
 from wayside.verify.verification import VerifyOptions
 
@@ -72,6 +73,15 @@ def describe(whole: Verification, request: VerifyOptions, keep: Keep) -> Iterato
         f"up to {_count(bounds.trains, 'train')} in either direction, reversals, and a pace of "
         f"{show_time(bounds.pace_ms)}"
     )
+    if whole.shared:
+        yield (
+            "A location has several signal levers, so a plant's signals are worked two at a time, "
+            "every pair, and call-on and fleeting for one route at a time."
+        )
+        yield (
+            f"A pair with more than {PAIR_CELLS} track circuits, and a track with the signals out "
+            f"of it, get {_count(bounds.fewer_trains, 'train')}."
+        )
     for part in whole.parts if whole.parts[1:] else ():
         yield f"  {part.states:>9,}  {part.part}{'' if part.complete else ', unfinished'}"
     yield from _listed(whole.findings, keep)

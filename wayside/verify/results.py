@@ -67,6 +67,8 @@ class Verification:
     findings: list[Finding] = field(default_factory=list)
     verdicts: list[Verdict] = field(default_factory=list)
     races: list[Finding] | None = None
+    shared: bool = False
+    """Whether the codes were shared out among the parts."""
 
     @property
     def complete(self) -> bool:

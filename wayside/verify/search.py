@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 from wayside.safety.rules import Breach, switch_moves
 from wayside.verify.bounds import Bounds
+from wayside.verify.control_table import ControlTable
 from wayside.verify.injected_faults import InjectedFault
 from wayside.verify.judge import Judge, Moment
 from wayside.verify.moves import Arrangement, Move, TrainMoves
 from wayside.verify.operator_actions import OperatorAction, operator_actions, switch_codes
 from wayside.verify.parts import SearchPart
+from wayside.verify.shared_codes import shared_codes
 from wayside.verify.transition import Stimulus, Transition, after
 from wayside.verify.world import DistrictWiring, MoveOutcome, World
 
@@ -60,11 +62,22 @@ class Found(NamedTuple):
 class Space:
     """The states of one part, and the moves between them."""
 
-    def __init__(self, wiring: DistrictWiring, part: SearchPart, bounds: Bounds) -> None:
+    def __init__(
+        self,
+        wiring: DistrictWiring,
+        part: SearchPart,
+        bounds: Bounds,
+        table: ControlTable | None = None,
+    ) -> None:
+        """A part that has a share of the codes needs the `table`."""
         self.wiring, self.part, self.bounds = wiring, part, bounds
         self.judge = Judge(wiring, part)
-        self.train_moves = TrainMoves(wiring.district, wiring.cell_map, part, bounds.trains)
+        trains = bounds.fewer_trains if part.share and part.share.large else bounds.trains
+        self.train_moves = TrainMoves(wiring.district, wiring.cell_map, part, trains)
         self.operator_actions = operator_actions(wiring.district, wiring.cell_map, part)
+        if part.share:
+            assert table is not None
+            self.operator_actions += shared_codes(wiring, table, part)
         self.progress: Callable[[int], None] = lambda states: None
 
     def outcome(self, world: World, how: How) -> MoveOutcome:
@@ -169,7 +182,11 @@ class StateSearch:
             for breach, moment in self.space.breaches(start, how, outcome, moved):
                 self.note(Found(breach, extend(before, start, how, outcome), moment))
         if world and not self.knows(state := self.space.arrive(start[0], outcome, moved)):
-            self.visit(state, extend(before, start, how, outcome))
+            if is_followed(how):
+                self.visit(state, extend(before, start, how, outcome))
+            else:
+                for breach in self.space.judge.state(*state):
+                    self.note(Found(breach, extend(before, start, how, outcome)))
 
     def knows(self, state: State) -> bool:
         return state in self.covered
@@ -187,6 +204,10 @@ class StateSearch:
 
     def note(self, found: Found) -> None:
         self.found.setdefault(found.breach[:2], found)
+
+
+def is_followed(how: How) -> bool:
+    return not isinstance(how, OperatorAction) or how.followed
 
 
 def stimulus_of(how: How) -> Stimulus:

@@ -79,6 +79,7 @@ def verify(
         workers.wrong_side.update(fault for name in wrong for _, fault in equivalent_to[name])
 
     whole = Verification(district.name, races=[] if request.races else None)
+    whole.shared = any(part.share for part in parts)
     whole.parts = [done.searched for job, done in zip(jobs, results, strict=True) if not job.faults]
     whole.verdicts = _verdicts(injected, sorts, results)
     _play(whole, [finding for done in results for finding in done.races], workers)
