@@ -11,8 +11,10 @@ is the alternating fixpoint.) Both start from every relay down. So a stick relay
 can pick up under the hazard, and what a circuit does with its memory is left to `wayside verify`.
 """
 
-from collections import deque
-from collections.abc import Mapping, Sequence
+from collections import defaultdict, deque
+from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 from wayside.aspects import RUN
@@ -27,35 +29,72 @@ ALL = -1
 Located = tuple[str, Fact]
 Inputs = Mapping[Fact, tuple[int, int]]
 """For a track or a switch in some state, the hazards under which it can be so, and is sure to."""
-_Rule = list[list[tuple[int, bool]]]
-"""A condition, with a number for each fact."""
 
 
-class Dependencies(NamedTuple):
+class _Rule(NamedTuple):
+    """One alternative of a fact's condition, with a number for each fact."""
+
+    fact: int
+    needs: list[int]
+    barred_by: list[int]
+
+
+class Dependencies:
     """The facts on which some goals depend, the goals first, and the rules for them."""
 
-    facts: list[Located]
-    rules: dict[int, _Rule]
-    goal_count: int
+    def __init__(self, goals: Sequence[Located]) -> None:
+        self.facts, self._goal_count = list(goals), len(goals)
+        self._derived: set[int] = set()
+        self._rules: list[_Rule] = []
+        self._users: dict[int, list[int]] = defaultdict(list)
+        """The rules that need each fact to hold."""
 
-    def holds_under(self, inputs: Inputs, hazards: int, barred: Mapping[Located, int]) -> int:
-        """Which of these hazards let one of the goals hold.
+    def derive(self, fact: int, alternatives: Iterable[list[tuple[int, bool]]]) -> None:
+        self._derived.add(fact)
+        for each in alternatives:
+            needs = list(dict.fromkeys(number for number, holds in each if holds))
+            for number in needs:
+                self._users[number].append(len(self._rules))
+            self._rules.append(_Rule(fact, needs, [number for number, holds in each if not holds]))
+
+    def _least(self, start: list[int], other: list[int]) -> list[int]:
+        """All that follows from `start`. A fact that must not hold is looked up in `other`."""
+        values, rules = list(start), self._rules
+        # A fact comes before those that it needs, so the last rules are tried first.
+        waiting: Iterable[int] = range(len(rules))
+        while waiting:
+            changed = set()
+            for number in sorted(waiting, reverse=True):
+                fact, needs, barred_by = rules[number]
+                met = ~values[fact]
+                for needed in needs:
+                    if not (met := met & values[needed]):
+                        break
+                else:
+                    for barring in barred_by:
+                        met &= ~other[barring]
+                    if met:
+                        values[fact] |= met
+                        changed.add(fact)
+            waiting = set[int]().union(*(self._users[fact] for fact in changed))
+        return values
+
+    def holds_under(self, inputs: Inputs, hazards: int, barred: Mapping[Located, int]) -> list[int]:
+        """For each goal, which of these hazards let it hold.
 
         `barred` gives the hazards under which a lever or a code is never in some position.
         """
         can, sure = [0] * len(self.facts), [0] * len(self.facts)
         for number, (location, fact) in enumerate(self.facts):
-            if number not in self.rules:
+            if number not in self._derived:
                 free = ~barred.get((location, fact), 0), 0
                 can[number], sure[number] = (0, ALL) if fact == UNKNOWN else inputs.get(fact, free)
         while True:
-            possible = _least(self.rules, can, sure)
-            found = 0
-            for number in range(self.goal_count):
-                found |= possible[number] & hazards
-            if not found:
-                return 0
-            before, sure = sure, _least(self.rules, sure, possible)
+            possible = self._least(can, sure)
+            found = [each & hazards for each in possible[: self._goal_count]]
+            if not any(found):
+                return found
+            before, sure = sure, self._least(sure, possible)
             if sure == before:
                 return found
 
@@ -65,19 +104,23 @@ class DistrictLogic:
         self._district = district
         self._locations: dict[str, Conditions] = {}
         self._conditions: dict[Located, Condition | None] = {}
+        self._last: tuple[tuple[list[Located], int], Dependencies] | None = None
+        """The same is often asked again, for a signal's next route."""
 
     def proceeds_under(self, signal: str, inputs: Inputs, hazards: int, lines: int) -> int:
         """Which of these hazards let the signal show proceed."""
         home = self._district.plan.signals[signal].site.location
         goals = [(home, Fact(f"signal {signal}", aspect)) for aspect in PROCEED_ASPECTS]
-        return self.about(goals, lines).holds_under(inputs, hazards, {})
+        return reduce(or_, self.about(goals, lines).holds_under(inputs, hazards, {}))
 
     def about(self, goals: Sequence[Located], lines: int) -> Dependencies:
         """Energy is followed over this many lines in a row. Beyond them a line is in any state."""
-        facts = list(goals)
+        if self._last and self._last[0] == (goals, lines):
+            return self._last[1]
+        found = Dependencies(goals)
+        self._last, facts = ((list(goals), lines), found), found.facts
         numbers = {fact: number for number, fact in enumerate(facts)}
         ahead = deque((fact, 0) for fact in facts)
-        rules: dict[int, _Rule] = {}
         while ahead:
             (location, fact), crossed = ahead.popleft()
             at, condition = location, self._condition(location, fact)
@@ -85,7 +128,6 @@ class DistrictLogic:
                 at, condition = self._district.lines[name_of(fact.part)].feeder, [((fact, True),)]
             if condition is None:
                 continue
-            rule = rules[numbers[location, fact]] = []
             for alternative in condition:
                 for needed, _ in alternative:
                     if (at, needed) not in numbers:
@@ -95,8 +137,9 @@ class DistrictLogic:
                             ahead.appendleft((facts[-1], crossed))
                         else:
                             ahead.append((facts[-1], crossed + 1))
-                rule.append([(numbers[at, needed], holds) for needed, holds in alternative])
-        return Dependencies(facts, rules, len(goals))
+            numbered = ([(numbers[at, need], holds) for need, holds in each] for each in condition)
+            found.derive(numbers[location, fact], numbered)
+        return found
 
     def _condition(self, location: str, fact: Fact) -> Condition | None:
         if (location, fact) not in self._conditions:
@@ -104,24 +147,3 @@ class DistrictLogic:
                 self._locations[location] = Conditions(self._district.locations[location])
             self._conditions[location, fact] = self._locations[location].of(fact)
         return self._conditions[location, fact]
-
-
-def _least(rules: Mapping[int, _Rule], start: list[int], other: list[int]) -> list[int]:
-    """All that follows from `start`. A fact that must not hold is looked up in `other`."""
-    values, waiting = list(start), dict.fromkeys(rules)
-    users: dict[int, list[int]] = {}
-    for number, rule in rules.items():
-        for needed in {needed for alternative in rule for needed, holds in alternative if holds}:
-            users.setdefault(needed, []).append(number)
-    while waiting:
-        number, _ = waiting.popitem()
-        value = values[number]
-        for alternative in rules[number]:
-            met = ALL
-            for needed, holds in alternative:
-                met &= values[needed] if holds else ~other[needed]
-            value |= met
-        if value != values[number]:
-            values[number] = value
-            waiting.update(dict.fromkeys(users.get(number, ())))
-    return values
