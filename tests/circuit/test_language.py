@@ -75,7 +75,7 @@ def test_a_typical_is_installed_with_its_own_values_each_time():
 
 def test_typicals_that_multiply_are_refused():
     typicals = {f"t{n}": f"use t{n + 1}\n" * 50 for n in range(6)} | {"t6": ""}
-    with pytest.raises(InputError, match="expand past 50,000 words"):
+    with pytest.raises(InputError, match="expand past 200,000 words"):
         circuits("use t0", **typicals)
 
 

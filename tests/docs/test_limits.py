@@ -24,6 +24,7 @@ CONSTANTS = {
     "Claims in a rule": "district.never:MAX_CLAIMS",
     "Depth of brackets in a circuit": "circuit.syntax:MAX_NESTING",
     "Depth of `use`": "circuit.typicals:MAX_DEPTH",
+    "Home signals of one interlocking": "design.layout:MAX_HOMES",
     "Words and marks in a circuit file": "circuit.tokens:MAX_TOKENS",
     "Characters in an expanded word": "circuit.typicals:MAX_WORD_CHARS",
     "Loads joined in one network": "circuit.build:MAX_LOADS",

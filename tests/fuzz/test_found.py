@@ -26,8 +26,8 @@ REFUSED = {
     "long decimal": ("name = " + "9" * 5000, "", "number is too long"),
     "windows path": ('title = "C:\\Users"', "", "write a path with /"),
     "locations": (PLAN + "".join(f"[location.L{n}]\n" for n in range(MAX_LOCATIONS)), "", "at most 2,500 locations"),
-    "words": (OWN, "a " * (MAX_TOKENS + 1), "at most 50,000 words"),
-    "lists": (OWN + "with = { p = [" + "1," * 2000 + "] }", "parameter p\nB - " + "{p} - " * 5000 + "N", "expand past 50,000"),
+    "words": (OWN, "a " * (MAX_TOKENS + 1), "at most 200,000 words"),
+    "lists": (OWN + "with = { p = [" + "1," * 2000 + "] }", "parameter p\nB - " + "{p} - " * 5000 + "N", "expand past 200,000"),
 }  # fmt: skip
 
 

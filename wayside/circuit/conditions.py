@@ -105,7 +105,7 @@ class Conditions:
         keys = (PLUS, MINUS, BACK + PLUS, BACK + MINUS)
         self._paths |= {load: {key: [] for key in keys} for load in network.loads}
         has_phases = bool(self._interrupts(network.contacts))
-        search, in_series = Search(network, through_loads=True), set[Load]()
+        search, in_series = Search(network, through_loads=True, thorough=True), set[Load]()
         for source, path in search.paths():
             contacts = [each for edge in path for each in self._closed(edge)]
             # In the back phase an interrupter is on its back contacts, whether it runs or not.

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from wayside.circuit.model import Contact, Load, Network, Source
 
 MAX_STEPS = 20_000
+MAX_THOROUGH_STEPS = 2_000_000
 
 Edge = Contact | Load
 
@@ -13,10 +14,14 @@ Edge = Contact | Load
 class Search:
     """Walks from one pole of a source to the other, over contacts that can be closed together.
 
-    The number of paths can grow exponentially, so the walk ends after MAX_STEPS and says so.
+    The number of paths can grow exponentially, so the walk ends after MAX_STEPS and says so. A
+    `thorough` one has steps enough for a path between every two ends of a large network, as one
+    that is shaped like a plant's track has.
     """
 
-    def __init__(self, network: Network, through_loads: bool) -> None:
+    def __init__(self, network: Network, through_loads: bool, thorough: bool = False) -> None:
+        enough = min(len(network.edges) ** 2, MAX_THOROUGH_STEPS)
+        self._most_steps = max(MAX_STEPS, enough * thorough)
         self.cut_short = False
         self._steps = 0
         self._sources = network.sources
@@ -33,7 +38,7 @@ class Search:
             while stack:
                 nodes, path = stack.pop()
                 self._steps += 1 + len(path) // 32
-                if self._steps > MAX_STEPS:
+                if self._steps > self._most_steps:
                     self.cut_short = True
                     return
                 if nodes[-1] == goal:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from wayside.errors import InputError, Place
 from wayside.text import plain
 
-MAX_TOKENS = 50_000
+MAX_TOKENS = 200_000
 MAX_PURPOSE_CHARS = 2000
 
 # A hyphen inside a word belongs to it (2-4TR, slow-release); a series joint stands apart.

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from itertools import chain, count
 from pathlib import Path
 
+from wayside.circuit.tokens import MAX_TOKENS, statements
 from wayside.design.checksums import stamped
 from wayside.design.designer import Design
 from wayside.design.own_circuits import OwnCircuits, own_circuits
@@ -217,6 +218,18 @@ def _check_sizes(path: Path, files: Mapping[str, str]) -> None:
             f"{MAX_DISTRICT_BYTES:,} in all; divide the plan into several districts",
             Place(str(path)),
         )
+    for name, size in sizes.items():
+        # A word with its space takes more than two bytes, so most files need no counting.
+        if name.endswith(".circuit") and size > 2 * MAX_TOKENS:
+            try:
+                statements(files[name], name)
+            except InputError:
+                raise TooLarge(
+                    f"the circuits of {name.removesuffix('.circuit')} would be over the limit of "
+                    f"{MAX_TOKENS:,} words; leave a yard there unsignalled, or divide the "
+                    "interlocking with signals",
+                    Place(str(path)),
+                ) from None
 
 
 def _check_that_it_loads(

@@ -15,9 +15,13 @@ from wayside.design.spacing import space_signals
 from wayside.design.stretches import cut_stretches
 from wayside.design.time_release import TimeRelease, TimeReleases
 from wayside.district.bare import BarePlan
+from wayside.district.limits import TooLarge
 from wayside.errors import InputError
 from wayside.track.lowering import lower
 from wayside.track.sections import Sections
+
+MAX_HOMES = 120
+"""In one plant. With more, its circuits would be too many for a location."""
 
 
 class SignalLayout:
@@ -29,6 +33,12 @@ class SignalLayout:
         self.distances = distances = Distances(bare)
         self.stretches = stretches = cut_stretches(bare.graph, method, distances, self.notes)
         self.plants = plants = find_plants(stretches, sections, distances)
+        for plant in (plant for plant in plants if len(plant.homes) > MAX_HOMES):
+            raise TooLarge(
+                f"the interlocking at {plant.appliances[0]} would have over {MAX_HOMES} home "
+                "signals; leave a yard there unsignalled",
+                plant.appliances[0].place,
+            )
         for stretch in stretches:
             space_signals(stretch, sections, distances)
         if not any(stretch.spots for stretch in stretches):

@@ -138,7 +138,7 @@ def _measure(installations: Mapping[str, Sequence[_Installation]], sources: Sour
             if mistakes == ENOUGH_ERRORS:
                 return
         # A location that is past its own limit is refused as that, when it is built.
-        words += min(installer.words, 5 * MAX_TOKENS)
+        words += min(installer.words, 2 * MAX_TOKENS)
         if words > MAX_DISTRICT_WORDS:
             raise TooLarge(
                 f"the district's circuits expand past {MAX_DISTRICT_WORDS:,} words in all at "

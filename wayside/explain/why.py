@@ -76,7 +76,7 @@ class _Way(NamedTuple):
 
 @lru_cache(_NETWORKS_KEPT)
 def _paths(network: Network) -> list[tuple[Source, tuple[Edge, ...]]]:
-    return list(Search(network, through_loads=True).paths())
+    return list(Search(network, through_loads=True, thorough=True).paths())
 
 
 def _ways(
