@@ -109,11 +109,10 @@ class Blocks:
         return Detector(f"{start}XR", home.location, f"{start}XP", meaning)
 
     def tracks_from(self, signal: DesignedSignal, way: int, length_m: float) -> list[Detector]:
-        """Those within this distance of a signal on its own stretch, the nearest first."""
+        """Those that begin within this distance of a signal on its stretch, the nearest first."""
         west, east = sorted((signal.spot.x, signal.spot.x + way * length_m))
-        return [
-            self.track(each) for each in self.circuits.between(signal.stretch, west, east)[::way]
-        ]
+        names = self.circuits.between(signal.stretch, west, east, partly=True)
+        return [self.track(each) for each in names[::way]]
 
     def _add_block_of(self, signal: DesignedSignal) -> None:
         if not signal.plant:

@@ -29,6 +29,8 @@ from wayside.track.plan import Plan
 
 SHORTEST_CIRCUIT = 0.6
 """Appliances nearer together than this share of the clearance have one track circuit."""
+NEAR_JOINT_M = 0.5
+"""A place so near a joint is taken to be at it."""
 
 
 @dataclass(eq=False)
@@ -79,17 +81,26 @@ class TrackCircuits:
         self._join_given(stretches)
         self._name(every, stretches)
 
-    def between(self, stretch: Stretch, west: float, east: float) -> list[str]:
-        """From west to east. On a ring, either place may be a lap out."""
+    def between(
+        self, stretch: Stretch, west: float, east: float, partly: bool = False
+    ) -> list[str]:
+        """From west to east. On a ring, either place may be a lap out. With `partly`, the two
+        places need not be joints, and a circuit that runs on beyond them counts."""
+        within = self._reaching if partly else self._within
         laps = (-1, 0, 1) if stretch.ends[1] is OpenEnd.RING else (0,)
         spans = ((west - n * stretch.length_m, east - n * stretch.length_m) for n in laps)
-        found = (each.track for span in spans for each in self._within(stretch, *span))
+        found = (each.track for span in spans for each in within(stretch, *span))
         return list(dict.fromkeys(filter(None, found)))
 
     def _within(self, stretch: Stretch, west: float, east: float) -> list[Length]:
         lengths = self.lengths[stretch]
         first = bisect_left(lengths, west, key=lambda each: each.middle)
         return lengths[first : bisect_right(lengths, east, key=lambda each: each.middle)]
+
+    def _reaching(self, stretch: Stretch, west: float, east: float) -> list[Length]:
+        lengths = self.lengths[stretch]
+        first = bisect_right(lengths, west + NEAR_JOINT_M, key=lambda each: each.east)
+        return lengths[first : bisect_left(lengths, east - NEAR_JOINT_M, key=lambda e: e.west)]
 
     def _of(self, track: PlantTrack) -> list[Length]:
         return self._within(track.stretch, track.xs[-1], track.xs[1])
