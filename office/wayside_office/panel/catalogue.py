@@ -25,7 +25,13 @@ def catalogue(district: District, layout: Layout) -> dict[str, Any]:
             if kind in FINDABLE
         ],
         "controls": [
-            {"location": location, "name": name, "kind": spec.kind, "positions": spec.positions}
+            {
+                "location": location,
+                "name": name,
+                "kind": spec.kind,
+                "positions": spec.positions,
+                "done": {position: relays[-1] for position, relays in spec.answers.items()},
+            }
             for location, circuits in district.locations.items()
             for name, spec in circuits.codes.items()
         ],

@@ -82,40 +82,80 @@ function signalLamps(readings, signals) {
   return sides.length || shown.some(([aspect]) => !aspect) ? sides : ["normal"];
 }
 
-function controlPoint(location, controls, signals, { say, explain }) {
-  const colours = { switch: ["green", "amber"], signal: ["green", "red", "green"] };
-  const switchFirst = controls.toSorted((a, b) => (b.kind === "switch") - (a.kind === "switch"));
-  const parts = switchFirst.map((control) => ({
-    ...control,
-    key: `${location}.${control.name}`,
-    ...(colours[control.kind]
-      ? lever(control, control.kind, colours[control.kind], () => {})
-      : toggle(control)),
-  }));
-  const elements = (isLever) =>
-    parts.filter((p) => p.kind in colours === isLever).map((p) => p.element);
-  const held = html("button", {
-    class: "held",
-    title: "Show all of it",
-    click: () => explain(location, held.dataset.all),
-  });
+// The positions whose last relay is up: a switch in correspondence, or a signal that has cleared.
+function carriedOut({ done }, readings) {
+  return Object.keys(done).filter((position) => readings[`relay ${done[position]}`] === "up");
+}
 
+function indication(part, readings, signals, alone) {
+  if (part.kind === "switch") {
+    const lies = readings[`switch ${part.name}`];
+    return lies in part.done ? carriedOut(part, readings).filter((each) => each === lies) : [lies];
+  }
+  if (alone || !Object.keys(part.done).length) return signalLamps(readings, signals);
+  const sides = carriedOut(part, readings);
+  return sides.length || !readings[`signal ${signals[0]?.[1]}`] ? sides : ["normal"];
+}
+
+// One button codes a control point that has one signal lever. With more, each lever has its own,
+// or to code one would ask again for signals that their trains have long since passed.
+function columns(location, parts) {
+  const levers = parts.filter((part) => part.isLever);
+  if (levers.filter((part) => part.kind === "signal").length < 2) return [[location, parts]];
+  const leverOf = (part) =>
+    part.isLever
+      ? part
+      : (levers.find(({ kind, name }) => kind === "signal" && part.name.slice(0, -1) === name) ??
+        part);
+  const heads = [...new Set(parts.map(leverOf))];
+  return heads.map((head) => [
+    `${location} ${head.name}`,
+    parts.filter((part) => leverOf(part) === head),
+  ]);
+}
+
+function column(title, parts, say) {
   function code() {
     const sent = parts.filter((part) => part.kind !== "call-on" || part.get() === "on");
     say(`code ${sent.map((part) => `${part.key} ${part.get()}`).join(", ")}`);
     for (const part of parts) if (part.kind === "call-on") part.set("off");
   }
 
+  const elements = (isLever) => parts.filter((p) => p.isLever === isLever).map((p) => p.element);
   const button = html(
     "button",
-    { class: "code-button", "aria-label": `Code ${location}`, click: code },
+    { class: "code-button", "aria-label": `Code ${title}`, click: code },
     "CODE",
   );
+  return html(
+    "div",
+    { class: "column" },
+    html("div", { class: "row" }, ...elements(true)),
+    html("div", { class: "under" }, html("div", { class: "toggles" }, ...elements(false)), button),
+  );
+}
+
+function controlPoint(location, controls, signals, { say, explain }) {
+  const colours = { switch: ["green", "amber"], signal: ["green", "red", "green"] };
+  const switchFirst = controls.toSorted((a, b) => (b.kind === "switch") - (a.kind === "switch"));
+  const parts = switchFirst.map((control) => ({
+    ...control,
+    key: `${location}.${control.name}`,
+    isLever: control.kind in colours,
+    ...(colours[control.kind]
+      ? lever(control, control.kind, colours[control.kind], () => {})
+      : toggle(control)),
+  }));
+  const groups = columns(location, parts);
+  const held = html("button", {
+    class: "held",
+    title: "Show all of it",
+    click: () => explain(location, held.dataset.all),
+  });
   return {
     location,
     body: [
-      html("div", { class: "row" }, ...elements(true)),
-      html("div", { class: "under" }, ...elements(false), button),
+      html("div", { class: "row" }, ...groups.map(([title, own]) => column(title, own, say))),
       held,
     ],
     show(state, readings) {
@@ -123,11 +163,7 @@ function controlPoint(location, controls, signals, { say, explain }) {
         if (part.coded !== state.levers[part.key]) part.set(state.levers[part.key]);
         part.coded = state.levers[part.key];
         part.element.classList.toggle("uncoded", part.get() !== part.coded);
-        part.light(
-          part.kind === "switch"
-            ? [readings[`switch ${part.name}`]]
-            : signalLamps(readings, signals),
-        );
+        part.light(indication(part, readings, signals, groups.length === 1));
       }
       const causes = parts
         .filter((part) => state.held[part.key])
