@@ -42,14 +42,14 @@ bench: .venv/installed-dev
 DESIGNED := $(addprefix wayside/library/districts/,oval double-track junction)
 
 designs: .venv/installed
-	for folder in $(DESIGNED); do $(BIN)/wayside design $$folder || exit; done
+	for folder in $(DESIGNED); do rm -f $$folder/signalled.toml; $(BIN)/wayside design $$folder || exit; done
 
 pictures: .venv/installed
 	mkdir -p docs/images
 	for name in $$($(BIN)/wayside list | cut -d' ' -f1); do \
 	    $(BIN)/wayside draw $$name -o docs/images/$$name.svg || exit; \
 	done
-	for name in oval wye junction drawn; do \
+	for name in wye drawn; do \
 	    $(BIN)/wayside draw tests/plans/$$name -o docs/images/$$name.svg || exit; \
 	done
 	$(BIN)/wayside draw apb-walker C -o docs/images/apb-walker-C.svg

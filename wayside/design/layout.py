@@ -32,6 +32,11 @@ class SignalLayout:
         given, sections = bare.graph.plan, Sections(bare.graph)
         self.distances = distances = Distances(bare)
         self.stretches = stretches = cut_stretches(bare.graph, method, distances, self.notes)
+        both_ways = (s for s in stretches if s.method == "abs" and s.ways[1:] and not s.dark)
+        for name in dict.fromkeys(each.road.name for each in both_ways if len(each.ports) < 2):
+            self.notes.append(
+                f"{name} has no current of traffic, so it is signalled both ways, as APB."
+            )
         self.plants = plants = find_plants(stretches, sections, distances)
         for plant in (plant for plant in plants if len(plant.homes) > MAX_HOMES):
             raise TooLarge(

@@ -79,11 +79,11 @@ class Cases:
         key = location, kind, name.casefold()
         if key in self._declared:
             raise InputError(
-                f"at location {location}, {self._declared[key]} and {heading.lower()} would both "
+                f"at location {location}, {self._declared[key]} and {_lowered(heading)} would both "
                 f"have a {kind} {name}; give one of the two a name that is less like the other's",
                 next(iter(self._plan.roads.values())).place,
             )
-        self._declared[key] = heading.lower()
+        self._declared[key] = _lowered(heading)
 
     def has_contact(self, location: str, relay: str) -> bool:
         return relay in self._contacts[location]
@@ -140,3 +140,7 @@ class Cases:
             return f"# The circuits of location {location}.\n{''.join(parts)}"
 
         return {location: text(location, groups) for location, groups in self._texts.items()}
+
+
+def _lowered(heading: str) -> str:
+    return heading[0].lower() + heading[1:]

@@ -169,6 +169,8 @@ def cuttings(whole: list[tuple[float, float]], left: float, right: float) -> lis
                     break
                 cuts.append(near[::way][-1])
             ways.append(sorted(cuts[1:]))
+        # With many line wires under it, a figure may fit best if it is not cut at all.
+        ways.append([])
     return ways
 
 
