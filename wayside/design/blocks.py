@@ -155,7 +155,10 @@ class Blocks:
         """Whether an opposing train that puts it to stop does so to the signal in its rear."""
         block = self.ahead.get(signal)
         ends = signal.role in (SignalRole.HEADBLOCK, SignalRole.ENTERING)
-        return bool(block and block.two_way) and not ends and signal not in self._ring_starts
+        if ends or not (block and block.two_way and block.detectors):
+            return False
+        behind = self.behind[signal]
+        return bool(behind.signal or behind.exit) and signal not in self._ring_starts
 
     def _open_rings(self) -> None:
         """Round a loop, the signals cannot all wait for each other."""

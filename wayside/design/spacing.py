@@ -136,9 +136,9 @@ class _Spacer:
                     site.place,
                 )
             ends = (side for side in (-1, 1) if abs(x - stretch.xs[side]) < SAME_M)
-            if any(stretch.ends[side] is not OpenEnd.RING for side in ends):
+            if any(stretch.ends[side] is OpenEnd.BUMPER for side in ends):
                 raise InputError(
-                    f"signal {site.signals[way][0]} stands at the very end of {stretch.road.name}; "
+                    f"signal {site.signals[way][0]} stands at the bumper of {stretch.road.name}; "
                     "put some track on each side of it",
                     site.place,
                 )

@@ -90,7 +90,8 @@ class Exits:
             return CLOSED
         if blocks.passes_stop_on(following) or not blocks.ahead[following].signalled:
             return CLOSED
-        return self._cases.repeated(blocks.ahead[following].detectors[0], exit.location)
+        first = blocks.ahead[following].detectors[:1]
+        return series(*(self._cases.repeated(each, exit.location) for each in first))
 
     def _add_traffic(self, exit: DesignedSignal, far: DesignedSignal, returning: str) -> None:
         start, stick = stem(exit.name), self._lines.exit_stick(exit)
