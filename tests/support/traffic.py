@@ -33,5 +33,6 @@ def keep_running(simulation, hours):
                 seen.update(["following"] * (not one.bypassed))
     # With no overlap, two trains that come to a meet together can drop each other's signal.
     allowed = None if district.name == "valley" else IncidentKind.OVERRAN
-    assert [each.text for each in incidents if each.kind is not allowed] == []
+    texts = [each.text for each in incidents if each.kind is not allowed]
+    assert not texts, f"incidents: {texts}"
     return railroad, seen
