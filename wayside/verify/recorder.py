@@ -12,7 +12,7 @@ from typing import Any
 
 from wayside.actor.reports import Fault
 from wayside.circuit.engine import RelayCase, Saved
-from wayside.circuit.model import MOVING, Circuits
+from wayside.circuit.model import MOVING, Circuits, name_of
 from wayside.field.faults import FaultEffects, effects_of
 from wayside.verify.survey import Survey
 
@@ -100,6 +100,13 @@ class Recorder:
 
     def reading(self, rest: Rest, part: str) -> str:
         return rest.saved.readings[self.index[part]]
+
+    def part_run(self, rest: Rest) -> bool:
+        """Whether one of its slow time-element relays has run some of its time."""
+        relays = self.circuits.relays
+        return any(
+            due < relays[name_of(part)].pick_up_ms * STRETCH for part, due in rest.saved.timers
+        )
 
     def after_waiting(self, rest: Rest, ms: int) -> Rest:
         timers = tuple((part, due - ms * STRETCH) for part, due in rest.saved.timers)

@@ -13,6 +13,7 @@ from wayside.verify.judge import Judge, Moment
 from wayside.verify.moves import Arrangement, Move, TrainMoves
 from wayside.verify.operator_actions import OperatorAction, operator_actions, switch_codes
 from wayside.verify.parts import SearchPart
+from wayside.verify.recorder import Recorder
 from wayside.verify.shared_codes import shared_codes
 from wayside.verify.transition import Stimulus, Transition, after
 from wayside.verify.world import DistrictWiring, MoveOutcome, World
@@ -105,6 +106,23 @@ class Space:
         if world.fault:
             yield HEAL, self.outcome(world, HEAL), traffic.calm
 
+    def goes_on(self, before: World, how: How, world: World) -> bool:
+        """Whether the search goes on from where this move leads, and does not only judge that.
+
+        Slow timers that are started by turns can be out of step by any amount, and each amount is
+        a state. So a part with a share of the codes starts none while another is part run.
+        """
+        if not self.part.share:
+            return True
+        if how is WAIT or len(world.timers) < 2:
+            return is_followed(how)
+        starts = any(
+            not set(new.saved.timers) <= set(old.saved.timers)
+            for old, new in zip(before.rests, world.rests, strict=True)
+        )
+        part_run = any(map(Recorder.part_run, self.wiring.recorders, world.rests))
+        return is_followed(how) and not (starts and part_run)
+
     def arrive(self, before: World, outcome: MoveOutcome, traffic: Arrangement) -> State:
         world = outcome.world
         assert world
@@ -182,7 +200,7 @@ class StateSearch:
             for breach, moment in self.space.breaches(start, how, outcome, moved):
                 self.note(Found(breach, extend(before, start, how, outcome), moment))
         if world and not self.knows(state := self.space.arrive(start[0], outcome, moved)):
-            if is_followed(how):
+            if self.space.goes_on(start[0], how, world):
                 self.visit(state, extend(before, start, how, outcome))
             else:
                 for breach in self.space.judge.state(*state):
