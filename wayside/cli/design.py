@@ -40,6 +40,8 @@ def _notes(written: WrittenDesign) -> Iterator[str]:
     left_out += (f"{name} at {place}" for place, names in own.left_out.items() for name in names)
     if left_out:
         yield f"These circuits of your own are left out: {', '.join(left_out)}."
+    if left_out and written.scripted:
+        yield "The script under [traffic] may name their parts; if so, take it out."
     for name in changes.kept:
         yield f"Your edited {name} is kept, as the design has nothing new for it."
     for name, backup in changes.backups.items():

@@ -45,7 +45,7 @@ def list_districts() -> None:
 def new(folder: Path, source: str) -> None:
     """Copy a district, with its circuits and scenarios, into a folder to edit.
 
-    Every district in the library but valley is a historic scheme, and keeps its weaknesses.
+    A copy of a historic scheme keeps its weaknesses.
     """
     district = load_district(source)
     name = "-".join(re.findall(r"\w+", folder.resolve().name))

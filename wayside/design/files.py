@@ -61,6 +61,8 @@ class WrittenDesign:
     design: Design
     own: OwnCircuits
     changes: FolderChanges
+    scripted: bool
+    """Whether the district has a traffic script."""
 
 
 def write_design(
@@ -94,7 +96,7 @@ def write_design(
     _check_sizes(path, files)
     _check_that_it_loads(path, file, files, whole=own.any_kept or "never" in file.document)
     apply_changes(path.parent, changes)
-    return WrittenDesign(bare, path, method, design, own, changes)
+    return WrittenDesign(bare, path, method, design, own, changes, bool(scripts))
 
 
 def _district_file(reference: str) -> Path:

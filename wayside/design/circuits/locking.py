@@ -129,6 +129,7 @@ class PlantLocking:
     def _add_stick(self, name: str, ends: list[Port | DesignedSignal]) -> None:
         """It is held down by the stick behind it, and then by the train itself."""
         beside, behind, holds = self.conflicts.beside, list[Contacts](), list[str]()
+        timers = []
         for end in ends:
             track = self._plant.track_at[end]
             start = track.other(end)
@@ -140,6 +141,8 @@ class PlantLocking:
             else:
                 behind.append(series(back(f"{stem(start.name)}RC"), f"{stem(start.name)}AS"))
                 holds += track.tracks
+                # A time element that sticks up gives no time, so it must not free the route.
+                timers.append(back(f"{stem(start.name)}TE"))
         first = ends[0]
         self._cases.sheet(self._plant.location, "Route locking").add(
             "route-stick",
@@ -148,5 +151,5 @@ class PlantLocking:
             if isinstance(first, Port)
             else f"out past signal {first.name}",
             behind=series(*behind),
-            clear=proved_clear(holds),
+            clear=series(proved_clear(holds), *timers),
         )
