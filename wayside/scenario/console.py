@@ -4,8 +4,10 @@ Its work is written as generators that yield what they are waiting for, so the v
 code runs under both drivers.
 """
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import suppress
+from itertools import compress
+from operator import ne
 from typing import Any, NamedTuple, TypeVar
 
 from wayside.actor.latest_reports import LatestReports
@@ -181,7 +183,7 @@ class Console:
         if before is readings or before == readings:
             return
         moment = self.reports.snapshot()
-        for part in changes or {**before, **readings}:
+        for part in changes or _differing(before, readings):
             old, new = before.get(part), readings.get(part)
             if old == new:
                 continue
@@ -241,3 +243,10 @@ class Console:
             raise Failure(f"{member} does not answer; 'wayside status' shows what is running")
         if refusal:
             raise Refusal(refusal)
+
+
+def _differing(before: Readings, after: Readings) -> Iterable[str]:
+    """Every part that may differ, in order. A member nearly always reports the same parts."""
+    if len(before) == len(after) and before.keys() == after.keys():
+        return compress(before, map(ne, before.values(), map(after.__getitem__, before)))
+    return {**before, **after}

@@ -1,5 +1,7 @@
 """What a location would do with a code, as far as its circuits and its last report show."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 
@@ -17,16 +19,33 @@ class Forecast:
             for position, relays in spec.answers.items()
         }
         self._needs_its_route = cache(self._is_dropped_without_a_route)
+        self._first_answers: dict[str, list[tuple[Code, str]]] = defaultdict(list)
+        """By the kind of lever."""
+        for code, relays in self._answers.items():
+            self._first_answers[circuits.codes[code.lever].kind].append((code, relays[0]))
+        self._parts = [*dict.fromkeys(self._parts_that_matter())]
+        self._state: list[str | None] = []
         self.readings: Readings = {}
+
+    def _parts_that_matter(self) -> Iterator[str]:
+        yield from (f"switch {name}" for name in self._circuits.switches)
+        for code, relays in self._answers.items():
+            yield from (relays[0], relays[-1])
+            is_call = self._circuits.codes[code.lever].kind == "switch"
+            for relay in relays if is_call else relays[:2]:
+                for network, _ in self._circuits.loads_of(relay):
+                    yield from network.parts
+
+    def take_in(self, readings: Readings) -> bool:
+        """Says whether the new report could change any of its answers."""
+        before, self._state = self._state, list(map(readings.get, self._parts))
+        self.readings = readings
+        return before != self._state
 
     def in_hand(self, kind: str) -> list[Code]:
         """The codes for one kind of lever that it has taken, and still holds."""
-        codes, readings = self._circuits.codes, self.readings
-        return [
-            code
-            for code, relays in self._answers.items()
-            if readings.get(relays[0]) == "up" and codes[code.lever].kind == kind
-        ]
+        reading = self.readings.get
+        return [code for code, relay in self._first_answers[kind] if reading(relay) == "up"]
 
     def is_carried_out(self, code: Code) -> bool:
         return code in self._answers and self.readings.get(self._answers[code][-1]) == "up"

@@ -45,8 +45,8 @@ class Routing:
         lining, readings = self._linings.get(location), self._reports.readings(location)
         if lining is None or readings is lining.field.readings:
             return False
-        lining.field.readings = readings
-        self._to_look_at.update((location, *self._watching.pop(location, ())))
+        if lining.field.take_in(readings):
+            self._to_look_at.update((location, *self._watching.pop(location, ())))
         return True
 
     def note_train(self, before: Authority | None, after: Authority | None) -> None:
@@ -118,7 +118,7 @@ class Routing:
             lining = self._linings[location]
             positions |= {f"{location}.{lever}": position for lever, position in lining.codes(now)}
             self._retries.set(location, lining.deadline)
-        self._to_look_at.clear()
+            self._to_look_at.remove(location)
         return positions
 
     def _is_held_at(self, asker: str, mast: Mast) -> bool:
