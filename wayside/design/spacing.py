@@ -249,7 +249,7 @@ class _Spacer:
         ring = stretch.ends[1] is OpenEnd.RING
         for west, east in self._stations:
             usual_x = west.x - distances.warning_m(stretch.road)
-            rooms_m = [west.x - distances.rounded(stretch, usual_x, 1)]
+            rooms_m = [west.x - distances.rounded(stretch, usual_x, -1)]
             for side, spot in ((-1, west), (1, east)):
                 xs = [each.x for each in stretch.spots] + [stretch.xs[side]] * (not ring)
                 gaps_m = (side * (x - spot.x) for x in xs)

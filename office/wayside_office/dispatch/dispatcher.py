@@ -10,6 +10,8 @@ from typing import Any
 
 from wayside.actor.reports import TrainState
 from wayside.district.model import District
+from wayside.track.course import taking
+from wayside.track.graph import walk
 from wayside.track.sections import Section
 from wayside_office.dispatch.authority import Authority
 from wayside_office.dispatch.cutting_back import Order
@@ -93,18 +95,25 @@ def face_to_face(sheet: Sheet) -> Iterator[str]:
         if each.train.stopped and section.on_plan:
             place = each.train.head - start_m, name
             foremost[section] = max(place, foremost.get(section, place))
+    meets = {name: _met(sheet, section, foremost) for section, (_, name) in foremost.items()}
     told: set[str] = set()
     for section in sorted(foremost, key=lambda section: -section.legs[0].way):
-        along_m, name = foremost[section]
-        while section.reverse not in foremost and section.onward and not section.bypassed:
-            section, along_m = section.onward[0][1], 0
-            if section.bypassed or section in foremost:
-                break
-        else:
-            its_m, other = foremost.get(section.reverse, (inf, ""))
-            if along_m + its_m <= section.length_m and name not in told:
-                told.add(other)
-                yield f"trains {name} and {other} face each other on single track; {_REMEDY}"
+        name = foremost[section][1]
+        if (other := meets[name]) and meets[other] == name and name not in told:
+            told.add(other)
+            yield f"trains {name} and {other} face each other on single track; {_REMEDY}"
+
+
+def _met(sheet: Sheet, section: Section, foremost: dict[Section, tuple[float, str]]) -> str:
+    """The opposing train that the foremost one of a section would come to, as it is ordered."""
+    along_m, name = foremost[section]
+    diverges = taking(sheet.trains[name].train.takes)
+    while section.reverse not in foremost and section.onward and not section.bypassed:
+        section, along_m = sheet.sections.of[next(walk(section.legs[-1], diverges)).to][0], 0
+        if section.bypassed or section in foremost:
+            return ""
+    its_m, other = foremost.get(section.reverse, (inf, ""))
+    return other if along_m + its_m <= section.length_m else ""
 
 
 def _ordering(order: Order) -> dict[str, Any]:
