@@ -1,12 +1,11 @@
 """A plan that is written as text reads back as the same plan."""
 
-from random import Random
 from textwrap import dedent
 
 import pytest
 
-from tests.support.plans import EXAMPLES, PLANS, tangle
-from tests.support.random_plans import random_plan
+from tests.support.bare_plans import bare_plan, tangled_plan
+from tests.support.plans import EXAMPLES, PLANS
 from wayside.design.plan_text import plan_text, step_m
 from wayside.district.bare import load_bare, read_bare
 from wayside.district.sources import Sources, library_districts
@@ -58,8 +57,8 @@ def test_every_example_reads_back_the_same(name):
 
 def test_random_plans_read_back_the_same():
     for seed in range(60):
-        round_trip(bare(random_plan(seed)))
-        round_trip(bare(tangle(Random(seed))))
+        round_trip(bare(bare_plan(seed)))
+        round_trip(bare(tangled_plan(seed)))
 
 
 def test_the_text_is_tidy():

@@ -3,12 +3,12 @@
 import re
 from itertools import combinations, pairwise
 from math import atan2, degrees, dist
-from random import Random
 
 import pytest
 
-from tests.drawing.shapes import NAMES, random_district, shape, train_on, with_signals
-from tests.support.plans import tangle, written
+from tests.drawing.shapes import NAMES, shape, train_on, with_signals
+from tests.support.bare_plans import dark_plan, tangled_plan
+from tests.support.plans import written
 from tests.support.virtual import library
 from wayside.district.load import load_bundle
 from wayside.district.sources import library_districts
@@ -109,13 +109,13 @@ def test_the_library_is_legible():
 
 def test_random_plans_are_legible():
     for seed in range(20):
-        check(random_district(seed))
-        check(written(tangle(Random(seed))))
+        check(written(dark_plan(seed)))
+        check(written(tangled_plan(seed)))
 
 
 def test_the_same_plan_is_always_drawn_the_same():
     for seed in range(3):
-        districts = [random_district(seed) for _ in range(3)]
+        districts = [written(dark_plan(seed)) for _ in range(3)]
         assert len({svg.markup(track_diagram(each, Layout(each))) for each in districts}) == 1
 
 

@@ -1,10 +1,13 @@
 """The dispatcher on plans of every shape."""
 
+import tomllib
+from pathlib import Path
+
 import pytest
 from msgspec.structs import replace
 
+from tests.support.bare_plans import dark_plan
 from tests.support.plans import example, written
-from tests.support.random_plans import random_district
 from tests.support.traffic import run_traffic
 from tests.support.virtual import Railroad
 from wayside.scenario.console import Failure
@@ -13,6 +16,7 @@ from wayside_office.dispatch.authority import Authority, Step, holds
 from wayside_office.dispatch.extension import ExtensionSearch, Manner
 from wayside_office.dispatch.journeys import Journeys
 
+HARD_PLANS = tomllib.loads(Path(__file__).with_name("hard_plans.toml").read_text(encoding="utf-8"))
 STATIONS = """
     [track]
     Main = '''exit West, 1T 2 mi, switch 1, 2T 4000 ft, switch 2, 3T 2 mi
@@ -44,9 +48,15 @@ def run_out(railroad, minutes):
     return moved
 
 
-@pytest.mark.parametrize("seed", [3, 4, 12, 14, 19, 28, 37, *range(50, 58), 116, 127])
+@pytest.mark.parametrize("seed", range(50, 58))
 def test_on_a_random_plan_there_is_no_incident_and_every_train_gets_where_it_is_going(seed):
-    assert run_out(Railroad(random_district(seed), seed=seed), minutes=25)
+    assert run_out(Railroad(written(dark_plan(seed)), seed=seed), minutes=25)
+
+
+@pytest.mark.parametrize("seed", HARD_PLANS)
+def test_on_a_hard_plan_there_is_no_incident_and_every_train_gets_where_it_is_going(seed):
+    district = written(f'[traffic]\nevery = "6 min"\n[track]\n{HARD_PLANS[seed]}')
+    assert run_out(Railroad(district, seed=int(seed)), minutes=25)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Seeded random track plans, as bare as a user would bring them to `wayside design`."""
+"""Seeded random track plans: bare ones for `wayside design`, dark ones, and tangled ones."""
 
 from dataclasses import dataclass, field
 from itertools import count
@@ -9,6 +9,7 @@ from wayside.design.files import write_design
 from wayside.district.load import load_district
 
 # Lengths are in metres of a full-size railroad.
+CRAMPED = (10, 30, 80, 400)
 CLOSE = (60, 90, 150)
 SHORT = (250, 400)
 LONG = (800, 1000, 1400)
@@ -44,11 +45,7 @@ class Sketch:
             features += [self.crossover] * 5
         while self.switches_left > 0:
             random.choice(features)()
-        if self.chance(0.25):
-            self.change_method()
-        if self.chance(0.2):
-            self.give_signals()
-        self.circuited = self.chance(0.25)
+        self.circuited = False
 
     def chance(self, of):
         return self.random.random() < of
@@ -227,6 +224,27 @@ class Sketch:
             signals = (f"signal G{next(self._numbers)} {way}" for way in ways or ["east", "west"])
             self._split(track, *(f"{signal} permissive" for signal in signals))
 
+    def tangle(self):
+        """Joins and crosses any tracks anywhere, however close and even to themselves."""
+        random = self.random
+
+        def put(item):
+            items = random.choice(self.tracks).items
+            at = random.choice([i for i, each in enumerate(items) if isinstance(each, int)])
+            items[at + 1 : at + 1] = [item, random.choice(CRAMPED)]
+
+        def join(word):
+            put(f"switch {(switch := self.switch())}")
+            return f"{word} {switch} {random.choice(['eastward', 'westward'])}"
+
+        for _ in range(random.randint(1, 3)):
+            track = self.add("Tangle", join("from"), self.length(SHORT, LONG))
+            end = random.choice(["bumper", "exit", "to", "to"])
+            track.items.append(join(end) if end == "to" else end)
+        for number in range(random.randint(0, 2)):
+            put(f"diamond D{number}")
+            put(f"diamond D{number}")
+
     def _item_text(self, track, number, item):
         if isinstance(item, str):
             return item
@@ -251,7 +269,26 @@ class Sketch:
 
 def bare_plan(seed):
     """The text of a district file. Every one can be designed."""
+    sketch = Sketch(seed)
+    if sketch.chance(0.25):
+        sketch.change_method()
+    if sketch.chance(0.2):
+        sketch.give_signals()
+    sketch.circuited = sketch.chance(0.25)
+    return sketch.text()
+
+
+def dark_plan(seed):
+    """One that can be run as it is, with no signals and no track circuits."""
     return Sketch(seed).text()
+
+
+def tangled_plan(seed):
+    """One that loads, but that nobody would build. It has track circuits."""
+    sketch = Sketch(seed)
+    sketch.tangle()
+    sketch.circuited = True
+    return sketch.text()
 
 
 def designed_district(text, folder):

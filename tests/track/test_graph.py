@@ -6,7 +6,8 @@ from random import Random
 
 import pytest
 
-from tests.support.plans import EXAMPLES, example, tangle, written
+from tests.support.bare_plans import tangled_plan
+from tests.support.plans import EXAMPLES, example, written
 from tests.support.virtual import library
 from wayside.track.graph import branches, walk
 
@@ -15,7 +16,7 @@ HEAD = "lamp {signal}E\nsignal {signal} stop {signal}E\nB - (lamp {signal}E) - N
 
 @pytest.fixture(scope="module")
 def graphs():
-    tangles = (written(tangle(Random(seed))) for seed in range(40))
+    tangles = (written(tangled_plan(seed)) for seed in range(40))
     return [each.graph for each in (*map(example, EXAMPLES), library("valley"), *tangles)]
 
 
