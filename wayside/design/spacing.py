@@ -7,6 +7,7 @@ from typing import NamedTuple
 from wayside.aspects import RESTRICTED_MPS
 from wayside.design.distances import LONGEST_BLOCK, Distances
 from wayside.design.model import DesignedSignal, OpenEnd, SignalRole, SignalSpot, Stretch
+from wayside.design.routes import routes_of
 from wayside.design.stretches import edges_between, switch_room
 from wayside.errors import InputError
 from wayside.track.lowering import SAME_M
@@ -206,11 +207,18 @@ class _Spacer:
         beside = self._sections.of[edge.legs[1]][0].beside
         return len(stretch.homes) == 2 and bool(beside or stretch.road.speed_mps <= RESTRICTED_MPS)
 
+    def _is_a_lap(self) -> bool:
+        """Whether a train at one end would be routed back into it. Were it one block, that train
+        would hold its own signal at stop."""
+        homes = self._stretch.homes
+        return len(homes) == 2 and any(route.exit is homes[-1] for route in routes_of(homes[1]))
+
     def _divide(self, west: _Bound, east: _Bound, whole: bool) -> None:
         """An approach signal stands a block from each end that needs one. The rest is shared."""
         block_m, length_m = self._block_m, east.x - west.x
         longest_m = LONGEST_BLOCK * block_m
-        if whole and length_m <= longest_m and self._is_station_track():
+        lap = whole and self._is_a_lap()
+        if whole and not lap and length_m <= longest_m and self._is_station_track():
             return
         ways = self._stretch.ways
         warned = [bound for way, bound in ((-1, west), (1, east)) if bound.warned and way in ways]
@@ -219,7 +227,7 @@ class _Spacer:
         xs: list[float] = []
         if length_m >= least_m + block_m * (len(warned) - 1):
             xs = [west.x + block_m] * (west in warned) + [east.x - block_m] * (east in warned)
-        elif length_m >= least_m:
+        elif length_m >= least_m or lap:
             xs = [(west.x + east.x) / 2]
         from_x = xs[0] if xs and west in warned else west.x
         to_x = xs[-1] if xs and east in warned else east.x

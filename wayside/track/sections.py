@@ -6,8 +6,8 @@ is bypassed track between two junctions: a train can wait there without cutting 
 two. Whether it leaves the other trains a way to go is for the dispatcher to find out.
 
 A train cannot wait within an interlocking, so a berth ends at the home signal of one that has a
-junction anywhere in it. A loop with no junction is one berth, which ends at the loop's *seam*,
-where its east end joins its west end; or, if the seam is within an interlocking, at that.
+junction anywhere in it. A loop with no junction is one berth, which ends at its first
+interlocking; or with none, at the loop's *seam*, where its east end joins its west end.
 """
 
 from collections import defaultdict
@@ -49,6 +49,10 @@ class Section:
     begins_berth: bool = False
     beside: "Section | None" = None
     """If it begins one track of a passing siding, the first section of the other."""
+    open_line: tuple["Section", ...] = ()
+    """If hand-throw spurs cut a signalled line into sections, all those of its line, this way."""
+    joins_open_line: bool = False
+    """Whether it is such a spur, and leads to its switch."""
 
     @property
     def leaves(self) -> bool:
@@ -107,6 +111,7 @@ class Sections:
             self._find_ends(section)
         self.berths = list(self._berths())
         self._pair_berths()
+        self._find_open_lines()
         ends = (section for section in self.all if section.ends_at_bumper)
         self.stubs = [berth for section in ends if (berth := self._berth([section]))]
         """The tracks that end at a bumper, each as a berth."""
@@ -142,31 +147,32 @@ class Sections:
 
     def _needless(self, seams: set[Link]) -> set[Link]:
         """Those of the loops on which something else ends a berth."""
-        with_junction = {turnout.road for turnout in self.junctions}
         needless = set()
         for seam in seams:
-            if seam.start.edge.road.name in with_junction:
+            turnouts = seam.start.edge.road.turnouts
+            if self.junctions.isdisjoint(turnouts):
+                self._berth_ends.update([*filter(self._interlocked, turnouts)][:1])
+            if not self._berth_ends.isdisjoint(turnouts):
                 needless.add(seam)
-                continue
-            links = (seam, *(leg.onward[0] for leg in self.of[seam.to][0].legs))
-            turnout = links[-1].turnout
-            if turnout and self._interlocked(turnout) and not any(map(_has_signal, links[1:])):
-                self._berth_ends.add(turnout)
-                needless |= {seam, seam.reverse}
         return needless
 
     def _interlocked(self, turnout: Turnout) -> bool:
         return turnout.switch.power and turnout.switch.location in self._interlockings
 
+    def in_one_interlocking(self, one: Section, other: Section) -> bool:
+        """Whether the two lead to power turnouts of one location."""
+        turnouts = [each.onward[0][0].turnout if each.onward else None for each in (one, other)]
+        owners = [each.switch.location for each in turnouts if each and self._interlocked(each)]
+        return len(owners) == 2 and owners[0] == owners[1]
+
     def _within_interlocking(self, section: Section) -> list[Turnout]:
         """Its two turnouts, if they are of one interlocking and have no signal between them."""
-        ends = [each.onward[0][0] for each in (section, section.reverse) if each.onward]
-        turnouts = [end.turnout for end in ends if end.turnout and self._interlocked(end.turnout)]
-        if len(turnouts) < 2 or turnouts[0].switch.location != turnouts[1].switch.location:
+        if not self.in_one_interlocking(section, section.reverse):
             return []
+        ends = [each.onward[0][0] for each in (section, section.reverse)]
         # A signal that stands right at a turnout is on the side of its points.
         links = (*(leg.onward[0] for leg in section.legs[:-1]), *(e for e in ends if e.facing))
-        return [] if any(map(_has_signal, links)) else turnouts
+        return [] if any(map(_has_signal, links)) else [e.turnout for e in ends if e.turnout]
 
     def _widen_to_interlockings(self) -> None:
         joined: dict[Turnout, list[Turnout]] = defaultdict(list)
@@ -254,6 +260,23 @@ class Sections:
         for pair in (firsts for firsts in by_ends.values() if len(firsts) == 2):
             if pair[0].legs[0].inward[0].facing:
                 pair[0].beside, pair[1].beside = pair[::-1]
+
+    def _find_open_lines(self) -> None:
+        signalled = {link.start.edge.road.name for mast in self.graph.masts for link in mast.links}
+        following: dict[Section, Section] = {}
+        for turnout, (normal, branch) in self.graph.facing.items():
+            by_hand = not turnout.switch.power and turnout not in self.junctions
+            if by_hand and turnout.road in signalled:
+                before, after = self.of[normal.start][0], self.of[normal.to][0]
+                following[before], following[after.reverse] = after, before.reverse
+                self.of[branch.to][0].reverse.joins_open_line = True
+        for first in following.keys() - following.values():
+            line = [first]
+            while line[-1] in following:
+                line.append(following[line[-1]])
+            whole = tuple(line)
+            for section in line:
+                section.open_line = whole
 
     def _guarded(self, crossing: Crossing) -> bool:
         """Whether the last signal on every way to this diamond is an absolute one."""

@@ -1,16 +1,15 @@
 """The track that one train holds: from its tail to its limit, in the dispatcher's sections."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
-from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
 from wayside.actor.reports import TrainState
 from wayside.track.course import taking
-from wayside.track.graph import Link, walk
+from wayside.track.graph import walk
 from wayside.track.lowering import SAME_M
 from wayside.track.sections import Section, Sections
+from wayside.trains.engineer import TRAIN_STAND_OFF_M
 from wayside.trains.motion import NEAR_M
 
 
@@ -137,15 +136,6 @@ class Authority:
         own = holds(path, head_m - self.train.length, head_m)
         return [*own, *crossed(sections, own, guarded_too=True)]
 
-    @cached_property
-    def links_ahead(self) -> list[tuple[Link, float]]:
-        """Those between the sections of its path that its tail has yet to pass, with places."""
-        return [
-            (next(link for link, then in section.onward if then is following), start_m)
-            for (section, _), (following, start_m) in pairwise(self.path)
-            if start_m > self.train.tail
-        ]
-
     @property
     def last(self) -> Step:
         return self.path[-1]
@@ -154,6 +144,14 @@ class Authority:
     def at_limit(self) -> bool:
         """Whether it has no authority left to use."""
         return self.end_m - self.train.head < 2 * NEAR_M
+
+    @property
+    def under_way(self) -> bool:
+        """A signal or another train at its limit stops it a little short of that."""
+        train = self.train
+        near = train.limit is None or self.end_m - train.head < TRAIN_STAND_OFF_M + 2 * NEAR_M
+        at_limit = train.limit is not None and self.at_limit
+        return not (self.obstacle or at_limit or (train.stopped and near))
 
     @property
     def at_the_stop(self) -> bool:

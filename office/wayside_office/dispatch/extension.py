@@ -9,12 +9,17 @@ take a section only if
    to it in the order in which they stand.
 
 So every train can use all the authority that it has, whatever the others are then given.
+
+On a signalled line with hand-throw spurs, two trains could keep to these rules and yet drop signals
+in each other's face: by running toward each other, or by opening a switch. So one of them waits
+until the other has left that line or come to its limit, which it can always do.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from heapq import heappop, heappush
+from itertools import pairwise
 from typing import NamedTuple
 
 from wayside.track.graph import Link
@@ -183,7 +188,24 @@ class ExtensionSearch:
             if other is not self.authority and self._in_the_way(other, way, from_m, to_m):
                 self.blockers.add(other.train.name)
                 free = False
+        if section.open_line and self.manner is not Manner.HOPEFUL:
+            disturbed = self._would_lose_signals(way, section.open_line)
+            self.blockers |= disturbed
+            free &= not disturbed
         return free
+
+    def _would_lose_signals(self, way: _Way, line: tuple[Section, ...]) -> set[str]:
+        """The trains on an open line whose signals this way would drop, or that would drop its."""
+        self.looked_at.update(section.number for section in line)
+        opens_switch = _joins(way.path, line)
+        return {
+            other.train.name
+            for section in line
+            for other in self.sheet.holding(section)
+            if other is not self.authority and other.under_way
+            if any(step.section is section.reverse for step in other.path)
+            or (other.train.name not in way.in_line and (opens_switch or _joins(other.path, line)))
+        }
 
     def _in_the_way(self, other: Authority, way: _Way, from_m: float, to_m: float) -> bool:
         section = way.path[-1].section
@@ -193,6 +215,13 @@ class ExtensionSearch:
         if section.reverse in met:
             return self.manner is not Manner.HOPEFUL or section.beside is not None
         return section in met and other.train.name not in way.in_line
+
+
+def _joins(path: list[Step], line: tuple[Section, ...]) -> bool:
+    """Whether it comes on to an open line from a spur."""
+    return any(
+        before.section.joins_open_line and after.section in line for before, after in pairwise(path)
+    )
 
 
 def _on_a_diamond(hold: Hold) -> bool:

@@ -62,9 +62,8 @@ class Movement:
 
     @cached_property
     def block_is_clear(self) -> bool:
-        """On a small loop, a train that has a lap to go may be in that block itself."""
-        but_for = "" if self.signals_before else self.train.name
-        return is_clear(self.sheet, self.course, self.from_m, self.to_m, but_for)
+        """On a small loop, the train may be in that block itself."""
+        return is_clear(self.sheet, self.course, self.from_m, self.to_m)
 
     @cached_property
     def signals_before(self) -> list[Mast]:
@@ -167,8 +166,8 @@ def as_lined(reports: LatestReports, train: TrainState) -> Course:
     return under(reports.district.graph, train, diverges)
 
 
-def is_clear(sheet: Sheet, course: Course, from_m: float, to_m: float, but_for: str) -> bool:
-    """Whether no train but one is on this stretch of a course."""
+def is_clear(sheet: Sheet, course: Course, from_m: float, to_m: float, but_for: str = "") -> bool:
+    """Whether no train, but perhaps one, is on this stretch of a course."""
     graph = sheet.sections.graph
     sections = {sheet.sections.of[leg][0] for leg in course.legs_between(from_m, to_m)}
     others = {each.train.name: each.train for s in sections for each in sheet.holding(s)}

@@ -7,6 +7,7 @@ from random import Random
 from wayside.actor.reports import TrainState
 from wayside.district.model import District, TrainKind
 from wayside.text import spelling
+from wayside.track.course import Course
 from wayside.track.graph import Leg
 from wayside.track.sections import Berth
 from wayside.trains.placing import entering, train_at
@@ -17,6 +18,8 @@ from wayside_office.dispatch.sheet import Sheet
 
 CIRCULATING = 2
 """How many trains are put on a network that has no way in."""
+SIGNALS_UP_MS = 20_000
+"""By when the block signals of an empty railroad have cleared, after the power comes on."""
 
 
 class TrainStarts:
@@ -52,7 +55,10 @@ class TrainStarts:
             network = berth.sections[0].network
             if network not in entered and berth.leg.edge.road.one_way in (0, berth.leg.way):
                 self._berths.setdefault(network, []).append(berth)
-        self._tried = dict.fromkeys(self._berths, now)
+        self._tried = {
+            network: now + SIGNALS_UP_MS * any(map(self._is_a_lap, berths))
+            for network, berths in self._berths.items()
+        }
 
     def _exits_by_kind(self, lead: Leg) -> dict[TrainKind, list[str]]:
         start, kinds = self._sheet.sections.of[lead][0], self._district.traffic.kinds
@@ -112,12 +118,32 @@ class TrainStarts:
         for berth in sorted(self._berths[network], key=rank):
             kinds = [kind for kind in self._district.traffic.kinds if kind.length_m <= berth.room_m]
             if kinds and not any(sheet.holding(section) for section in berth.sections):
-                road, way = berth.leg.edge.road.name, berth.leg.way
-                kind = self._random.choice(kinds)
-                train = train_at(sections.graph, self._name(way), kind, road, berth.x, way)
-                train.limit = train.head
+                train = self._train_in(berth, self._random.choice(kinds))
                 if self._could_all_run([*others, Authority(sections, train)]):
                     yield train
+
+    def _is_a_lap(self, berth: Berth) -> bool:
+        """Whether it runs from an interlocking round to the same one, with no track beside it."""
+        first, last = berth.sections[0], berth.sections[-1]
+        return first.beside is None and self._sheet.sections.in_one_interlocking(
+            first.reverse, last
+        )
+
+    def _train_in(self, berth: Berth, kind: TrainKind) -> TrainState:
+        """It stands at the berth's end; but at the beginning of a lap.
+
+        The signals take a train that is put down for an opposing one, until it has passed one of
+        them at proceed. At the end of a lap it would hold the home signal at stop against itself.
+        """
+        leg, x, short_m, last = berth.leg, berth.x, 0.0, berth.sections[-1]
+        if self._is_a_lap(berth):
+            course = Course([leg for section in berth.sections for leg in section.legs], 0)
+            short_m = berth.room_m - kind.length_m
+            leg, x = course.x_at(course.ends_m[-1] - last.length_m + (last.stop_m or 0) - short_m)
+        graph, road = self._sheet.sections.graph, leg.edge.road.name
+        train = train_at(graph, self._name(leg.way), kind, road, x, leg.way)
+        train.limit = train.head + short_m
+        return train
 
     def _could_all_run(self, trains: list[Authority]) -> bool:
         standing = []

@@ -19,7 +19,6 @@ from itertools import count
 from wayside.actor.reports import TrainState
 from wayside.track.sections import STAND_OFF_M, Section
 from wayside.trains.course import goal_legs, stopping_place, under
-from wayside.trains.engineer import TRAIN_STAND_OFF_M
 from wayside.trains.motion import NEAR_M
 from wayside.trains.reporting import ASK_WITHIN_M
 from wayside_office.dispatch.authority import Authority
@@ -70,7 +69,7 @@ class WaitingList:
         name = either.train.name
         self._last_resort_tried = False
         self._under_way[either.last.section.network].discard(name)
-        if after and _under_way(after):
+        if after and after.under_way:
             self._under_way[after.last.section.network].add(name)
         if name in self._obstacles or (after and after.obstacle):
             (self._obstacles.add if after and after.obstacle else self._obstacles.discard)(name)
@@ -341,14 +340,6 @@ class WaitingList:
 
 def _orders(authority: Authority) -> object:
     return authority.train.limit, authority.train.takes
-
-
-def _under_way(authority: Authority) -> bool:
-    """A signal or another train at its limit stops it a little short of that."""
-    train = authority.train
-    near = train.limit is None or authority.end_m - train.head < TRAIN_STAND_OFF_M + 2 * NEAR_M
-    at_limit = train.limit is not None and authority.at_limit
-    return not (authority.obstacle or at_limit or (train.stopped and near))
 
 
 def _order(train: TrainState, extension: Extension) -> Order:
