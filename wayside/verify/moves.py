@@ -132,6 +132,12 @@ class TrainMoves:
             if not bits(group) & entered
         ]
         """The cells in which trains are put on the track and taken off."""
+        for mast in part.share.signals if part.share and part.share.alone else ():
+            # On a reversing loop, a train could come up to it only by another route of its plant.
+            for lane in filter(None, (cell_map.joints[link].start for link in mast.links)):
+                starts = [joint.start for joint in lane.entrances]
+                if all(s and s.cell.switches and not self._outside(s) for s in starts):
+                    self._rerailers.append(lane.cell)
         self._known: dict[tuple[Train, ...], Arrangement] = {}
         self._barred: dict[View, frozenset[Joint | Cell]] = {}
         self.empty = self.traffic(())

@@ -82,6 +82,7 @@ def describe(whole: Verification, request: VerifyOptions, keep: Keep) -> Iterato
             f"A pair with more than {PAIR_CELLS} track circuits, and a track with the signals out "
             f"of it, get {_count(bounds.fewer_trains, 'train')}."
         )
+    if whole.timers_in_step:
         yield "A move that starts a time release while another is part run is judged, not followed."
     for part in whole.parts if whole.parts[1:] else ():
         yield f"  {part.states:>9,}  {part.part}{'' if part.complete else ', unfinished'}"

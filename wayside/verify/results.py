@@ -69,6 +69,8 @@ class Verification:
     races: list[Finding] | None = None
     shared: bool = False
     """Whether the codes were shared out among the parts."""
+    timers_in_step: bool = False
+    """Whether no slow time-element relay was started while another was part run."""
 
     @property
     def complete(self) -> bool:

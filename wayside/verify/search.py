@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from wayside.safety.rules import Breach, switch_moves
-from wayside.verify.bounds import Bounds
+from wayside.verify.bounds import Bounds, has_many_timers
 from wayside.verify.control_table import ControlTable
 from wayside.verify.injected_faults import InjectedFault
 from wayside.verify.judge import Judge, Moment
@@ -79,6 +79,7 @@ class Space:
         if part.share:
             assert table is not None
             self.operator_actions += shared_codes(wiring, table, part)
+        self._timers_in_step = bool(part.share) or has_many_timers(wiring.district)
         self.progress: Callable[[int], None] = lambda states: None
 
     def outcome(self, world: World, how: How) -> MoveOutcome:
@@ -110,9 +111,9 @@ class Space:
         """Whether the search goes on from where this move leads, and does not only judge that.
 
         Slow timers that are started by turns can be out of step by any amount, and each amount is
-        a state. So a part with a share of the codes starts none while another is part run.
+        a state. So where there are many, none is started while another is part run.
         """
-        if not self.part.share:
+        if not self._timers_in_step:
             return True
         if how is WAIT or len(world.timers) < 2:
             return is_followed(how)

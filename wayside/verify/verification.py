@@ -15,7 +15,7 @@ from wayside.pool import shared_out
 from wayside.safety.cells import CellMap
 from wayside.safety.rules import severity
 from wayside.safety.view import aspects_of
-from wayside.verify.bounds import Bounds
+from wayside.verify.bounds import Bounds, has_many_timers
 from wayside.verify.fault_equivalence import Kinded, equivalent_faults
 from wayside.verify.injected_faults import KINDS, InjectedFault
 from wayside.verify.jobs import Done, SearchJob, Worker, concerns
@@ -80,6 +80,7 @@ def verify(
 
     whole = Verification(district.name, races=[] if request.races else None)
     whole.shared = any(part.share for part in parts)
+    whole.timers_in_step = whole.shared or has_many_timers(district)
     whole.parts = [done.searched for job, done in zip(jobs, results, strict=True) if not job.faults]
     whole.verdicts = _verdicts(injected, sorts, results)
     _play(whole, [finding for done in results for finding in done.races], workers)
