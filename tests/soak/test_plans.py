@@ -91,3 +91,9 @@ def test_a_models_trains_begin_on_both_tracks_of_a_siding_in_opposite_directions
     railroad.do("\n".join(f"{start}\ntrain {start.split()[1]} stop" for start in starts))
     assert all(" length " in start for start in starts)
     railroad.do("expect track WT clear, ET clear\nexpect no incident")
+
+
+def test_a_designed_district_runs_trains_under_faults_and_recovers():
+    result = soaked(load_district("oval"), minutes=3)
+    assert (result.failure, result.text) == ("", "")
+    assert result.coverage.counts["trains"]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from wayside.district.model import District
 
-FREE_TIMERS = 8
+FREE_TIMERS = 10
 """So many slow time-element relays at one location may run out of step in every way."""
 
 
