@@ -9,6 +9,7 @@ from wayside.design.designer import design
 from wayside.design.files import write_design
 from wayside.district.control_table import ControlTable
 from wayside.district.load import load_district
+from wayside.drawing.track.sizes import heads_of
 from wayside.track.routes import routes_from
 from wayside.units import FOOT_M, MPH
 
@@ -99,6 +100,8 @@ Spur = "from 7, OS 300 ft, 1000 ft, bumper"
     assert places(district)["10A"] == ("Main", pytest.approx(10560 * FOOT_M), 1)
     assert places(district)["11"] == ("Main", pytest.approx(11160 * FOOT_M), -1)
     assert district.graph.mast_of["10B"].signals == ("10A", "10B")
+    site = plan.signals["10A"].site
+    assert [len(heads_of(district, site, name)) for name in ("10A", "10B")] == [2, 0]
     assert plan.switches["7"].location == plan.signals["11"].site.location == "Mill"
     assert {s.way for s in plan.signals.values() if s.site.location == "Ford"} == {1, -1}
     over = [edge for edge in district.graph.edges if edge.tracks == ("OS",)]

@@ -34,9 +34,9 @@ def solids(root):
             width = len(element.text) * size * 0.602
             x -= width / 2 * (element.get("text-anchor") == "middle")
             yield element.text, Rect(x, y - size * 0.9, x + width, y + size * 0.2)
-        elif kind == "signal":
+        elif kind in ("signal", "head") and element.find("circle") is not None:
             centre = (float(element.find("circle").get(each)) for each in ("cx", "cy"))
-            yield element.get("data-part"), Rect.about(tuple(centre), 16, 16)
+            yield element.get("data-part", kind), Rect.about(tuple(centre), 16, 16)
 
 
 def flaws(root):

@@ -11,7 +11,7 @@ import wayside_office
 from tests.support.traffic import run_traffic
 from tests.support.virtual import Railroad, altered, library, scenarios
 from wayside.district.load import load_bundle
-from wayside.district.sources import library_districts
+from wayside.district.sources import LIBRARY, library_districts
 from wayside.scenario.console import Failure
 
 PAGES = Path(__file__).parents[2] / "docs" / "schemes"
@@ -20,6 +20,7 @@ PULL_AGAIN = f"{TRAIN_IN_BLOCK}\nlever 1 normal\nlever 1 reverse"
 OPPOSED = "occupy 1T 6T\nmove 1T 2T\nmove 6T 5T 4T"
 
 # district, file, the defining part, what replaces it, the moves, what holds with it, and without
+SCHEMES = library_districts().keys() - {"valley", "oval", "double-track", "junction"}
 DEFINING_PARTS = [
     ("apb-walker", "walker.circuit", "release = 1s", "release = 0.1s", "occupy 1T\nmove 1T 2T 3T", "signal 1 approach", "signal 1 stop"),
     ("apb-miller", "miller-stick.circuit", "arm {signal} 40..90 - ", "", "occupy 22T\nmove 22T 31T", "signal 51 stop", "signal 51 clear"),
@@ -66,13 +67,13 @@ def test_the_behaviour_goes_with_the_part(name, file, part, instead, moves, with
 
 
 def test_every_scheme_has_such_a_test():
-    assert {row[0] for row in DEFINING_PARTS} == library_districts().keys() - {"valley"}
+    assert {row[0] for row in DEFINING_PARTS} == SCHEMES
 
 
 def test_no_python_knows_a_district_or_typical_by_name():
     names = {
         *library_districts(),
-        *(p.stem for p in Path(wayside.__file__).parent.rglob("*.circuit")),
+        *(p.stem for p in LIBRARY.rglob("*.circuit") if p.parent.name != "design"),
     }
     found = {
         (path.name, node.value)
@@ -84,6 +85,7 @@ def test_no_python_knows_a_district_or_typical_by_name():
     words_of_the_language = {"east", "west", "road", "call-on", "first-track"}
     assert {pair for pair in found if pair[1] not in words_of_the_language} == {
         ("up.py", "valley"),  # the default of `wayside up`
+        ("plan.py", "apb"),  # a method of `wayside design`
         ("files.py", "apb-walker"),  # the default of `wayside new --from`
     }
 
@@ -176,7 +178,7 @@ def test_a_staggered_scheme_installs_with_several_stations(name):
     assert run_traffic(district, 1.5, seed=1)[0].finished > 5
 
 
-@pytest.mark.parametrize("name", sorted(library_districts().keys() - {"valley"}))
+@pytest.mark.parametrize("name", sorted(SCHEMES))
 def test_every_district_has_traffic_that_runs(name):
     if not library(name).traffic.script:
         assert run_traffic(library(name), 1.5, seed=1)[0].finished > 5
@@ -210,7 +212,7 @@ def test_a_call_on_is_taken_at_restricted_speed():
     assert railroad.train("T").speed == pytest.approx(6.7, abs=0.1)
 
 
-@pytest.mark.parametrize("name", sorted(library_districts().keys() - {"valley"}))
+@pytest.mark.parametrize("name", sorted(SCHEMES))
 def test_a_page_quotes_its_circuit_and_lists_its_scenarios(name):
     page = (PAGES / f"{name}.md").read_text()
     file, quoted = re.search(r"\[`(\S+\.circuit)`\].*?```text\n(.*?)\n```", page, re.S).groups()

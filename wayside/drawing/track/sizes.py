@@ -38,9 +38,14 @@ def markers(district: District, site: SignalSite, way: int) -> Iterator[tuple[st
 
 
 def heads_of(district: District, site: SignalSite, signal: str) -> tuple[tuple[str, ...], ...]:
-    """The lamps of each head. A signal that declares no heads has one, with no lamps."""
-    spec = district.locations[site.location].signals.get(signal)
-    return spec.heads if spec and spec.heads else ((),)
+    """The lamps of each head. A signal that declares no heads has one, with no lamps, unless it
+    is read from the heads of the top signal of its mast."""
+    specs = district.locations[site.location].signals
+    spec, top = specs.get(signal), specs.get(district.graph.mast_of[signal].name)
+    if spec and spec.heads:
+        return spec.heads
+    shared = spec and top and any(lamp in head for lamp in spec.lamp_names for head in top.heads)
+    return () if shared else ((),)
 
 
 def mast_length(district: District, site: SignalSite, way: int) -> float:
