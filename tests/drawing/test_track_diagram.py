@@ -78,7 +78,7 @@ def check(district):
     for kind, names in (parts | {"line": district.lines}).items():
         for name in names:
             [group] = root.findall(f".//*[@data-part='{kind} {name}']")
-            assert len(group) > 2, (district.name, name)
+            assert len([*group.iter()]) > 3, (district.name, name)
     boxes = root.iterfind(".//*[@data-part='location']")
     assert {box.get("data-at") for box in boxes} == set(district.locations)
     for rows in layout.groups:
