@@ -235,11 +235,11 @@ class Lines:
             needs_m = self._distances.braking_m(min(stretch.road.speed_mps, MEDIUM_MPS))
             short = abs(signal.spot.x - stretch.xs[-signal.way]) < needs_m
             short &= stretch.ends[-signal.way] is not OpenEnd.BUMPER
-            short |= stretch.dark and any(abs(x - signal.spot.x) < needs_m for x, _ in stretch.hand)
             near = block.detectors
             if not block.signalled:
                 near = self._blocks.tracks_from(signal, -signal.way, 2 * needs_m)
-            return OPEN if short else series(*sheet.of(near))
+            # In unsignalled track, a driver sees the signal from beyond the last track circuit.
+            return OPEN if short or stretch.dark else series(*sheet.of(near))
         if block.exit:
             self.watched[rear] = None
             seen = any(self.near_approach(r.home) != OPEN for r in self._blocks.routes_to[rear])
