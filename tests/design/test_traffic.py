@@ -77,3 +77,27 @@ def test_an_overlap_ends_at_the_approach_signal_and_leaves_no_sliver_of_a_circui
     for edge in designed_district(plan, tmp_path).graph.edges:
         lengths_m.update(dict.fromkeys(edge.tracks, edge.east - edge.west))
     assert min(lengths_m.values()) > 20
+
+
+@pytest.mark.parametrize(
+    "tracks",
+    [
+        # Two trains come to a meet together, on tracks that are little longer than they are.
+        """
+        Main = '''loop: 300 cm, switch 1, 75 cm, switch 2, 450 cm
+                  switch 3, 188 cm, switch 4, 262 cm'''
+        Short = "from 1, 75 cm, to 2"
+        Long = "from 3, 188 cm, to 4"
+        """,
+        # A train is put down in a berth that has a hand-throw spur further on.
+        """
+        Main = "loop: switch 1, 2 m, switch 3 hand, 2 m"
+        Mill = "from 1, 1 m, bumper"
+        Dock = "from 3, 1 m, bumper"
+        """,
+    ],
+)
+def test_every_train_keeps_going_round_a_model_loop(tracks, tmp_path):
+    district = designed_district(f'scale = "N"\n[track]\n{tracks}', tmp_path)
+    railroad, _ = run_traffic(district, 0.2, seed=146)
+    assert min(abs(train.head) for train in railroad.trains(0)) > 2500

@@ -54,7 +54,7 @@ def test_the_seam_of_a_loop_with_a_siding_ends_no_berth(main, tmp_path):
     assert len(district.sections.berths) == 2 * 3
 
 
-@pytest.mark.parametrize("main", ["10 m, switch 1, 4 km", "4 km, switch 1, 20 m"])
+@pytest.mark.parametrize("main", ["switch 1, 4 km", "10 m, switch 1, 4 km", "4 km, switch 1, 20 m"])
 def test_a_loop_with_no_junction_has_its_berth_outside_the_interlocking(main, tmp_path):
     plan = f'[track]\nMain = "loop: {main}"\nSpur = "from 1, 300 m, bumper"'
     assert_every_berth_ends_at_a_home_signal(designed_district(plan, tmp_path))

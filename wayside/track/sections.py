@@ -102,8 +102,7 @@ class Sections:
         }
         self._berth_ends = set(self.junctions)
         """The turnouts at which a berth ends."""
-        if needless := self._needless(seams):
-            self._divide(seams - needless)
+        self._end_loops(seams)
         self._widen_to_interlockings()
         for section in self.all:
             section.clear_m = self._clear_m(section)
@@ -145,16 +144,18 @@ class Sections:
                 section.crossings += [(self.of[leg][1] + leg.length_m, each) for each in crossed]
         self._find_bypassed()
 
-    def _needless(self, seams: set[Link]) -> set[Link]:
-        """Those of the loops on which something else ends a berth."""
-        needless = set()
-        for seam in seams:
-            turnouts = seam.start.edge.road.turnouts
-            if self.junctions.isdisjoint(turnouts):
-                self._berth_ends.update([*filter(self._interlocked, turnouts)][:1])
-            if not self._berth_ends.isdisjoint(turnouts):
-                needless.add(seam)
-        return needless
+    def _end_loops(self, seams: set[Link]) -> None:
+        """A loop keeps its seam only if no turnout of it can end a berth."""
+        with_seam = {seam.start.edge.road.name for seam in seams}
+        for road in self.graph.plan.roads.values():
+            if road.loop and self.junctions.isdisjoint(road.turnouts):
+                ends = [*filter(self._interlocked, road.turnouts)]
+                # A turnout may stand right at the seam.
+                ends += road.turnouts if road.name not in with_seam else ()
+                self._berth_ends.update(ends[:1])
+        kept = {s for s in seams if self._berth_ends.isdisjoint(s.start.edge.road.turnouts)}
+        if kept != seams:
+            self._divide(kept)
 
     def _interlocked(self, turnout: Turnout) -> bool:
         return turnout.switch.power and turnout.switch.location in self._interlockings

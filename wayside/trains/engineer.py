@@ -47,6 +47,8 @@ class Obstruction(NamedTuple):
     train: TrainState
     gap_m: float
     opposing: bool
+    turned_off: bool
+    """Whether it is an opposing train whose head is on another track."""
 
 
 class Lookout(Protocol):
@@ -328,6 +330,10 @@ class Engineer:
         """Toward a train that is coming, each allows for half the distance. One that has not yet
         come on to the plan waits outside if it can, where the other will pass it."""
         distance, reason = other.gap_m, f"train {other.train.name}"
+        limit, head = self.train.limit, self.train.head
+        if other.turned_off and limit is not None and limit - head < distance:
+            # At a meet on short tracks, neither could clear the other's switch if both hung back.
+            return Target(distance, 0, reason)
         if other.opposing and other.train.speed > 0:
             distance /= 2
             if (to_plan_m := self.to_plan_m()) < inf and not self.must_enter():

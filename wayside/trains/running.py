@@ -58,7 +58,8 @@ class Running:
             return None
         mine = course.legs_between(head, place_m + other.train.length)
         opposing = any(leg.opposes(its) for leg in mine for its in other.legs)
-        return Obstruction(other.train, place_m - head, opposing)
+        turned_off = opposing and other.legs[-1].reverse not in mine
+        return Obstruction(other.train, place_m - head, opposing, turned_off)
 
     def next_look(
         self,

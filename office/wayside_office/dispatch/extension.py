@@ -77,6 +77,9 @@ class ExtensionSearch:
         section, start_m = authority.last
         outside = section.begins_berth and authority.end_m < start_m + section.clear_m
         clear_m = start_m + section.clear_m if outside or section.ends_at_bumper else None
+        if clear_m is None and section.stop_m is None and not self.journey.ends:
+            # On a loop, the end of the berth that it stands in may be the only place to go.
+            clear_m = authority.end_m - authority.train.length if section.bypassed else None
         ahead = [(0, 0.0, 0, _Way([authority.last], (), 0, 0, clear_m, in_line))]
         # Its orders name each turnout once, so it is given no more than one lap of a loop.
         been = {section for section, _ in authority.path[authority.at_head + 1 :]}
