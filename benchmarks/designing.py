@@ -17,7 +17,7 @@ RUNS = 3
 
 def double_track(switches: int) -> str:
     """A universal crossover and a passing siding for every four switches."""
-    one, two, sidings, crossovers = ["2 mi"], ["2 mi"], [], []
+    one, two, sidings, crossovers = ["2 mi"], ["2 mi"], list[str](), list[str]()
     for n in range(1, 2 * switches, 8):
         one += f"switch {n}A", "800 ft", f"switch {n + 2}A", "3 mi"
         two += "200 ft", f"switch {n}B", "400 ft", f"switch {n + 2}B", "200 ft", "1 mi"

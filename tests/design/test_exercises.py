@@ -38,7 +38,8 @@ def test_they_pass(plan, exercised, tmp_path):
 def test_they_fail_when_a_lock_is_left_out(contacts, without, tmp_path):
     designed_district('[track]\nA = "1 mi, switch 1, 1 mi"\nB = "from 1, 1 mi, exit"', tmp_path)
     circuit = tmp_path / "CP-1.circuit"
-    assert contacts in (text := circuit.read_text())
+    text = circuit.read_text()
+    assert contacts in text
     circuit.write_text(text.replace(contacts, without))
     with pytest.raises(Failure):
         play_all(tmp_path)
