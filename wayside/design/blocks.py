@@ -143,7 +143,11 @@ class Blocks:
         length_m = distance_m(spot.x if spot else stretch.xs[way])
         block.length_m += length_m
         block.tracks = self.circuits.between(stretch, *sorted((x, x + way * length_m)))[::way]
-        hand = (each.switch for at, each in stretch.hand if least_m < distance_m(at) <= length_m)
+        hand = (
+            each.switch
+            for at, each in stretch.hand
+            if abs(at - x) < SAME_M or least_m < distance_m(at) <= length_m
+        )
         block.switches = [] if stretch.dark else list(dict.fromkeys(hand))
         block.detectors += (*map(self.track, block.tracks), *map(self.switch, block.switches))
         self.all.append(block)

@@ -1,6 +1,6 @@
 """The lengths that a design goes by, all worked out from the plan's trains and its scale."""
 
-from math import ceil, floor
+from math import ceil, floor, log10
 
 from wayside.design.model import Stretch
 from wayside.design.plan_text import step_m
@@ -49,3 +49,8 @@ class Distances:
 
     def show(self, length_m: float) -> str:
         return show_length(length_m, self._scale)
+
+    def at_least(self, length_m: float) -> str:
+        """For a cure. It is rounded up, so that a plan with just this length is long enough."""
+        digit_m = self._scale * 10 ** (floor(log10(length_m / self._scale)) - 2)
+        return f"at least {self.show(digit_m * ceil(round(length_m / digit_m, 6)))}"

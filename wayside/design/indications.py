@@ -58,10 +58,19 @@ class Indications:
 
 def indications_of(blocks: Blocks, distances: Distances) -> dict[DesignedSignal, Indications]:
     found = {signal: _ways(signal, blocks) for signal in blocks.signals}
+    # A signal has a green only if the next one can let a train come up to it at track speed. One
+    # that loses its green may no longer do that for the signal in its own rear.
+    fast = set(found)
+    while True:
+        for signal, own in found.items():
+            _add_plain_aspects(signal, own, fast, distances)
+        for signal, own in found.items():
+            _add_warnings(signal, own, found, distances)
+        slow = {signal for signal in fast if Speed.TRACK not in found[signal].tells.values()}
+        if not slow:
+            break
+        fast -= slow
     for signal, own in found.items():
-        _add_plain_aspects(signal, own, found, distances)
-    for signal, own in found.items():
-        _add_warnings(signal, own, found, distances)
         own.tells = {name: own.tells[name] for name in ASPECT_TABLE if name in own.tells}
         lights = [ASPECT_TABLE[name].shows for name in own.tells]
         for head in range(max(*map(len, lights), min(2, len(signal.heads or signal.names)))):
@@ -93,16 +102,13 @@ def _can_show(signal: DesignedSignal, aspect: str) -> bool:
     )
 
 
-def _may_run_on(way: WayAhead, found: dict[DesignedSignal, Indications]) -> bool:
+def _may_run_on(way: WayAhead, fast: set[DesignedSignal]) -> bool:
     following = way.block.next
-    return bool(found[following].straight) if following else not way.block.to_bumper
+    return following in fast if following else not way.block.to_bumper
 
 
 def _add_plain_aspects(
-    signal: DesignedSignal,
-    own: Indications,
-    found: dict[DesignedSignal, Indications],
-    distances: Distances,
+    signal: DesignedSignal, own: Indications, fast: set[DesignedSignal], distances: Distances
 ) -> None:
     """Those that depend only on its own routes."""
     wanted = {STOP: Speed.STOP}
@@ -115,17 +121,19 @@ def _add_plain_aspects(
                 wanted[APPROACH] = Speed.TRACK
             elif way.length_m >= distances.braking_m(MEDIUM_MPS):
                 wanted[APPROACH] = Speed.MEDIUM
-        if _may_run_on(way, found):
+        if _may_run_on(way, fast):
             wanted[CLEAR] = Speed.TRACK
     if own.diverging:
         routes = [way.route for way in own.diverging if way.route]
         turnout_mps = min(t.stretch.road.speed_mps for route in routes for t in route.tracks)
         room = min(way.length_m for way in own.diverging) >= distances.braking_m(turnout_mps)
         wanted[DIVERGING_APPROACH] = Speed.TURNOUT if room else Speed.STOP
-        if any(_may_run_on(way, found) for way in own.diverging):
+        if any(_may_run_on(way, fast) for way in own.diverging):
             wanted[DIVERGING_CLEAR] = Speed.TURNOUT
     own.tells = {name: speed for name, speed in wanted.items() if _can_show(signal, name)}
     lacking = (wanted.keys() - own.tells.keys()) & {APPROACH, DIVERGING_APPROACH}
+    if own.straight and own.straight.length_m == inf and CLEAR in own.tells:
+        lacking.discard(APPROACH)  # There is nothing ahead to warn of.
     if own.into_dark or lacking or (own.proceeds and is_controlled(signal)):
         own.tells[RESTRICTING] = Speed.STOP
 

@@ -120,13 +120,18 @@ class TrackCircuits:
         x = distances.rounded(stretch, (west + east) / 2)
         return x if west < x < east else (west + east) / 2
 
-    def _overlap_joints(self, stretch: Stretch) -> Iterator[float]:
+    def _needed_joints(self, stretch: Stretch) -> Iterator[float]:
+        """At the end of each overlap, and across a ring from its only signals."""
+        ring = stretch.ends[1] is OpenEnd.RING
+        xs = []
+        if ring and len(stretch.spots) == 1:
+            xs.append(self._distances.rounded(stretch, stretch.spots[0].x + stretch.length_m / 2))
         for spot in stretch.spots:
             for signal in spot.signals.values():
                 if signal.role is SignalRole.ENTERING:
-                    x = spot.x - signal.way * signal.overlap_m
-                    ring = stretch.ends[1] is OpenEnd.RING
-                    yield stretch.xs[-1] + (x - stretch.xs[-1]) % stretch.length_m if ring else x
+                    xs.append(spot.x - signal.way * signal.overlap_m)
+        for x in xs:
+            yield stretch.xs[-1] + (x - stretch.xs[-1]) % stretch.length_m if ring else x
 
     def _middle_joints(self, stretch: Stretch) -> Iterator[float]:
         """Each end of a station, or of a block between two plants, has a circuit of its own."""
@@ -150,7 +155,7 @@ class TrackCircuits:
         laps_m = (0.0, road.east - road.west)[: 1 + road.loop]
         xs = [spot.x for spot in stretch.spots]
         xs += (piece.east + lap_m for piece in road.pieces for lap_m in laps_m)
-        xs += (*self._overlap_joints(stretch), *self._middle_joints(stretch))
+        xs += (*self._needed_joints(stretch), *self._middle_joints(stretch))
         xs += self._approach_joints(stretch) if stretch.dark else ()
         xs += [joint] if joint is not None else []
         cuts = [west]
@@ -197,7 +202,7 @@ class TrackCircuits:
 
     def _label_line(self, stretch: Stretch, number: int) -> None:
         """Outside plants, each new joint begins another label."""
-        cuts = sorted([*(spot.x for spot in stretch.spots), *self._overlap_joints(stretch)])
+        cuts = sorted([*(spot.x for spot in stretch.spots), *self._needed_joints(stretch)])
         middles = sorted(self._middle_joints(stretch))
         ends = dict(zip(stretch.homes, self._approach_joints(stretch), strict=True))
         ring = stretch.ends[1] is OpenEnd.RING
@@ -274,8 +279,11 @@ class TrackCircuits:
 
     def _line_name(self, length: Length, spot: SignalSpot | None, side: int, ordinal: int) -> str:
         key = f"{length.given} by {spot.key if spot else ''} {side} {ordinal}".strip()
-        if length.given or spot is None:
+        if length.given:
             return self._book.take("track", [key], numbered(length.given))
+        if spot is None:
+            road = length.stretch.road.name
+            return self._book.take("track", [f"on {road}"], _track_names(stem(road)))
         beyond = spot.signals.get(side)
         name = stem(beyond.name) if beyond else f"{stem(spot.signals[-side].name)}A"
         return self._book.take("track", [key], _track_names(name))

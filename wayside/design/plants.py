@@ -7,6 +7,7 @@ from wayside.aspects import RESTRICTED_MPS
 from wayside.circuit.nodes import UnionFind
 from wayside.design.distances import Distances
 from wayside.design.model import (
+    POINTS,
     Appliance,
     DesignedSignal,
     OpenEnd,
@@ -86,7 +87,7 @@ def _open_rings(stretches: list[Stretch], distances: Distances) -> None:
             if (short_m := distances.points_m - _room_m(longest, distances)) > 0:
                 raise InputError(
                     f"{longest.road.name} leads from {start.appliance} back to it, with no room "
-                    f"for signals on the way; make it at least {distances.show(short_m)} longer",
+                    f"for signals on the way; make it {distances.at_least(short_m)} longer",
                     longest.road.place,
                 )
             longest.inside = False
@@ -160,18 +161,22 @@ def _home_place(
         distance_m = abs(x - end_x)
         if distance_m < least_m - SAME_M:
             raise InputError(
-                f"a train at this signal would foul {appliance}; move the signal to at least "
-                f"{distances.show(least_m)} from it",
+                f"a train at this signal would foul {appliance}; move the signal to "
+                f"{distances.at_least(least_m)} from it",
                 site.place,
             )
         meant = site.signals[side] and distance_m < min(limits_m[:-1], default=stretch.length_m)
-        if distance_m < reach_m or (meant and distance_m < usual_m + distances.near_m):
+        # A lone signal in the far half is left for the plant at the far end.
+        ours = sites[1:] or distance_m < limits_m[-1] - SAME_M
+        if distance_m < reach_m or (meant and ours and distance_m < usual_m + distances.near_m):
             return x, site
     if usual_m > stretch.length_m - distances.points_m / 2:
-        more = distances.show(usual_m + distances.points_m - stretch.length_m)
+        # Track that ends short of the clearance point has less fouling than it will have.
+        clear_m = max(usual_m, distances.clearance_m * (stretch.ports[side].side != POINTS))
+        more = distances.at_least(clear_m + distances.points_m - stretch.length_m)
         raise InputError(
             f"{stretch.road.name} leaves no room for a signal and a track circuit clear of "
-            f"{appliance}; give it at least {more} more track there",
+            f"{appliance}; give it {more} more track there",
             stretch.road.place,
         )
     joints = (x for x in _joints(stretch, sections) if least_m <= abs(x - end_x) + SAME_M < reach_m)

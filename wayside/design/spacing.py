@@ -108,6 +108,9 @@ class _Spacer:
         """A location that stands by itself on the line is taken to be meant for signals."""
         stretch, distances = self._stretch, self._distances
         taken = [spot.given for spot in stretch.spots]
+        for side, home in stretch.homes.items():
+            if home.spot.given:
+                self._refuse_against_current(home.spot.given, -side)
         for x, site in stretch.given:
             if any(site is each for each in taken):
                 continue
@@ -126,16 +129,11 @@ class _Spacer:
             if SAME_M < turnout.way * (x - switch_x) < clear_m - SAME_M:
                 raise InputError(
                     f"a train at this signal would foul switch {turnout.name}; move the signal to "
-                    f"at least {self._distances.show(clear_m)} from it",
+                    f"{self._distances.at_least(clear_m)} from it",
                     site.place,
                 )
         for way in (way for way, names in site.signals.items() if names):
-            if way not in stretch.ways:
-                raise InputError(
-                    f"signal {site.signals[way][0]} faces against the current of traffic; take it "
-                    f"out, or signal {stretch.road.name} both ways with 'apb'",
-                    site.place,
-                )
+            self._refuse_against_current(site, way)
             ends = (side for side in (-1, 1) if abs(x - stretch.xs[side]) < SAME_M)
             if any(stretch.ends[side] is OpenEnd.BUMPER for side in ends):
                 raise InputError(
@@ -143,6 +141,14 @@ class _Spacer:
                     "put some track on each side of it",
                     site.place,
                 )
+
+    def _refuse_against_current(self, site: SignalSite, way: int) -> None:
+        if site.signals[way] and way not in self._stretch.ways:
+            raise InputError(
+                f"signal {site.signals[way][0]} faces against the current of traffic; take it "
+                f"out, or signal {self._stretch.road.name} both ways with 'apb'",
+                site.place,
+            )
 
     def _complete_given(self) -> None:
         """A signal of the plan gets an opposing one beside it, unless the plan has one near."""
@@ -181,9 +187,12 @@ class _Spacer:
             if -SAME_M < side * (spot.x - switch_x) < reach_m and not self._warned(spot)
         ]
         if not near and side * (stretch.xs[side] - x) < distances.points_m / 2:
+            # On a ring, the signals at the next station need as much of the same track.
+            ends = 2 if stretch.ends[side] is OpenEnd.RING else 1
+            needed_m = ends * (distances.clearance_m + 2 * distances.points_m)
             raise InputError(
                 f"{stretch.road.name} leaves no room for signals beyond switch {turnout.name}; "
-                f"give it at least {distances.show(3 * distances.points_m)} of track there",
+                f"give it {distances.at_least(needed_m)} of track there",
                 turnout.switch.place,
             )
         spot = min(near, key=lambda each: abs(each.x - switch_x), default=None)

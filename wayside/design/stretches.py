@@ -64,16 +64,45 @@ def cut_stretches(
         stretches = _Cutter(graph, methods, powered).stretches()
         more = dict((*_joining(graph, stretches, powered), *_crowding(stretches, distances)))
         if not more:
+            for stretch in stretches:
+                _move_off_points(stretch, distances, notes)
             return stretches
         for switch, reason in more.items():
             if switch.hand:
+                apart = distances.at_least(2 * (distances.clearance_m + distances.points_m))
+                is_slip = any(each.name == switch.name for each in graph.plan.diamonds)
                 raise InputError(
-                    f"switch {switch.name} is thrown by hand, but {reason}; take out 'hand', or "
-                    f"put {distances.show(2.5 * distances.clearance_m)} of track between the two",
+                    f"switch {switch.name} is thrown by hand, but {reason}; take out 'hand'"
+                    + ("" if is_slip else f", or put {apart} of track between the two"),
                     switch.place,
                 )
             notes.append(f"Switch {switch.name} is worked by power, because {reason}.")
         powered.update(more)
+
+
+def _move_off_points(stretch: Stretch, distances: Distances, notes: list[str]) -> None:
+    """Only a home signal can stand right at the points. Any other would have the switch in its
+    block, and so could not let a train out of the branch."""
+    points = [(x, turnout, False) for x, turnout in stretch.hand]
+    for side, (appliance, port_side) in stretch.ports.items():
+        if appliance.turnout and port_side == POINTS:
+            points.append((stretch.xs[side], appliance.turnout, True))
+    others = [*stretch.xs.values(), *(x for x, _ in (*stretch.hand, *stretch.given))]
+    for points_x, turnout, powered in points:
+        for index, (x, site) in enumerate(stretch.given):
+            way = -turnout.way
+            names = [name for each in site.signals.values() for name in each[:1]]
+            if abs(x - points_x) > SAME_M or not (site.signals[way] if powered else names):
+                continue
+            moved = distances.rounded(stretch, x + way, way)
+            crowded = any(SAME_M < way * (each - x) < abs(moved - x) + 1 for each in others)
+            if not crowded and stretch.xs[-1] < moved < stretch.xs[1]:
+                stretch.given[index] = moved, site
+                notes += (
+                    f"Signal {name} is moved {distances.show(abs(moved - x))} from the points of "
+                    f"switch {turnout.name}."
+                    for name in names
+                )
 
 
 def _crowding(stretches: list[Stretch], distances: Distances) -> Iterator[tuple[Switch, str]]:
