@@ -142,7 +142,8 @@ class Blocks:
         spot = min(spots, key=lambda each: distance_m(each.x), default=None)
         length_m = distance_m(spot.x if spot else stretch.xs[way])
         block.length_m += length_m
-        block.tracks = self.circuits.between(stretch, *sorted((x, x + way * length_m)))[::way]
+        west, east = sorted((x, x + way * length_m))
+        block.tracks = self.circuits.between(stretch, west, east)[::way]
         hand = (
             each.switch
             for at, each in stretch.hand
