@@ -101,3 +101,18 @@ def test_every_train_keeps_going_round_a_model_loop(tracks, tmp_path):
     district = designed_district(f'scale = "N"\n[track]\n{tracks}', tmp_path)
     railroad, _ = run_traffic(district, 0.2, seed=146)
     assert min(abs(train.head) for train in railroad.trains(0)) > 2500
+
+
+def test_no_train_is_put_down_on_an_open_line_by_which_another_must_leave(tmp_path):
+    plan = """
+        scale = "N"
+        signalling = "apb"
+        [track]
+        Out = "loop: 450 cm, switch 1A, 28 cm, switch 1D, 188 cm"
+        In = "loop: 300 cm, switch 2, 150 cm, switch 1C, 28 cm, switch 1B, 188 cm"
+        Branch = "30 mph, unsignalled: from 2, 450 cm, exit"
+        [crossover]
+        1 = "1A to 1B, 1C to 1D"
+    """
+    railroad, _ = run_traffic(designed_district(plan, tmp_path), 0.2, seed=166)
+    assert railroad.finished

@@ -205,10 +205,16 @@ class ExtensionSearch:
             other.train.name
             for section in line
             for other in self.sheet.holding(section)
-            if other is not self.authority and other.under_way
+            if other is not self.authority and (other.under_way or self._is_to_move_up(other))
             if any(step.section is section.reverse for step in other.path)
             or (other.train.name not in way.in_line and (opens_switch or _joins(other.path, line)))
         }
+
+    def _is_to_move_up(self, other: Authority) -> bool:
+        """Whether it was put down short of its berth's end. It goes first, if it can."""
+        section = other.last.section
+        short = section.bypassed and section.stop_m is None
+        return short and not other.obstacle and self.manner is Manner.USUAL
 
     def _in_the_way(self, other: Authority, way: _Way, from_m: float, to_m: float) -> bool:
         section = way.path[-1].section

@@ -135,14 +135,14 @@ class TrainStarts:
         The signals take a train that is put down for an opposing one, until it has passed one of
         them at proceed. At the end of a lap it would hold the home signal at stop against itself.
         """
-        leg, x, last = berth.leg, berth.x, berth.sections[-1]
+        leg, x, short_m, last = berth.leg, berth.x, 0.0, berth.sections[-1]
         if self._is_a_lap(berth):
             course = Course([leg for section in berth.sections for leg in section.legs], 0)
             short_m = berth.room_m - kind.length_m
             leg, x = course.x_at(course.ends_m[-1] - last.length_m + (last.stop_m or 0) - short_m)
         graph, road = self._sheet.sections.graph, leg.edge.road.name
         train = train_at(graph, self._name(leg.way), kind, road, x, leg.way)
-        train.limit = train.head
+        train.limit = train.head + short_m  # It is judged as it will stand at the berth's end.
         return train
 
     def _could_all_run(self, trains: list[Authority]) -> bool:
