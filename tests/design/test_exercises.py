@@ -16,6 +16,10 @@ KINDS = {
         '[track]\nA = "1 mi, diamond X, 1 mi"\nB = "one-way east, abs: 1 mi, diamond X, 1 mi"',
         ["clears for a train, and holds the other road"],
     ),
+    "figure of eight": (
+        'scale = "HO"\n[track]\nA = "loop: 1 m, diamond X, 2 m, diamond X, 9 m"',
+        ["clears for a train, and holds the other road"],
+    ),
     "electric lock": (
         '[track]\nMain = "1 mi, switch 1 hand, 1 mi"\nMill = "from 1, 800 ft, bumper"',
         ["expect refused switch 1 reverse"],

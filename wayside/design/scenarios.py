@@ -206,7 +206,9 @@ class _Exercises:
     def _crossing(self, route: PlantRoute, rivals: list[DesignedSignal]) -> Iterator[str]:
         home, blocks = route.home, self._blocks
         needed = self._needs_clear(blocks.ahead[home])
-        for track in (each for each in self._approach(home) if each not in needed):
+        # In a figure of eight, a shunt that passed no signal asks for both roads at once.
+        shared = {track for rival in rivals for track in blocks.behind[rival].tracks}
+        for track in (each for each in self._approach(home) if each not in needed | shared):
             yield f"# Signal {home.name} clears for a train, and holds the other road."
             yield f"expect signal {home.name} stop"
             yield f"occupy {track}"
