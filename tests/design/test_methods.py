@@ -39,8 +39,7 @@ def test_no_signal_leads_toward_a_train_that_has_left_an_apb_station():
     for tracks in (
         "109T 110T",
         "110T",
-        "110T 107T",
-        "107T 105T",
+        "110T 105T",
         "105T",
         "105T 103T",
         "103T",
