@@ -10,11 +10,11 @@ from tests.support.virtual import library
 from wayside.district.load import load_bundle
 from wayside.safety.cells import CellMap
 from wayside.verify.bounds import Bounds, has_many_timers
-from wayside.verify.control_table import control_table
 from wayside.verify.jobs import SearchJob, Worker
 from wayside.verify.parts import divide, has_several_levers
 from wayside.verify.report import describe
 from wayside.verify.results import Verification
+from wayside.verify.signal_codes import codes_by_mast
 from wayside.verify.verification import VerifyOptions
 
 
@@ -39,7 +39,7 @@ def test_each_signal_is_matched_to_its_own_lever_call_on_and_fleeting():
             (each.code[1].name, each.code[2], *(s.name for s in each.call_ons + each.fleets))
             for each in requests
         ]
-        for mast, requests in control_table(space.wiring, normal).items()
+        for mast, requests in codes_by_mast(space.wiring, normal).items()
         if mast.location == "CP-1"
     }
     assert table == {

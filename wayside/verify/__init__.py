@@ -17,7 +17,7 @@ A long district is searched in overlapping *parts* (`parts.py`). Every location 
 but trains and operators act only within it. The search of a part may be repeated under each single
 fault (`faulted.py`, `masked_faults.py`, `fault_equivalence.py`) and under changes of timing
 (`races.py`). Where a location has several signal levers, each part works only a share of the codes
-(`shared_codes.py`), which `control_table.py` matches to their signals. `verification.py` hands
+(`shared_codes.py`), which `signal_codes.py` matches to their signals. `verification.py` hands
 these searches out as jobs.
 
 A *finding* is a breach with the way to it, written as a scenario (`script.py`). Before it is

@@ -13,7 +13,6 @@ from wayside.safety.rules import severity
 from wayside.sim.replay import replay
 from wayside.verify import liveness
 from wayside.verify.bounds import Bounds
-from wayside.verify.control_table import ControlTable, control_table
 from wayside.verify.fault_equivalence import OPENINGS
 from wayside.verify.faulted import Damaged, Faulted, Sound
 from wayside.verify.injected_faults import KINDS, InjectedFault
@@ -24,6 +23,7 @@ from wayside.verify.races import Races
 from wayside.verify.results import Finding, Searched, Verdict
 from wayside.verify.script import reverses, script
 from wayside.verify.search import Found, Space, StateSearch
+from wayside.verify.signal_codes import CodesByMast, codes_by_mast
 from wayside.verify.transition import Transition, after, power_up
 from wayside.verify.world import DistrictWiring, MoveOutcome
 
@@ -99,10 +99,10 @@ class Worker:
         return self._wiring()
 
     @cached_property
-    def _table(self) -> ControlTable:
+    def _table(self) -> CodesByMast:
         normal = self._power_up(self._shared_wiring).world
         assert normal
-        return control_table(self._shared_wiring, normal)
+        return codes_by_mast(self._shared_wiring, normal)
 
     def _do(self, job: SearchJob) -> Done:
         part = self._parts[job.part].for_faults() if job.faults else self._parts[job.part]

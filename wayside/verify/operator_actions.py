@@ -10,10 +10,10 @@ from wayside.safety.cells import CellMap
 from wayside.scenario.actions import LEVER_MS
 from wayside.track.graph import Mast
 from wayside.units import show_time
-from wayside.verify.control_table import Code
 from wayside.verify.injected_faults import named
 from wayside.verify.parts import SearchPart
 from wayside.verify.recorder import Cause
+from wayside.verify.signal_codes import Code
 from wayside.verify.transition import Transition
 
 

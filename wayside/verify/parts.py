@@ -19,7 +19,7 @@ from wayside.safety.stopping import MOST_ROUTES, overrun_reach_m
 from wayside.track.graph import Mast
 from wayside.track.plan import Switch
 from wayside.track.routes import routes_from
-from wayside.verify.control_table import power_routes
+from wayside.verify.signal_codes import power_routes
 
 WHOLE_CELLS = 12
 """A district with no more cells than this, and no more than one control point, is one part."""

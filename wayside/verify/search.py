@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from wayside.safety.rules import Breach, switch_moves
 from wayside.verify.bounds import Bounds, has_many_timers
-from wayside.verify.control_table import ControlTable
 from wayside.verify.injected_faults import InjectedFault
 from wayside.verify.judge import Judge, Moment
 from wayside.verify.moves import Arrangement, Move, TrainMoves
@@ -15,6 +14,7 @@ from wayside.verify.operator_actions import OperatorAction, operator_actions, sw
 from wayside.verify.parts import SearchPart
 from wayside.verify.recorder import Recorder
 from wayside.verify.shared_codes import shared_codes
+from wayside.verify.signal_codes import CodesByMast
 from wayside.verify.transition import Stimulus, Transition, after
 from wayside.verify.world import DistrictWiring, MoveOutcome, World
 
@@ -68,7 +68,7 @@ class Space:
         wiring: DistrictWiring,
         part: SearchPart,
         bounds: Bounds,
-        table: ControlTable | None = None,
+        table: CodesByMast | None = None,
     ) -> None:
         """A part that has a share of the codes needs the `table`."""
         self.wiring, self.part, self.bounds = wiring, part, bounds

@@ -10,16 +10,16 @@ from collections.abc import Iterator
 from itertools import combinations, product
 
 from wayside.track.graph import Mast
-from wayside.verify.control_table import Code, ControlTable, power_routes, switch_code
 from wayside.verify.operator_actions import OperatorAction, code_action
 from wayside.verify.parts import SearchPart, Share
+from wayside.verify.signal_codes import Code, CodesByMast, power_routes, switch_code
 from wayside.verify.world import DistrictWiring
 
 _Sent = tuple[Code, ...]
 
 
 def shared_codes(
-    wiring: DistrictWiring, table: ControlTable, part: SearchPart
+    wiring: DistrictWiring, table: CodesByMast, part: SearchPart
 ) -> list[OperatorAction]:
     share = part.share
     assert share
@@ -34,7 +34,7 @@ def shared_codes(
     return list(actions.values())
 
 
-def _followed(wiring: DistrictWiring, table: ControlTable, share: Share) -> Iterator[_Sent]:
+def _followed(wiring: DistrictWiring, table: CodesByMast, share: Share) -> Iterator[_Sent]:
     for switch, position in product(share.switches, ("normal", "reverse")):
         yield from ((code,) for code in switch_code(wiring, switch, position))
     for mast in share.signals:
@@ -55,7 +55,7 @@ def _followed(wiring: DistrictWiring, table: ControlTable, share: Share) -> Iter
 
 
 def _tried(
-    wiring: DistrictWiring, table: ControlTable, part: SearchPart, share: Share
+    wiring: DistrictWiring, table: CodesByMast, part: SearchPart, share: Share
 ) -> Iterator[_Sent]:
     for mast in share.signals:
         yield from _call_ons(table, mast)
@@ -71,13 +71,13 @@ def _tried(
             yield from _call_ons(table, mast)
 
 
-def _call_ons(table: ControlTable, mast: Mast) -> Iterator[_Sent]:
+def _call_ons(table: CodesByMast, mast: Mast) -> Iterator[_Sent]:
     for request in table[mast]:
         yield from (((mast.location, spec, "on"), request.code) for spec in request.call_ons)
 
 
 def _with_switches(
-    wiring: DistrictWiring, table: ControlTable, mast: Mast, lying: dict[str, str]
+    wiring: DistrictWiring, table: CodesByMast, mast: Mast, lying: dict[str, str]
 ) -> Iterator[_Sent]:
     """The request for each route, with the codes for the switches not known to lie for it."""
     for route, request in product(power_routes(wiring.district.plan, mast), table[mast]):

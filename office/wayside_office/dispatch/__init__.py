@@ -13,6 +13,6 @@ Two things are kept true, and together they rule out a deadlock:
 `waiting.py` decides whose turn it is. A person may spoil both by placing or stopping a train, and
 `cutting_back.py` then takes authority back. `traffic.py` starts trains, and `routing.py` works the
 levers of the `control_points.py` for them. At each of those, `movements.py` finds the routes that
-trains need, `lining.py` says whose turn it is, and `forecast.py` whether the field would take a
-code.
+trains need, `plant_operator.py` says whose turn it is, and `forecast.py` whether the field would
+take a code.
 """

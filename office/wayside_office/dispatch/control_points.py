@@ -15,7 +15,7 @@ from wayside.track.sections import Section, Sections
 _SIDES = {1: "right", -1: "left"}
 
 
-class Code(NamedTuple):
+class LeverPosition(NamedTuple):
     lever: str
     position: str
 
@@ -26,12 +26,14 @@ class ControlPoint:
 
     location: str
     switches: set[str]
-    homes: dict[Mast, Code] = field(default_factory=dict)
+    homes: dict[Mast, LeverPosition] = field(default_factory=dict)
     """The code that asks for each of its signals. One code may serve several."""
     sections: dict[int, Section] = field(default_factory=dict)
     """By number: those of its signals, and of the blocks that they govern."""
 
-    def add_home(self, sections: Sections, mast: Mast, code: Code, or_diamond: bool) -> None:
+    def add_home(
+        self, sections: Sections, mast: Mast, code: LeverPosition, or_diamond: bool
+    ) -> None:
         """Only if the signal governs one of the point's switches, or if need be a diamond."""
         links = list(mast.links)
         for first in mast.links:
@@ -51,10 +53,10 @@ def control_points(district: District) -> Iterator[ControlPoint]:
         masts[mast.location].append(mast)
 
     @cache
-    def control_table() -> dict[Mast, Code]:
+    def control_table() -> dict[Mast, LeverPosition]:
         """Slow on a large plan, so it is asked only where the wiring leaves a doubt."""
         return {
-            row.route.mast: Code(move.name, move.position)
+            row.route.mast: LeverPosition(move.name, move.position)
             for row in ControlTable(district).rows()
             for move in row.asks
             if (move.location, move.kind) == (row.route.mast.location, "code")
@@ -65,7 +67,7 @@ def control_points(district: District) -> Iterator[ControlPoint]:
         levers = [spec for spec in circuits.codes.values() if spec.kind == "signal"]
         point = ControlPoint(location, circuits.codes.keys() & circuits.switches)
         last_answers = {
-            f"relay {relays[-1]}": Code(lever.name, side)
+            f"relay {relays[-1]}": LeverPosition(lever.name, side)
             for lever in levers
             for side, relays in lever.answers.items()
         }
@@ -74,7 +76,7 @@ def control_points(district: District) -> Iterator[ControlPoint]:
             if len(wired) == 1:
                 point.add_home(district.sections, mast, wired.pop(), or_diamond=True)
             elif not levers[1:]:
-                code = Code(levers[0].name, _SIDES[mast.way])
+                code = LeverPosition(levers[0].name, _SIDES[mast.way])
                 point.add_home(district.sections, mast, code, or_diamond=False)
             elif _can_change(circuits, mast) and mast in control_table():
                 point.add_home(district.sections, mast, control_table()[mast], or_diamond=True)
@@ -99,7 +101,9 @@ def _can_change(circuits: Circuits, mast: Mast) -> bool:
     return bool(_feeding(circuits, _lights(circuits, mast)))
 
 
-def _nearest_codes(circuits: Circuits, mast: Mast, last_answers: dict[str, Code]) -> set[Code]:
+def _nearest_codes(
+    circuits: Circuits, mast: Mast, last_answers: dict[str, LeverPosition]
+) -> set[LeverPosition]:
     """Follows the wiring back from a signal's lamps, to the first relays that answer a code."""
     parts = _lights(circuits, mast)
     seen = set(parts)

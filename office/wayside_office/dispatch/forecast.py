@@ -7,19 +7,19 @@ from functools import cache
 
 from wayside.circuit.model import Circuits, Readings, name_of
 from wayside.explain.energy import Unreported, energy_in
-from wayside_office.dispatch.control_points import Code
+from wayside_office.dispatch.control_points import LeverPosition
 
 
-class Forecast:
+class CodeForecast:
     def __init__(self, circuits: Circuits) -> None:
         self._circuits = circuits
         self._answers = {
-            Code(spec.name, position): [f"relay {name}" for name in relays]
+            LeverPosition(spec.name, position): [f"relay {name}" for name in relays]
             for spec in circuits.codes.values()
             for position, relays in spec.answers.items()
         }
         self._needs_its_route = cache(self._is_dropped_without_a_route)
-        self._first_answers: dict[str, list[tuple[Code, str]]] = defaultdict(list)
+        self._first_answers: dict[str, list[tuple[LeverPosition, str]]] = defaultdict(list)
         """By the kind of lever."""
         for code, relays in self._answers.items():
             self._first_answers[circuits.codes[code.lever].kind].append((code, relays[0]))
@@ -42,25 +42,25 @@ class Forecast:
         self.readings = readings
         return before != self._state
 
-    def in_hand(self, kind: str) -> list[Code]:
+    def in_hand(self, kind: str) -> list[LeverPosition]:
         """The codes for one kind of lever that it has taken, and still holds."""
         reading = self.readings.get
         return [code for code, relay in self._first_answers[kind] if reading(relay) == "up"]
 
-    def is_carried_out(self, code: Code) -> bool:
+    def is_carried_out(self, code: LeverPosition) -> bool:
         return code in self._answers and self.readings.get(self._answers[code][-1]) == "up"
 
     def lies(self, switch: str) -> str | None:
         return self.readings.get(f"switch {switch}")
 
-    def is_lined(self, call: Code) -> bool:
+    def is_lined(self, call: LeverPosition) -> bool:
         """Whether the points lie so, and a relay that answers the call and repeats them is up."""
         if self.lies(call.lever) != call.position:
             return False
         relays = self._answers.get(call, ())
         return len(relays) < 2 or self.readings.get(relays[-1]) != "down"
 
-    def needs_calling(self, call: Code) -> bool:
+    def needs_calling(self, call: LeverPosition) -> bool:
         """Points that were moved by hand may lie right, and still need to be called. The relay
         that repeats them then has no energy, where otherwise it is only slow to pick up."""
         lies = self.lies(call.lever)
@@ -68,7 +68,7 @@ class Forecast:
             return lies != "open"
         return not self.is_lined(call) and not self._is_fed(self._answers[call][-1], self.readings)
 
-    def would_take(self, code: Code) -> bool:
+    def would_take(self, code: LeverPosition) -> bool:
         first, *later = self._answers.get(code, [""])
         readings = {**self.readings, f"code {code.lever}": code.position}
         if not self._is_fed(first, readings):
@@ -83,7 +83,7 @@ class Forecast:
                     return False
         return True
 
-    def _is_dropped_without_a_route(self, code: Code) -> bool:
+    def _is_dropped_without_a_route(self, code: LeverPosition) -> bool:
         """Whether a refusal relay drops the first answer unless the second follows at once. With a
         time element in its place, the second may wait for other relays and other locations."""
         first, second = self._answers[code][:2]

@@ -13,7 +13,7 @@ from wayside.track.plan import Turnout
 from wayside.track.sections import Section
 from wayside.trains.course import under
 from wayside_office.dispatch.authority import Authority
-from wayside_office.dispatch.control_points import Code, ControlPoint
+from wayside_office.dispatch.control_points import ControlPoint, LeverPosition
 from wayside_office.dispatch.sheet import Sheet
 
 _PAST_M = 0.5
@@ -42,7 +42,7 @@ class Movement:
     authority: Authority
     course: Course
     mast: Mast
-    code: Code
+    code: LeverPosition
     from_m: float
     to_m: float
     needs: Needs
@@ -57,8 +57,8 @@ class Movement:
         return self.from_m - self.train.head
 
     @property
-    def calls(self) -> list[Code]:
-        return [Code(*each) for each in self.needs.switches.items()]
+    def calls(self) -> list[LeverPosition]:
+        return [LeverPosition(*each) for each in self.needs.switches.items()]
 
     @cached_property
     def block_is_clear(self) -> bool:
@@ -104,7 +104,7 @@ class Movements:
         name = link.turnout.switch.name if link.turnout else ""
         return name if name in self._point.switches else ""
 
-    def _needs(self, code: Code, route: list[Link]) -> Needs:
+    def _needs(self, code: LeverPosition, route: list[Link]) -> Needs:
         needs = Needs(alone={("lever", code.lever)})
         for link in route:
             if switch := self._switch(link):

@@ -14,8 +14,8 @@ from wayside.trains.agenda import Agenda
 from wayside_office.dispatch.authority import Authority
 from wayside_office.dispatch.control_points import control_points
 from wayside_office.dispatch.cutting_back import Order
-from wayside_office.dispatch.lining import Lining
 from wayside_office.dispatch.movements import as_lined, is_clear
+from wayside_office.dispatch.plant_operator import PlantOperator
 from wayside_office.dispatch.sheet import Sheet
 
 
@@ -24,16 +24,16 @@ class Routing:
 
     def __init__(self, reports: LatestReports, sheet: Sheet) -> None:
         self._reports, self._sheet = reports, sheet
-        self._linings: dict[str, Lining] = {}
+        self._operators: dict[str, PlantOperator] = {}
         self._at: dict[int, list[str]] = defaultdict(list)
         """The points that each section concerns, by its number."""
         for point in control_points(reports.district):
             is_held_at = partial(self._is_held_at, point.location)
-            self._linings[point.location] = Lining(point, sheet, reports, is_held_at)
+            self._operators[point.location] = PlantOperator(point, sheet, reports, is_held_at)
             for number in point.sections:
                 self._at[number].append(point.location)
-        self._homes = {mast for each in self._linings.values() for mast in each.point.homes}
-        self._to_look_at = set(self._linings)
+        self._homes = {mast for each in self._operators.values() for mast in each.point.homes}
+        self._to_look_at = set(self._operators)
         self._watching: dict[str, set[str]] = defaultdict(set)
         """For each point, those whose last decision went by its signals."""
         self._dispatching: dict[int, bool] = {}
@@ -42,25 +42,25 @@ class Routing:
 
     def note_report(self, location: str) -> bool:
         """Says whether the report has anything new about a control point."""
-        lining, readings = self._linings.get(location), self._reports.readings(location)
-        if lining is None or readings is lining.field.readings:
+        operator, readings = self._operators.get(location), self._reports.readings(location)
+        if operator is None or readings is operator.field.readings:
             return False
-        if lining.field.take_in(readings):
+        if operator.field.take_in(readings):
             self._to_look_at.update((location, *self._watching.pop(location, ())))
         return True
 
     def note_train(self, before: Authority | None, after: Authority | None) -> None:
-        for each in (before, after) if self._linings else ():
+        for each in (before, after) if self._operators else ():
             if each:
                 for number in each.numbers & self._at.keys():
                     for location in self._at[number]:
-                        self._linings[location].note_train()
+                        self._operators[location].note_train()
                         self._to_look_at.add(location)
                 network = each.last.section.network
                 dispatching = bool(self._sheet.dispatched[network])
                 if dispatching != self._dispatching.get(network):
                     self._dispatching[network] = dispatching
-                    self._to_look_at.update(self._linings)
+                    self._to_look_at.update(self._operators)
 
     # With a person at the levers
 
@@ -115,9 +115,11 @@ class Routing:
             return {}
         positions: dict[str, str] = {}
         for location in sorted(self._to_look_at & self._reports.live.keys()):
-            lining = self._linings[location]
-            positions |= {f"{location}.{lever}": position for lever, position in lining.codes(now)}
-            self._retries.set(location, lining.deadline)
+            operator = self._operators[location]
+            positions |= {
+                f"{location}.{lever}": position for lever, position in operator.codes(now)
+            }
+            self._retries.set(location, operator.deadline)
             self._to_look_at.remove(location)
         return positions
 
@@ -125,5 +127,5 @@ class Routing:
         if mast not in self._homes:
             return False
         self._watching[mast.location].add(asker)
-        lining = self._linings[mast.location]
-        return not lining.field.is_carried_out(lining.point.homes[mast])
+        operator = self._operators[mast.location]
+        return not operator.field.is_carried_out(operator.point.homes[mast])

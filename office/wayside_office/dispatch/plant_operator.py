@@ -17,8 +17,8 @@ from wayside.actor.latest_reports import LatestReports
 from wayside.actor.messages import earliest
 from wayside.track.graph import Mast
 from wayside.trains.reporting import LINE_AHEAD_M
-from wayside_office.dispatch.control_points import Code, ControlPoint
-from wayside_office.dispatch.forecast import Forecast
+from wayside_office.dispatch.control_points import ControlPoint, LeverPosition
+from wayside_office.dispatch.forecast import CodeForecast
 from wayside_office.dispatch.movements import Movement, Movements, Needs
 from wayside_office.dispatch.sheet import Sheet
 
@@ -35,7 +35,7 @@ class _Rank(IntEnum):
     HELD_BACK = 3
 
 
-class Lining:
+class PlantOperator:
     def __init__(
         self,
         point: ControlPoint,
@@ -46,7 +46,7 @@ class Lining:
         """`is_held_at` says whether a signal anywhere is a home signal that is not cleared."""
         self.point, self._sheet, self._reports = point, sheet, reports
         self._is_held_at = is_held_at
-        self.field = Forecast(reports.district.locations[point.location])
+        self.field = CodeForecast(reports.district.locations[point.location])
         self.deadline: int | None = None
         """When to look again, if nothing has changed by then."""
         self._movements: Movements | None = None
@@ -54,13 +54,13 @@ class Lining:
         self._turns: dict[_Key, int] = {}
         self._patience: dict[_Key, int] = {}
         """When each movement that is keeping another waiting loses its turn."""
-        self._sent: dict[Code, int] = {}
+        self._sent: dict[LeverPosition, int] = {}
         """When each code that has not been carried out may be sent again."""
 
     def note_train(self) -> None:
         self._movements = None
 
-    def codes(self, now: int) -> list[Code]:
+    def codes(self, now: int) -> list[LeverPosition]:
         field = self.field
         self._sent = {
             code: again
@@ -75,7 +75,7 @@ class Lining:
         self.deadline = earliest(*self._sent.values(), *self._patience.values())
         return codes
 
-    def _wanted(self, now: int) -> Iterator[Code]:
+    def _wanted(self, now: int) -> Iterator[LeverPosition]:
         movements = self._movements or Movements(self.point, self._sheet, self._reports)
         # A train that is run by hand goes as the switches lie, which may change at any time.
         by_hand = [each for each in movements.all if each.train.limit is None]
@@ -83,7 +83,7 @@ class Lining:
         dispatched = [each for each in movements.all if each.train.limit is not None]
         if dispatched and (fleeted := self.field.in_hand("fleet")):
             self._patience = {}
-            yield from (Code(code.lever, "off") for code in fleeted)
+            yield from (LeverPosition(code.lever, "off") for code in fleeted)
             return
         asked = self.field.in_hand("signal")
         queue = self._in_order(now, dispatched, asked)
@@ -97,13 +97,15 @@ class Lining:
             if not self._is_wanted(code, queue, served, by_hand) and self._may_take_away(
                 code, movements
             ):
-                yield Code(code.lever, "normal")
+                yield LeverPosition(code.lever, "normal")
         busy = {code.lever for code in asked}
         for each in served:
             if each.code.lever not in busy:
                 yield from self._line(each)
 
-    def _in_order(self, now: int, dispatched: list[Movement], asked: list[Code]) -> list[Movement]:
+    def _in_order(
+        self, now: int, dispatched: list[Movement], asked: list[LeverPosition]
+    ) -> list[Movement]:
         """Of the trains that come to one signal, only the first is looked at."""
         first: dict[Mast, Movement] = {}
         for each in dispatched:
@@ -120,7 +122,7 @@ class Lining:
             queue.sort(key=lambda each: (self._rank(each, asked), self._turns[_key(each)]))
         return queue
 
-    def _rank(self, movement: Movement, asked: list[Code]) -> _Rank:
+    def _rank(self, movement: Movement, asked: list[LeverPosition]) -> _Rank:
         if movement.authority.obstacle or any(map(self._is_held_at, movement.signals_before)):
             return _Rank.HELD_BACK
         if movement.code in asked and self._lies_right(movement):
@@ -148,7 +150,11 @@ class Lining:
         return all(self.field.lies(name) in (lies, "open") for name, lies in movement.calls)
 
     def _is_wanted(
-        self, code: Code, queue: list[Movement], served: list[Movement], by_hand: list[Movement]
+        self,
+        code: LeverPosition,
+        queue: list[Movement],
+        served: list[Movement],
+        by_hand: list[Movement],
     ) -> bool:
         """Whether a signal that has been asked for should be left as it is."""
         own = [each for each in queue if each.code == code]
@@ -162,7 +168,7 @@ class Lining:
         networks = (section.network for section in self.point.sections.values())
         return not any(self._sheet.dispatched[network] for network in networks)
 
-    def _may_take_away(self, code: Code, movements: Movements) -> bool:
+    def _may_take_away(self, code: LeverPosition, movements: Movements) -> bool:
         """Not from a train that has just passed it, or that could not stop for it."""
         sighting_m = self._reports.district.sighting_m
         for each in (each for each in movements.all if each.code == code):
@@ -177,7 +183,7 @@ class Lining:
                 return False
         return True
 
-    def _line(self, movement: Movement) -> Iterator[Code]:
+    def _line(self, movement: Movement) -> Iterator[LeverPosition]:
         """The switches go first, so that the signal is asked for only over the right route."""
         calls = [call for call in movement.calls if not self.field.is_lined(call)]
         yield from filter(self.field.needs_calling, calls)

@@ -16,7 +16,7 @@ Code = tuple[str, CodeSpec, str]
 """A location, one of its codes, and a position."""
 
 
-class Request(NamedTuple):
+class SignalCodes(NamedTuple):
     """A position of a signal lever, with the call-on and fleeting codes that bear on it."""
 
     code: Code
@@ -24,7 +24,7 @@ class Request(NamedTuple):
     fleets: list[CodeSpec]
 
 
-ControlTable = Mapping[Mast, list[Request]]
+CodesByMast = Mapping[Mast, list[SignalCodes]]
 
 
 def power_routes(plan: Plan, mast: Mast) -> list[dict[str, str]]:
@@ -44,7 +44,7 @@ def switch_code(wiring: DistrictWiring, switch: str, position: str) -> list[Code
     return [(location, spec, position)] if spec and spec.kind == "switch" else []
 
 
-def control_table(wiring: DistrictWiring, normal: World) -> ControlTable:
+def codes_by_mast(wiring: DistrictWiring, normal: World) -> CodesByMast:
     """A signal that no code clears in the empty district is taken to be asked for by any."""
     table = {}
     for mast in wiring.district.graph.masts:
@@ -54,7 +54,9 @@ def control_table(wiring: DistrictWiring, normal: World) -> ControlTable:
         if codes and not mast.permissive:
             clearing = list(_clearing(wiring, normal, mast, codes))
             table[mast] = [
-                Request(code, _beside(circuits, code, "call-on"), _beside(circuits, code, "fleet"))
+                SignalCodes(
+                    code, _beside(circuits, code, "call-on"), _beside(circuits, code, "fleet")
+                )
                 for code in codes
                 if code in clearing or not clearing
             ]
