@@ -22,7 +22,7 @@ test-live:
 	$(BIN)/pytest -q -m alone $(LIVE)
 
 test-long: .venv/installed-dev
-	$(BIN)/pytest -q tests/long
+	$(BIN)/pytest -q -n 2 --dist worksteal tests/long
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
