@@ -95,8 +95,8 @@ def test_mistakes(old, new, said):
 @pytest.mark.parametrize("aspect", ["advance-approach", "approach", "restricting"])
 def test_the_logic_of_the_circuits_knows_when_an_aspect_can_show(aspect):
     logic = DistrictLogic(flashing_district()).about([("A", Fact("signal 2", aspect))], lines=0)
-    assert logic.holds_under({Fact("track 1T", "clear"): (ALL, ALL)}, 1, {})
-    assert not logic.holds_under({Fact("track 1T", "clear"): (0, 0)}, 1, {})
+    assert logic.holds_under({Fact("track 1T", "clear"): (ALL, ALL)}, 1, {}) == [1]
+    assert logic.holds_under({Fact("track 1T", "clear"): (0, 0)}, 1, {}) == [0]
 
 
 def test_why_names_the_interrupter():

@@ -5,9 +5,9 @@ from functools import cache
 from tests.support.virtual import library
 from wayside.safety.cells import CellMap
 from wayside.verify.bounds import Bounds
-from wayside.verify.control_table import control_table
 from wayside.verify.parts import divide
 from wayside.verify.search import Space
+from wayside.verify.signal_codes import codes_by_mast
 from wayside.verify.transition import Transition, after, power_up
 from wayside.verify.verification import VerifyOptions, verify
 from wayside.verify.world import DistrictWiring
@@ -45,5 +45,5 @@ def space_of(district, part="", suspect="", survey=False, trains=2):
         start_ms += outcome.world.timer_ms + 15_000
         outcome = after(wiring, outcome.world, Transition.wait)
     chosen = next(each for each in divide(district, cell_map) if part in each.name)
-    table = control_table(wiring, outcome.world) if chosen.share else None
+    table = codes_by_mast(wiring, outcome.world) if chosen.share else None
     return Space(wiring, chosen, bounds, table), outcome.world, start_ms
