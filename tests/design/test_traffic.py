@@ -116,3 +116,22 @@ def test_no_train_is_put_down_on_an_open_line_by_which_another_must_leave(tmp_pa
     """
     railroad, _ = run_traffic(designed_district(plan, tmp_path), 0.2, seed=166)
     assert railroad.finished
+
+
+def test_a_crew_does_not_open_its_switch_as_another_train_comes_up_to_the_signal(tmp_path):
+    plan = """
+        [track]
+        Main = "exit W, 3 km, switch 1 hand, 1400 m, switch 2 hand, 2 km, exit E"
+        Pass = "from 1, PT 1400 m, to 2"
+    """
+    district = designed_district(plan, tmp_path)
+    railroad = Railroad(district)
+    railroad.runner.actor("office")._dispatcher.decide = lambda now: None
+    railroad.do("train A start east on Pass\ntrain A stop\ntrain B start at W")
+    mover = railroad.runner.actor("trains").railroad
+    signal_x = max(m.site.x for m in district.graph.masts if m.site.x < 3000)
+    now = railroad.runner.now
+    while next(t.head for t in mover.trains(now) if t.name == "B") < signal_x - 60:
+        railroad.runner.run(now := now + 500)
+    mover.running["A"].train.limit = 100_000
+    railroad.do("train A start\nwait until train A gone\nexpect no incident")

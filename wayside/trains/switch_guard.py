@@ -1,11 +1,11 @@
 """Whether a switch may be thrown, going by the trains that are on it or bearing down on it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from math import inf
 
 from wayside.actor.reports import TrainState
 from wayside.track.course import Room
-from wayside.track.graph import Edge, Graph
+from wayside.track.graph import Edge, Graph, Link, branches
 from wayside.track.plan import Switch, Turnout
 from wayside.trains.engineer import TRAIN_STAND_OFF_M
 from wayside.trains.motion import NEAR_M
@@ -48,6 +48,29 @@ class SwitchGuard:
                 if train.speed and bearing_m < inf:
                     return False
         return self.train_on(switch, crew) is None
+
+    def would_drop_a_signal(self, switch: Switch, crew: TrainState) -> bool:
+        """Whether opening it would put a signal to stop in front of a train that could not stop."""
+        reach_m = self._longest_stop_m + TRAIN_STAND_OFF_M
+        for link in self._signals_over(switch):
+            legs = self._sightlines.approach(link.start, reach_m)
+            for running in self._on(leg.edge for leg in legs):
+                train = running.train
+                stops_m = train.head + train.stopping_m + TRAIN_STAND_OFF_M
+                near = any(each is link for each, _ in running.course.ahead(train.head, stops_m))
+                coming = near and train.speed and train is not crew
+                if coming and running.engineer.indication(link.masts[0]) != "stop":
+                    return True
+        return False
+
+    def _signals_over(self, switch: Switch) -> Iterator[Link]:
+        """Where a train passes each signal that has the switch in its block."""
+        for turnout in self._graph.turnouts_of[switch.name]:
+            normal, _ = self._graph.facing[turnout]
+            for over in (normal, normal.reverse):
+                behind = branches(over.start.reverse, lambda link, _: not link.reverse.masts)
+                links = [over] if over.masts else (link.reverse for link, _ in behind)
+                yield from (link for link in links if link.masts)
 
     def to_clear_m(self, running: Running, switch: Switch) -> float:
         """How far its tail is from the switch that was opened for it; negative once it is by."""

@@ -73,6 +73,9 @@ class SwitchTender:
         if points.due is not None:
             return
         free = self._guard.free(switch, train)
+        if free and position == "reverse" and train.limit is not None:
+            # The dispatcher knows where the other trains are, and tells this crew to wait.
+            free = not self._guard.would_drop_a_signal(switch, train)
         if (lock := points.lock) and position == "reverse":
             was_open = lock.door == "open"
             if free or was_open:
