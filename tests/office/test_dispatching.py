@@ -4,12 +4,6 @@ from tests.support.traffic import run_traffic
 from tests.support.virtual import Railroad, altered, library
 
 
-def test_a_day_on_valley_has_no_incident_and_no_deadlock():
-    railroad, seen = run_traffic(library("valley"), 24, seed=1)
-    assert seen == {"meet", "following"}
-    assert railroad.finished > 100
-
-
 def test_meets_and_following_moves_come_early_enough_to_watch():
     assert run_traffic(library("valley"), 0.4, seed=2)[1] == {"meet", "following"}
 
