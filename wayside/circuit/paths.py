@@ -20,7 +20,7 @@ class Search:
     """
 
     def __init__(self, network: Network, through_loads: bool, thorough: bool = False) -> None:
-        enough = min(len(network.edges) ** 2, MAX_THOROUGH_STEPS)
+        enough = min(30 * len(network.edges) ** 2, MAX_THOROUGH_STEPS)
         self._most_steps = max(MAX_STEPS, enough * thorough)
         self.cut_short = False
         self._steps = 0
