@@ -2,6 +2,7 @@ import pytest
 
 from tests.support.traffic import run_traffic
 from tests.support.virtual import Railroad, altered, library
+from wayside.district.load import load_bundle
 
 
 def test_meets_and_following_moves_come_early_enough_to_watch():
@@ -34,3 +35,17 @@ def test_trains_put_nose_to_nose_by_hand_are_reported():
     assert railroad.runner.actor("office").troubles() == [
         "trains E and W face each other on single track; reverse or remove one"
     ]
+
+
+def test_no_standstill_is_reported_while_an_order_is_on_its_way():
+    railroad = Railroad(load_bundle({"district.toml": '[track]\nMain = "2 mi"'}))
+    runner, office = railroad.runner, railroad.runner.actor("office")
+    office._dispatcher._starts.arriving = lambda now: None
+    railroad.do("traffic on\ntrain A start east\ntrain B start west\nwait 3min\ntrain C start east")
+    mover = runner.actor("trains").railroad
+    while mover.running:
+        runner.run(min(filter(None, (mover.deadline, runner.now + 60_000))))
+        for _ in range(4):
+            runner.run(runner.now + 1)
+            assert office.troubles() == []
+        assert runner.now < 3 * 3_600_000

@@ -34,6 +34,8 @@ class Dispatcher:
         self._starts = TrainStarts(district, sheet, journeys, random, now)
         self._waiting = WaitingList(sheet, journeys)
         self._settings = False, False
+        self._has_ordered = False
+        """Whether its last decision was to send a train on, which the sheet may not yet show."""
 
     def deadline(self, now: int) -> int | None:
         return self._starts.deadline(now)
@@ -44,7 +46,7 @@ class Dispatcher:
 
     def decide(self, now: int) -> dict[str, Any] | None:
         """The fields of the next command for the train mover, if one is called for."""
-        heading = self._sheet.heading
+        heading, self._has_ordered = self._sheet.heading, False
         if self._settings != (heading.traffic, heading.by_hand):
             self._settings = heading.traffic, heading.by_hand
             self._waiting.weigh_all_again()
@@ -55,6 +57,7 @@ class Dispatcher:
             return _placing(train)
         if self._waiting.requests and (order := self._next_order(self._waiting)):
             self._waiting.served(order.train)
+            self._has_ordered = True
             return _ordering(order)
         if heading.traffic and (train := self._starts.arriving(now)):
             return _placing(train)
@@ -75,7 +78,7 @@ class Dispatcher:
 
     def _standstill(self) -> Iterator[str]:
         waiting, waits = self._waiting, []
-        for authority in waiting.at_standstill():
+        for authority in () if self._has_ordered else waiting.at_standstill():
             name = authority.train.name
             others = sorted(waiting.requests[name].waits_for & self._sheet.trains.keys() - {name})
             if others and not any(map(waiting.moves_near, others)):
