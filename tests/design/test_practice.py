@@ -132,3 +132,9 @@ def test_the_traffic_check_finds_a_signal_that_drops_in_a_trains_face():
         trains.check_traffic(
             territory("oval"), 0.1, *(f"fault line {n}HD intermittent" for n in range(101, 105))
         )
+
+
+@pytest.mark.parametrize("seed", [117, 119], ids=["many diamonds", "heel to heel"])
+def test_routes_clear_together_in_a_crowded_plant(seed):
+    counts, _ = pair_test(seed)
+    assert counts

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from itertools import combinations, count
 
 from wayside.design.joints import TrackCircuits
-from wayside.design.model import Appliance, DesignedSignal, Plant, PlantTrack
+from wayside.design.model import NORMAL, REVERSE, Appliance, DesignedSignal, Plant, PlantTrack, Port
 from wayside.design.routes import PlantRoute
 from wayside.design.stretches import edges_between
 from wayside.track.graph import Graph
@@ -70,9 +70,23 @@ class Conflicts:
             near = {each for each, names in self.detectors.items() if name in names}
             shunting = [track for track in self._always if name in track.shunts]
             for one, other in combinations(shunting, 2):
+                if any(port in other.ports for port in self.fouls_too(one, name)):
+                    continue
                 if other not in self.clashes[one] and not self._kept_apart(one, other, near):
                     self.clashes[one].append(other)
                     self.clashes[other].append(one)
+
+    def fouls_too(self, track: PlantTrack, name: str) -> list[Port]:
+        """Where two branches foul one track circuit from its two ends, a train on either shunts
+        it, and is no danger to the other. If this is one of them, gives where the other begins."""
+        on = [each for each in self.plant.tracks if name in each.tracks]
+        if len(on) != 1 or [port.side for port in on[0].ports] != [NORMAL, NORMAL]:
+            return []
+        ends = [Port(port.appliance, REVERSE) for port in on[0].ports if port.appliance.turnout]
+        others = [port for port in ends if self.plant.track_at[port] is not track]
+        return (
+            others if len(ends) == 2 and len(others) == 1 and ends[0].needs != ends[1].needs else []
+        )
 
     def _kept_apart(self, one: PlantTrack, other: PlantTrack, near: set[Appliance]) -> bool:
         """Whether the locking of an appliance right here does so already."""

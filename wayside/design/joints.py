@@ -14,6 +14,7 @@ from itertools import chain, count, pairwise
 from wayside.circuit.nodes import UnionFind
 from wayside.design.distances import Distances
 from wayside.design.model import (
+    NORMAL,
     Appliance,
     OpenEnd,
     Plant,
@@ -66,8 +67,8 @@ class TrackCircuits:
         self._joints = {
             track: self._joint(track) for p in plants for track in p.tracks if track.stretch.inside
         }
-        inner = {track.stretch: x for track, x in self._joints.items() if x is not None}
-        self.lengths = {each: list(self._cut(each, inner.get(each))) for each in stretches}
+        inner = {track.stretch: xs for track, xs in self._joints.items()}
+        self.lengths = {each: list(self._cut(each, inner.get(each, []))) for each in stretches}
         for plant in plants:
             for length in (each for track in plant.tracks for each in self._of(track)):
                 length.plant = plant
@@ -107,18 +108,24 @@ class TrackCircuits:
 
     # Where the joints go
 
-    def _joint(self, track: PlantTrack) -> float | None:
-        """Between two appliances: clear of both if it can be, and else in the middle."""
+    def _joint(self, track: PlantTrack) -> list[float]:
+        """Between two appliances: one that is clear of both if it can be, and else in the middle.
+        Track that fouls two turnouts, and has room for a joint at each end, is a circuit itself."""
         stretch, distances = track.stretch, self._distances
         if track.length_m <= SHORTEST_CIRCUIT * distances.clearance_m + SAME_M:
-            return None
+            return []
         west, east = (track.xs[side] - side * stretch.fouled_m[side] for side in (-1, 1))
         if west > east:
+            xs = [distances.rounded(stretch, east - 0.01, -1)]
+            xs.append(distances.rounded(stretch, west + 0.01, 1))
+            heels = all(port.side == NORMAL and port.appliance.turnout for port in track.ports)
+            if heels and track.xs[-1] + 1 < xs[0] and xs[1] < track.xs[1] - 1:
+                return xs
             west, east = track.xs[-1], track.xs[1]
         if not track.xs[-1] + 1 < (west + east) / 2 < track.xs[1] - 1:
             west, east = track.xs[-1], track.xs[1]
         x = distances.rounded(stretch, (west + east) / 2)
-        return x if west < x < east else (west + east) / 2
+        return [x if west < x < east else (west + east) / 2]
 
     def _needed_joints(self, stretch: Stretch) -> Iterator[float]:
         """At the end of each overlap, and across a ring from its only signals."""
@@ -150,14 +157,14 @@ class TrackCircuits:
             x = home.spot.x - side * self.approach_m(stretch)
             yield self._distances.rounded(stretch, x, -side)
 
-    def _cut(self, stretch: Stretch, joint: float | None) -> Iterator[Length]:
+    def _cut(self, stretch: Stretch, joints: list[float]) -> Iterator[Length]:
         road, west, east = stretch.road, stretch.xs[-1], stretch.xs[1]
         laps_m = (0.0, road.east - road.west)[: 1 + road.loop]
         xs = [spot.x for spot in stretch.spots]
         xs += (piece.east + lap_m for piece in road.pieces for lap_m in laps_m)
         xs += (*self._needed_joints(stretch), *self._middle_joints(stretch))
         xs += self._approach_joints(stretch) if stretch.dark else ()
-        xs += [joint] if joint is not None else []
+        xs += joints
         cuts = [west]
         for x in sorted(x for x in xs if west < x < east - 0.02):
             cuts += [x] * (x > cuts[-1] + 0.02)
@@ -187,18 +194,24 @@ class TrackCircuits:
             for crossing in appliance.crossings:
                 self._joined.join(f"diamond {crossing.diamond.places}", label)
         for track in plant.tracks:
-            joint, lengths = self._joints.get(track), self._of(track)
+            joints, lengths = self._joints.get(track, []), self._of(track)
             ends = [own.get(port.appliance) for port in track.ports]
             kept_here = any(each.given in self._kept for each in lengths)
-            if track.stretch.inside and joint is None and ends[0] and ends[1] and not kept_here:
+            if track.stretch.inside and not joints and ends[0] and ends[1] and not kept_here:
                 self._joined.join(ends[0], ends[1])
             for port in track.ports:
                 label, side = labels[port.appliance], track.side_of(port)
                 for length in self._outward(track, port):
-                    if length.label or (joint is not None and side * (length.middle - joint) < 0):
+                    if length.label or any(side * (length.middle - x) < 0 for x in joints):
                         break
                     label = f"kept {length.given}" if length.given in self._kept else label
                     length.label = label
+            label = f"beyond {track.ports[0].appliance.name}"
+            self._appliances[label] = track.ports[0].appliance
+            for length in (each for each in lengths if not each.label):
+                label = length.label = (
+                    f"kept {length.given}" if length.given in self._kept else label
+                )
 
     def _label_line(self, stretch: Stretch, number: int) -> None:
         """Outside plants, each new joint begins another label."""
@@ -275,7 +288,8 @@ class TrackCircuits:
         appliances = [self._appliances[label] for label in labels]
         first = min(appliances, key=lambda each: not each.turnout)
         name = stem(first.name if first.turnout else first.crossings[0].diamond.name)
-        return self._book.take("track", [each.name for each in appliances], _track_names(name))
+        keys = [label.removeprefix("at ") for label in labels]
+        return self._book.take("track", keys, _track_names(name))
 
     def _line_name(self, length: Length, spot: SignalSpot | None, side: int, ordinal: int) -> str:
         key = f"{length.given} by {spot.key if spot else ''} {side} {ordinal}".strip()

@@ -150,7 +150,10 @@ class RouteChecks:
         for port in (port for port in track.ports if port.side != POINTS):
             names -= set(self._plant.track_at[port.onward[0]].shunts)
         checks = (
-            series(track_relay(name), proved_clear([name]), f"/{stem(name)}TE")
+            parallel(
+                series(track_relay(name), proved_clear([name]), f"/{stem(name)}TE"),
+                *(lies(port.needs) for port in self._conflicts.fouls_too(track, name)),
+            )
             for name in track.shunts
             if name in names
         )
