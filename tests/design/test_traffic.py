@@ -135,3 +135,7 @@ def test_a_crew_does_not_open_its_switch_as_another_train_comes_up_to_the_signal
         railroad.runner.run(now := now + 500)
     mover.running["A"].train.limit = 100_000
     railroad.do("train A start\nwait until train A gone\nexpect no incident")
+
+
+def test_a_train_from_a_yard_joins_a_loop_whose_only_berth_is_the_whole_lap(tmp_path):
+    run_hour_by_hour(designed_district(bare_plan(118), tmp_path), 1, 118)

@@ -137,7 +137,10 @@ class ExtensionSearch:
         before, start_m = way.path[-1]
         start_m += before.length_m
         clear_m = way.clear_m if section.bypassed else None
-        if section.begins_berth or section.ends_at_bumper:
+        # On a loop that is all one berth, a train from a spur joins it part of the way along.
+        road, junctions = section.legs[0].edge.road, self.sheet.sections.junctions
+        joins = road.loop and not before.bypassed and junctions.isdisjoint(road.turnouts)
+        if section.begins_berth or section.ends_at_bumper or joins:
             clear_m = start_m + section.clear_m
         takes = way.takes
         if link.turnout and link.facing and link.position == "reverse":
