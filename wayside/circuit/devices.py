@@ -111,10 +111,11 @@ class Head(Follower):
         self._angles, self._glow_ms = spec.angles, GLOW_MS + flash_ms
         self._imperfect_ms, self._imperfect = GLOW_MS * bool(spec.heads), False
         lamps = spec.lamp_names
-        self._aspects = {
+        self.displays = {
             tuple(dict(display).get(lamp, "dark") for lamp in lamps): aspect
             for display, aspect in (*spec.lamps.items(), (frozenset(), "dark"))
         }
+        """The aspect for each set of readings of the lamps that it watches."""
         self.watches = (f"arm {arm}",) if arm else tuple(f"lamp {lamp}" for lamp in lamps)
 
     @property
@@ -125,7 +126,7 @@ class Head(Follower):
         if self._angles:
             reached = arm_span(readings[self.watches[0]])[0]
             return self._angles[max(angle for angle in self._angles if angle <= reached)]
-        aspect = self._aspects.get(tuple(map(readings.__getitem__, self.watches)))
+        aspect = self.displays.get(tuple(map(readings.__getitem__, self.watches)))
         self._imperfect = aspect is None
         return aspect or "stop"
 

@@ -44,7 +44,7 @@ class RelayCase:
 
     def __init__(self, circuits: Circuits, now: int = 0) -> None:
         self.circuits = circuits
-        self.devices = {device.part: device for device in _devices(circuits)}
+        self.devices = {device.part: device for device in devices_of(circuits)}
         self.readings = dead_inputs(circuits) | {"battery": "good", "power": "on"}
         self.readings |= {part: device.reading for part, device in self.devices.items()}
         self.moves = 0
@@ -278,7 +278,7 @@ def dead_inputs(circuits: Circuits) -> dict[str, str]:
     )
 
 
-def _devices(circuits: Circuits) -> Iterator[Device]:
+def devices_of(circuits: Circuits) -> Iterator[Device]:
     for relay in circuits.relays.values():
         yield NeutralArmature(relay)
         if relay.polar:

@@ -44,10 +44,10 @@ def solve(network: Network, readings: Readings, damage: Damage = SOUND) -> tuple
     if front is None or len(phases) == 1:
         return front
     back = _solve_phase(network, phases[1], damage)
-    return None if back is None else tuple(map(_over_both_phases, front, back))
+    return None if back is None else tuple(map(over_both_phases, front, back))
 
 
-def _over_both_phases(front: int, back: int) -> int:
+def over_both_phases(front: int, back: int) -> int:
     if front * back > 0:
         return min(front, back, key=abs)
     if front * back < 0:
