@@ -5,6 +5,8 @@ those tokens (`typicals.py`), and the statements are built into devices and into
 contacts, loads and sources (`build.py`, `model.py`), which `checks.py` then looks over.
 
 One step of the engine (`engine.py`) moves every device that is due, solves the networks that this
-disturbed (`solve.py`), and lets devices whose energy changed start or stop timing. No device sees
-another halfway through an instant, so the order of a file cannot matter.
+disturbed, and lets devices whose energy changed start or stop timing. No device sees another
+halfway through an instant, so the order of a file cannot matter.
+
+`solve.py` defines a network's solution. `shapes.py` finds the same one sooner in the usual cases.
 """

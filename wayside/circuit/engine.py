@@ -55,7 +55,7 @@ class RelayCase:
         self.pending: dict[Device, int] = {}
         self.deadline: int | None = None
         self.on_solve: Callable[[NetworkState], None] | None = None
-        """Is shown each network as it is solved."""
+        """Is shown each network whenever its pattern has changed."""
         self._damage = SOUND
         self._stuck: Mapping[str, str] = {}
         self._paced: set[Armature] = set()
@@ -68,11 +68,11 @@ class RelayCase:
             for part in device.watches:
                 self._watchers[part].append(device)
         self.networks = [NetworkState(network, by_load) for network in circuits.networks]
-        self._affected: dict[str, list[NetworkState]] = defaultdict(list)
+        self._affected: dict[str, list[tuple[NetworkState, dict[str, int]]]] = defaultdict(list)
         for fed in self.networks:
-            for part in fed.network.parts:
-                self._affected[part].append(fed)
-                fed.pattern |= fed.bits(part, self.readings[part])
+            for part, bits in fed.bits().items():
+                self._affected[part].append((fed, bits))
+                fed.pattern |= bits.get(self.readings[part], 0)
         self._effects: dict[tuple[str, str, str], _Effect] = {}
         self._disturbed = set(self.networks)
         self._alerted = set(self.devices.values())
@@ -208,15 +208,20 @@ class RelayCase:
         )
         for fed, bits in flips:
             fed.pattern ^= bits
-            self._disturbed.add(fed)
+            if bits & fed.deciding or self.on_solve:
+                self._disturbed.add(fed)
         if watchers:
             self._alerted.update(watchers)
         return True
 
     def _effect(self, part: str, old: str, new: str) -> _Effect:
-        flips = ((fed, fed.bits(part, old) ^ fed.bits(part, new)) for fed in self._affected[part])
-        effect = [(fed, bits) for fed, bits in flips if bits], self._watchers[part]
-        self._effects[part, old, new] = effect
+        flips = [
+            (fed, flipped)
+            for fed, bits in self._affected[part]
+            if (flipped := bits.get(old, 0) ^ bits.get(new, 0))
+        ]
+        effect = flips, self._watchers[part]
+        self._effects[part, old, new] = self._effects[part, new, old] = effect
         return effect
 
     def _start(self, device: Device, now: int) -> None:
@@ -248,10 +253,7 @@ class RelayCase:
         for fed in self._disturbed:
             if self.on_solve:
                 self.on_solve(fed)
-            try:
-                energies = fed.solutions[fed.pattern]
-            except KeyError:
-                energies = fed.solve(self.readings)
+            energies, fed.deciding = fed.solutions.get(fed.pattern) or fed.solve(self.readings)
             if energies is None:
                 self.shorts.add(fed.network)
                 energies = fed.dead

@@ -1,16 +1,16 @@
-"""A network as the engine sees it: one bit for each contact, and a solution for each pattern."""
+"""A network as the engine sees it: its pattern of contacts, and a solution for each pattern."""
 
 from collections.abc import Mapping
 from weakref import WeakKeyDictionary
 
 from wayside.circuit.devices import Device
-from wayside.circuit.model import FLASHING, SOURCE_SIGN, Network, Readings
+from wayside.circuit.model import FLASHING, Network, Readings
+from wayside.circuit.shapes import EVERY_BIT, SOURCE_BITS, Solution, Solutions, shape_of
 from wayside.circuit.solve import SOUND, Damage, solve
 
 MAX_REMEMBERED = 4096
 
-Solutions = dict[int, tuple[int, ...] | None]
-_KNOWN: WeakKeyDictionary[Network, dict[object, Solutions]] = WeakKeyDictionary()
+_DAMAGED: WeakKeyDictionary[Network, dict[object, Solutions]] = WeakKeyDictionary()
 """By network and damage. They outlast a relay case, so a restarted one solves nothing twice."""
 
 
@@ -18,9 +18,10 @@ class NetworkState:
     """A network, the devices that it feeds, and its solutions so far."""
 
     __slots__ = (
-        "_worked_by",
-        "damage",
+        "_damage",
+        "_shape",
         "dead",
+        "deciding",
         "energies",
         "feeds",
         "network",
@@ -29,39 +30,48 @@ class NetworkState:
     )
 
     def __init__(self, network: Network, devices: Mapping[str, list[Device]]) -> None:
-        self.network = network
+        self.network, self._shape = network, shape_of(network)
         self.feeds = [(load.winding, devices[load.part]) for load in network.loads]
-        self.dead = self.energies = (0,) * len(network.loads)
+        self.dead = self.energies = self._shape.dead
         self.pattern = 0
-        self._worked_by: dict[str, list[int]] = {}
-        for index, contact in enumerate(network.contacts):
-            self._worked_by.setdefault(contact.part, []).append(index)
-        self.suffer(SOUND)
+        self.deciding = EVERY_BIT
+        """It need not be solved again until one of these bits of its pattern changes."""
+        self._damage, self.solutions = SOUND, self._shape.solutions
 
-    def bits(self, part: str, reading: str) -> int:
-        """What one part adds to the pattern: the state of its contacts, and as a source."""
-        contacts, bits = self.network.contacts, 0
-        for index in self._worked_by.get(part, ()):
-            if reading in contacts[index].closed_in:
-                bits |= 1 << index
-            elif reading == FLASHING:
-                bits |= 1 << (len(contacts) + 2 * len(self.network.sources) + index)
-        for index, source in enumerate(self.network.sources):
-            if source.part == part and reading in SOURCE_SIGN:
-                state = 3 if reading == "weak" else SOURCE_SIGN[reading] % 3
-                bits |= state << (len(contacts) + 2 * index)
-        return bits
+    def bits(self) -> dict[str, dict[str, int]]:
+        """For each part and reading, what that adds to the pattern."""
+        contacts, sources = self.network.contacts, self.network.sources
+        found: dict[str, dict[str, int]] = {}
+        bit, running = 1, len(contacts) + 2 * len(sources)
+        for contact in contacts:
+            if contact.part:
+                own = found.get(contact.part) or found.setdefault(contact.part, {FLASHING: 0})
+                own[FLASHING] |= bit << running
+                for reading in contact.closed_in:
+                    own[reading] = own.get(reading, 0) | bit
+            bit <<= 1
+        for source in sources:
+            found[source.part] = {reading: state * bit for reading, state in SOURCE_BITS.items()}
+            bit <<= 2
+        return found
 
     def suffer(self, damage: Damage) -> None:
         """Take this network's share of the damage, in place of any that it had."""
-        edges = set(self.network.edges) if damage is not SOUND else set()
+        edges = set(self.network.edges)
         own = frozenset(edges.intersection(damage.opened)), frozenset(edges & {*damage.bridged})
-        self.damage = damage
-        known = _KNOWN.setdefault(self.network, {})
-        self.solutions = known.setdefault(own if any(own) else None, {})
+        if any(own):
+            self._damage = damage
+            self.solutions = _DAMAGED.setdefault(self.network, {}).setdefault(own, {})
+        else:
+            self._damage, self.solutions = SOUND, self._shape.solutions
 
-    def solve(self, readings: Readings) -> tuple[int, ...] | None:
+    def solve(self, readings: Readings) -> Solution:
+        found, solution = False, (None, EVERY_BIT)
+        if self._damage is SOUND:
+            found, solution = self._shape.search(self.pattern)
+        if not found:
+            solution = solve(self.network, readings, self._damage), solution[1]
         if len(self.solutions) >= MAX_REMEMBERED:
             self.solutions.clear()
-        energies = self.solutions[self.pattern] = solve(self.network, readings, self.damage)
-        return energies
+        self.solutions[self.pattern] = solution
+        return solution
