@@ -66,7 +66,8 @@ class NetworkState:
             self._damage, self.solutions = SOUND, self._shape.solutions
 
     def solve(self, readings: Readings) -> Solution:
-        found, solution = False, (None, EVERY_BIT)
+        solution: Solution = None, EVERY_BIT
+        found = False
         if self._damage is SOUND:
             found, solution = self._shape.search(self.pattern)
         if not found:
