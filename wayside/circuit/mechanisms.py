@@ -1,6 +1,6 @@
 """Devices that take time to travel: semaphore arms, levers, switch motors and codes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from math import ceil
 
 from wayside.circuit.devices import Device, Follower
@@ -16,18 +16,19 @@ class Arm(Device):
     def __init__(self, spec: ArmSpec, windings: Iterable[str]) -> None:
         super().__init__(f"arm {spec.name}", "0")
         self._spec = spec
-        self._windings = sorted(windings, key=int)
+        self.windings = sorted(windings, key=int)
         self._readings = spec.readings()
         self._index = 0
         self._way = 0
         self._angle = 0.0
         self._angle_at = 0
 
-    def _target(self) -> int:
+    def target(self, energies: Mapping[str, int], angle: float) -> int:
+        """The angle to which these energies take it from this one."""
         target = 0
-        for winding in self._windings:
-            energy = abs(self.energy.get(winding, 0))
-            if not energy or (energy < FULL and self._angle < int(winding)):
+        for winding in self.windings:
+            energy = abs(energies.get(winding, 0))
+            if not energy or (energy < FULL and angle < int(winding)):
                 break
             target = int(winding)
         return target
@@ -42,7 +43,7 @@ class Arm(Device):
         low, high = arm_span(self.reading)
         turned = self._way * (now - self._angle_at) / self._ms_per_degree()
         self._angle, self._angle_at = min(high, max(low, self._angle + turned)), now
-        target = self._target()
+        target = self.target(self.energy, self._angle)
         self._way = 0 if low == high == target else 1 if target >= high else -1
         degrees = high - self._angle if self._way > 0 else self._angle - low
         self.due = now + ceil(degrees * self._ms_per_degree() - 1e-6) if self._way else None

@@ -129,6 +129,10 @@ class District:
         """Whether several locations have such a part, so that its name needs a prefix."""
         return len(self._by_name[kind].get(name.casefold(), ())) > 1
 
+    def named(self, location: str, kind: str, name: str) -> str:
+        """A part as a statement names it: with its location only if that is needed."""
+        return f"{location}.{name}" if self.shared(kind, name) else name
+
     def find(self, kind: str, word: str, place: Place | None = None) -> tuple[str, str]:
         """The location and part that `3HR` or `C.3HR` names. A line is found at its receiver."""
         prefix, _, name = word.rpartition(".")

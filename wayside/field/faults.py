@@ -44,6 +44,11 @@ def contact_names(circuits: Circuits) -> dict[str, Contact]:
     return numbered
 
 
+def contact_at(location: str, name: str) -> str:
+    """One of those names, with its location, as a statement has it: `/C.3TR in 3SR`."""
+    return "/" * name.startswith("/") + f"{location}.{name.removeprefix('/')}"
+
+
 def damage_of(circuits: Circuits, faults: Iterable[Fault]) -> Damage:
     opened: set[Contact | Load] = set()
     bridged: set[Contact] = set()

@@ -110,6 +110,13 @@ class CellMap:
         """Those on its two sides, the near one first."""
         return [lane.cell for lane in map(self.lane_of.get, (link.start, link.to)) if lane]
 
+    def cells_of(self, cells: int) -> list[Cell]:
+        found = []
+        while cells:
+            found.append(self.cells[(cells & -cells).bit_length() - 1])
+            cells &= cells - 1
+        return found
+
     def crossed_at(self, link: Link) -> int:
         """The cells of the tracks that cross it."""
         others = (each for crossing in link.crossings for each in self.graph.over[crossing.other])

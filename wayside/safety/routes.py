@@ -100,7 +100,7 @@ class Lining:
             return self._along([], [])
         for link in walk(first, self._diverges):
             joint = self.cell_map.joints.get(link)
-            if joint and self._ends(joint, section):
+            if joint and ends_route(self.cell_map, joint, section):
                 return self._along([first], taken, ends_at=joint.mast, closed=True)
             if joint and not self.open_to(joint):
                 closed = self._returns(taken, joint)
@@ -150,14 +150,15 @@ class Lining:
             against=tuple(dict.fromkeys(wrong)),
         )
 
-    def _ends(self, joint: Joint, section: bool) -> bool:
-        if not section:
-            return joint.mast is not None
-        headblocks = self.cell_map.headblocks
-        # The opposing signal at the far side of a switch only guards that switch.
-        faced = self.cell_map.joints[joint.link.reverse].mast in headblocks
-        at_switch = joint.start and joint.start.cell.switches
-        return joint.mast in headblocks or (faced and not at_switch)
+
+def ends_route(cell_map: CellMap, joint: Joint, section: bool) -> bool:
+    """Whether a block, or a section, that comes to this joint ends there."""
+    if not section:
+        return joint.mast is not None
+    # The opposing signal at the far side of a switch only guards that switch.
+    faced = cell_map.joints[joint.link.reverse].mast in cell_map.headblocks
+    at_switch = joint.start and joint.start.cell.switches
+    return joint.mast in cell_map.headblocks or (faced and not at_switch)
 
 
 def all_normal(cell_map: CellMap) -> Lining:

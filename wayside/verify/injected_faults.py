@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from wayside.actor.reports import Fault
 from wayside.district.model import District
-from wayside.field.faults import contact_names
+from wayside.field.faults import contact_at, contact_names
 
 BRIEF_MS = 5000
 """The loss of shunt that an interlocking must ride out (49 CFR 236.309)."""
@@ -32,11 +32,6 @@ class InjectedFault:
     @property
     def name(self) -> str:
         return "; ".join(statement.removeprefix("fault ") for statement in self.statements)
-
-
-def named(district: District, location: str, kind: str, name: str) -> str:
-    """A part as a statement names it: with its location only if that is needed."""
-    return f"{location}.{name}" if district.shared(kind, name) else name
 
 
 def _inside(location: str, said: str, fault: Fault) -> InjectedFault:
@@ -78,7 +73,7 @@ def _rails(district: District) -> Iterator[InjectedFault]:
 def _lamps(district: District) -> Iterator[InjectedFault]:
     for location, circuits in district.locations.items():
         for name in circuits.lamps:
-            said = f"lamp {named(district, location, 'lamp', name)}"
+            said = f"lamp {district.named(location, 'lamp', name)}"
             yield _inside(location, said, Fault("lamp", name))
 
 
@@ -93,24 +88,24 @@ def _relays(district: District) -> Iterator[InjectedFault]:
     for location, circuits in district.locations.items():
         for name in circuits.relays:
             for position in ("down", "up"):
-                said = f"relay {named(district, location, 'relay', name)} {position}"
+                said = f"relay {district.named(location, 'relay', name)} {position}"
                 yield _inside(location, said, Fault("relay", name, position))
         for name in circuits.arms:
-            said = f"arm {named(district, location, 'arm', name)}"
+            said = f"arm {district.named(location, 'arm', name)}"
             yield _inside(location, said, Fault("arm", name))
 
 
 def _coils(district: District) -> Iterator[InjectedFault]:
     for location, circuits in district.locations.items():
         for name in circuits.relays:
-            said = f"relay {named(district, location, 'relay', name)} open"
+            said = f"relay {district.named(location, 'relay', name)} open"
             yield _inside(location, said, Fault("relay", name, "open"))
 
 
 def _contacts(district: District, how: str) -> Iterator[InjectedFault]:
     for location, circuits in district.locations.items():
         for name in contact_names(circuits):
-            said = "/" * name.startswith("/") + f"{location}.{name.removeprefix('/')}"
+            said = contact_at(location, name)
             yield _inside(location, f"contact {said} {how}", Fault("contact", name, how))
 
 

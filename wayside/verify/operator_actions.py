@@ -10,7 +10,6 @@ from wayside.safety.cells import CellMap
 from wayside.scenario.actions import LEVER_MS
 from wayside.track.graph import Mast
 from wayside.units import show_time
-from wayside.verify.injected_faults import named
 from wayside.verify.parts import SearchPart
 from wayside.verify.recorder import Cause
 from wayside.verify.signal_codes import Code
@@ -67,7 +66,7 @@ def _levers(district: District, part: SearchPart) -> Iterator[OperatorAction]:
         slow_ms = min(60_000, slowest_ms + 1000)
         for name, lever in circuits.levers.items():
             for position in lever.positions:
-                said = f"lever {named(district, location, 'lever', name)} {position}"
+                said = f"lever {district.named(location, 'lever', name)} {position}"
                 for ms, over in ((LEVER_MS, ""), (slow_ms, f" over {show_time(slow_ms)}")):
                     if not over or slowest_ms > LEVER_MS:
                         cause = location, ("lever", name, position, ms)
@@ -136,7 +135,7 @@ def _opposed(
 def code_action(
     district: District, sent: tuple[Code, ...], followed: bool = True
 ) -> OperatorAction:
-    said = ", ".join(f"{named(district, at, 'code', spec.name)} {to}" for at, spec, to in sent)
+    said = ", ".join(f"{district.named(at, 'code', spec.name)} {to}" for at, spec, to in sent)
     causes = tuple(
         (location, ("codes", tuple((spec.name, to) for at, spec, to in sent if at == location)))
         for location in dict.fromkeys(code[0] for code in sent)

@@ -14,7 +14,7 @@ from wayside.circuit.model import kind_of, name_of
 from wayside.safety.rules import Breach
 from wayside.units import show_time
 from wayside.verify.faulted import Sound
-from wayside.verify.injected_faults import InjectedFault, named
+from wayside.verify.injected_faults import InjectedFault
 from wayside.verify.judge import Moment
 from wayside.verify.moves import Arrangement
 from wayside.verify.search import Found, How, SearchEdge, State, extend
@@ -90,7 +90,7 @@ class Races:
         for (location, name), pace in paces.items():
             inside[location] = (*inside.get(location, ()), Fault("relay", name, pace))
             said.append(
-                f"fault relay {named(self._wiring.district, location, 'relay', name)} {pace}"
+                f"fault relay {self._wiring.district.named(location, 'relay', name)} {pace}"
             )
         return InjectedFault(tuple(said), inside=inside)
 

@@ -9,7 +9,7 @@ from wayside.circuit.model import name_of
 from wayside.safety.view import View
 from wayside.sim.runner import HOP_MS
 from wayside.trains.switches import MOTOR_MS
-from wayside.verify.injected_faults import InjectedFault, named
+from wayside.verify.injected_faults import InjectedFault
 from wayside.verify.recorder import Cause, Changes, Rest, Restless, Run
 from wayside.verify.world import DistrictWiring, MoveOutcome, VisibleState, World
 
@@ -244,7 +244,7 @@ class Transition:
         if not self._timers or self._timers.count(self._timers[-1]) < CYCLES:
             return ""
         location, name = self._timers[-1]
-        return named(self._wiring.district, location, "relay", name)
+        return self._wiring.district.named(location, "relay", name)
 
     def _outcome(self) -> MoveOutcome:
         wiring, aspects = self._wiring, self._aspects

@@ -8,7 +8,7 @@ from wayside.district.model import District
 from wayside.safety.cells import CellMap
 from wayside.safety.routes import Lining
 from wayside.safety.view import View
-from wayside.verify.injected_faults import InjectedFault, named
+from wayside.verify.injected_faults import InjectedFault
 from wayside.verify.polarity import forgettable
 from wayside.verify.recorder import Recorder, Rest
 from wayside.verify.survey import Survey
@@ -182,7 +182,7 @@ class DistrictWiring:
     def claim(self, world: World, location: str, part: str) -> str:
         """What a scenario would expect of a part."""
         kind, _, name = part.partition(" ")
-        name = named(self.district, location, kind, name)
+        name = self.district.named(location, kind, name)
         return f"{kind} {name} {self.reading(world, location, part)}"
 
     def differences(self, world: World, other: World) -> Iterator[Difference]:
