@@ -4,6 +4,7 @@ import pytest
 
 from benchmarks.districts import write_long_line
 from wayside.actor.reports import pack
+from wayside.circuit import template
 from wayside.district import locations
 from wayside.district.limits import (
     MAX_DISTRICT_BYTES,
@@ -30,6 +31,7 @@ def no_building(monkeypatch):
         raise Building
 
     monkeypatch.setattr(locations, "build_circuits", build)
+    monkeypatch.setattr(template, "build_circuits", build)
 
 
 def relays(count, stem="R"):

@@ -2,7 +2,8 @@
 
 Text becomes tokens that keep their file, line and column (`tokens.py`). Typicals are expanded in
 those tokens (`typicals.py`), and the statements are built into devices and into networks of
-contacts, loads and sources (`build.py`, `model.py`), which `checks.py` then looks over.
+contacts, loads and sources (`build.py`, `model.py`), which `checks.py` then looks over. For
+locations that differ only in their names, `template.py` does that once and renames the result.
 
 One step of the engine (`engine.py`) moves every device that is due, solves the networks that this
 disturbed, and lets devices whose energy changed start or stop timing. No device sees another

@@ -15,7 +15,7 @@ from wayside.units import TIME_MS, time_ms
 COLOURS = ("white", "red", "yellow", "green", "lunar")
 TRACK_RELAY = model.RelaySpec("", Place(""), frozenset({"track"}), pick_up_ms=300, release_ms=50)
 
-_RESERVED = (
+RESERVED_WORDS = (
     *BUSES,
     "line",
     "return",
@@ -116,7 +116,7 @@ def _option(cursor: Cursor, known: Iterable[str], what: str) -> str:
 
 def _relay(cursor: Cursor, circuits: Circuits) -> None:
     name = _new_name(cursor, "relay")
-    if spelling(name.text, _RESERVED):
+    if spelling(name.text, RESERVED_WORDS):
         raise InputError(f"{name.text} is a word of the language; rename the relay", name.place)
     track = spelling(name.text, map(model.track_relay, circuits.tracks))
     spec = replace(TRACK_RELAY, name=track) if track else model.RelaySpec(name.text, name.place)

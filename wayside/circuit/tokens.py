@@ -39,6 +39,10 @@ class CircuitStatement:
     purpose: str
     """The comment that stands directly over it."""
 
+    @property
+    def text(self) -> str:
+        return " ".join([token.text for token in self.tokens])
+
 
 def statements(text: str, file: str) -> tuple[CircuitStatement, ...]:
     found = _statements_or_error(text, file)
