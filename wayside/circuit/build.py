@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from operator import attrgetter
 
 from wayside.circuit.checks import check_circuits
 from wayside.circuit.declarations import DECLARATIONS, TRACK_RELAY, refuse_declared_twice
@@ -15,6 +16,8 @@ from wayside.errors import InputError, Place, Problems, suggest
 
 MAX_LOADS = 256
 """In one network, which is solved as a whole whenever one of its contacts moves."""
+
+_IN_WRITTEN_ORDER = attrgetter("place.file", "place.line", "place.column")
 
 
 def build_circuits(
@@ -84,8 +87,9 @@ def _networks(contacts: list[Contact], loads: list[Load], circuits: Circuits) ->
         if ends[0] not in BUSES and ends[1] not in BUSES:
             joined.join(*ends)
     groups: dict[str, list[Contact | Load]] = defaultdict(list)
-    for edge in sorted(edges, key=lambda edge: edge.place):
-        groups[joined.root(next(end for end in edge.ends if end not in BUSES))].append(edge)
+    for edge in sorted(edges, key=_IN_WRITTEN_ORDER):
+        one, other = edge.ends
+        groups[joined.root(other if one in BUSES else one)].append(edge)
 
     at_node = {end: index for index, source in enumerate(sources) for end in source.ends}
     networks = []

@@ -1,6 +1,6 @@
 """Parses one written circuit into a tree of series and parallel terms."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from wayside.circuit.tokens import Cursor, Token
 from wayside.errors import InputError, Place
@@ -8,9 +8,12 @@ from wayside.errors import InputError, Place
 MAX_NESTING = 16
 BUSES = ("B", "N", "BX", "NX")
 
+_OPENERS = frozenset(("/", "(", "[", "@", "line", "return", *map(str.lower, BUSES)))
+"""What an element begins with, unless it is a front contact."""
+_ANY_ELEMENT = "a contact, a (coil) or a terminal"
 
-@dataclass(frozen=True)
-class Terminal:
+
+class Terminal(NamedTuple):
     """A bus, a wire of an incoming line, or a tie point."""
 
     kind: str
@@ -18,8 +21,7 @@ class Terminal:
     place: Place
 
 
-@dataclass(frozen=True)
-class Term:
+class Term(NamedTuple):
     """A contact, or in parentheses a load, as the words that name it."""
 
     words: tuple[Token, ...]
@@ -28,8 +30,7 @@ class Term:
     place: Place
 
 
-@dataclass(frozen=True)
-class Parallel:
+class Parallel(NamedTuple):
     branches: tuple["Series", ...]
     place: Place
 
@@ -52,8 +53,18 @@ def _series(cursor: Cursor, depth: int) -> Series:
 
 
 def _element(cursor: Cursor, depth: int) -> Element:
-    place = cursor.next.place
-    if cursor.take("["):
+    first = cursor.next
+    place, keyword = first.place, first.keyword
+    if keyword not in _OPENERS:
+        return Term(cursor.words(_ANY_ELEMENT), False, False, place)
+    cursor.take(keyword)
+    if keyword == "/":
+        return Term(cursor.words(_ANY_ELEMENT), True, False, place)
+    if keyword == "(":
+        words = cursor.words("a coil, lamp or line")
+        cursor.need(")")
+        return Term(words, back=False, is_load=True, place=place)
+    if keyword == "[":
         if depth >= MAX_NESTING:
             raise InputError(f"brackets nest over {MAX_NESTING} deep", place)
         branches = [_series(cursor, depth + 1)]
@@ -61,24 +72,8 @@ def _element(cursor: Cursor, depth: int) -> Element:
             branches.append(_series(cursor, depth + 1))
         cursor.need("]", f"' - ', '|' or the ']' for the '[' in column {place.column}")
         return Parallel(tuple(branches), place)
-    if cursor.take("@"):
+    if keyword == "@":
         return Terminal("tie", cursor.word("the name of a tie point").text, place)
-    if cursor.take("("):
-        words = _words(cursor, "a coil, lamp or line")
-        cursor.need(")")
-        return Term(words, back=False, is_load=True, place=place)
-    for kind in ("line", "return"):
-        if cursor.take(kind):
-            return Terminal(kind, cursor.word("the name of a line").text, place)
-    for bus in BUSES:
-        if cursor.take(bus.lower()):
-            return Terminal("bus", bus, place)
-    back = cursor.take("/")
-    return Term(_words(cursor, "a contact, a (coil) or a terminal"), back, False, place)
-
-
-def _words(cursor: Cursor, what: str) -> tuple[Token, ...]:
-    words = [cursor.word(what)]
-    while cursor.next.is_word:
-        words.append(cursor.word(what))
-    return tuple(words)
+    if keyword in ("line", "return"):
+        return Terminal(keyword, cursor.word("the name of a line").text, place)
+    return Terminal("bus", keyword.upper(), place)

@@ -104,11 +104,11 @@ class Cursor:
 
     @property
     def next(self) -> Token:
-        if self.done:
-            last = self._tokens[-1]
-            end = Place(last.place.file, last.place.line, last.place.column + len(last.text))
-            return Token("", end, False)
-        return self._tokens[self._at]
+        if self._at < len(self._tokens):
+            return self._tokens[self._at]
+        last = self._tokens[-1]
+        end = Place(last.place.file, last.place.line, last.place.column + len(last.text))
+        return Token("", end, False)
 
     def take(self, keyword: str) -> bool:
         tokens, at = self._tokens, self._at
@@ -122,6 +122,17 @@ class Cursor:
             raise self.expected(what)
         self._at += 1
         return token
+
+    def words(self, what: str) -> tuple[Token, ...]:
+        """One word, and all that follow it."""
+        tokens, start = self._tokens, self._at
+        end = start
+        while end < len(tokens) and tokens[end].is_word:
+            end += 1
+        if end == start:
+            raise self.expected(what)
+        self._at = end
+        return tokens[start:end]
 
     def number(self, what: str) -> Token:
         """A word, with the digits that follow a comma in it: `1,500ms`."""

@@ -30,6 +30,8 @@ INSTALLING_WORDS = 10
 MAX_SHOWN = 50
 """Of the members of a list that a comment names."""
 
+_CONDITIONAL = ("if", "else", "end", "parameter")
+
 Value = str | tuple[str, ...]
 """One word, or a list of them. An empty word is a parameter that has no value here."""
 Finder = Callable[[str, Place], tuple[str, str]]
@@ -83,6 +85,7 @@ class Installer:
         for key, each in words_per_member.items():
             if isinstance(members := values.get(key), tuple):
                 self.words += each * len(members[1:])
+        filled: dict[str, str] = {}
         for statement in self._chosen(controls if self._measuring else statements(*source), values):
             first = statement.tokens[0].keyword
             if first == "format":
@@ -93,10 +96,10 @@ class Installer:
                 used = self._word(cursor.word("the name of a typical"), values)
                 given = self._settings(cursor, values)
                 self.install(used.text, used.place, plan, given, (*within, name))
-            elif first != "parameter":
+            else:
                 tokens = statement.tokens
                 if any("{" in token.text for token in tokens):
-                    tokens = tuple(islice(self._fill(tokens, values), 2 * MAX_TOKENS))
+                    tokens = self._filled(tokens, values, filled)
                 self._tokens_read += len(tokens) - len(statement.tokens)
                 if self._tokens_read > MAX_TOKENS:
                     raise self._too_large(place)
@@ -178,9 +181,14 @@ class Installer:
     def _chosen(
         self, written: tuple[CircuitStatement, ...], values: Mapping[str, Value]
     ) -> Iterator[CircuitStatement]:
+        """Those that `if` lets through, without the declarations of parameters."""
         open_ifs: list[tuple[bool, Place]] = []
         with_else: set[Place] = set()
         for statement in written:
+            if statement.tokens[0].keyword not in _CONDITIONAL:
+                if not open_ifs or all(holds for holds, _ in open_ifs):
+                    yield statement
+                continue
             cursor = Cursor(statement.tokens)
             place = cursor.next.place
             if cursor.take("if"):
@@ -199,15 +207,29 @@ class Installer:
                         raise InputError("this 'if' already has an 'else'", place)
                     with_else.add(start)
                     open_ifs.append((not holds, start))
-            elif open_ifs and cursor.take("parameter"):
+            elif open_ifs:
                 raise InputError("declare a parameter outside any 'if'", place)
             else:
-                if all(holds for holds, _ in open_ifs):
-                    yield statement
                 continue
             cursor.finish()
         if open_ifs:
             raise InputError("this 'if' has no 'end'", open_ifs[-1][1])
+
+    def _filled(
+        self, tokens: tuple[Token, ...], values: Mapping[str, Value], known: dict[str, str]
+    ) -> tuple[Token, ...]:
+        """`known` has what each word without a list has become so far, under these values."""
+        for token in tokens:
+            if "{" in token.text and token.text not in known:
+                keys = PARAMETER.findall(token.text)
+                if not all(isinstance(values.get(key.casefold()), str) for key in keys):
+                    return tuple(islice(self._fill(tokens, values), 2 * MAX_TOKENS))
+        for token in tokens:
+            if "{" in token.text and token.text not in known:
+                known[token.text] = self._word(token, values).text
+        return tuple(
+            [Token(known[t.text], t.place, True) if t.text in known else t for t in tokens]
+        )
 
     def _fill(self, tokens: tuple[Token, ...], values: Mapping[str, Value]) -> Iterator[Token]:
         """A contact that names a list stands for one contact of each member, in series."""
@@ -254,7 +276,7 @@ class Installer:
         text = PARAMETER.sub(one, token.text)
         if len(text) > MAX_WORD_CHARS:
             raise InputError(f"this word expands past {MAX_WORD_CHARS} characters", token.place)
-        return token._replace(text=text)
+        return Token(text, token.place, token.is_word)
 
     def _look_up(self, key: str, place: Place, values: Mapping[str, Value]) -> Value:
         if key.casefold() not in values:
