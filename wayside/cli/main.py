@@ -9,6 +9,7 @@ import click
 
 from wayside import __version__
 from wayside.actor.reports import Refusal
+from wayside.collector import collection_paused
 from wayside.errors import InputError, given_twice, suggest
 from wayside.scenario.console import Failure
 from wayside.vocabulary import negated
@@ -46,7 +47,8 @@ class _Commands(click.Group):
         if cmd_name not in _COMMANDS:
             ctx.fail(f"no command {cmd_name}{suggest(cmd_name, _COMMANDS)}")
         module, _, function = _COMMANDS[cmd_name].partition(":")
-        command: click.Command = getattr(import_module(f"wayside.cli.{module}"), function)
+        with collection_paused():
+            command: click.Command = getattr(import_module(f"wayside.cli.{module}"), function)
         return command
 
     def resolve_command(

@@ -14,8 +14,9 @@ from wayside.district.load import load_district
 from wayside.district.model import BROKER, KEEPER, OFFICE, TRAINS, District
 from wayside.errors import InputError
 from wayside.launch.jobs import Job
-from wayside.launch.launcher import Launcher, open_starter
+from wayside.launch.launcher import Launcher
 from wayside.launch.roles import run_job
+from wayside.launch.starter_process import open_starter
 from wayside.live.address import (
     parse_address,
 )

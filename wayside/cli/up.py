@@ -1,5 +1,6 @@
 """`wayside up`: a whole district, with a process to each location."""
 
+import gc
 import os
 import re
 import secrets
@@ -10,13 +11,14 @@ from pathlib import Path
 import click
 
 from wayside.cli import options
+from wayside.collector import collection_paused
 from wayside.district.load import load_district
 from wayside.district.model import KEEPER, OFFICE, District
 from wayside.errors import InputError, Place
 from wayside.launch.district import Setup, bring_up
 from wayside.launch.jobs import PanelOptions
-from wayside.launch.launcher import BROKER_MODULES, open_starter
 from wayside.launch.ready import await_ready
+from wayside.launch.starter_process import BROKER_MODULES, MEMBER_MODULES, fork_starter
 from wayside.live.address import (
     DEFAULT_PORT,
     DEFAULT_URL,
@@ -61,6 +63,17 @@ def _district_to_play(path: Path, named: str | None) -> District:
     return district
 
 
+@collection_paused()
+def _district_to_run(named: str | None, play: Path | None) -> District:
+    if play:
+        district = _district_to_play(play, named)
+    else:
+        district = load_district("valley" if named is None else named)
+    check_files(district)
+    gc.freeze()
+    return district
+
+
 @click.command()
 @click.argument("district", required=False)
 @options.broker(default=None)
@@ -96,14 +109,15 @@ def up(
 ) -> None:
     """Run a district (valley by default): broker, locations, train mover and office."""
     exit_when_told()
-    # It does its importing while the district is being read.
-    starter = open_starter() if broker else open_starter(*BROKER_MODULES)
+    gc.freeze()  # A search for garbage would write to the memory that the starter is to share.
+    # It imports the broker and the office while the district is being read.
+    starter = fork_starter(*MEMBER_MODULES, *(() if broker else BROKER_MODULES))
     click.get_current_context().with_resource(starter)
-    if play:
-        loaded = _district_to_play(play, district)
-    else:
-        loaded = load_district("valley" if district is None else district)
-    check_files(loaded)
+    try:
+        loaded = _district_to_run(district, play)
+    except InputError:
+        starter.kill()  # It has started nothing yet, and need not be waited for.
+        raise
     if broker:
         options.warn_if_given("broker_port", "with --broker")
     left_out = {one_of(name, loaded.members, "location", None) for name in external}

@@ -1,6 +1,5 @@
 """Loads a district: the plan, then each location's circuits, then the wires between them."""
 
-import gc
 import hashlib
 import json
 from collections.abc import Iterator, Mapping
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from wayside import units
+from wayside.collector import collection_paused
 from wayside.district import format1
 from wayside.district.checks import check_motors, check_signals, join_lines
 from wayside.district.district_file import DistrictFile, read_district_file
@@ -44,18 +44,8 @@ def load_with(path: Path, unwritten: Mapping[str, str]) -> District:
     return _load(Sources(path, unwritten))
 
 
+@collection_paused()
 def _load(sources: Sources) -> District:
-    """Nearly all that is made here is kept, and looking through it for garbage doubles the time."""
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        return _read(sources)
-    finally:
-        if collecting:
-            gc.enable()
-
-
-def _read(sources: Sources) -> District:
     file, design = read_district_file(sources), read_signalled(sources)
     try:
         return _build(file, design, sources)

@@ -1,11 +1,13 @@
 """Brings a whole district up on this machine, and hands over a console on it."""
 
+import os
 from collections.abc import Awaitable, Callable, Collection
 from dataclasses import dataclass
 
 from wayside.district.model import BROKER, District
 from wayside.launch.jobs import Job, PanelOptions
-from wayside.launch.launcher import Launcher, Starter, open_starter
+from wayside.launch.launcher import Launcher
+from wayside.launch.starter_process import StarterProcess, open_starter
 from wayside.live.address import Address, free_port
 from wayside.live.connection import for_ever
 from wayside.live.console import LiveConsole
@@ -29,7 +31,7 @@ async def bring_up(
     setup: Setup,
     work: Callable[[LiveConsole, Address], Awaitable[None]],
     stay: bool = False,
-    starter: Starter | None = None,
+    starter: StarterProcess | None = None,
 ) -> None:
     """With `stay`, the district runs on after the work, until this is cancelled."""
     check_speed(district, setup.speed)
@@ -38,7 +40,8 @@ async def bring_up(
         check_speed(district, setup.speed, await measure_delay_ms(address, district))
     else:
         advice = "choose another with --broker-port, or use the broker there with --broker"
-        address = Address("127.0.0.1", free_port("127.0.0.1", setup.broker_port, "broker", advice))
+        port = free_port("127.0.0.1", setup.broker_port, "broker", advice)
+        address = Address("127.0.0.1", port, client_mark=f"-{os.urandom(4).hex()}")
         names.insert(0, BROKER)
     jobs = [
         Job(

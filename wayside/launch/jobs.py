@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from wayside.live.address import Address
+from wayside.live.private_broker import PrivateBroker
 
 
 @dataclass(frozen=True)
@@ -39,3 +40,5 @@ class Job:
     """Touched every second for as long as it runs and has its broker."""
     quiet: bool = False
     """Whether to say nothing while the broker is away; a launcher speaks for its processes."""
+    private_broker: PrivateBroker | None = None
+    """If the same starter runs the broker."""

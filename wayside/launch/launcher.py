@@ -2,8 +2,6 @@
 
 import asyncio
 import pickle
-import subprocess
-import sys
 from collections.abc import Callable, Coroutine, Sequence
 from contextlib import suppress
 from typing import Any
@@ -12,35 +10,21 @@ from wayside.actor.keeper import Keeper
 from wayside.district.model import BROKER, KEEPER, OFFICE, TRAINS, District
 from wayside.errors import InputError
 from wayside.launch.jobs import Job
+from wayside.launch.starter_process import StarterProcess
 from wayside.live.address import Address
 from wayside.live.connection import race, say
 from wayside.live.member import LiveMember
 from wayside.live.runner import new_boot
-from wayside.live.stop_signals import signals_held
 from wayside.scenario.console import Failure
 
-BROKER_MODULES = ("wayside.live.broker", "amqtt.plugins.authentication")
 POLL_S = 0.2
 RESTART_S = 5.0
 """A process that dies stays dead for this long, so that the railroad can be seen to fail safe."""
 
 
-Starter = subprocess.Popen[bytes]
-
-
-def open_starter(*modules: str) -> Starter:
-    """A process that imports these and waits for a launcher. It ends when its input closes."""
-    with signals_held():  # Python would print a traceback for Ctrl-C as it starts.
-        return subprocess.Popen(
-            [sys.executable, "-P", "-m", "wayside.launch.starter", *modules],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-        )
-
-
 class Launcher:
     def __init__(
-        self, district: District, jobs: Sequence[Job], starter: Starter, keeper: str = KEEPER
+        self, district: District, jobs: Sequence[Job], starter: StarterProcess, keeper: str = KEEPER
     ) -> None:
         self._district, self._jobs, self._keeper = district, list(jobs), keeper
         self._restarts: dict[str, asyncio.TimerHandle] = {}
@@ -63,7 +47,7 @@ class Launcher:
         names = [job.name for job in self._jobs]
 
         async def kept_work() -> None:
-            # The office has most to import. The others would only find that there is no broker yet.
+            # The office is slowest to start. The others would find that there is no broker yet.
             for name in (BROKER, OFFICE):
                 if name in names:
                     self.put(name, "run")

@@ -18,7 +18,12 @@ from wayside_office.panel.server import Panel
 async def run_office(district: District, job: Job) -> None:
     office = Office(district, new_boot(district, job.speed))
     live = LiveMember(
-        office, job.broker, introduces=True, quiet=job.quiet, health_file=job.health_file
+        office,
+        job.broker,
+        introduces=True,
+        quiet=job.quiet,
+        health_file=job.health_file,
+        private_broker=job.private_broker,
     )
 
     async def flag_mismatches() -> None:

@@ -3,17 +3,16 @@
 from collections.abc import Iterator
 
 from wayside.district.model import TRAINS, District
+from wayside.live.member import start_pause_ms
 from wayside.scenario.console import Console, Failure, Script, Wait
 from wayside.scenario.rest import START_MS
-
-LOOK_AGAIN_MS = 100
-"""In wall time."""
 
 
 def await_ready(console: Console, members: set[str]) -> Script[None]:
     """Until these are all up, and each hears every wire that another of them feeds."""
     live, speed = console.reports.live, console.boot.speed
     gives_up = console.now + round(START_MS * speed)
+    pause_ms = round(start_pause_ms(len(members)) * speed)
 
     def unheard() -> Iterator[str]:
         silent = (topic for name in members for topic in live[name].silent)
@@ -30,9 +29,9 @@ def await_ready(console: Console, members: set[str]) -> Script[None]:
             if all_up():
                 raise Failure(f"nothing is heard on {', '.join(sorted(unheard()))}")
             raise Failure(f"{', '.join(sorted(members - live.keys()))} did not come up")
-        # A location whose relays are still moving reports only when it is asked.
-        if not (yield Wait(round(LOOK_AGAIN_MS * speed), ready)) and all_up():
-            yield from console.roll_call(lambda: set() if ready() else members)
+        # A member that has just started, or whose relays are still moving, must be asked.
+        if not (yield Wait(pause_ms, ready)):
+            yield from console.roll_call(lambda: set() if ready() else members & live.keys())
 
 
 def _feeder(district: District, topic: str) -> str | None:

@@ -21,7 +21,7 @@ async def run_job(district: District, job: Job) -> None:
     if job.name == BROKER:
         from wayside.live.broker import serve_broker
 
-        await serve_broker(job.broker)
+        await serve_broker(job.broker, job.private_broker)
     elif job.name == OFFICE:
         from wayside.launch.office import run_office
 
@@ -49,7 +49,13 @@ async def _run_location(district: District, job: Job) -> None:
 
 
 def _live(location: L, job: Job, show: Callable[[], None] = lambda: None) -> LiveMember[L]:
-    live = LiveMember(location, job.broker, quiet=job.quiet, health_file=job.health_file)
+    live = LiveMember(
+        location,
+        job.broker,
+        quiet=job.quiet,
+        health_file=job.health_file,
+        private_broker=job.private_broker,
+    )
     aspects = {f"signal {name}": "dark" for name in location.circuits.signals if not job.quiet}
 
     def after_step() -> None:

@@ -1,7 +1,7 @@
 """The parent of a launcher's processes.
 
 It is a small process with no threads and no event loop, so that it can fork safely, and its
-children share the memory of what it has loaded. It imports the modules that its arguments name, and
+children share the memory of what it has loaded. It imports the modules that it is given, and
 reads pickled requests from its standard input. When that closes, because the launcher has ended in
 whatever way, it ends every child.
 """
@@ -15,6 +15,7 @@ import signal
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 from importlib import import_module
@@ -30,6 +31,7 @@ from wayside.launch.jobs import Job
 from wayside.launch.roles import run_job, title
 from wayside.launch.state_file import FRESH, StateFile
 from wayside.live.connection import run, say
+from wayside.live.private_broker import PrivateBroker
 from wayside.live.stop_signals import exit_when_told, release_signals, signals_held, stop_signals
 
 GRACE_S = 1.0
@@ -37,6 +39,7 @@ WIRED_GRACE_S = 20.0
 """A location that is bound to hardware must first put its real signals to stop."""
 LOCATION_NICENESS = 5
 _PR_SET_PDEATHSIG = 1
+_AUTHORITIES = "SSL_CERT_FILE"
 _IMPORTED_ON_CONNECTING = ("concurrent.futures.thread", "encodings.idna")
 """Each child would otherwise load these for itself."""
 
@@ -107,15 +110,27 @@ def _end_requests(*_: object) -> None:
         os.dup2(nothing.fileno(), 0)
 
 
-def main() -> None:
+def _import_all(modules: list[str]) -> None:
+    """As it is imported, aiohttp twice reads every certificate authority, for a client that no
+    process uses. OpenSSL is shown an empty file for that long."""
+    before = os.environ.get(_AUTHORITIES)
+    os.environ[_AUTHORITIES] = os.devnull
+    for module in modules:
+        import_module(module)
+    if before is None:
+        del os.environ[_AUTHORITIES]
+    else:
+        os.environ[_AUTHORITIES] = before
+
+
+def serve(modules: Sequence[str]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     for number in stop_signals():
         signal.signal(number, _end_requests)
     release_signals()
     requests = sys.stdin.buffer
     gc.disable()
-    for module in (*_IMPORTED_ON_CONNECTING, *sys.argv[1:]):
-        import_module(module)
+    _import_all([*_IMPORTED_ON_CONNECTING, *modules])
     try:
         district, jobs = pickle.load(requests)
     except (EOFError, pickle.UnpicklingError):  # The launcher has found that it cannot begin.
@@ -128,6 +143,9 @@ def main() -> None:
         jobs = [
             job if job.state_lasts else replace(job, state_file=str(state_file)) for job in jobs
         ]
+        if mark := jobs[0].broker.client_mark:
+            private = PrivateBroker(mark, Path(folder, "private"))
+            jobs = [replace(job, private_broker=private) for job in jobs]
         starter = Starter(district, jobs)
         gc.freeze()
         gc.enable()
@@ -145,4 +163,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    serve(sys.argv[1:])

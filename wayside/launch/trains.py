@@ -25,7 +25,12 @@ async def run_trains(district: District, job: Job) -> None:
     file = StateFile(path)
     mover = TrainMover(district, new_boot(district, job.speed), job.traffic)
     live = LiveMember(
-        mover, job.broker, introduces=True, quiet=job.quiet, health_file=job.health_file
+        mover,
+        job.broker,
+        introduces=True,
+        quiet=job.quiet,
+        health_file=job.health_file,
+        private_broker=job.private_broker,
     )
     connection, mark_topic = live.runner.connection, f"{live.runner.prefix}trains-out"
     were_out = False

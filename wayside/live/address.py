@@ -55,6 +55,8 @@ class Address:
     user: str | None = None
     password: str | None = field(default=None, repr=False)
     ca_file: str | None = None
+    client_mark: str = field(default="", compare=False)
+    """What the id of each client ends in."""
 
     def __str__(self) -> str:
         """Never shows the password."""
@@ -68,7 +70,7 @@ class Address:
             self.port,
             username=self.user,
             password=self.password,
-            identifier=f"wayside-{name}-{os.urandom(4).hex()}",
+            identifier=f"wayside-{name}-{os.urandom(4).hex()}{self.client_mark}",
             tls_context=tls_context(self.ca_file) if self.tls else None,
             keepalive=KEEPALIVE_S,
             timeout=TIMEOUT_S,

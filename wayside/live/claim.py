@@ -69,8 +69,10 @@ class NameClaim:
                 "stop that one first, or use another broker"
             )
 
-    async def stake(self) -> None:
-        await self._ask(FIRST_WAIT_S)
+    async def stake(self, alone: bool) -> None:
+        """If the process is known to be `alone` with its name, there is nobody to ask."""
+        if not alone:
+            await self._ask(FIRST_WAIT_S)
         self._starting = False
 
     async def defend(self) -> None:

@@ -15,11 +15,17 @@ from wayside.live.address import Address
 from wayside.live.claim import NameClaim
 from wayside.live.connection import for_ever, race
 from wayside.live.discovery import WHO, introduction
+from wayside.live.private_broker import PrivateBroker
 from wayside.live.runner import MqttRunner
 from wayside.live.stop_signals import stop_signals
 
 M = TypeVar("M", bound=Member)
 INTRODUCE_EVERY_S = 0.1
+
+
+def start_pause_ms(members: int) -> int:
+    """In wall time, between two looks at a district that is starting. Each costs every member."""
+    return max(50, 2 * members)
 
 
 async def told_to_stop() -> None:
@@ -46,12 +52,14 @@ class LiveMember(Generic[M]):
         introduces: bool = False,
         quiet: bool = False,
         health_file: str | None = None,
+        private_broker: PrivateBroker | None = None,
     ) -> None:
         district, name = member.district, member.name
         self.started = asyncio.Event()
         self.before_start: Callable[[], None] = lambda: None
         self._introduced = 0.0
         self._health_file = health_file
+        self._private_broker = private_broker
         claim_topic = f"wayside/{district.name}/claim/{name}"
         self.runner = MqttRunner(
             district, name, member, address, member.boot.speed, patient=True, quiet=quiet
@@ -78,6 +86,22 @@ class LiveMember(Generic[M]):
             await asyncio.sleep(1)
         await for_ever()
 
+    async def _beat_until_heard(self) -> None:
+        """A feeder that connects just after a beat should not have to wait for the next.
+
+        This is for one lease at most, and only where the members are started together.
+        """
+        member = self.runner.actor
+        ends = self.runner.now + member.boot.lease.lease_ms
+        while self._private_broker and self.runner.now < ends:
+            await asyncio.sleep(start_pause_ms(len(member.district.locations)) / 1000)
+            if all(wire.value is not None for wire in member.receivers.values()):
+                break
+            if self.runner.running and (beat := member.beat(self.runner.now)):
+                member.send(f"beat/{member.name}", beat)
+                self.runner.step()
+        await for_ever()
+
     def _hear_claim(self, message: Message) -> None:
         try:
             self._claim.hear(message)
@@ -88,12 +112,13 @@ class LiveMember(Generic[M]):
         """Until one of the jobs `beside` it ends."""
 
         async def live() -> None:
+            private = self._private_broker
             await self.runner.connection.connected.wait()
-            await self._claim.stake()
+            await self._claim.stake(bool(private and private.is_private()))
             self.before_start()
             self.runner.start()
             self.started.set()
-            await race(self._claim.defend(), self._show_health())
+            await race(self._claim.defend(), self._show_health(), self._beat_until_heard())
 
         async def wind_down() -> None:
             await race(*beside)

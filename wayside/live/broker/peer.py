@@ -20,6 +20,7 @@ from wayside.live.broker.delivery import Mailbox
 from wayside.live.broker.registry import Registry, RegistryConnection
 from wayside.live.broker.routing import TopicRouter
 from wayside.live.packets import Splitter
+from wayside.live.private_broker import PrivateBroker
 
 CONNECT_WITHIN_S = 60.0
 KEEP_ALIVES_ALLOWED = 1.5
@@ -31,9 +32,16 @@ MAX_BACKLOG_PACKETS = 1000
 
 
 class Peer(asyncio.Protocol):
-    def __init__(self, registry: Registry, router: TopicRouter, peers: dict[str, "Peer"]) -> None:
+    def __init__(
+        self,
+        registry: Registry,
+        router: TopicRouter,
+        peers: dict[str, "Peer"],
+        private: PrivateBroker | None,
+    ) -> None:
         """`peers` has the one connection that holds each client id."""
         self._registry, self._router, self._peers = registry, router, peers
+        self._private = private
         self._loop = asyncio.get_running_loop()
         self._splitter = Splitter()
         self._backlog: asyncio.Queue[Message | bytes | None] = asyncio.Queue()
@@ -107,6 +115,8 @@ class Peer(asyncio.Protocol):
         if request.client_id is None:
             self._transport.write(await amqtt.ask(request.for_amqtt))
             return False
+        if self._private:
+            self._private.note_client(request.client_id)
         while earlier := self._peers.get(request.client_id):  # [MQTT-3.1.4-2]
             earlier._transport.abort()
             await asyncio.wait([earlier._serving])
