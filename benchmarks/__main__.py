@@ -20,6 +20,7 @@ BENCHMARKS: dict[str, tuple[str, tuple[str, ...]]] = {
     "scaling": ("virtual:scaling_rows", ()),
     "verify": ("searching:rows", ()),
     "design": ("designing:rows", ()),
+    "loading": ("loading:rows", ()),
     "hop": ("hop:rows", ("changes",)),
     "start": ("start:rows", ("starts",)),
     "memory": ("memory:rows", ("minutes",)),

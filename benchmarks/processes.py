@@ -12,7 +12,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -31,7 +31,7 @@ _PR_SET_PDEATHSIG = 1
 class Started:
     """A command, and all that it forks."""
 
-    def __init__(self, *command: str) -> None:
+    def __init__(self, *command: str, environment: Mapping[str, str] = os.environ) -> None:
         prctl = ctypes.CDLL(None).prctl
         self._errors = TemporaryFile("a+")  # noqa: SIM115
         self._unread = ""
@@ -43,7 +43,7 @@ class Started:
             stdout=subprocess.PIPE,
             stderr=self._errors,
             cwd=Path(__file__).parents[1],
-            env={key: text for key, text in os.environ.items() if not key.startswith("WAYSIDE_")},
+            env={key: text for key, text in environment.items() if not key.startswith("WAYSIDE_")},
             process_group=0,
             preexec_fn=lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGTERM),
         )
@@ -113,10 +113,13 @@ def _listening(address: Address) -> bool:
 
 
 @contextmanager
-def up(district: str | Path, *options: str) -> Iterator[tuple[Started, str]]:
+def up(
+    district: str | Path, *options: str, environment: Mapping[str, str] = os.environ
+) -> Iterator[tuple[Started, str]]:
     """`wayside up`, once it says that it is ready, and the address of its panel."""
     ports = "--port", "0", "--broker-port", "0"
-    with Started(sys.executable, "-m", "wayside", "up", str(district), *ports, *options) as started:
+    command = sys.executable, "-m", "wayside", "up", str(district), *ports, *options
+    with Started(*command, environment=environment) as started:
         yield started, started.says(r"panel +(\S+)\n")[1]
 
 
