@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from wayside.live.address import Address
+from wayside.live.member import LiveMember, M
 from wayside.live.private_broker import PrivateBroker
 
 
@@ -42,3 +43,13 @@ class Job:
     """Whether to say nothing while the broker is away; a launcher speaks for its processes."""
     private_broker: PrivateBroker | None = None
     """If the same starter runs the broker."""
+
+    def live(self, member: M, introduces: bool = False) -> LiveMember[M]:
+        return LiveMember(
+            member,
+            self.broker,
+            introduces=introduces,
+            quiet=self.quiet,
+            health_file=self.health_file,
+            private_broker=self.private_broker,
+        )

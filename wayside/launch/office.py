@@ -6,7 +6,7 @@ from wayside.district.model import District
 from wayside.launch.jobs import Job
 from wayside.live.connection import say
 from wayside.live.console import LiveConsole
-from wayside.live.member import LiveMember, told_to_stop
+from wayside.live.member import told_to_stop
 from wayside.live.runner import new_boot
 from wayside.scenario.traffic import play_traffic
 from wayside_office.office import Office
@@ -17,14 +17,7 @@ from wayside_office.panel.server import Panel
 
 async def run_office(district: District, job: Job) -> None:
     office = Office(district, new_boot(district, job.speed))
-    live = LiveMember(
-        office,
-        job.broker,
-        introduces=True,
-        quiet=job.quiet,
-        health_file=job.health_file,
-        private_broker=job.private_broker,
-    )
+    live = job.live(office, introduces=True)
 
     async def flag_mismatches() -> None:
         said: list[str] = []

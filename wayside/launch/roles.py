@@ -49,13 +49,7 @@ async def _run_location(district: District, job: Job) -> None:
 
 
 def _live(location: L, job: Job, show: Callable[[], None] = lambda: None) -> LiveMember[L]:
-    live = LiveMember(
-        location,
-        job.broker,
-        quiet=job.quiet,
-        health_file=job.health_file,
-        private_broker=job.private_broker,
-    )
+    live = job.live(location)
     aspects = {f"signal {name}": "dark" for name in location.circuits.signals if not job.quiet}
 
     def after_step() -> None:

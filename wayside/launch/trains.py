@@ -8,7 +8,7 @@ from wayside.actor.messages import Message
 from wayside.district.model import District
 from wayside.launch.jobs import Job
 from wayside.launch.state_file import FRESH, StateFile
-from wayside.live.member import LiveMember, told_to_stop
+from wayside.live.member import told_to_stop
 from wayside.live.runner import new_boot
 from wayside.trains.mover import TrainMover
 
@@ -24,14 +24,7 @@ async def run_trains(district: District, job: Job) -> None:
     path = Path(job.state_file) if job.state_file else default_state_file(district, job)
     file = StateFile(path)
     mover = TrainMover(district, new_boot(district, job.speed), job.traffic)
-    live = LiveMember(
-        mover,
-        job.broker,
-        introduces=True,
-        quiet=job.quiet,
-        health_file=job.health_file,
-        private_broker=job.private_broker,
-    )
+    live = job.live(mover, introduces=True)
     connection, mark_topic = live.runner.connection, f"{live.runner.prefix}trains-out"
     were_out = False
     stored, marked = b"", (0, False)
