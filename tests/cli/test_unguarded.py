@@ -6,9 +6,10 @@ import pytest
 
 from tests.support.processes import wayside
 from tests.support.virtual import Railroad, altered, library
+from wayside.circuit.conditions import Fact
 from wayside.cli.unguarded import unguarded_routes
 from wayside.district.load import load_bundle
-from wayside.district.proceeding import DistrictLogic
+from wayside.district.proceeding import PROCEED_ASPECTS, DistrictLogic
 from wayside.district.sources import library_districts
 
 TOML = "district.toml"
@@ -90,7 +91,8 @@ def test_the_library_has_no_such_signal_and_its_signals_are_seen_to_clear(name):
     for signal, where in district.plan.signals.items():
         spec = district.locations[where.site.location].signals[signal]
         if {"approach", "clear"} & {*spec.lamps.values(), *spec.angles.values()}:
-            assert logic.proceeds_under(signal, {}, hazards=1, lines=3), signal
+            goals = [(where.site.location, Fact(f"signal {signal}", a)) for a in PROCEED_ASPECTS]
+            assert any(logic.about(goals, lines=3).holds_under({}, 1, {})), signal
 
 
 def test_check_names_the_signal_and_the_track_when_main_and_siding_are_swapped(tmp_path):

@@ -10,4 +10,6 @@ disturbed, and lets devices whose energy changed start or stop timing. No device
 halfway through an instant, so the order of a file cannot matter.
 
 `solve.py` defines a network's solution. `shapes.py` finds the same one sooner in the usual cases.
+
+`conditions.py` turns the circuits into logic, over the paths that `path_graph.py` finds.
 """

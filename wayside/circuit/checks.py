@@ -1,8 +1,17 @@
-"""What can be seen to be wrong with a location's circuits before they are powered."""
+"""What can be seen to be wrong with a location's circuits before they are powered.
 
-from wayside.circuit.model import Circuits, Load, Network, kind_of, name_of
-from wayside.circuit.paths import Search
+Listing the paths is the quickest way for a small network. One that has many is given a path graph.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+from wayside.circuit.model import Circuits, Load, Network, Source, kind_of, name_of
+from wayside.circuit.path_graph import PathGraph, TooManyPaths
+from wayside.circuit.paths import Edge, Search
 from wayside.errors import Problems
+
+LISTING_STEPS = 300
 
 
 def check_circuits(circuits: Circuits) -> None:
@@ -42,8 +51,17 @@ def _each_load_once(circuits: Circuits, problems: Problems) -> None:
                 )
 
 
+def _shorts(network: Network) -> Iterator[tuple[Source, Sequence[Edge]]]:
+    search = Search(network, through_loads=False, steps=LISTING_STEPS)
+    yield from search.paths()
+    for source in network.sources if search.cut_short else ():
+        with suppress(TooManyPaths):  # The engine reports a short when it comes about.
+            if (path := PathGraph(network.contacts, source.ends).path_across()) is not None:
+                yield source, path
+
+
 def _no_short(network: Network, problems: Problems) -> None:
-    for source, path in Search(network, through_loads=False).paths():
+    for source, path in _shorts(network):
         closed = [edge.label for edge in path if edge.part and not isinstance(edge, Load)]
         way = f"through {' - '.join(closed)}" if closed else "by a plain wire"
         problems.add(
@@ -56,13 +74,21 @@ def _no_short(network: Network, problems: Problems) -> None:
 
 def _every_load_reachable(network: Network, problems: Problems) -> None:
     unreached = set(network.loads)
-    search = Search(network, through_loads=True)
+    search = Search(network, through_loads=True, steps=LISTING_STEPS)
     for _, path in search.paths():
         unreached.difference_update(path)
         if not unreached:
             return
-    if search.cut_short:
-        return
+    for source in network.sources if search.cut_short else ():
+        graph = PathGraph(network.edges, source.ends)
+        try:
+            unreached = {
+                load
+                for load in unreached
+                if not (graph.first_steps(load, True) or graph.first_steps(load, False))
+            }
+        except TooManyPaths:
+            return
     lines = [name_of(s.part) for s in network.sources if kind_of(s.part) == "line"]
     advice = (
         f"a circuit that begins at 'line {lines[0]}' must end at 'return {lines[0]}'"

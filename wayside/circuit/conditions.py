@@ -1,8 +1,9 @@
 """One location's circuits as logic: what must be so for each load to have energy.
 
 A *fact* is something that holds or does not, such as "relay 3HR has plus energy". Its *condition*
-is a list of alternatives, one for each path from a source, and an alternative is a list of facts
-that must hold or must not. Times play no part: this is the logic of circuits at rest.
+is a list of alternatives, and an alternative is a list of facts that must hold or must not. Each
+position on the paths to a load (`path_graph.py`) is a fact too: that the rest of some path from
+there is closed. Times play no part: this is the logic of circuits at rest.
 
 A load that shares a network with an interrupter has a condition for each of two *phases*: while the
 interrupters that are running lie on their front contacts, and while they lie on their back ones.
@@ -10,6 +11,8 @@ interrupters that are running lie on their front contacts, and while they lie on
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from enum import Enum, auto
+from itertools import chain, permutations, product
 from typing import NamedTuple
 
 from wayside.circuit.model import (
@@ -23,13 +26,15 @@ from wayside.circuit.model import (
     kind_of,
     name_of,
 )
-from wayside.circuit.paths import Edge, Search, forward
+from wayside.circuit.path_graph import PathGraph, PathPosition, Step, TooManyPaths
+from wayside.circuit.paths import Edge
 from wayside.text import spelling
 
 PLUS, MINUS, FED = "plus", "minus", "fed"
 """Of a load. `FED` is either polarity, or for a biased relay the one that picks it up."""
 FRONT, BACK = "front ", "back "
 """Put before the state of a load, each makes it a fact about one phase."""
+_KEYS = (PLUS, MINUS, BACK + PLUS, BACK + MINUS)
 
 
 class Fact(NamedTuple):
@@ -39,21 +44,32 @@ class Fact(NamedTuple):
 
 Alternative = tuple[tuple[Fact, bool], ...]
 Condition = list[Alternative]
+_PositionFacts = dict[tuple[PathPosition, str], Fact]
+"""For each position and phase."""
 
 UNKNOWN = Fact("unknown", "")
 """Stands for the paths of a load that cannot be judged from its paths alone."""
 
 
+class Obstacle(Enum):
+    """Why a load cannot be judged."""
+
+    SHUNTED = auto()
+    """It is in series with another load, and contacts can be closed across it."""
+    TOO_MANY_PATHS = auto()
+
+
 class Conditions:
-    """Works out each load's paths when they are first asked for."""
+    """Works out each network's paths when they are first asked for."""
 
     def __init__(self, circuits: Circuits) -> None:
         self._circuits = circuits
-        self._loads: dict[str, list[tuple[Network, Load]]] = defaultdict(list)
-        for network in circuits.networks:
-            for load in network.loads:
-                self._loads[load.part].append((network, load))
+        self.unjudged: dict[Load, Obstacle] = {}
+        """Of the loads that have been asked about."""
+        self._obstacles: dict[Load, Obstacle] = {}
         self._paths: dict[Load, dict[str, Condition]] = {}
+        self._positions: dict[Fact, Condition] = {}
+        self._contacts: dict[tuple[str, frozenset[str]], Alternative] = {}
         self._interrupters = {
             f"relay {name}" for name, spec in circuits.relays.items() if "interrupter" in spec.kinds
         }
@@ -64,9 +80,10 @@ class Conditions:
         kind, name = kind_of(part), name_of(part)
         if kind == "signal":
             return list(self._showing(name, state))
-        if part not in self._loads:
+        if fact in self._positions:
+            return self._positions[fact]
+        if not (loads := self._circuits.loads_of(part)):
             return None
-        loads = self._loads[part]
         if kind == "arm" and state.isdecimal():
             return self._reaching(part, int(state))
         phase = next((each for each in (FRONT, BACK) if state.startswith(each)), "")
@@ -98,34 +115,63 @@ class Conditions:
 
     def _of(self, network: Network, load: Load) -> dict[str, Condition]:
         if load not in self._paths:
-            self._trace(network)
+            try:
+                self._obstacles |= dict.fromkeys(self._trace(network), Obstacle.SHUNTED)
+            except TooManyPaths:
+                self._obstacles |= dict.fromkeys(network.loads, Obstacle.TOO_MANY_PATHS)
+        if load in self._obstacles:
+            self.unjudged[load] = self._obstacles[load]
+            return {key: [((UNKNOWN, True),)] for key in _KEYS}
         return self._paths[load]
 
-    def _trace(self, network: Network) -> None:
-        keys = (PLUS, MINUS, BACK + PLUS, BACK + MINUS)
-        self._paths |= {load: {key: [] for key in keys} for load in network.loads}
-        has_phases = bool(self._interrupts(network.contacts))
-        search, in_series = Search(network, through_loads=True, thorough=True), set[Load]()
-        for source, path in search.paths():
-            contacts = [each for edge in path for each in self._closed(edge)]
-            # In the back phase an interrupter is on its back contacts, whether it runs or not.
-            at_back = has_phases and all("down" in c.closed_in for c in self._interrupts(path))
-            loads = [edge for edge in path if isinstance(edge, Load)]
-            in_series.update(loads if loads[1:] else ())
-            for load in loads:
-                along, against = (PLUS, MINUS) if forward(load, source, path) else (MINUS, PLUS)
-                for sign, supply in _supplies(source, along, against):
-                    self._paths[load][sign].append((*supply, *contacts))
-                    if at_back:
-                        others = (c for c in contacts if c[0].part not in self._interrupters)
-                        self._paths[load][BACK + sign].append((*supply, *others))
-        for load in network.loads:
-            if search.cut_short or (load in in_series and _can_be_shunted(network, load)):
-                self._paths[load] = {key: [((UNKNOWN, True),)] for key in keys}
+    def _trace(self, network: Network) -> list[Load]:
+        """Gives the loads that can be shunted."""
+        self._paths |= {load: defaultdict(list) for load in network.loads}
+        phases = ("", BACK) if self._interrupts(network.contacts) else ("",)
+        in_series: dict[Load, None] = {}
+        for source in network.sources:
+            graph, facts = PathGraph(network.edges, source.ends), _PositionFacts()
+            for load, (along, against) in product(network.loads, permutations((PLUS, MINUS))):
+                if not (steps := graph.first_steps(load, forward=along == PLUS)):
+                    continue
+                if network.loads[1:] and graph.passes_a_load(steps):
+                    in_series[load] = None
+                for phase in phases:
+                    alternatives = self._alternatives(graph, steps, phase, facts)
+                    for sign, supply in _supplies(source, along, against):
+                        self._paths[load][phase + sign] += [supply + each for each in alternatives]
+        across = {load: PathGraph(network.contacts, load.ends) for load in in_series}
+        return [load for load, graph in across.items() if graph.path_across() is not None]
+
+    def _alternatives(
+        self, graph: PathGraph, first_steps: list[Step], phase: str, facts: _PositionFacts
+    ) -> Condition:
+        """It also makes a fact of each position beyond, and adds that to `facts`."""
+        first: Condition = []
+        ahead = [(first, first_steps)]
+        for condition, steps in ahead:
+            for passed, after in steps:
+                if phase == BACK:
+                    # Then an interrupter is on its back contacts, whether it runs or not.
+                    if not all("down" in each.closed_in for each in self._interrupts(passed)):
+                        continue
+                    passed = tuple(each for each in passed if each.part not in self._interrupters)
+                if after and (after, phase) not in facts:
+                    fact = facts[after, phase] = Fact(f"position {len(self._positions)}", "")
+                    ahead.append((self._positions.setdefault(fact, []), graph.steps(after)))
+                onward = ((facts[after, phase], True),) if after else ()
+                condition.append((*chain.from_iterable(map(self._closed, passed)), *onward))
+        return first
 
     def _closed(self, edge: Edge) -> Alternative:
-        if not isinstance(edge, Contact) or not edge.part:
+        if not isinstance(edge, Contact):
             return ()
+        key = edge.part, edge.closed_in
+        if key not in self._contacts:
+            self._contacts[key] = self._needs(edge)
+        return self._contacts[key]
+
+    def _needs(self, edge: Contact) -> Alternative:
         kind, name = kind_of(edge.part), name_of(edge.part)
         if kind == "relay":
             return ((Fact(edge.part, FED), "up" in edge.closed_in),)
@@ -154,7 +200,7 @@ class Conditions:
     def _reaching(self, arm: str, angle: int) -> Condition:
         """Each winding in turn drives the arm up to its own angle."""
         needed = []
-        for winding in sorted(int(load.winding) for _, load in self._loads[arm]):
+        for winding in sorted(int(load.winding) for _, load in self._circuits.loads_of(arm)):
             needed.append((Fact(arm, f"winding {winding}"), True))
             if winding >= angle:
                 return [tuple(needed)]
@@ -177,9 +223,3 @@ def _supplies(source: Source, along: str, against: str) -> list[tuple[str, Alter
     if kind_of(source.part) == "track":
         return [(along, ((Fact(source.part, "clear"), True),))]
     return [(along, ())]
-
-
-def _can_be_shunted(network: Network, load: Load) -> bool:
-    across = Network(network.contacts, (), (Source(load.ends, load.part),), network.place)
-    search = Search(across, through_loads=False)
-    return any(search.paths()) or search.cut_short

@@ -14,14 +14,16 @@ Edge = Contact | Load
 class Search:
     """Walks from one pole of a source to the other, over contacts that can be closed together.
 
-    The number of paths can grow exponentially, so the walk ends after MAX_STEPS and says so. A
+    The number of paths can grow exponentially, so the walk ends after `steps` and says so. A
     `thorough` one has steps enough for a path between every two ends of a large network, as one
     that is shaped like a plant's track has.
     """
 
-    def __init__(self, network: Network, through_loads: bool, thorough: bool = False) -> None:
+    def __init__(
+        self, network: Network, through_loads: bool, thorough: bool = False, steps: int = MAX_STEPS
+    ) -> None:
         enough = min(30 * len(network.edges) ** 2, MAX_THOROUGH_STEPS)
-        self._most_steps = max(MAX_STEPS, enough * thorough)
+        self._most_steps = max(steps, enough * thorough)
         self.cut_short = False
         self._steps = 0
         self._sources = network.sources

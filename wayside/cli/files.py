@@ -8,6 +8,7 @@ from pathlib import Path
 
 import click
 
+from wayside.cli.progress import ProgressLine
 from wayside.cli.unguarded import unguarded_routes
 from wayside.design.checksums import restamped
 from wayside.design.writing import REPORT_FILE, listing
@@ -99,16 +100,18 @@ def check(district: str) -> None:
     """Look for mistakes in a district and its circuits."""
     loaded = load_district(district)
     script = traffic_script(loaded)
-    trial_run(loaded)
-    found = chain(
-        unguarded_routes(loaded),
-        loaded.ignored,
-        (text for statement in script for text in statement.warnings),
-        warnings(loaded.plan, loaded.locations),
-    )
-    for text in islice(found, MAX_WARNINGS):
+    with ProgressLine(loaded.name) as line:
+        every = chain(
+            trial_run(loaded, line.show),
+            unguarded_routes(loaded, line.show),
+            loaded.ignored,
+            (text for statement in script for text in statement.warnings),
+            warnings(loaded.plan, loaded.locations),
+        )
+        found = list(islice(every, MAX_WARNINGS + 1))
+    for text in found[:MAX_WARNINGS]:
         click.echo(text, err=True)
-    if next(found, None):
+    if found[MAX_WARNINGS:]:
         click.echo(f"There are more warnings than these {MAX_WARNINGS}.", err=True)
     counts = {
         "location": len(loaded.locations),

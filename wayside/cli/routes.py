@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from wayside.cli.progress import ProgressLine
 from wayside.district.control_table import ControlTable
 from wayside.district.load import load_district
 
@@ -17,18 +18,23 @@ def routes(district: str, as_json: bool) -> None:
     """Print the control table: each signal's routes, and the statements that line them."""
     loaded = load_district(district)
     table = ControlTable(loaded)
-    rows = [
-        {
-            "name": row.name,
-            "location": row.route.mast.location,
-            "signal": row.signal,
-            "exit": row.route.exit,
-            "switches": row.route.switches,
-            "tracks": row.route.tracks,
-            "code": table.statements(row),
-        }
-        for row in table.rows()
-    ]
+    rows: list[dict[str, Any]] = []
+    with ProgressLine(loaded.name) as line:
+        for row in table.rows():
+            line.show(f"{len(rows):,} routes found")
+            rows.append(
+                {
+                    "name": row.name,
+                    "location": row.route.mast.location,
+                    "signal": row.signal,
+                    "exit": row.route.exit,
+                    "switches": row.route.switches,
+                    "tracks": row.route.tracks,
+                    "code": table.statements(row),
+                }
+            )
+    for text in table.warnings():
+        click.echo(text, err=True)
     if as_json:
         click.echo(json.dumps(rows, indent=2))
     elif rows:

@@ -13,7 +13,7 @@ from operator import or_
 from typing import NamedTuple
 
 from wayside.aspects import AT_RESTRICTED_SPEED
-from wayside.circuit.conditions import Fact
+from wayside.circuit.conditions import Fact, Obstacle
 from wayside.circuit.model import kind_of, name_of
 from wayside.district.limits import MAX_ROUTES_FROM_MAST, TooLarge
 from wayside.district.model import District
@@ -75,6 +75,11 @@ class ControlTable:
                 name = f"{signal}-{route.exit}"
                 names[name] += 1
                 yield TableRow(name + f"-{names[name]}" * (names[name] > 1), signal, route, asks)
+
+    def warnings(self) -> Iterator[str]:
+        """Of what may be missing from the rows that have been given so far."""
+        for text in self._logic.unjudged(*Obstacle):
+            yield f"{text}, so any route that needs it to have energy is left out"
 
     def throws(self, switch: str, position: str) -> list[LeverMove]:
         """What drives a power switch to a position."""

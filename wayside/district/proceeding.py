@@ -12,19 +12,21 @@ can pick up under the hazard, and what a circuit does with its memory is left to
 """
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Mapping, Sequence
-from functools import reduce
-from operator import or_
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from wayside.aspects import RUN
-from wayside.circuit.conditions import UNKNOWN, Condition, Conditions, Fact
+from wayside.circuit.conditions import UNKNOWN, Condition, Conditions, Fact, Obstacle
 from wayside.circuit.model import kind_of, name_of
 from wayside.district.model import District
 
 PROCEED_ASPECTS = RUN[::-1]
 """Restricting is left out: it is for entering occupied track."""
 ALL = -1
+_HAS = {
+    Obstacle.SHUNTED: "can be released by being shunted",
+    Obstacle.TOO_MANY_PATHS: "has too many paths to trace",
+}
 
 Located = tuple[str, Fact]
 Inputs = Mapping[Fact, tuple[int, int]]
@@ -35,8 +37,8 @@ class _Rule(NamedTuple):
     """One alternative of a fact's condition, with a number for each fact."""
 
     fact: int
-    needs: list[int]
-    barred_by: list[int]
+    needs: tuple[int, ...]
+    barred_by: tuple[int, ...]
 
 
 class Dependencies:
@@ -52,10 +54,11 @@ class Dependencies:
     def derive(self, fact: int, alternatives: Iterable[list[tuple[int, bool]]]) -> None:
         self._derived.add(fact)
         for each in alternatives:
-            needs = list(dict.fromkeys(number for number, holds in each if holds))
+            needs = tuple([number for number, holds in each if holds])
             for number in needs:
                 self._users[number].append(len(self._rules))
-            self._rules.append(_Rule(fact, needs, [number for number, holds in each if not holds]))
+            barred_by = tuple([number for number, holds in each if not holds])
+            self._rules.append(_Rule(fact, needs, barred_by))
 
     def _least(self, start: list[int], other: list[int]) -> list[int]:
         """All that follows from `start`. A fact that must not hold is looked up in `other`."""
@@ -104,26 +107,23 @@ class DistrictLogic:
         self._district = district
         self._locations: dict[str, Conditions] = {}
         self._conditions: dict[Located, Condition | None] = {}
-        self._last: tuple[tuple[list[Located], int], Dependencies] | None = None
-        """The same is often asked again, for a signal's next route."""
 
-    def proceeds_under(self, signal: str, inputs: Inputs, hazards: int, lines: int) -> int:
-        """Which of these hazards let the signal show proceed."""
-        home = self._district.plan.signals[signal].site.location
-        goals = [(home, Fact(f"signal {signal}", aspect)) for aspect in PROCEED_ASPECTS]
-        return reduce(or_, self.about(goals, lines).holds_under(inputs, hazards, {}))
+    def unjudged(self, *obstacles: Obstacle) -> Iterator[str]:
+        """The start of a warning for each load so far that is taken never to have energy."""
+        for location, conditions in self._locations.items():
+            for load, obstacle in conditions.unjudged.items():
+                if obstacle in obstacles:
+                    yield f"{load.place}: warning: {load.part} at {location} {_HAS[obstacle]}"
 
     def about(self, goals: Sequence[Located], lines: int) -> Dependencies:
         """Energy is followed over this many lines in a row. Beyond them a line is in any state."""
-        if self._last and self._last[0] == (goals, lines):
-            return self._last[1]
         found = Dependencies(goals)
-        self._last, facts = ((list(goals), lines), found), found.facts
+        facts = found.facts
         numbers = {fact: number for number, fact in enumerate(facts)}
         ahead = deque((fact, 0) for fact in facts)
         while ahead:
             (location, fact), crossed = ahead.popleft()
-            at, condition = location, self._condition(location, fact)
+            at, condition = location, self.condition(location, fact)
             if condition is None and kind_of(fact.part) == "line" and crossed < lines:
                 at, condition = self._district.lines[name_of(fact.part)].feeder, [((fact, True),)]
             if condition is None:
@@ -141,7 +141,7 @@ class DistrictLogic:
             found.derive(numbers[location, fact], numbered)
         return found
 
-    def _condition(self, location: str, fact: Fact) -> Condition | None:
+    def condition(self, location: str, fact: Fact) -> Condition | None:
         if (location, fact) not in self._conditions:
             if location not in self._locations:
                 self._locations[location] = Conditions(self._district.locations[location])

@@ -1,7 +1,6 @@
 """Powers a district up and works each track, switch and lever once, to find circuits that buzz."""
 
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Callable, Iterator
 
 from wayside.actor.reports import Refusal
 from wayside.district.model import District
@@ -13,7 +12,7 @@ from wayside.sim.simulation import NO_REFRESH, Simulation
 
 WORK = 20_000
 """Moves times locations. Only the first moves are tried on a very large district."""
-PART_WORK = 500_000
+PART_WORK = 1_000_000
 """Moves times parts, for the same purpose: every move is followed by a report of every part."""
 
 
@@ -31,13 +30,16 @@ def _moves(district: District) -> Iterator[str]:
             yield from moves
 
 
-def trial_run(district: District) -> None:
+def trial_run(district: District, progress: Callable[[str], None] = lambda _: None) -> list[str]:
+    """Gives a warning if some moves were left out."""
+    moves = list(_moves(district))
     simulation = Simulation(district, lease=NO_REFRESH)
     console, move = simulation.console, "power-up"
     count = min(WORK // max(len(district.locations), 1), PART_WORK // max(district.part_count, 1))
     try:
         simulation.play(power_up(console, district.members))
-        for move in islice(_moves(district), count):
+        for done, move in enumerate(moves[:count]):
+            progress(f"{done:,} of {min(count, len(moves)):,} trial moves made")
             try:
                 simulation.play(parse_statement(move, Place(""), district).step(console))
             except Refusal:
@@ -45,3 +47,9 @@ def trial_run(district: District) -> None:
             simulation.play(come_to_rest(console))
     except Failure as failure:
         raise InputError(f"{failure} (after {move})") from None
+    if count >= len(moves):
+        return []
+    return [
+        f"warning: {district.name} is so large that only the first {count:,} of its {len(moves):,} "
+        "moves of levers, track circuits and switches were tried for buzzing"
+    ]
