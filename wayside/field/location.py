@@ -13,6 +13,7 @@ from wayside.actor.messages import Boot, earliest
 from wayside.actor.reports import Command, Refusal, Report
 from wayside.circuit.engine import RelayCase
 from wayside.circuit.model import POLARITY, name_of
+from wayside.district.buzzing import buzz_message
 from wayside.district.model import TRAINS, District
 from wayside.field.faults import LOCATION_FAULTS, FaultEffects, effects_of
 from wayside.field.late import LateLines
@@ -186,14 +187,3 @@ class Location(Member):
         )
         if buzzing := dict.fromkeys(map(name_of, case.buzzing)):
             report.troubles.append(buzz_message(self.district, [(self.name, n) for n in buzzing]))
-
-
-def buzz_message(district: District, relays: Sequence[tuple[str, str]]) -> str:
-    """`relays` are pairs of location and name."""
-    location, name = relays[0]
-    place = district.locations[location].loads_of(f"relay {name}")[0][1].place
-    names = ", ".join(f"{name} at {location}" for location, name in relays)
-    return (
-        f"{place}: this circuit buzzes and never comes to rest: relay {names}; "
-        f"if it is meant to flash, declare it as 'relay {name} flasher 0.5s'"
-    )

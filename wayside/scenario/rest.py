@@ -12,9 +12,9 @@ from wayside.actor.network_faults import NETWORK_FAULTS, longest_delay_ms
 from wayside.actor.reports import Report
 from wayside.circuit.engine import BUZZ_MOVES
 from wayside.circuit.model import kind_of, name_of
+from wayside.district.buzzing import buzz_message
 from wayside.district.model import BROKER, District
 from wayside.errors import InputError
-from wayside.field.location import buzz_message
 from wayside.scenario.console import Change, Console, Failure, Script, Wait
 
 START_MS = 60_000
@@ -115,14 +115,15 @@ def _wires_agree(district: District, answers: Mapping[str, Report]) -> bool:
 
 def _check_for_buzzing(console: Console, moves: Counter[tuple[str, str]], too_long: bool) -> None:
     locations = console.district.locations
-    restless = sorted(
-        (location, name)
+    counts = {
+        (location, name): count
         for (location, name), count in moves.items()
-        if count >= 2 * BUZZ_MOVES or (too_long and count > 4)
+        if count >= BUZZ_MOVES or (too_long and count > 4)
         if (spec := locations[location].relays.get(name)) and "flasher" not in spec.kinds
-    )
-    if restless:
-        raise Failure(buzz_message(console.district, restless))
+    }
+    # Waiting for one to move twice as often lets all the relays of its loop be named.
+    if counts and (too_long or max(counts.values()) >= 2 * BUZZ_MOVES):
+        raise Failure(buzz_message(console.district, sorted(counts)))
     if too_long:
         busy = ", ".join(name for name, report in console.reports.live.items() if report.busy)
         raise Failure(
