@@ -16,6 +16,7 @@ from benchmarks.rows import Row, table
 
 BENCHMARKS: dict[str, tuple[str, tuple[str, ...]]] = {
     "engine": ("engine:rows", ()),
+    "plant": ("large_plant:rows", ()),
     "day": ("virtual:day_rows", ()),
     "scaling": ("virtual:scaling_rows", ()),
     "verify": ("searching:rows", ()),
