@@ -38,6 +38,28 @@ def _inside(location: str, said: str, fault: Fault) -> InjectedFault:
     return InjectedFault((f"fault {said}",), frozenset([location]), inside={location: (fault,)})
 
 
+def paced(district: District, location: str, relay: str, pace: str) -> InjectedFault:
+    """A relay that is `slow` or `fast`."""
+    said = f"relay {district.named(location, 'relay', relay)} {pace}"
+    return _inside(location, said, Fault("relay", relay, pace))
+
+
+def together(faults: Iterable[InjectedFault]) -> InjectedFault:
+    """Lasting faults as one. They may kill one location at most."""
+    statements: list[str] = []
+    inside: dict[str, tuple[Fault, ...]] = {}
+    holds: dict[tuple[str, str], str] = {}
+    unreached, kills = frozenset[str](), ""
+    for fault in faults:
+        statements += fault.statements
+        inside |= {at: (*inside.get(at, ()), *own) for at, own in fault.inside.items()}
+        holds |= fault.holds
+        unreached, kills = unreached | fault.unreached, fault.kills or kills
+    return InjectedFault(
+        tuple(statements), inside=inside, holds=holds, unreached=unreached, kills=kills
+    )
+
+
 def _lines(district: District) -> Iterator[InjectedFault]:
     for name, line in district.lines.items():
         holds = {(line.receiver, f"line {name}"): "dead"}

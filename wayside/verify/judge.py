@@ -27,6 +27,19 @@ class Moment(StrEnum):
     """As a power switch begins to move."""
 
 
+def never_breaches(wiring: DistrictWiring, world: World) -> Iterator[Breach]:
+    """Of the district's own rules."""
+    dead = world.fault and world.fault.kills
+    for rule in wiring.district.never:
+        if all(
+            at != dead and wiring.reading(world, at, part) in readings
+            for at, part, readings in rule.claims
+        ):
+            claims = (wiring.claim(world, at, part) for at, part, _ in rule.claims)
+            text = f"{rule.place}: never {rule.text}, but it is so"
+            yield Breach("never", rule.text, text, tuple(claims))
+
+
 class Judge:
     def __init__(self, wiring: DistrictWiring, part: SearchPart) -> None:
         self._wiring, self._part = wiring, part
@@ -36,7 +49,7 @@ class Judge:
     def state(self, world: World, traffic: Arrangement) -> list[Breach]:
         found = self.scene(world.view, traffic)
         if self._wiring.district.never:
-            found = [*found, *self._never(world)]
+            found = [*found, *never_breaches(self._wiring, world)]
         if world.shorts:
             found = [*found, *(Breach("short", at, f"{at}: short circuit") for at in world.shorts)]
         return found
@@ -58,17 +71,6 @@ class Judge:
             return True
         section = view.lining.section(self._wiring.district.graph.mast_of[breach.signals[0]])
         return not section.bits & ~self._part.bits
-
-    def _never(self, world: World) -> Iterator[Breach]:
-        wiring, dead = self._wiring, world.fault and world.fault.kills
-        for rule in wiring.district.never:
-            if all(
-                at != dead and wiring.reading(world, at, part) in readings
-                for at, part, readings in rule.claims
-            ):
-                claims = (wiring.claim(world, at, part) for at, part, _ in rule.claims)
-                text = f"{rule.place}: never {rule.text}, but it is so"
-                yield Breach("never", rule.text, text, tuple(claims))
 
     def change(
         self,

@@ -1,7 +1,7 @@
 """What people can do in a part: throw levers and switches, work doors, and send codes."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import permutations, product
 
@@ -45,22 +45,25 @@ def operator_actions(
     """The codes of a part that has a share are left to `shared_codes`."""
     every = () if part.share else _codes(district, cell_map, part)
     codes = (code_action(district, sent) for sent in every)
-    found = [*_levers(district, part), *codes]
+    found = [*lever_actions(district, part.locations), *codes]
     for switch in part.switches:
         if not switch.power and (part.plant or switch.name in part.reversed):
-            for lies in ("reverse", "normal"):
-                statement = f"switch {switch.name} {lies}"
-                found.append(OperatorAction(statement, (), (switch.name, lies), lies == "normal"))
-            if switch.name in district.locations[switch.location].switch_locks:
-                for to in ("open", "closed"):
-                    statement, door = f"door {switch.name} {to}", (switch.name, to)
-                    found.append(OperatorAction(statement, tidies=to == "closed", door=door))
+            found += hand_switch_actions(district, switch.name)
     return found
 
 
-def _levers(district: District, part: SearchPart) -> Iterator[OperatorAction]:
+def hand_switch_actions(district: District, name: str) -> Iterator[OperatorAction]:
+    """With those of its door, if it has an electric lock."""
+    for lies in ("reverse", "normal"):
+        yield OperatorAction(f"switch {name} {lies}", (), (name, lies), lies == "normal")
+    if name in district.locations[district.plan.switches[name].location].switch_locks:
+        for to in ("open", "closed"):
+            yield OperatorAction(f"door {name} {to}", tidies=to == "closed", door=(name, to))
+
+
+def lever_actions(district: District, locations: Iterable[str]) -> Iterator[OperatorAction]:
     """A lever is pulled both smartly and slowly, as a slow relay can tell the two apart."""
-    for location in part.locations:
+    for location in locations:
         circuits = district.locations[location]
         slowest_ms = max((relay.release_ms for relay in circuits.relays.values()), default=0)
         slow_ms = min(60_000, slowest_ms + 1000)

@@ -44,10 +44,11 @@ def switch_code(wiring: DistrictWiring, switch: str, position: str) -> list[Code
     return [(location, spec, position)] if spec and spec.kind == "switch" else []
 
 
-def codes_by_mast(wiring: DistrictWiring, normal: World) -> CodesByMast:
-    """A signal that no code clears in the empty district is taken to be asked for by any."""
+def codes_by_mast(wiring: DistrictWiring, normal: World, *masts: Mast) -> CodesByMast:
+    """For the masts named, or else for all. A signal that no code clears in the empty district is
+    taken to be asked for by any."""
     table = {}
-    for mast in wiring.district.graph.masts:
+    for mast in masts or wiring.district.graph.masts:
         circuits = wiring.district.locations[mast.location]
         levers = [spec for spec in circuits.codes.values() if spec.kind == "signal"]
         codes = [(mast.location, spec, side) for spec in levers for side in ("left", "right")]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from heapq import heappop, heappush
-from typing import Any
+from typing import Any, NamedTuple
 
 from wayside.aspects import PROCEED
 from wayside.circuit.model import name_of
@@ -27,6 +27,16 @@ _NO_FAULT = InjectedFault(())
 
 
 Stimulus = Callable[["Transition"], None]
+
+
+class Instant(NamedTuple):
+    """The track side, just after something changed there in the course of a move."""
+
+    ms: int
+    visible: VisibleState
+    occupied: frozenset[str]
+    stroke: tuple[str, str] | None = None
+    """The power switch that has just begun to move, and where it is bound."""
 
 
 def power_up(wiring: DistrictWiring) -> MoveOutcome:
@@ -65,6 +75,11 @@ class Transition:
         self._shown: set[tuple[int, str]] = set()
         self._pauses: list[View] = []
         self._throws: list[tuple[View, str, str, int]] = []
+        self._instants: list[Instant] | None = None
+
+    def note_instants(self, instants: list[Instant]) -> None:
+        """From now on, add each change at the track side to this list."""
+        self._instants = instants
 
     # What can be done
 
@@ -75,12 +90,22 @@ class Transition:
 
     def occupy(self, tracks: frozenset[str]) -> None:
         changed, self._occupied = tracks ^ self._occupied, tracks
+        self._note_instant()
         plan = self._wiring.district.plan
         self._refresh((plan.tracks[name].location, f"track {name}") for name in sorted(changed))
+
+    def shunt(self, track: str, shunted: bool) -> None:
+        """One track circuit changes, and the others stay as they are."""
+        self.occupy(self._occupied | {track} if shunted else self._occupied - {track})
+
+    def schedule(self, ms: int, action: Stimulus) -> None:
+        """Do this so long from now, whatever is then under way."""
+        self._later(ms, _GROUND, action, (self,))
 
     def lay(self, name: str, lies: str) -> None:
         """A switch comes to lie so."""
         self._switches[self._wiring.switches[name]] = lies
+        self._note_instant()
         self._refresh([(self._wiring.district.plan.switches[name].location, f"switch {name}")])
 
     def swing(self, name: str, position: str) -> None:
@@ -170,6 +195,7 @@ class Transition:
                 if self._now - self._seen_at >= LINGER_MS:
                     self._pauses.append(self._view())
                 self._aspects[target], self._seen_at = reading, self._now
+                self._note_instant()
                 if reading in PROCEED and self._granted is None:
                     self._granted = self._now
                 if reading in _LIT:
@@ -193,12 +219,18 @@ class Transition:
     def _view(self) -> View:
         return self._wiring.view(VisibleState(tuple(self._aspects), tuple(self._switches)))
 
+    def _note_instant(self, stroke: tuple[str, str] | None = None) -> None:
+        if self._instants is not None:
+            visible = VisibleState(tuple(self._aspects), tuple(self._switches))
+            self._instants.append(Instant(self._now, visible, self._occupied, stroke))
+
     def _drive(self, name: str, position: str) -> None:
         if position not in ("off", self._bound_for[name]):
             self._throws.append((self._view(), name, position, self._now - self._seen_at))
             self._granted = self._now if self._granted is None else self._granted
             self._bound_for[name], self._timed = position, True
             self._strokes[name] = self._now + MOTOR_MS
+            self._note_instant((name, position))
             self.lay(name, "open")
             self._later(MOTOR_MS, _GROUND, self._end_stroke, (name,))
 

@@ -1,0 +1,158 @@
+"""Looks for ways to break one goal, from one state of rest to the next.
+
+The search is best first. A state is *new* if some reading near the goal is as it has been in no
+earlier state with the same faults and the same scene, and new states go before all others. So it
+gets a few moves deep among many codes and track circuits, without trying them in every order.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator
+from heapq import heappop, heappush
+from typing import NamedTuple
+
+from wayside.circuit.model import kind_of, name_of
+from wayside.proof.evidence import Evidence, GoalJudge
+from wayside.proof.leads import Lead
+from wayside.proof.nearby import GoalSurroundings
+from wayside.proof.trials import RUN_OUT, TimedMove, TimedWay, Trial, Trials, at_once
+from wayside.verify.recorder import Rest
+from wayside.verify.transition import Instant
+from wayside.verify.world import World
+
+RESTLESS_COST = 25
+"""A move after which the relays never rest counts as so many."""
+TELL_EVERY = 100
+
+
+class Candidate(NamedTuple):
+    way: TimedWay
+    evidence: Evidence
+
+
+class LeadEffort:
+    """All the trials for one lead. Each counts once, whether or not an earlier lead has made it."""
+
+    def __init__(self, trials: Trials, lead: Lead, tell: Callable[[], None]) -> None:
+        self.trials, self.lead, self._tell = trials, lead, tell
+        self.near = GoalSurroundings(trials, lead)
+        self.judge = GoalJudge(trials.wiring, lead, self.near)
+        self.spent = 0
+        self._counted: set[tuple[World, TimedMove]] = set()
+        self._candidates: list[Candidate] = []
+
+    def at_power_up(self) -> Iterator[Candidate]:
+        if self.trials.normal and (breach := self.judge.at_rest(self.trials.normal)):
+            yield Candidate((), Evidence(breach))
+
+    def extend(self, way: TimedWay, world: World, move: TimedMove) -> Trial:
+        """Make a move in the state to which that way leads, and judge it."""
+        trial = self.trials.trial(world, move)
+        if (world, move) not in self._counted:
+            self._counted.add((world, move))
+            self.spent += 1 if trial.outcome.world else RESTLESS_COST
+            if len(self._counted) % TELL_EVERY == 0:
+                self._tell()
+            self._candidates += (Candidate((*way, move), e) for e in self.judge.evidence(trial))
+        return trial
+
+    def play(self, way: TimedWay) -> Trial | None:
+        """Its last trial, unless the relays fail to rest on the way."""
+        world, trial = self.trials.normal, None
+        for number, move in enumerate(way):
+            if world:
+                trial = self.extend(way[:number], world, move)
+                world = trial.outcome.world
+        return trial if world else None
+
+    def candidates(self) -> list[Candidate]:
+        """Those that have turned up since it was last asked."""
+        found, self._candidates = self._candidates, []
+        return found
+
+
+class Happening(NamedTuple):
+    """A move in which the goal's scene changes, with the way to its start."""
+
+    way: TimedWay
+    trial: Trial
+
+
+class NoveltySearch:
+    def __init__(self, effort: LeadEffort, moves: list[TimedMove]) -> None:
+        self._effort, self._moves = effort, [*moves, at_once([RUN_OUT])]
+        self._wiring = wiring = effort.trials.wiring
+        self._locations = [wiring.number[location] for location in effort.near.locations]
+        self._reached: set[World] = set()
+        self._readings: dict[Hashable, set[tuple[int, str]]] = defaultdict(set)
+        self._rests: set[tuple[Hashable, Rest]] = set()
+        self._queue: list[tuple[tuple[int, ...], TimedWay, World]] = []
+        self.happenings: dict[Hashable, Happening] = {}
+        """The first of each kind."""
+
+    def add(self, way: TimedWay, world: World | None) -> None:
+        if world and world not in self._reached:
+            self._reached.add(world)
+            rank = not self._is_new(world), len(way) + self._unmet(world), len(self._reached)
+            heappush(self._queue, (rank, way, world))
+
+    def run(self, until: int) -> Iterator[Candidate]:
+        """Until that many trials have been spent in all."""
+        effort = self._effort
+        while self._queue and effort.spent < until:
+            _, way, world = heappop(self._queue)
+            for move in self._moves:
+                if self._may(world, move):
+                    trial = effort.extend(way, world, move)
+                    self.add((*way, move), trial.outcome.world)
+                    if trial.outcome.world and (course := effort.judge.course(trial))[1:]:
+                        self.happenings.setdefault((course, move), Happening(way, trial))
+            yield from effort.candidates()
+
+    def _may(self, world: World, move: TimedMove) -> bool:
+        """Whether it can be made, and would change anything."""
+        action = move[0][1]
+        name, _, position = action.words.partition(" ")
+        match action.verb:
+            case "occupy" | "vacate":
+                return (name in world.occupied) == (action.verb == "vacate")
+            case "door":
+                return (name in world.doors) == (position == "closed")
+            case "switch":
+                locked = position == "reverse" and self._wiring.locked(world, name)
+                return not locked and world.view.lining.switches[name] != position
+            case "fault":
+                struck = world.fault.statements if world.fault else ()
+                return not any(each.statement in struck for _, each in move)
+        return action is not RUN_OUT or world.timer_ms is not None
+
+    def _is_new(self, world: World) -> bool:
+        scene = self._effort.judge.scene(Instant(0, world.visible, world.occupied))
+        new = False
+        for number in self._locations:
+            kind, rest = (scene, world.fault, number), world.rests[number]
+            if (kind, rest) not in self._rests:
+                self._rests.add((kind, rest))
+                known = self._readings[kind]
+                count = len(known)
+                known.update(enumerate(rest.saved.readings))
+                new |= len(known) > count
+        return new
+
+    def _unmet(self, world: World) -> int:
+        """How many moves it may yet take: for the wanted readings, the breaks and the signals."""
+        effort = self._effort
+        unmet = sum(
+            self._reading(world, *key) not in readings
+            for key, readings in effort.near.wanted.items()
+        )
+        unmet += len(effort.lead.breaks) - len(world.fault.statements if world.fault else ())
+        shown = [*map(bool, effort.judge.shown(Instant(0, world.visible, world.occupied)))]
+        if effort.lead.goal.rule == "conflict":
+            return unmet + shown.count(False)
+        return unmet + (not any(shown if effort.lead.goal.rule == "locking" else shown[:1]))
+
+    def _reading(self, world: World, location: str, part: str) -> str:
+        if kind_of(part) in ("switch", "points"):
+            return world.view.lining.switches[name_of(part)]
+        known = part in self._wiring.recorders[self._wiring.number[location]].index
+        return self._wiring.reading(world, location, part) if known else ""

@@ -1,0 +1,167 @@
+"""Looks for ways to break one goal that hang on timing.
+
+Two moves that bear on the goal are overlapped, and the gap between them is varied. What comes of
+them changes only at a few gaps, and races lie there, so each such gap is found by halving. Where
+two things that must not overlap then miss each other narrowly, relays are made slow or fast, one
+at a time, for as long as that narrows the miss.
+"""
+
+from collections.abc import Hashable, Iterable, Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from wayside.proof.evidence import FAR_MS
+from wayside.proof.lead_search import Candidate, Happening, LeadEffort
+from wayside.proof.trials import (
+    RUN_OUT,
+    TimedMove,
+    TimedWay,
+    Trial,
+    at_once,
+    failing,
+    is_fault,
+    overlapped,
+)
+from wayside.verify.injected_faults import paced
+from wayside.verify.world import World
+
+FIRST_GAPS_MS = (0, 300, 1100)
+FINEST_MS = 20
+NARROW_MS = 400
+"""A miss by less than this is worth trying with other relay times."""
+NUDGES_MS = (-160, -80, -40, -20, 20, 40, 80, 160)
+
+RelayPaces = dict[tuple[str, str], str]
+
+
+class MovePair(NamedTuple):
+    """Two moves to be overlapped at the end of a way. With no second, it is just the first."""
+
+    way: TimedWay
+    first: TimedMove
+    second: TimedMove = ()
+    then: TimedWay = ()
+
+    def at(self, gap_ms: int, paces: TimedMove = ()) -> TimedWay:
+        both = overlapped(self.first, gap_ms, self.second)
+        return *self.way, *filter(None, [paces]), both, *self.then
+
+
+class OverlapSearch:
+    def __init__(self, effort: LeadEffort) -> None:
+        self._effort, self._judge = effort, effort.judge
+        self._misses: dict[Hashable, tuple[int, MovePair, int]] = {}
+        """For each course, its narrowest miss: the margin, the moves and their gap."""
+
+    def pairs(self, happenings: Iterable[Happening]) -> Iterator[MovePair]:
+        """Each move that changes the scene, with each that can bring about part of a breach."""
+        happenings = [each for each in happenings if _overlaps(each.trial.move)]
+        firsts: dict[Hashable, Happening] = {}
+        seconds: dict[Hashable, TimedMove] = {}
+        for each in happenings:
+            self._note(MovePair(each.way, each.trial.move), 0, each.trial)
+            firsts.setdefault(self._judge.course(each.trial), each)
+            if gains := self._judge.gains(each.trial):
+                seconds.setdefault(frozenset(gains), each.trial.move)
+        found: list[MovePair] = []
+        for way, trial in firsts.values():
+            for move in dict.fromkeys(seconds.values()):
+                if move != trial.move:
+                    found += MovePair(way, trial.move, move), MovePair(way, move, trial.move)
+        yield from sorted(dict.fromkeys(found), key=lambda pair: len(pair.way))
+
+    def sweep(self, pairs: Iterable[MovePair], until: int) -> Iterator[Candidate]:
+        for pair in pairs:
+            if self._effort.spent >= until:
+                return
+            self._sweep(pair)
+            yield from self._effort.candidates()
+
+    def _sweep(self, pair: MovePair) -> None:
+        alone = self._effort.play((*pair.way, pair.first))
+        if alone is None:
+            return
+        last_ms = alone.outcome.took_ms
+        gaps = sorted({*(ms for ms in FIRST_GAPS_MS if ms < last_ms), last_ms})
+        courses = {gap_ms: self._try(pair, gap_ms) for gap_ms in gaps}
+        spans = list(pairwise(gaps))
+        for low, high in spans:
+            if courses[low] != courses[high] and high - low > FINEST_MS:
+                middle = (low + high) // 20 * 10
+                courses[middle] = self._try(pair, middle)
+                spans += (low, middle), (middle, high)
+
+    def _try(self, pair: MovePair, gap_ms: int) -> Hashable:
+        trial = self._effort.play(pair.at(gap_ms))
+        return trial and self._note(pair, gap_ms, trial)
+
+    def _note(self, pair: MovePair, gap_ms: int, trial: Trial) -> Hashable:
+        course, margin_ms = self._judge.course(trial), self._judge.margin_ms(trial)
+        if margin_ms < self._misses.get(course, (NARROW_MS,))[0]:
+            self._misses[course] = margin_ms, pair, gap_ms
+        return course
+
+    def narrow(self, until: int) -> Iterator[Candidate]:
+        """All the misses get the likeliest relay times, and then the narrowest get more care."""
+        effort, started = self._effort, []
+        for _, pair, gap_ms in sorted(self._misses.values(), key=lambda miss: miss[0]):
+            start = effort.play(pair.at(gap_ms)[: len(pair.way) + 1])
+            if start and effort.spent < until:
+                options = [self._late_to_drop(start.start), {}]
+                margins = [self._margin_ms(pair, gap_ms, paces) for paces in options]
+                started.append((min(margins), pair, gap_ms, options[margins.index(min(margins))]))
+                yield from effort.candidates()
+        for _, pair, gap_ms, paces in sorted(started, key=lambda each: each[0]):
+            yield from self._climb(pair, gap_ms, paces, until)
+
+    def _late_to_drop(self, world: World) -> RelayPaces:
+        """The relays that are up are slow, and those that are down are fast."""
+        reading = self._effort.trials.wiring.reading
+        return {
+            (at, name): "slow" if reading(world, at, f"relay {name}") == "up" else "fast"
+            for at, name in self._effort.near.relays
+        }
+
+    def _climb(
+        self, pair: MovePair, gap_ms: int, paces: RelayPaces, until: int
+    ) -> Iterator[Candidate]:
+        effort, least_ms, before_ms = self._effort, self._margin_ms(pair, gap_ms, paces), FAR_MS
+        while least_ms < before_ms:
+            before_ms = least_ms
+            for relay in (None, *effort.near.relays):
+                if effort.spent >= until:
+                    return
+                if relay:
+                    others = (pace for pace in ("slow", "fast") if pace != paces.get(relay))
+                    options = [(gap_ms, paces | {relay: pace}) for pace in others]
+                else:
+                    gaps = (gap_ms + ms for ms in NUDGES_MS if pair.second)
+                    options = [(ms, paces) for ms in gaps if ms >= 0]
+                for option in options:
+                    if (margin_ms := self._margin_ms(pair, *option)) < least_ms:
+                        least_ms, (gap_ms, paces) = margin_ms, option
+                yield from effort.candidates()
+
+    def _margin_ms(self, pair: MovePair, gap_ms: int, paces: RelayPaces) -> int:
+        trial = self._effort.play(pair.at(gap_ms, pacing(self._effort, paces)))
+        return self._judge.margin_ms(trial) if trial else FAR_MS
+
+
+def pacing(effort: LeadEffort, paces: RelayPaces) -> TimedMove:
+    district = effort.trials.wiring.district
+    return at_once(failing(paced(district, *relay, pace)) for relay, pace in paces.items())
+
+
+def hinted_pairs(way: TimedWay) -> Iterator[MovePair]:
+    """Each two moves in a row, the last first; then the last three."""
+    for n in reversed(range(1, len(way))):
+        if _overlaps(way[n - 1]) and _overlaps(way[n]):
+            yield MovePair(way[: n - 1], way[n - 1], way[n], way[n + 1 :])
+    if len(way) >= 3 and all(map(_overlaps, way[-3:])):
+        for gap_ms in FIRST_GAPS_MS:
+            yield MovePair(way[:-3], overlapped(way[-3], gap_ms, way[-2]), way[-1])
+            yield MovePair(way[:-3], way[-3], overlapped(way[-2], gap_ms, way[-1]))
+
+
+def _overlaps(move: TimedMove) -> bool:
+    return not is_fault(move) and move[0][1] is not RUN_OUT
