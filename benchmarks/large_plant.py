@@ -9,7 +9,7 @@ from random import Random
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from benchmarks.relay_operations import step
+from benchmarks.relay_operations import instants, step
 from benchmarks.release import RELEASE, SourcePair, by_turns, sources
 from benchmarks.rows import Row
 from wayside.circuit.engine import RelayCase, dead_inputs
@@ -28,6 +28,7 @@ TARGET_RATIO = 10
 TARGET_CHECK_S = 10
 SCRIPT = Path(__file__).with_name("relay_operations.py")
 _AT_REST = {"track": "clear", "switch": "normal", "line": "plus"}
+_POLARITY = {0: "dead", 1: "plus", -1: "minus"}
 
 Stimulus = list[tuple[int, dict[str, str]]]
 
@@ -91,22 +92,11 @@ def without_track_networks(circuits: Circuits, stimulus: Stimulus) -> tuple[Circ
     for line, load in zip(lines, loads, strict=True):
         networks.append(Network((), (load,), (Source(load.ends, f"line {line}"),), load.place))
     before = dict.fromkeys(lines, 0)
-
-    def note(now: int) -> None:
+    for now in instants(case, [step(*each) for each in stimulus]):
         for line, energy in zip(lines, (e for each in large for e in each.energies), strict=True):
             if energy != before[line]:
                 before[line] = energy
-                changes[now][f"line {line}"] = ("dead", "plus", "minus")[
-                    (energy > 0) - (energy < 0)
-                ]
-
-    for now, inputs, codes in (step(*each) for each in stimulus):
-        while (due := case.deadline) is not None and due < now:
-            case.advance(due)
-            note(due)
-        case.set_inputs(now, inputs)
-        case.receive_codes(now, codes)
-        note(now)
+                changes[now][f"line {line}"] = _POLARITY[(energy > 0) - (energy < 0)]
     for now, given in stimulus:
         changes[now] |= given
     fed_by_lines = replace(circuits, networks=networks, lines_in=circuits.lines_in | lines)

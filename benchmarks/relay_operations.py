@@ -6,6 +6,7 @@ making the relay case and powering it up.
 
 import json
 import sys
+from collections.abc import Iterator
 from hashlib import sha256
 from pathlib import Path
 from time import process_time
@@ -55,21 +56,23 @@ def _timed(circuits: Circuits, steps: list[Step]) -> tuple[float, dict[str, str]
     return process_time() - began, case.readings
 
 
-def _traced(circuits: Circuits, steps: list[Step]) -> list[tuple[int, str, str]]:
-    """Every change in every reading."""
-    case, trace = RelayCase(circuits), list[tuple[int, str, str]]()
-
-    def note(now: int) -> None:
-        trace.extend((now, part, case.readings[part]) for part in sorted(case.changed))
-        case.changed.clear()
-
+def instants(case: RelayCase, steps: list[Step]) -> Iterator[int]:
+    """Runs the case, and stops after each instant at which anything happens."""
     for now, inputs, codes in steps:
         while (due := case.deadline) is not None and due < now:
             case.advance(due)
-            note(due)
+            yield due
         case.set_inputs(now, inputs)
         case.receive_codes(now, codes)
-        note(now)
+        yield now
+
+
+def _traced(circuits: Circuits, steps: list[Step]) -> list[tuple[int, str, str]]:
+    """Every change in every reading."""
+    case, trace = RelayCase(circuits), list[tuple[int, str, str]]()
+    for now in instants(case, steps):
+        trace += [(now, part, case.readings[part]) for part in sorted(case.changed)]
+        case.changed.clear()
     return trace
 
 

@@ -18,6 +18,7 @@ from typing import NamedTuple
 from wayside.aspects import RUN
 from wayside.circuit.conditions import UNKNOWN, Condition, Conditions, Fact, Obstacle
 from wayside.circuit.model import kind_of, name_of
+from wayside.collector import collection_paused
 from wayside.district.model import District
 
 PROCEED_ASPECTS = RUN[::-1]
@@ -115,6 +116,7 @@ class DistrictLogic:
                 if obstacle in obstacles:
                     yield f"{load.place}: warning: {load.part} at {location} {_HAS[obstacle]}"
 
+    @collection_paused()
     def about(self, goals: Sequence[Located], lines: int) -> Dependencies:
         """Energy is followed over this many lines in a row. Beyond them a line is in any state."""
         found = Dependencies(goals)
