@@ -46,7 +46,7 @@ class Office(Member):
         return earliest(self.reports.next_lapse, self._next_look)
 
     def work(self, now: int) -> None:
-        self.lapses += len(self.reports.lapse(now))
+        self.reporter.lapses += len(self.reports.lapse(now))
         self._dispatch(now)
 
     def hear(self, now: int, message: Message) -> None:
@@ -60,7 +60,7 @@ class Office(Member):
                 self._note(now, self.sheet.check(report.boot, report.ground))
                 return
             self.touched |= self.machine.watch(now, report.name)
-            if self._routing.note_report(report.name) and self.reports.ground:
+            if self._routing.note_report(report) and self.reports.ground:
                 # Only with a person at the levers do a train's orders follow from its signals.
                 if self.sheet.heading.by_hand:
                     self._dispatch(now)

@@ -5,7 +5,8 @@ the messages to publish, and says when it must next be stepped (`messages.py`). 
 run in virtual time and on a broker.
 
 A *member* (`member.py`) is an actor that belongs to the district. It beats a token, keeps leased
-wires, answers beats with reports (`reports.py`), and obeys a command only if that echoes a fresh
-token. Whoever listens keeps the `latest_reports.py`. Faults of the network are a filter inside the
-member (`network_faults.py`), and faults of a process are the work of the `keeper.py`.
+wires, answers beats with reports (`reports.py`, `reporter.py`), and obeys a command only if that
+echoes a fresh token. Whoever listens keeps the `latest_reports.py`. Faults of the network are a
+filter inside the member (`network_faults.py`), and faults of a process are the work of the
+`keeper.py`.
 """

@@ -40,13 +40,11 @@ class LatestReports:
         """The report, if it is news."""
         if message.retained:
             raise Rejected("retained")
-        report = unpack_report(message.payload, self._limit)
-        name = report.name
-        if not (name in self._members or _is_keeper(name)) or (
-            name != message.topic.partition("/")[2]
-        ):
-            raise Rejected("foreign")
+        name = message.topic.partition("/")[2]
         last = self.live.get(name)
+        report = unpack_report(message.payload, self._limit, last)
+        if name != report.name or not (name in self._members or _is_keeper(name)):
+            raise Rejected("foreign")
         try:
             expires = self._tokens.expiry(now, report.to, report.token)
         except Rejected:
@@ -144,7 +142,7 @@ def _is_keeper(name: str) -> bool:
 def _follows(report: Report, last: Report) -> bool:
     """Whether a report of changes can be laid over the last. It may not add to the parts."""
     next_edition = report.boot == last.boot and report.edition == following(last.edition)
-    return next_edition and all(part in last.readings for part in report.changes or ())
+    return next_edition and (report.changes or {}).keys() <= last.readings.keys()
 
 
 def _renewed(last: Report, brief: Brief | Report) -> Report:

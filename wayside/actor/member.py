@@ -19,24 +19,13 @@ from collections.abc import Callable, Sequence
 from random import Random
 from typing import Any
 
-from msgspec.structs import replace
-
 from wayside.actor.messages import Boot, Message, earliest
 from wayside.actor.network_faults import NETWORK_FAULTS, NetworkLink
-from wayside.actor.reports import Brief, Command, Fault, Refusal, Report, abridged, pack, unpack
+from wayside.actor.reporter import Reporter
+from wayside.actor.reports import Command, Fault, Refusal, Report, unpack
 from wayside.actor.sizes import command_limit, wire_limit
 from wayside.district.model import CONSOLE, OFFICE, District
-from wayside.line.frames import (
-    MODULUS,
-    VERSION,
-    Beat,
-    Rejected,
-    decode_beat,
-    decode_wire,
-    encode_typed,
-    following,
-    newer,
-)
+from wayside.line.frames import Rejected, decode_beat, decode_wire, newer
 from wayside.line.lease import Echo, Feeder, Lease, Receiver, Tokens
 
 MAX_COMMANDERS = 256
@@ -44,6 +33,7 @@ MAX_FAULTS = 200
 MAX_FLOODS_NAMED = 5
 MANY_LINES = 200
 LINES_PER_GATHERING_MS = 25
+NEVER = 2**60
 
 
 class Member:
@@ -65,8 +55,8 @@ class Member:
         self.faults: dict[Fault, int | None] = {}
         """Each fault, and when it ends by itself."""
         self.rejected: Counter[str] = Counter()
-        self.lapses = 0
         self.tokens = Tokens(boot.id, boot.lease.lease_ms)
+        self.reporter = Reporter(name, boot, district.digest, self.tokens, self.rejected)
         self.receivers: dict[str, Receiver] = {}
         self.touched = True
         """Set when the report may have changed."""
@@ -90,8 +80,6 @@ class Member:
         self._next_beat = boot.now
         self._next_lapse: int | None = None
         self._answers: dict[int, tuple[int, str]] = {}
-        self._last_report: Report | None = None
-        self._seq = self._edition = 0
         self._watched_until = 0
         self._floods: list[str] = []
         self._out: list[Message] = []
@@ -119,7 +107,8 @@ class Member:
         raise Rejected("foreign")
 
     def describe(self, now: int, report: Report) -> None:
-        """Fill in its own part of a report, with nothing that will change afterwards."""
+        """Fill in its own part of a report, with nothing that will change afterwards. Beside its
+        `readings` it may give the `changes` in them since it was last asked."""
 
     def beat(self, now: int) -> bytes | None:
         """Issue a token, which commands need too. Gives the beat, if anyone has to answer it."""
@@ -164,7 +153,7 @@ class Member:
 
     def step(self, now: int, message: Message | None = None) -> list[Message]:
         self._now, link = now, self._link
-        if message is None or self.deadline <= now:
+        if self.deadline <= now or message is None:
             self._catch_up(now)
         if message is not None:
             if link.impaired and message.topic not in self._unimpaired:
@@ -187,6 +176,7 @@ class Member:
         """From its next step on, which must come at once."""
         self.boot = dataclasses.replace(self.boot, lease=lease)
         self.tokens.lease_ms, self._next_beat = lease.lease_ms, now
+        self.reporter.lossless = not lease.refreshes
 
     def note_flood(self, topics: Sequence[str], shed: int) -> None:
         """Its driver is shedding these topics, and has shed so many more messages."""
@@ -216,13 +206,17 @@ class Member:
 
     def _catch_up(self, now: int) -> None:
         """A process that runs late still does each thing at the time when it fell due."""
-        self._stirred = True
-        while (due := self._own_deadline(now + 1)) <= now:
+        due = self._own_deadline(NEVER)
+        if due > now:
+            self._stirred = True
+        while due <= now:
             self._fall_due(due)
+            due = self._own_deadline(NEVER)
         if self._next_beat <= now:
             self._next_beat = now + self.boot.lease.refresh_ms
             if beat := self.beat(now):
                 self.send(f"beat/{self.name}", beat)
+        self.deadline = due if due < self._next_beat else self._next_beat
 
     def _release(self, now: int) -> None:
         """Pass on what the impaired link has held for long enough."""
@@ -255,7 +249,7 @@ class Member:
                 soonest = wire.expires
         self._next_lapse = soonest
         if lapsed:
-            self.lapses += len(lapsed)
+            self.reporter.lapses += len(lapsed)
             self.touched = True
             self.wires_changed(now, lapsed)
 
@@ -304,14 +298,14 @@ class Member:
         if beat.changes is True:
             self._watched_until, self._stirred = now + self.boot.lease.lease_ms, True
         if beat.brief is True and self.reports_every_change and not self.touched:
-            self._answer_briefly(now, beat)
+            self._send_report(self.reporter.brief(now, beat))
             return
-        report = self._whole_report(now)
+        self._revise_report(now)
+        answer: dict[str, Any] = {"to": beat.boot, "token": beat.token}
         if message.topic == f"beat/{CONSOLE}":
-            report.sent = {topic: wire.value for topic, wire in self._feeders.items()}
-            report.heard = {topic: wire.value for topic, wire in self.receivers.items()}
-        report.to, report.token = beat.boot, beat.token
-        self._publish(now, report)
+            answer["sent"] = {topic: wire.value for topic, wire in self._feeders.items()}
+            answer["heard"] = {topic: wire.value for topic, wire in self.receivers.items()}
+        self._send_report(self.reporter.whole(now, **answer))
 
     def _hear_other(self, now: int, message: Message) -> None:
         kind = message.topic.partition("/")[0]
@@ -337,7 +331,8 @@ class Member:
         else:
             self.rejected["replayed"] += 1
         if last[0] == command.seq:
-            self._publish(now, replace(self._whole_report(now), answer=(command.boot, *last)))
+            self._revise_report(now)
+            self._send_report(self.reporter.whole(now, answer=(command.boot, *last)))
 
     def _carry_out(self, now: int, command: Command, from_office: bool) -> str:
         self.touched = True
@@ -373,46 +368,21 @@ class Member:
             raise
         self.touched = True
 
-    def _whole_report(self, now: int) -> Report:
+    def _revise_report(self, now: int) -> bool:
+        """Says whether there is anything new in it."""
         report = Report(self.name, self.boot.id, 0, faults=list(self.faults))
         report.silent = [topic for topic, wire in self.receivers.items() if wire.value is None]
         self.describe(now, report)
         report.busy |= bool(self._gathered)
         if self._floods:
             report.troubles = [*report.troubles, *self._floods]
-        report.moves %= MODULUS
-        if report != self._last_report:
-            self._last_report, self._edition = report, following(self._edition)
-        return replace(report)
+        return self.reporter.revise(report)
 
     def _report_change(self, now: int) -> None:
         if self.touched and (now < self._watched_until or self.worth_reporting()):
             self.touched = False
-            last, report = self._last_report, self._whole_report(now)
-            if last is not self._last_report:
-                # Whoever misses a report of changes can use none until the next whole one.
-                abridge = self.reports_every_change and not self._link.impaired
-                self._publish(now, abridged(report, last) if abridge and last else report)
-
-    def _publish(self, now: int, report: Report) -> None:
-        self._seq = report.seq = following(self._seq)
-        report.own_token, report.edition = self.tokens.latest, self._edition
-        report.rejected, report.lapses = self._rejections(), self.lapses % MODULUS
-        report.at = now % MODULUS
-        report.digest, report.speed = self.district.digest, self.boot.speed
-        report.process = self.boot.process
-        self._send_report(pack(report))
-
-    def _answer_briefly(self, now: int, beat: Beat) -> None:
-        self._seq = following(self._seq)
-        head = VERSION, self.name, self.boot.id, self._seq, beat.boot, beat.token
-        brief = Brief(*head, self.tokens.latest, now % MODULUS, self._edition, True)
-        if self.rejected:
-            brief.rejected = self._rejections()
-        self._send_report(encode_typed(brief))
-
-    def _rejections(self) -> dict[str, int]:
-        return {reason: count % MODULUS for reason, count in self.rejected.items()}
+            if self._revise_report(now):
+                self._send_report(self.reporter.news(now, self._link.impaired))
 
     def _send_report(self, payload: bytes) -> None:
         self.send(f"state/{self.name}", payload)

@@ -2,13 +2,12 @@
 
 from enum import Enum
 from functools import lru_cache
-from itertools import compress, pairwise
-from operator import ne
+from itertools import pairwise
 from typing import Annotated, Any, Literal, TypeVar
 
 import msgspec
-from msgspec import Meta, Struct
-from msgspec.structs import replace
+from msgspec import Meta, Raw, Struct
+from msgspec.structs import astuple
 
 from wayside.line.frames import UNTYPED, VERSION, Number, Rejected, decode, encode_typed, words
 from wayside.track.graph import Graph
@@ -204,8 +203,15 @@ class Brief(Struct, omit_defaults=True, forbid_unknown_fields=True, gc=False):
     rejected: dict[str, Number] = {}
 
 
+class _PackedReport(Report):
+    """Its readings are left as they came, as an observer often has them already."""
+
+    readings: Raw = Raw()  # type: ignore[assignment]
+
+
 _typed_brief = msgspec.msgpack.Decoder(Brief).decode
-_typed_report = msgspec.msgpack.Decoder(Report).decode
+_typed_report = msgspec.msgpack.Decoder(_PackedReport).decode
+_typed_readings = msgspec.msgpack.Decoder(dict[str, str]).decode
 
 
 class Command(Struct, omit_defaults=True):
@@ -229,15 +235,6 @@ class Command(Struct, omit_defaults=True):
         return self.names[0] if self.names else ""
 
 
-def abridged(report: Report, last: Report) -> Report:
-    """A large report with only its changes. `last` is the edition before, which has the same parts
-    in the same order."""
-    if len(report.readings) <= MANY_READINGS:
-        return report
-    differ = map(ne, report.readings.values(), last.readings.values())
-    return replace(report, readings={}, changes=dict(compress(report.readings.items(), differ)))
-
-
 def pack(struct: Struct) -> bytes:
     """As a frame: its map in the shortest form, with `v` put in front."""
     body = encode_typed(struct)
@@ -256,24 +253,46 @@ def unpack(payload: bytes, kind: type[S], limit: int = MAX_REPORT_BYTES) -> S:
         raise Rejected("malformed") from None
 
 
-def unpack_report(payload: bytes, limit: int = MAX_REPORT_BYTES) -> Report | Brief:
-    """The typed decoders take only what `unpack` would. An unusual brief comes as a `Report`."""
+def unpack_report(
+    payload: bytes, limit: int = MAX_REPORT_BYTES, last: Report | None = None
+) -> Report | Brief:
+    """The typed decoders take only what `unpack` would. An unusual brief comes as a `Report`.
+
+    A large report of the same edition as the member's `last` is given the readings of that.
+    """
     try:
         if len(payload) <= MAX_BRIEF_BYTES and b"brief" in payload:
             if (brief := _typed_brief(payload)).brief:
                 return brief
-        elif len(payload) <= limit and (report := _usual_report(payload)):
-            return replace(report)
+        elif len(payload) <= limit and (packed := _usual_report(payload)):
+            report = Report(*astuple(packed))
+            if not packed.readings:
+                report.readings = {}
+            elif last and len(last.readings) > MANY_READINGS and _same_edition(report, last):
+                report.readings = last.readings
+            else:
+                report.readings = _readings(bytes(packed.readings))
+            return report
     except (*UNTYPED, RecursionError, OverflowError, Rejected):
         pass
     return unpack(payload, Report, limit)
 
 
+def _same_edition(report: Report, last: Report) -> bool:
+    """A node that does not count its editions is at 0 for ever."""
+    return report.boot == last.boot and report.edition == last.edition != 0
+
+
 @lru_cache(maxsize=1)  # In virtual time, one report goes to several observers in turn.
-def _usual_report(payload: bytes) -> Report | None:
+def _usual_report(payload: bytes) -> _PackedReport | None:
     """If it is just as a member of Wayside's own would write it."""
     report = _typed_report(payload)
     for value in (*report.sent.values(), *report.heard.values()):
         if not (value is None or isinstance(value, str)):
             words(value)
     return report if pack(report) == payload else None
+
+
+@lru_cache(maxsize=1)
+def _readings(packed: bytes) -> dict[str, str]:
+    return _typed_readings(packed)

@@ -21,7 +21,6 @@ from wayside.line.frames import Rejected, words
 
 INTERMITTENT_MS = {True: (300, 2000), False: (4000, 12_000)}
 """How long an intermittent line stays open, and how long it stays whole."""
-_NO_CODE = frozenset(["none"])
 
 
 def _polarity(value: object) -> None:
@@ -48,7 +47,9 @@ class Location(Member):
         self._view |= {marker: f"lamp {lamp}" for marker, lamp in self.circuits.markers.items()}
         self._view |= {f"motor {name}": f"motor {name}" for name in self.circuits.motors}
         self._view |= {f"lock {name}": f"lock {name}" for name in self.circuits.switch_locks}
-        self._codes = [f"code {name}" for name in self.circuits.codes]
+        self._codes = {f"code {name}" for name in self.circuits.codes}
+        self._receiving: set[str] = set()
+        """Those of the codes that it has in hand."""
         self._rails = [
             (f"{kind} {each}", believed, otherwise)
             for kind, names, believed, otherwise in (
@@ -67,7 +68,11 @@ class Location(Member):
             self.add_feeder(f"line/{line}", district.lines[line].receiver, "dead")
         self.add_receiver(f"rails/{name}", words)
         self.add_feeder(f"view/{name}", TRAINS, {})
-        self._outputs = {*self._lines.values(), *self._view.values()}
+        self._outputs = {*self._lines.values(), *self._view.values(), *self._codes}
+        self._reported = self.case.readings.copy()
+        """Shared with reports, so it is replaced and never changed."""
+        self._unreported: set[str] = set()
+        self._order = {part: index for index, part in enumerate(self._reported)}
         self.case.changed.update(self._outputs)
         self._show()
 
@@ -159,6 +164,9 @@ class Location(Member):
                     self.feed(topic, readings[part])
             if not changed.isdisjoint(self._view.values()):
                 self.feed(f"view/{self.name}", self._in_view())
+            if not changed.isdisjoint(self._codes):
+                self._receiving = {code for code in self._codes if readings[code] != "none"}
+        self._unreported |= changed
         changed.clear()
         self.touched = True
 
@@ -172,18 +180,29 @@ class Location(Member):
         It acts only on those of control points. The rest are for people, so a run with no refreshes
         leaves them out until a console asks.
         """
-        if not (self._codes or self.boot.lease.refreshes):
-            return False
-        codes = map(self.case.readings.__getitem__, self._codes)
-        return not self.case.busy or not _NO_CODE.issuperset(codes)
+        if not self._codes:
+            return not (self.reporter.lossless or self.case.busy)
+        return bool(self._receiving) or not self.case.busy
 
     def describe(self, now: int, report: Report) -> None:
         case = self.case
-        report.readings, report.moves = case.readings.copy(), case.moves
+        report.changes = self._take_changes()
+        report.readings, report.moves = self._reported, case.moves
         report.busy = case.busy or self._late.deadline is not None
-        report.troubles = sorted(
-            f"{network.place}: short circuit at location {self.name}; this circuit is dead"
-            for network in case.shorts
-        )
+        if case.shorts:
+            report.troubles = sorted(
+                f"{network.place}: short circuit at location {self.name}; this circuit is dead"
+                for network in case.shorts
+            )
         if buzzing := dict.fromkeys(map(name_of, case.buzzing)):
             report.troubles.append(buzz_message(self.district, [(self.name, n) for n in buzzing]))
+
+    def _take_changes(self) -> dict[str, str]:
+        """The readings that differ from those last reported, in the order of all the readings."""
+        readings, reported = self.case.readings, self._reported
+        parts = sorted(self._unreported, key=self._order.__getitem__)
+        self._unreported.clear()
+        changes = {part: readings[part] for part in parts if readings[part] != reported[part]}
+        if changes:
+            self._reported = reported | changes
+        return changes

@@ -180,7 +180,7 @@ class Console:
         """`changes` are those since the member's last report, if they are known."""
         met_before = member in self._readings
         before, self._readings[member] = self._readings.get(member, {}), readings
-        if before is readings or before == readings:
+        if before is readings or (not changes and before == readings):
             return
         moment = self.reports.snapshot()
         for part in changes or _differing(before, readings):

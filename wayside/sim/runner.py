@@ -1,8 +1,8 @@
 """Runs actors from an event queue, with a broker that takes one millisecond."""
 
-import heapq
 from collections import defaultdict, deque
 from collections.abc import Callable, Sequence
+from heapq import heappop, heappush
 
 from wayside.actor.messages import Actor, Message
 
@@ -32,7 +32,7 @@ class VirtualRunner:
         self._subscribers: dict[str, list[_Process]] = defaultdict(list)
         self._audiences: dict[str, list[_Process]] = {}
         """Who hears each topic, by name or by `+`; forgotten whenever a process comes or goes."""
-        self._events: dict[int, deque[_Event]] = {}
+        self._events: dict[int, list[_Event]] = {}
         """What is to happen at each instant, in order."""
         self._instants: list[int] = []
         """A heap of those instants."""
@@ -68,47 +68,50 @@ class VirtualRunner:
         self._broadcast([message])
 
     def run(self, until_ms: int | None = None, done: Callable[[], bool] | None = None) -> None:
-        instants = self._instants
+        instants, all_events = self._instants, self._events
         while instants and (until_ms is None or instants[0] <= until_ms):
-            if not self._run_instant(instants[0], done):
-                return
-            del self._events[heapq.heappop(instants)]
+            now = instants[0]
+            events = all_events[now]
+            taken = 0
+            try:
+                for process, message in events:  # A step may add to them.
+                    if done and done():
+                        return
+                    self.now, taken = now, taken + 1
+                    if message is not None or process.wakes == now:
+                        self._step(process, now, message)
+            finally:
+                del events[:taken]
+            del all_events[heappop(instants)]
         if until_ms is not None and not (done and done()):
             self.now = max(self.now, until_ms)
 
-    def _run_instant(self, now: int, done: Callable[[], bool] | None) -> bool:
-        """Says whether it got to the end of the instant."""
-        events = self._events[now]
-        while events:
-            if done and done():
-                return False
-            self.now = now
-            process, message = events.popleft()
-            if not process.alive or (message is None and process.wakes != now):
-                continue
-            if process.backlog is not None:
-                process.backlog.extend([message] if message else [])
-                continue
-            if message is None:
-                process.wakes = None
-            if sent := process.actor.step(now, message):
-                self._broadcast(sent)
-            due = process.actor.deadline
-            if due is not None and (process.wakes is None or due < process.wakes):
-                process.wakes = max(due, now)
-                self._at(process.wakes).append((process, None))
-        return True
+    def _step(self, process: _Process, now: int, message: Message | None) -> None:
+        if not process.alive:
+            return
+        if process.backlog is not None:
+            process.backlog.extend([message] if message else [])
+            return
+        if message is None:
+            process.wakes = None
+        if sent := process.actor.step(now, message):
+            self._broadcast(sent)
+        due = process.actor.deadline
+        if due is not None and (process.wakes is None or due < process.wakes):
+            process.wakes = due if due > now else now
+            self._at(process.wakes).append((process, None))
 
-    def _at(self, instant: int) -> deque[_Event]:
-        if instant not in self._events:
-            self._events[instant] = deque()
-            heapq.heappush(self._instants, instant)
-        return self._events[instant]
+    def _at(self, instant: int) -> list[_Event]:
+        events = self._events.get(instant)
+        if events is None:
+            events = self._events[instant] = []
+            heappush(self._instants, instant)
+        return events
 
     def _broadcast(self, messages: Sequence[Message]) -> None:
         if not self.broker_up:
             return
-        events = self._events.get(self.now + HOP_MS) or self._at(self.now + HOP_MS)
+        events = self._at(self.now + HOP_MS)
         for message in messages:
             for tap in self.taps:
                 tap(self.now, message)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
+from operator import ne
 
 from wayside.circuit.model import Circuits, Readings, name_of
 from wayside.explain.energy import Unreported, energy_in
@@ -23,8 +24,7 @@ class CodeForecast:
         """By the kind of lever."""
         for code, relays in self._answers.items():
             self._first_answers[circuits.codes[code.lever].kind].append((code, relays[0]))
-        self._parts = [*dict.fromkeys(self._parts_that_matter())]
-        self._state: list[str | None] = []
+        self._parts = set(self._parts_that_matter())
         self.readings: Readings = {}
 
     def _parts_that_matter(self) -> Iterator[str]:
@@ -36,11 +36,15 @@ class CodeForecast:
                 for network, _ in self._circuits.loads_of(relay):
                     yield from network.parts
 
-    def take_in(self, readings: Readings) -> bool:
-        """Says whether the new report could change any of its answers."""
-        before, self._state = self._state, list(map(readings.get, self._parts))
-        self.readings = readings
-        return before != self._state
+    def take_in(self, readings: Readings, changes: Readings | None) -> bool:
+        """Says whether the new report could change any of its answers. `changes` are those since
+        the last, if they are known."""
+        before, self.readings, parts = self.readings, readings, self._parts
+        if changes is not None:
+            return not parts.isdisjoint(changes)
+        return before is not readings and any(
+            map(ne, map(before.get, parts), map(readings.get, parts))
+        )
 
     def in_hand(self, kind: str) -> list[LeverPosition]:
         """The codes for one kind of lever that it has taken, and still holds."""

@@ -8,6 +8,7 @@ from collections import defaultdict
 from functools import partial
 
 from wayside.actor.latest_reports import LatestReports
+from wayside.actor.reports import Report
 from wayside.aspects import PROCEED
 from wayside.track.graph import Mast
 from wayside.trains.agenda import Agenda
@@ -40,12 +41,12 @@ class Routing:
         """Whether each network has any dispatched train."""
         self._retries = Agenda()
 
-    def note_report(self, location: str) -> bool:
-        """Says whether the report has anything new about a control point."""
-        operator, readings = self._operators.get(location), self._reports.readings(location)
-        if operator is None or readings is operator.field.readings:
+    def note_report(self, report: Report) -> bool:
+        """Says whether the report may have anything new about a control point."""
+        location = report.name
+        if report.brief or location not in self._operators:
             return False
-        if operator.field.take_in(readings):
+        if self._operators[location].field.take_in(report.readings, report.changes):
             self._to_look_at.update((location, *self._watching.pop(location, ())))
         return True
 
