@@ -6,10 +6,10 @@ from typing import Any
 from wayside.actor.latest_reports import LatestReports
 from wayside.actor.member import Member
 from wayside.actor.messages import Boot, Message, earliest
-from wayside.actor.reports import Command, Report, pack, unpack
+from wayside.actor.reports import Command, Report, pack
 from wayside.district.model import CONSOLE, OFFICE, TRAINS, District
 from wayside.line.frames import Rejected, following
-from wayside.trains.sheet import SHEET_TOPIC, Entry
+from wayside.trains.sheet import SHEET_TOPIC, unpack_entry
 from wayside_office.dispatch.dispatcher import Dispatcher
 from wayside_office.dispatch.routing import Routing
 from wayside_office.dispatch.sheet import Revision, Sheet
@@ -53,7 +53,7 @@ class Office(Member):
         if message.topic == SHEET_TOPIC:
             if message.retained:
                 raise Rejected("retained")
-            if (changes := self.sheet.enter(unpack(message.payload, Entry))) is not None:
+            if (changes := self.sheet.enter(unpack_entry(message.payload))) is not None:
                 self._note(now, changes)
         elif report := self.reports.hear(now, message):
             if report.ground and report.name == TRAINS:

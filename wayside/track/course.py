@@ -28,25 +28,26 @@ class Course:
     """
 
     def __init__(self, legs: Sequence[Leg], start_m: float, diverges: Choice = straight_on) -> None:
-        self.legs = [legs[0]]
+        self.legs = list(legs)
         self.links: list[Link] = []
         """`links[i]` leads from `legs[i]` to `legs[i + 1]`."""
-        self.ends_m = [start_m + legs[0].length_m]
-        """Where each leg ends."""
         self.start_m = start_m
+        last, end_m = legs[0], start_m + legs[0].length_m
+        self.ends_m = [end_m]
+        """Where each leg ends."""
         for leg in legs[1:]:
-            self._add(next(link for link in self.legs[-1].onward if link.to is leg))
-        self._onward = walk(legs[-1], diverges)
-
-    def _add(self, link: Link) -> None:
-        self.links.append(link)
-        self.legs.append(link.to)
-        self.ends_m.append(self.ends_m[-1] + link.to.length_m)
+            self.links.append(last.link_to(leg))
+            last, end_m = leg, end_m + leg.length_m
+            self.ends_m.append(end_m)
+        self._onward = walk(last, diverges)
 
     def _extend(self) -> bool:
-        if link := next(self._onward, None):
-            self._add(link)
-        return link is not None
+        for link in self._onward:
+            self.links.append(link)
+            self.legs.append(link.to)
+            self.ends_m.append(self.ends_m[-1] + link.to.length_m)
+            return True
+        return False
 
     def index_at(self, place_m: float) -> int:
         """Of the leg that a head at this place is on. At a leg's very end it has not left it."""
@@ -64,13 +65,19 @@ class Course:
     def ahead(self, from_m: float, to_m: float = inf) -> Iterator[tuple[Link, float]]:
         """The links between two places, and the place of each. With no end given, a loop is gone
         round once."""
-        index, links, ends_m, seen = self.index_at(from_m), self.links, self.ends_m, set()
-        while (index < len(links) or self._extend()) and ends_m[index] <= to_m:
-            if to_m == inf:
-                if links[index] in seen:
-                    return
-                seen.add(links[index])
-            yield links[index], ends_m[index]
+        if to_m == inf:
+            return self._once_round(self.index_at(from_m))
+        links, ends_m = self.links, self.ends_m
+        while (not links or ends_m[-2] <= to_m) and self._extend():
+            pass
+        first, last = bisect_left(ends_m, from_m), bisect_right(ends_m, to_m)
+        return zip(links[first:last], ends_m[first:last])  # noqa: B905 - a bumper has no link
+
+    def _once_round(self, index: int) -> Iterator[tuple[Link, float]]:
+        links, seen = self.links, set()
+        while (index < len(links) or self._extend()) and links[index] not in seen:
+            seen.add(links[index])
+            yield links[index], self.ends_m[index]
             index += 1
 
     def masts(self, from_m: float) -> Iterator[tuple[Mast, float]]:
@@ -99,25 +106,30 @@ class Course:
 
     def _ranges(
         self, from_m: float, to_m: float, near: Room | None = None
-    ) -> Iterator[tuple[Hashable, float, float, float]]:
+    ) -> list[tuple[Hashable, float, float, float]]:
         """Each key of a `Room` on the way, the two ends of its range in the order in which they
         are come to, and the place of the first. Legs that have no key in `near` may be left out."""
+        found: list[tuple[Hashable, float, float, float]] = []
+        legs = self.legs
         for index in self._indexes(from_m, to_m):
-            leg, end_m = self.legs[index], self.ends_m[index]
-            edge = leg.edge
-            if not (near is None or edge in near or edge.fouling or edge.exit):
-                continue
-            way, start_m = leg.way, end_m - leg.length_m
-            first_m, last_m = max(from_m, start_m), min(to_m, end_m)
-            first_x, last_x = (
-                leg.end_x - way * (end_m - first_m),
-                leg.end_x - way * (end_m - last_m),
-            )
-            yield leg if edge.exit else edge, first_x, last_x, first_m
+            edge = legs[index].edge
+            if near is not None and edge not in near and not edge.exit:
+                for fouling in edge.fouling:
+                    if fouling.turnout in near:
+                        break
+                else:
+                    continue
+            leg, end_m = legs[index], self.ends_m[index]
+            way, start_m, end_x = leg.way, end_m - leg.length_m, leg.end_x
+            first_m = from_m if from_m > start_m else start_m
+            first_x = end_x - way * (end_m - first_m)
+            last_x = end_x - way * (end_m - to_m) if to_m < end_m else end_x
+            found.append((leg if edge.exit else edge, first_x, last_x, first_m))
             for turnout, west_m, east_m in edge.fouling:
                 sign = 1 if east_m > west_m else -1
-                first, last = (west_m + sign * (x - edge.west) for x in (first_x, last_x))
-                yield turnout, first, last, first_m
+                first, last = first_x - edge.west, last_x - edge.west
+                found.append((turnout, west_m + sign * first, west_m + sign * last, first_m))
+        return found
 
     def room(self, from_m: float, to_m: float) -> Room:
         room: Room = {}

@@ -77,6 +77,12 @@ class Leg:
     def leaves(self) -> bool:
         return bool(self.edge.exit and not self.onward)
 
+    def link_to(self, leg: "Leg") -> "Link":
+        for link in self.onward:
+            if link.to is leg:
+                return link
+        raise ValueError(f"{self} does not lead to {leg}")
+
     def opposes(self, other: "Leg") -> bool:
         """Whether it is the other's reverse, or goes the other way where the two foul."""
         return other is self.reverse or any(

@@ -53,18 +53,13 @@ class Section:
     """If hand-throw spurs cut a signalled line into sections, all those of its line, this way."""
     joins_open_line: bool = False
     """Whether it is such a spur, and leads to its switch."""
+    leaves: bool = field(init=False)
+    enters: bool = field(init=False)
+    on_plan: bool = field(init=False)
 
-    @property
-    def leaves(self) -> bool:
-        return self.legs[0].leaves
-
-    @property
-    def enters(self) -> bool:
-        return self.legs[0].enters
-
-    @property
-    def on_plan(self) -> bool:
-        return not self.legs[0].edge.exit
+    def __post_init__(self) -> None:
+        first = self.legs[0]
+        self.leaves, self.enters, self.on_plan = first.leaves, first.enters, not first.edge.exit
 
     @property
     def ends_at_bumper(self) -> bool:

@@ -6,11 +6,14 @@ reporting point. An entry holds only the trains concerned, so its cost does not 
 district. Entries are numbered, and an office that misses one catches up from the next report.
 """
 
-from msgspec import Struct
+from contextlib import suppress
 
-from wayside.actor.reports import TrainMoverReport, TrainState
+from msgspec import Struct
+from msgspec.msgpack import Decoder
+
+from wayside.actor.reports import MAX_REPORT_BYTES, TrainMoverReport, TrainState, pack, unpack
 from wayside.district.model import TRAINS
-from wayside.line.frames import Number
+from wayside.line.frames import UNTYPED, Number
 from wayside.trains.railroad import TrainsOnTrack
 from wayside.trains.running import Running
 
@@ -22,6 +25,17 @@ class Entry(Struct, omit_defaults=True):
     ground: TrainMoverReport
     """With only the trains that are entered, and without the incidents."""
     gone: list[str] = []
+
+
+_typed_entry = Decoder(Entry).decode
+
+
+def unpack_entry(payload: bytes) -> Entry:
+    """The typed decoder is trusted with a frame that is just as the train mover would write it."""
+    with suppress(*UNTYPED, RecursionError, OverflowError):
+        if len(payload) <= MAX_REPORT_BYTES and pack(entry := _typed_entry(payload)) == payload:
+            return entry
+    return unpack(payload, Entry)
 
 
 class EntryPicker:

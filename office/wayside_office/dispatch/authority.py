@@ -41,7 +41,11 @@ def holds(path: Sequence[Step], from_m: float, to_m: float) -> list[Hold]:
     for section, start_m in path:
         if to_m < start_m:
             break
-        low_m, high_m = max(from_m - start_m, 0), min(to_m - start_m, section.length_m)
+        low_m, high_m = from_m - start_m, to_m - start_m
+        if low_m < 0:
+            low_m = 0
+        if high_m > section.length_m:
+            high_m = section.length_m
         if section.enters:
             low_m = max(low_m, section.length_m)
         elif section.leaves:
@@ -100,13 +104,14 @@ class Authority:
         self.path: list[Step] = []
         """From the section of its tail to that of its limit."""
         place_m = train.start
-        for leg in (sections.graph.legs[number] for number in train.legs):
+        for leg in map(sections.graph.legs.__getitem__, train.legs):
             section, along_m = sections.of[leg]
             if not self.path or leg is section.legs[0]:
                 self.path.append(Step(section, place_m - along_m))
             place_m += leg.length_m
         self.at_head = len(self.path) - 1
         self._go_on(sections)
+        self.last = self.path[-1]
         own = holds(self.path, train.tail, self.end_m)
         self.holds = [*own, *crossed(sections, own, guarded_too=False)]
         self.present = {hold.section for hold in holds(self.path, train.tail, train.head)}
@@ -115,8 +120,22 @@ class Authority:
         """Where it will stand once it has run to its limit; nowhere if it will have gone."""
         if self.obstacle and self.end_m > stops_m + NEAR_M:
             self.body += self.body_at(sections, self.path, stops_m)
-        self.numbers = {hold.section.number for hold in (*self.holds, *self.body)}
+        self.numbers: set[int] = set()
         """Of the sections that it holds any part of."""
+        self.uses = {(self.path[self.at_head].section, "head")}
+        """Each section that it has to do with, and how. They change far less often than `places`,
+        and are all that matters to a train that wants the whole of a section."""
+        self.places: set[tuple[Section, str, int, int]] = set()
+        """The parts of sections that it holds and will stand on, to the nearest `SAME_M`."""
+        for section, _ in self.path:
+            self.uses.add((section, "path"))
+        for section in self.present:
+            self.uses.add((section, "present"))
+        for use, parts in ("holds", self.holds), ("body", self.body):
+            for section, from_m, to_m in parts:
+                self.numbers.add(section.number)
+                self.uses.add((section, use))
+                self.places.add((section, use, int(from_m / SAME_M), int(to_m / SAME_M)))
 
     def _go_on(self, sections: Sections) -> None:
         diverges, been = taking(self.train.takes), set()
@@ -135,10 +154,6 @@ class Authority:
             return []
         own = holds(path, head_m - self.train.length, head_m)
         return [*own, *crossed(sections, own, guarded_too=True)]
-
-    @property
-    def last(self) -> Step:
-        return self.path[-1]
 
     @property
     def at_limit(self) -> bool:

@@ -68,6 +68,9 @@ class ExtensionSearch:
     looked_at: set[int] = field(default_factory=set)
     """The numbers of the sections on which its outcome depends."""
     blockers: set[str] = field(default_factory=set)
+    in_part: set[int] = field(default_factory=set)
+    """Those of `looked_at` of which it wanted only a part."""
+    met_open_line: bool = False
 
     def __iter__(self) -> Iterator[Extension]:
         authority = self.authority
@@ -190,6 +193,8 @@ class ExtensionSearch:
             from_m = to_m
         elif section.leaves:
             to_m = 0
+        if from_m > 0 or to_m < section.length_m:
+            self.in_part.add(section.number)
         for other in self.sheet.holding(section):
             if other is not self.authority and self._in_the_way(other, way, from_m, to_m):
                 self.blockers.add(other.train.name)
@@ -203,6 +208,7 @@ class ExtensionSearch:
     def _would_lose_signals(self, way: _Way, line: tuple[Section, ...]) -> set[str]:
         """The trains on an open line whose signals this way would drop, or that would drop its."""
         self.looked_at.update(section.number for section in line)
+        self.met_open_line = True
         opens_switch = _joins(way.path, line)
         return {
             other.train.name

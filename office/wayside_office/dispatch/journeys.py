@@ -79,6 +79,7 @@ class Journeys:
     def __init__(self, sections: Sections) -> None:
         self._sections = sections
         self._planned = lru_cache(_JOURNEYS_KEPT)(self._plan)
+        self._chosen = lru_cache(_JOURNEYS_KEPT)(self._choose)
         self._any_length = not any(
             each.ends_at_bumper or any(then is each.inward[0].reverse for _, then in each.onward)
             for each in sections.all
@@ -90,22 +91,32 @@ class Journeys:
     ) -> Journey | None:
         """Round the sections that are blocked, if there is a way round."""
         length_m = 0 if self._any_length else train.length
-        for goal in dict.fromkeys((train.goal, "", None)):
+        return self._chosen(train.goal, train.takes, length_m, start, blocked)
+
+    def _choose(
+        self,
+        own_goal: str,
+        takes: tuple[str, ...],
+        length_m: float,
+        start: Section,
+        blocked: frozenset[int],
+    ) -> Journey | None:
+        for goal in dict.fromkeys((own_goal, "", None)):
             both = (self._planned(goal, length_m, back, frozenset()) for back in (False, True))
-            possible = (journey for journey in both if self._suits(journey, train, start))
+            possible = (journey for journey in both if self._suits(journey, takes, start))
             best = next(possible, None)
             # A train that goes round and round must be able to come back to where it is.
             if best and goal is None and not best.has_lap(start):
                 best = next(possible, best)
             if best:
                 detour = self._planned(goal, length_m, best.turns_back, blocked)
-                return detour if self._suits(detour, train, start) else best
+                return detour if self._suits(detour, takes, start) else best
         return None
 
-    def _suits(self, journey: Journey, train: TrainState, start: Section) -> bool:
+    def _suits(self, journey: Journey, takes: tuple[str, ...], start: Section) -> bool:
         """Whether it can be made from here, and from each branch ahead that is to be taken."""
         sections, graph = self._sections, self._sections.graph
-        links = (graph.facing[graph.plan.turnouts[name]][1] for name in train.takes)
+        links = (graph.facing[graph.plan.turnouts[name]][1] for name in takes)
         astray = {
             each for link in links if (each := sections.of[link.to][0]) not in journey.to_go_m
         }

@@ -2,8 +2,9 @@
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
 from math import inf
+from operator import attrgetter
+from typing import NamedTuple
 
 from wayside.actor.latest_reports import LatestReports
 from wayside.actor.reports import TrainState
@@ -17,6 +18,7 @@ from wayside_office.dispatch.control_points import ControlPoint, LeverPosition
 from wayside_office.dispatch.sheet import Sheet
 
 _PAST_M = 0.5
+_NEAREST = attrgetter("distance_m", "train.name")
 
 
 @dataclass
@@ -34,71 +36,83 @@ class Needs:
         )
 
 
-@dataclass(eq=False)
-class Movement:
-    """One train's way from a home signal to the next signal."""
+class _PlantRoute(NamedTuple):
+    """From a home signal to the next signal."""
 
-    sheet: Sheet
-    authority: Authority
-    course: Course
     mast: Mast
     code: LeverPosition
     from_m: float
     to_m: float
     needs: Needs
+    calls: list[LeverPosition]
 
-    @property
-    def train(self) -> TrainState:
-        return self.authority.train
 
-    @property
-    def distance_m(self) -> float:
+class Movement:
+    """One train's way from a home signal to the next signal."""
+
+    def __init__(
+        self, sheet: Sheet, authority: Authority, course: Course, route: _PlantRoute
+    ) -> None:
+        self.authority, self.train = authority, authority.train
+        self.mast, self.code, self._from_m, self._to_m, self.needs, self.calls = route
+        self.distance_m = self._from_m - self.train.head
         """To its signal. Negative once it has passed that."""
-        return self.from_m - self.train.head
+        self.key = self.train.name, self.mast
+        self._sheet, self._course = sheet, course
+        self._block_is_clear: bool | None = None
 
     @property
-    def calls(self) -> list[LeverPosition]:
-        return [LeverPosition(*each) for each in self.needs.switches.items()]
-
-    @cached_property
     def block_is_clear(self) -> bool:
         """On a small loop, the train may be in that block itself."""
-        return is_clear(self.sheet, self.course, self.from_m, self.to_m)
+        if self._block_is_clear is None:
+            self._block_is_clear = is_clear(self._sheet, self._course, self._from_m, self._to_m)
+        return self._block_is_clear
 
-    @cached_property
+    @property
     def signals_before(self) -> list[Mast]:
         """Those that the train has to pass on its way here."""
-        links = self.course.ahead(self.train.head, self.from_m - _PAST_M)
+        links = self._course.ahead(self.train.head, self._from_m - _PAST_M)
         return [mast for link, _ in links for mast in link.masts]
 
 
-class Movements:
-    """Those at one control point. They hold until a train there changes on the sheet."""
+class _Itinerary:
+    """One train's course as far as its limit, and the routes of one control point that are on it.
+    That of a dispatched train stays the same while the train runs along it."""
 
-    def __init__(self, point: ControlPoint, sheet: Sheet, reports: LatestReports) -> None:
-        self._point, self._sheet = point, sheet
-        self.all: list[Movement] = []
-        """The nearest to its signal comes first."""
-        self.in_use: dict[str, str] = {}
-        """How the switches must lie that trains have yet to clear, with no signal on the way."""
-        for each in {each for s in point.sections.values() for each in sheet.holding(s)}:
-            by_hand = each.train.limit is None
-            course = as_lined(reports, each.train) if by_hand else self._as_ordered(each)
-            self.all += self._of(each, course)
-            self.in_use |= {} if by_hand else dict(self._switches_in_use(each, course))
-        self.all.sort(key=lambda each: (each.distance_m, each.train.name))
+    def __init__(
+        self, point: ControlPoint, sheet: Sheet, reports: LatestReports, authority: Authority
+    ) -> None:
+        self._point, self._sheet, self._edition = point, sheet, sheet.edition
+        train = authority.train
+        self._orders = train.limit, authority.end_m, train.takes
+        self._sidings: list[int] = []
+        """The sections between which it was chosen by the trains that were on them."""
+        self.course = as_lined(reports, train) if train.limit is None else self._as_ordered(train)
+        self.routes = list(self._routes(authority))
 
-    def _of(self, authority: Authority, course: Course) -> Iterator[Movement]:
-        for link, from_m in course.ahead(authority.train.tail, authority.end_m):
+    def holds_for(self, authority: Authority) -> bool:
+        train, course = authority.train, self.course
+        if train.limit is None or self._orders != (train.limit, authority.end_m, train.takes):
+            return False
+        legs = [self._sheet.sections.graph.legs[number] for number in train.legs]
+        end_m = train.start + legs[0].length_m
+        index = course.index_at(end_m)
+        return (
+            course.ends_m[index] == end_m
+            and course.legs[index : index + len(legs)] == legs
+            and self._sheet.same_use_since(self._edition, self._sidings)
+        )
+
+    def _routes(self, authority: Authority) -> Iterator[_PlantRoute]:
+        for link, from_m in self.course.ahead(authority.train.tail, authority.end_m):
             for mast in link.masts:
                 if code := self._point.homes.get(mast):
-                    route, to_m = _route(course, from_m)
+                    route, to_m = _route(self.course, from_m)
                     first_m = next((m for each, m in route if self._switch(each)), from_m)
                     if first_m < authority.end_m:
                         needs = self._needs(code, [each for each, _ in route])
-                        yield Movement(
-                            self._sheet, authority, course, mast, code, from_m, to_m, needs
-                        )
+                        calls = [LeverPosition(*each) for each in needs.switches.items()]
+                        yield _PlantRoute(mast, code, from_m, to_m, needs, calls)
 
     def _switch(self, link: Link) -> str:
         name = link.turnout.switch.name if link.turnout else ""
@@ -113,16 +127,16 @@ class Movements:
             needs.alone.update((link.to.edge, *link.to.edge.shunts))
         return needs
 
-    def _switches_in_use(self, authority: Authority, course: Course) -> Iterator[tuple[str, str]]:
-        for link, place_m in course.ahead(authority.train.tail, authority.end_m):
+    def switches_in_use(self, authority: Authority) -> Iterator[tuple[str, str]]:
+        for link, place_m in self.course.ahead(authority.train.tail, authority.end_m):
             if link.masts and place_m >= authority.train.head:
                 return
             if switch := self._switch(link):
                 yield switch, link.position
 
-    def _as_ordered(self, authority: Authority) -> Course:
+    def _as_ordered(self, train: TrainState) -> Course:
         """Unless a person has meanwhile put an opposing train on that track."""
-        ordered, sections = taking(authority.train.takes), self._sheet.sections
+        ordered, sections = taking(train.takes), self._sheet.sections
 
         def opposed(section: Section) -> bool:
             return any(
@@ -132,15 +146,45 @@ class Movements:
 
         def diverges(turnout: Turnout) -> bool:
             normal, branch = (sections.of[link.to][0] for link in sections.graph.facing[turnout])
-            if (
-                turnout.switch.power
-                and normal.beside is branch
-                and opposed(normal) != opposed(branch)
-            ):
-                return opposed(normal)
+            if turnout.switch.power and normal.beside is branch:
+                self._sidings += normal.number, branch.number
+                if opposed(normal) != opposed(branch):
+                    return opposed(normal)
             return ordered(turnout)
 
-        return under(sections.graph, authority.train, diverges)
+        return under(sections.graph, train, diverges)
+
+
+class Movements:
+    """Those at one control point."""
+
+    def __init__(self, point: ControlPoint, sheet: Sheet, reports: LatestReports) -> None:
+        self._point, self._sheet, self._reports = point, sheet, reports
+        self.all: list[Movement] = []
+        """The nearest to its signal comes first."""
+        self._trains: dict[str, tuple[Authority, _Itinerary]] = {}
+
+    def revise(self) -> None:
+        """After a train there has changed on the sheet, or may have been lined another way."""
+        sheet, before = self._sheet, self._trains
+        self.all, self._trains = [], {}
+        for name, authority in sheet.holding_any(self._point.sections).items():
+            _, itinerary = before.get(name, (None, None))
+            if not (itinerary and itinerary.holds_for(authority)):
+                itinerary = _Itinerary(self._point, sheet, self._reports, authority)
+            self._trains[name], train = (authority, itinerary), authority.train
+            for route in itinerary.routes:
+                if route.from_m >= train.tail and route.from_m > train.start:
+                    self.all.append(Movement(sheet, authority, itinerary.course, route))
+        self.all.sort(key=_NEAREST)
+
+    def in_use(self) -> dict[str, str]:
+        """How the switches must lie that trains have yet to clear, with no signal on the way."""
+        found: dict[str, str] = {}
+        for authority, itinerary in self._trains.values():
+            if authority.train.limit is not None:
+                found.update(itinerary.switches_in_use(authority))
+        return found
 
 
 def _route(course: Course, from_m: float) -> tuple[list[tuple[Link, float]], float]:

@@ -49,7 +49,8 @@ class PlantOperator:
         self.field = CodeForecast(reports.district.locations[point.location])
         self.deadline: int | None = None
         """When to look again, if nothing has changed by then."""
-        self._movements: Movements | None = None
+        self._movements = Movements(point, sheet, reports)
+        self._is_revised = False
         self._next_turn = count()
         self._turns: dict[_Key, int] = {}
         self._patience: dict[_Key, int] = {}
@@ -58,15 +59,16 @@ class PlantOperator:
         """When each code that has not been carried out may be sent again."""
 
     def note_train(self) -> None:
-        self._movements = None
+        self._is_revised = False
 
     def codes(self, now: int) -> list[LeverPosition]:
         field = self.field
-        self._sent = {
-            code: again
-            for code, again in self._sent.items()
-            if again > now and not field.is_carried_out(code)
-        }
+        if self._sent:
+            self._sent = {
+                code: again
+                for code, again in self._sent.items()
+                if again > now and not field.is_carried_out(code)
+            }
         wanted = dict.fromkeys(self._wanted(now))
         codes = [code for code in wanted if code not in self._sent and field.would_take(code)]
         for code in codes:
@@ -76,20 +78,26 @@ class PlantOperator:
         return codes
 
     def _wanted(self, now: int) -> Iterator[LeverPosition]:
-        movements = self._movements or Movements(self.point, self._sheet, self._reports)
+        movements = self._movements
+        if not self._is_revised:
+            movements.revise()
+            self._is_revised = True
+        asked = self.field.in_hand("signal")
+        if not (movements.all or asked):
+            self._turns, self._patience = {}, {}
+            return
         # A train that is run by hand goes as the switches lie, which may change at any time.
         by_hand = [each for each in movements.all if each.train.limit is None]
-        self._movements = None if by_hand else movements
+        self._is_revised = not by_hand
         dispatched = [each for each in movements.all if each.train.limit is not None]
         if dispatched and (fleeted := self.field.in_hand("fleet")):
             self._patience = {}
             yield from (LeverPosition(code.lever, "off") for code in fleeted)
             return
-        asked = self.field.in_hand("signal")
         queue = self._in_order(now, dispatched, asked)
         served, kept_waiting = self._served(queue, movements)
         self._patience = {
-            _key(each): self._patience.get(_key(each), now + PATIENCE_MS)
+            each.key: self._patience.get(each.key, now + PATIENCE_MS)
             for each in kept_waiting
             if each.code not in asked
         }
@@ -115,11 +123,11 @@ class PlantOperator:
         self._patience = {key: ends for key, ends in self._patience.items() if key in turns}
         self._turns = {
             key: turns[key] if key in turns else next(self._next_turn)
-            for key in map(_key, first.values())
+            for key in (each.key for each in first.values())
         }
         queue = list(first.values())
         if queue[1:]:
-            queue.sort(key=lambda each: (self._rank(each, asked), self._turns[_key(each)]))
+            queue.sort(key=lambda each: (self._rank(each, asked), self._turns[each.key]))
         return queue
 
     def _rank(self, movement: Movement, asked: list[LeverPosition]) -> _Rank:
@@ -136,7 +144,7 @@ class PlantOperator:
 
         A movement that waits still keeps later ones from its route, or it might wait for ever.
         """
-        in_use = Needs(movements.in_use)
+        in_use = Needs(movements.in_use() if queue else {})
         served: list[Movement] = []
         in_the_way: list[Movement] = []
         for number, each in enumerate(queue):
@@ -189,7 +197,3 @@ class PlantOperator:
         yield from filter(self.field.needs_calling, calls)
         if not calls and movement.block_is_clear:
             yield movement.code
-
-
-def _key(movement: Movement) -> _Key:
-    return movement.train.name, movement.mast

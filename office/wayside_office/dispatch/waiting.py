@@ -12,9 +12,9 @@ the whole way.
 """
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import count, tee
 
 from wayside.actor.reports import TrainState
 from wayside.track.sections import STAND_OFF_M, Section
@@ -25,6 +25,7 @@ from wayside_office.dispatch.authority import Authority
 from wayside_office.dispatch.cutting_back import Order, cut_back, shortened
 from wayside_office.dispatch.deadlock import Standing, stuck
 from wayside_office.dispatch.extension import Extension, ExtensionSearch, Manner
+from wayside_office.dispatch.findings import SearchFindings, findings_of
 from wayside_office.dispatch.journeys import Journey, Journeys
 from wayside_office.dispatch.sheet import Sheet
 
@@ -42,6 +43,7 @@ class _Request:
     kept: set[Section] = field(default_factory=set)
     passed_over: int = 0
     """How many trains that asked later have been given track that it looked at."""
+    findings: SearchFindings | None = None
 
 
 class WaitingList:
@@ -92,7 +94,9 @@ class WaitingList:
         if after and self._asks(after):
             same = last and last.authority.train.limit == after.train.limit
             if last and same:
-                self.requests[name] = _Request(after, last.turn, passed_over=last.passed_over)
+                self.requests[name] = _Request(
+                    after, last.turn, passed_over=last.passed_over, findings=last.findings
+                )
             else:
                 self.requests[name] = _Request(after, next(self._turns))
             self._to_weigh.add(name)
@@ -183,6 +187,8 @@ class WaitingList:
         return request
 
     def _look_at(self, name: str, request: _Request, numbers: set[int]) -> None:
+        if numbers is request.looked_at:
+            return
         for number in request.looked_at - numbers:
             self._watching[number].remove(name)
             if not self._watching[number]:
@@ -214,29 +220,42 @@ class WaitingList:
         if not journey.ends and (overdue := self._gives_way_to(request)):
             request.waits_for = overdue
             return None
+        found = request.findings
+        if found and found.hold_for(authority, journey):
+            passes, objectors = self._first_to_pass(request, found.extensions)
+            if not passes:
+                self._wait(request, found.search, objectors, found.hoped_for)
+                return None
         search = ExtensionSearch(self._sheet, authority, journey, Manner.USUAL)
-        order, possible = None, False
-        for extension in search:
-            possible = True
+        extensions, tried = tee(search)
+        passes, objectors = self._first_to_pass(request, extensions)
+        request.findings = found = None if passes else findings_of(search, list(tried))
+        self._wait(request, search, objectors, found.hoped_for if found else set())
+        return _order(authority.train, passes) if passes else None
+
+    def _first_to_pass(
+        self, request: _Request, extensions: Iterable[Extension]
+    ) -> tuple[Extension | None, set[str]]:
+        """And the trains for whose sake those before it were refused."""
+        objectors: set[str] = set()
+        for extension in extensions:
             if keepers := self._kept_by(request, extension):
-                search.blockers |= keepers
-            elif harmed := self.harmed_by(authority, extension):
-                search.blockers |= harmed
-                self._would_deadlock.add(name)
+                objectors |= keepers
+            elif harmed := self.harmed_by(request.authority, extension):
+                objectors |= harmed
+                self._would_deadlock.add(request.authority.train.name)
             else:
-                order = _order(authority.train, extension)
-                break
-        kept: set[Section] = set()
-        if not possible:
-            hope = ExtensionSearch(
-                self._sheet, authority, journey, Manner.HOPEFUL, search.looked_at
-            )
-            path = next((extension.path for extension in hope), [])
-            kept = {section for section, _ in path[1:] if section.on_plan and not section.beside}
-        self._look_at(name, request, search.looked_at)
-        request.waits_for, given_up, request.kept = search.blockers, request.kept - kept, kept
-        self._disturb({section.number for section in given_up})
-        return order
+                return extension, objectors
+        return None, objectors
+
+    def _wait(
+        self, request: _Request, search: ExtensionSearch, objectors: set[str], kept: set[Section]
+    ) -> None:
+        self._look_at(request.authority.train.name, request, search.looked_at)
+        given_up, request.kept = request.kept - kept, kept
+        request.waits_for = search.blockers | objectors
+        if given_up:
+            self._disturb({section.number for section in given_up})
 
     def _overdue_before(self, request: _Request) -> set[str]:
         network = request.authority.last.section.network
