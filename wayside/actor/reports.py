@@ -2,7 +2,6 @@
 
 from enum import Enum
 from functools import lru_cache
-from itertools import pairwise
 from typing import Annotated, Any, Literal, TypeVar
 
 import msgspec
@@ -101,12 +100,16 @@ def fits(graph: Graph, train: TrainState) -> bool:
     """Whether a state that came from another process is one of this plan."""
     if max(train.legs) >= len(graph.legs) or not graph.plan.turnouts.keys() >= set(train.takes):
         return False
-    legs = [graph.legs[number] for number in train.legs]
-    joined = all(any(link.to is then for link in leg.onward) for leg, then in pairwise(legs))
-    end_m = train.start + sum(leg.length_m for leg in legs)
-    near = -train.length <= end_m - train.head <= legs[-1].length_m + 1
+    leg = graph.legs[train.legs[0]]
+    end_m = train.start + leg.length_m
+    for number in train.legs[1:]:
+        if (link := leg.link_to(graph.legs[number])) is None:
+            return False
+        leg = link.to
+        end_m += leg.length_m
+    near = -train.length <= end_m - train.head <= leg.length_m + 1
     ordered = train.limit is None or train.limit < end_m + graph.total_m
-    return joined and near and ordered and (not train.goal or graph.names(train.goal))
+    return near and ordered and (not train.goal or graph.names(train.goal))
 
 
 class IncidentKind(Enum):

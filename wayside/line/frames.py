@@ -109,10 +109,11 @@ def shaped(frame: object, shape: Mapping[str, type]) -> Frame:
 
 def words(value: object) -> dict[str, str]:
     """The value, if it is a map from text to text."""
-    if type(value) is not dict or any(
-        type(k) is not str or type(value[k]) is not str for k in value
-    ):
+    if type(value) is not dict:
         raise Rejected("malformed")
+    for key, word in value.items():
+        if type(key) is not str or type(word) is not str:
+            raise Rejected("malformed")
     return value
 
 

@@ -36,7 +36,9 @@ class Course:
         self.ends_m = [end_m]
         """Where each leg ends."""
         for leg in legs[1:]:
-            self.links.append(last.link_to(leg))
+            link = last.link_to(leg)
+            assert link, "the legs must be in a row"
+            self.links.append(link)
             last, end_m = leg, end_m + leg.length_m
             self.ends_m.append(end_m)
         self._onward = walk(last, diverges)

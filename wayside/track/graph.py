@@ -77,19 +77,19 @@ class Leg:
     def leaves(self) -> bool:
         return bool(self.edge.exit and not self.onward)
 
-    def link_to(self, leg: "Leg") -> "Link":
+    def link_to(self, leg: "Leg") -> "Link | None":
         for link in self.onward:
             if link.to is leg:
                 return link
-        raise ValueError(f"{self} does not lead to {leg}")
+        return None
 
     def opposes(self, other: "Leg") -> bool:
         """Whether it is the other's reverse, or goes the other way where the two foul."""
-        return other is self.reverse or any(
-            one.turnout is its.turnout and one.nears(self.way) != its.nears(other.way)
-            for one in self.edge.fouling
-            for its in other.edge.fouling
-        )
+        for one in self.edge.fouling:
+            for its in other.edge.fouling:
+                if one.turnout is its.turnout and one.nears(self.way) != its.nears(other.way):
+                    return True
+        return other is self.reverse
 
     def __repr__(self) -> str:
         return f"<{self.edge.road.name} from {self.start_x:.0f} to {self.end_x:.0f} m>"

@@ -6,7 +6,9 @@ else (aspects, switches, other trains) only what is within sighting distance cou
 
 from collections.abc import Iterator, Mapping, Sequence
 from math import inf, sqrt
-from typing import NamedTuple, Protocol
+from typing import Protocol
+
+from msgspec import Struct
 
 from wayside.actor.reports import IncidentKind, TrainState
 from wayside.aspects import (
@@ -41,7 +43,7 @@ LOOK_AGAIN_MS = 2000
 _MOST_LEGS_BEHIND = 16
 
 
-class Obstruction(NamedTuple):
+class Obstruction(Struct):
     """Another train, on the way that this one is to go."""
 
     train: TrainState
@@ -170,13 +172,15 @@ class Engineer:
             self.look_again = self._waits_until
         masts: list[tuple[Mast, float]] = []
         turnouts: list[tuple[Link, float]] = []
-        to_sight_m, sighting_m = inf, self._sighting_m
-        for link, place_m in course.ahead(train.head, train.head + self._knows_m):
+        to_sight_m, sighting_m, head = inf, self._sighting_m, train.head
+        for link, place_m in course.ahead(head, head + self._knows_m):
             if link.masts or link.turnout or link.crossings:
-                distance = place_m - train.head
-                unseen = distance - sighting_m
-                to_sight_m = min(to_sight_m, distance if unseen < 0 else unseen)
-                masts += [(mast, distance) for mast in link.masts]
+                distance = place_m - head
+                matters_m = distance if distance < sighting_m else distance - sighting_m
+                if matters_m < to_sight_m:
+                    to_sight_m = matters_m
+                for mast in link.masts:
+                    masts.append((mast, distance))
                 if link.turnout:
                     turnouts.append((link, distance))
         self.to_sight_m = to_sight_m
@@ -190,18 +194,21 @@ class Engineer:
             targets += self._switches(now, turnouts, masts)
         if nearest and nearest.gap_m <= sighting_m:
             targets.append(self._other_train(nearest))
-        allowed = train.top_speed
-        for number in train.legs:
-            road = self._lookout.graph.legs[number].edge.road
-            allowed = min(
-                allowed, road.speed_mps, self._lookout.graph.plan.roads[road.main].speed_mps
-            )
+        allowed = min(train.top_speed, self._track_speed_mps())
         last = ASPECT_TABLE[self.last]
         if last.here is Speed.RESTRICTED:
             allowed = min(allowed, self._restricted)
         elif last.here is Speed.MEDIUM or last.next is Speed.STOP:
             allowed = min(allowed, MEDIUM_MPS)
         return choose(train, allowed, targets)
+
+    def _track_speed_mps(self) -> float:
+        graph, slowest, road = self._lookout.graph, inf, None
+        for number in self.train.legs:
+            if graph.legs[number].edge.road is not road:
+                road = graph.legs[number].edge.road
+                slowest = min(slowest, road.speed_mps, graph.plan.roads[road.main].speed_mps)
+        return slowest
 
     def _orders(self, now: int) -> Iterator[Target]:
         train = self.train

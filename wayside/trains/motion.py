@@ -6,7 +6,8 @@ out in advance. So there is no time step, and a run is the same at any `--speed`
 
 from collections.abc import Iterable
 from math import inf, sqrt
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from wayside.actor.reports import TrainState
 
@@ -17,7 +18,7 @@ NEAR_M = 1.0
 """A standing train does not start again for a shorter move than this."""
 
 
-class Target(NamedTuple):
+class Target(Struct, gc=False):
     """The train must be down to `speed` within `distance`."""
 
     distance: float
@@ -25,7 +26,7 @@ class Target(NamedTuple):
     reason: str
 
 
-class Motion(NamedTuple):
+class Motion(Struct, gc=False):
     rate: float
     seconds: float
     """How long the rate holds."""
@@ -35,7 +36,8 @@ class Motion(NamedTuple):
 def choose(train: TrainState, allowed: float, targets: Iterable[Target]) -> Motion:
     speed, braking = train.speed, train.braking
     room, hardest = inf, Motion(0.0, inf, "")
-    for distance, at_speed, reason in targets:
+    for target in targets:
+        distance, at_speed, reason = target.distance, target.speed, target.reason
         if distance < NEAR_M:
             if speed == at_speed == 0:
                 return Motion(0.0, inf, reason)
@@ -49,7 +51,8 @@ def choose(train: TrainState, allowed: float, targets: Iterable[Target]) -> Moti
             rate = min(max(needed, braking / 2), EMERGENCY * braking)
             if rate > -hardest.rate:
                 hardest = Motion(-rate, (speed - at_speed) / rate, reason)
-        room = min(room, slack)
+        if slack < room:
+            room = slack
     if hardest.rate:
         return hardest
     if speed > allowed + CREEP_MPS:

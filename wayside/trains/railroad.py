@@ -86,10 +86,14 @@ class TrainsOnTrack:
 
     def on(self, edges: Iterable[Edge]) -> list[Running]:
         """The trains that are on any of these, brought up to now."""
-        on = self._on
-        found = list({running: None for edge in edges if edge in on for running in on[edge]})
+        found: list[Running] = []
+        for edge in filter(self._on.__contains__, edges):
+            for running in self._on[edge]:
+                if running not in found:
+                    found.append(running)
         for running in found:
-            self._roll(running)
+            if running.since != self.now:
+                self._roll(running)
         return found
 
     def advance(self, now: int) -> None:
@@ -104,13 +108,16 @@ class TrainsOnTrack:
 
     def alert(self, links: Collection[Link]) -> None:
         """Have the drivers who can see one of these ahead think again."""
-        starts = {link.start for link in links}
-        legs = (e for link in links for e in self._sightlines.approach(link.start, self.sighting_m))
-        for running in self.on(leg.edge for leg in legs):
+        starts = [link.start for link in links]
+        edges: list[Edge] = []
+        for start in starts:
+            edges += self._sightlines.in_sight_of(start)
+        for running in self.on(edges):
             head = running.train.head
-            in_sight = running.course.ahead(head, head + self.sighting_m)
-            if any(link.start in starts for link, _ in in_sight):
-                self._alert(running)
+            for link, _ in running.course.ahead(head, head + self.sighting_m):
+                if link.start in starts:
+                    self._alert(running)
+                    break
 
     # Trains come and go
 
@@ -266,7 +273,9 @@ class TrainsOnTrack:
             self.finished += 1
             self.remove(train.name)
             return
-        self._shunt(running, _shunted_by(running))
+        if train.legs is not running.tracks_for:
+            running.tracks_for = train.legs
+            self._shunt(running, _shunted_by(running))
         if running.decides is not None and running.decides <= now:
             self._drive(running)
         due = running.decides
@@ -297,9 +306,12 @@ class TrainsOnTrack:
             train.goal, train.held = "", True
             engineer.take_orders()
 
-        in_the_way = (obstruction for _, obstruction in others if obstruction)
-        nearest = min(in_the_way, key=lambda each: each.gap_m, default=None)
-        rate, seconds, reason = engineer.decide(self.now, nearest)
+        nearest = None
+        for _, obstruction in others:
+            if obstruction and (nearest is None or obstruction.gap_m < nearest.gap_m):
+                nearest = obstruction
+        motion = engineer.decide(self.now, nearest)
+        rate, seconds, reason = motion.rate, motion.seconds, motion.reason
         if reason:
             activity = Activity.SLOWING if train.speed else Activity.STOPPED
         else:
@@ -349,7 +361,7 @@ class TrainsOnTrack:
 
 
 def _shunted_by(running: Running) -> frozenset[str]:
-    return frozenset(track for leg in running.legs for track in leg.edge.shunts)
+    return frozenset([track for leg in running.legs for track in leg.edge.shunts])
 
 
 def _passing(kind: IncidentKind, train: TrainState, mast: Mast) -> Incident:

@@ -24,6 +24,8 @@ class ReportingPoints:
         """For each leg, all those between the same two reporting points."""
         self._approaches: dict[Leg, list[float]] = defaultdict(list)
         """The reporting points within a leg, as distances from its start."""
+        self._earlier: dict[Leg, int] = {}
+        """How many of those are on the legs before it, of the ones `between` the same two."""
         links: set[Link] = set()
         for link in (link for mast in sections.homes for link in mast.links):
             block = branches(link.to, lambda each, _: not each.masts)
@@ -40,6 +42,7 @@ class ReportingPoints:
                     run = []
                 run.append(leg)
                 self.between[leg] = run
+                self._earlier[leg] = sum(len(self._approaches.get(each, ())) for each in run[:-1])
 
     def _mark_approach(self, last: Leg, distance_m: float) -> None:
         behind = branches(last.reverse, lambda _, so_far_m: last.length_m + so_far_m < distance_m)
@@ -61,12 +64,10 @@ class ReportingPoints:
     def passed(self, running: Running) -> object:
         """The same for as long as neither end of the train passes one."""
         train, leg = running.train, running.legs[-1]
-        run, approaches = self.between[leg], self._approaches
-        passed = sum(len(approaches.get(each, ())) for each in run[: run.index(leg)] if approaches)
         along_m = train.head - running.leg_end_m + leg.length_m
         return (
-            run[0],
-            passed + bisect_left(approaches.get(leg, ()), along_m),
+            self.between[leg][0],
+            self._earlier[leg] + bisect_left(self._approaches.get(leg, ()), along_m),
             self.between[running.legs[0]][0],
             train.limit is not None and train.limit - train.head < ASK_WITHIN_M,
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product, starmap
 from math import inf
 
 from wayside.actor.reports import TrainState
@@ -31,6 +32,10 @@ class Running:
     stood: bool = True
     """Whether it was at a stand when its driver last decided."""
     tracks: frozenset[str] = frozenset()
+    tracks_for: tuple[int, ...] = ()
+    """The `train.legs` from which `tracks` was worked out."""
+    _room: tuple[float, float, Room] | None = None
+    """The last that was worked out, with the place of its head and its speed at the time."""
 
     @property
     def course(self) -> Course:
@@ -42,7 +47,11 @@ class Running:
 
     def room(self) -> Room:
         """One that cannot stop short of the plan is in the way of those that are leaving it."""
-        room = self.course.room(self.train.tail, self.train.head)
+        train = self.train
+        if self._room and self._room[:2] == (train.head, train.speed):
+            return self._room[2]
+        room = self.course.room(train.tail, train.head)
+        self._room = train.head, train.speed, room
         if self.engineer.must_enter():
             room[self.legs[-1].reverse] = room[self.legs[-1]]
         return room
@@ -57,7 +66,7 @@ class Running:
         if place_m == inf:
             return None
         mine = course.legs_between(head, place_m + other.train.length)
-        opposing = any(leg.opposes(its) for leg in mine for its in other.legs)
+        opposing = any(starmap(Leg.opposes, product(mine, other.legs)))
         turned_off = opposing and other.legs[-1].reverse not in mine
         return Obstruction(other.train, place_m - head, opposing, turned_off)
 

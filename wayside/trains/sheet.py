@@ -57,7 +57,8 @@ class EntryPicker:
                     gone.append(name)
             elif (standing := self._standing(running)) != self._entered.get(name):
                 self._entered[name] = standing
-                trains |= {train.name: train for train in self._company(running)}
+                for train in self._company(running):
+                    trains[train.name] = train
         railroad.woken.clear()
         return list(trains.values()), gone
 
@@ -65,7 +66,7 @@ class EntryPicker:
         """It and those going its way between the same points, so that the sheet has their order."""
         between = self._railroad.reporting.between
         legs = between[running.legs[-1]]
-        near = self._railroad.on(leg.edge for leg in legs)
+        near = self._railroad.on([leg.edge for leg in legs])
         return [each.train for each in near if between[each.legs[-1]] is legs]
 
     def _standing(self, running: Running) -> object:

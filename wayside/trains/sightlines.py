@@ -28,6 +28,7 @@ class Sightlines:
         self._graph, self._sighting_m = graph, sighting_m
         self.prospect = cache(self._prospect)
         self.approach = cache(self._approach)
+        self.in_sight_of = cache(self._in_sight_of)
 
     def _approach(self, leg: Leg, within_m: float) -> dict[Leg, float]:
         """It, and the legs whose end is within this distance of its end by some route."""
@@ -37,6 +38,10 @@ class Sightlines:
             if distance_m <= left_m:
                 found.setdefault(link.to.reverse, leg.length_m + distance_m)
         return found
+
+    def _in_sight_of(self, leg: Leg) -> list[Edge]:
+        """From where the end of a leg may be seen."""
+        return [each.edge for each in self.approach(leg, self._sighting_m)]
 
     def _prospect(self, leg: Leg) -> Prospect:
         graph, reach_m = self._graph, self._sighting_m + HORIZON_M
