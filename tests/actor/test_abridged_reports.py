@@ -5,6 +5,7 @@ import pytest
 
 from tests.support.virtual import Railroad
 from wayside.actor.messages import Message
+from wayside.actor.reports import Report, pack, unpack_report
 from wayside.district.load import load_bundle
 
 
@@ -57,3 +58,36 @@ def test_changes_that_do_not_fit_the_last_report_are_dropped_for_a_whole_one(ski
     assert reports.hear(now, Message("state/A", msgpack.packb(frame))) is None
     assert reports.live["A"] is last
     assert not msgpack.unpackb(reports.beat(now))["brief"]
+
+
+def test_without_refreshes_a_small_location_sends_its_changes_and_all_observers_keep_up():
+    railroad = Railroad("valley")
+    late = railroad.add_console("late")
+    frames = []
+    railroad.runner.taps.append(lambda now, message: frames.append(message))
+    railroad.do("traffic on\nwait 5min\ntraffic off")
+    reports = [msgpack.unpackb(each.payload) for each in frames if each.topic == "state/Mill"]
+    changes = [each for each in reports if "to" not in each]
+    assert changes
+    assert all("changes" in each and "readings" not in each for each in changes)
+    railroad.runner.run(railroad.runner.now + 300_000)
+    for name in railroad.district.locations:
+        readings = railroad.runner.actor(name).case.readings
+        for observer in railroad.runner.actor("office"), railroad.console, late:
+            assert observer.reports.readings(name) == readings
+
+
+def test_the_readings_of_an_edition_that_is_held_are_not_decoded_again():
+    railroad = tower(200)
+    railroad.do("occupy 1T")
+    held = railroad.console.reports.readings("A")
+    frames = reports_of(railroad, "heal")
+    assert held in [frame.get("readings") for frame in frames]
+    assert railroad.console.reports.readings("A") is held
+
+
+def test_a_node_that_counts_no_editions_has_its_readings_read_every_time():
+    readings = {f"lamp E{n}": "lit" for n in range(300)}
+    last = Report("A", 7, 1, readings=readings)
+    news = Report("A", 7, 2, readings=readings | {"lamp E5": "dark"})
+    assert unpack_report(pack(news), last=last) == news

@@ -30,8 +30,8 @@ class Reporter:
         self._changes: dict[str, str] | None = None
         """The readings in which the latest edition differs from the one before, if known."""
         self._packed_readings: Raw | None = None
-        self._all_hold_latest = False
-        """Whether the last report was whole, or followed on from one that none can have missed."""
+        self._none_has_missed = False
+        """Whether it has sent a whole report since frames could last be lost."""
 
     def revise(self, report: Report) -> bool:
         """Take a description, and say whether it is a new edition. Its `changes`, if it has them,
@@ -50,14 +50,14 @@ class Reporter:
         one, so they are sent only where that is unlikely and saves much, or cannot happen."""
         assert self._latest
         many = len(self._latest.readings) > MANY_READINGS
-        if self._changes is None or impaired or not (many or self._all_hold_latest):
+        if self._changes is None or impaired or not (many or self._none_has_missed):
             return self.whole(now)
         return self._frame(now, readings={}, changes=self._changes)
 
     def whole(self, now: int, **fields: Any) -> bytes:
         """The latest edition. `fields` are those of an answer."""
         assert self._latest
-        self._all_hold_latest = self.lossless
+        self._none_has_missed = self.lossless
         if len(self._latest.readings) > MANY_READINGS:
             if self._packed_readings is None:
                 self._packed_readings = Raw(encode_typed(self._latest.readings))

@@ -78,28 +78,24 @@ class VirtualRunner:
                     if done and done():
                         return
                     self.now, taken = now, taken + 1
-                    if message is not None or process.wakes == now:
-                        self._step(process, now, message)
+                    if not process.alive or (message is None and process.wakes != now):
+                        continue
+                    if process.backlog is not None:
+                        process.backlog.extend([message] if message else [])
+                        continue
+                    if message is None:
+                        process.wakes = None
+                    if sent := process.actor.step(now, message):
+                        self._broadcast(sent)
+                    due = process.actor.deadline
+                    if due is not None and (process.wakes is None or due < process.wakes):
+                        process.wakes = due = due if due > now else now
+                        self._at(due).append((process, None))
             finally:
                 del events[:taken]
             del all_events[heappop(instants)]
         if until_ms is not None and not (done and done()):
             self.now = max(self.now, until_ms)
-
-    def _step(self, process: _Process, now: int, message: Message | None) -> None:
-        if not process.alive:
-            return
-        if process.backlog is not None:
-            process.backlog.extend([message] if message else [])
-            return
-        if message is None:
-            process.wakes = None
-        if sent := process.actor.step(now, message):
-            self._broadcast(sent)
-        due = process.actor.deadline
-        if due is not None and (process.wakes is None or due < process.wakes):
-            process.wakes = due if due > now else now
-            self._at(process.wakes).append((process, None))
 
     def _at(self, instant: int) -> list[_Event]:
         events = self._events.get(instant)

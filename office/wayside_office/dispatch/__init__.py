@@ -15,4 +15,7 @@ Two things are kept true, and together they rule out a deadlock:
 levers of the `control_points.py` for them. At each of those, `movements.py` finds the routes that
 trains need, `plant_operator.py` says whose turn it is, and `forecast.py` whether the field would
 take a code.
+
+Most entries only move a train along track that it holds. So a search's outcome (`findings.py`) and
+a train's routes are kept until `section_changes.py` says that they could be different.
 """

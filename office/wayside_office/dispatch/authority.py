@@ -110,7 +110,9 @@ class Authority:
                 self.path.append(Step(section, place_m - along_m))
             place_m += leg.length_m
         self.at_head = len(self.path) - 1
-        self._go_on(sections)
+        self.head_section = self.path[-1].section
+        if self.path[-1].start_m + self.head_section.length_m < self.end_m:
+            self._go_on(sections)
         self.last = self.path[-1]
         own = holds(self.path, train.tail, self.end_m)
         self.holds = [*own, *crossed(sections, own, guarded_too=False)]
@@ -122,15 +124,11 @@ class Authority:
             self.body += self.body_at(sections, self.path, stops_m)
         self.numbers: set[int] = set()
         """Of the sections that it holds any part of."""
-        self.uses = {(self.path[self.at_head].section, "head")}
+        self.uses = {(section, "path") for section, _ in self.path}
         """Each section that it has to do with, and how. They change far less often than `places`,
         and are all that matters to a train that wants the whole of a section."""
         self.places: set[tuple[Section, str, int, int]] = set()
         """The parts of sections that it holds and will stand on, to the nearest `SAME_M`."""
-        for section, _ in self.path:
-            self.uses.add((section, "path"))
-        for section in self.present:
-            self.uses.add((section, "present"))
         for use, parts in ("holds", self.holds), ("body", self.body):
             for section, from_m, to_m in parts:
                 self.numbers.add(section.number)

@@ -70,6 +70,8 @@ class ExtensionSearch:
     blockers: set[str] = field(default_factory=set)
     in_part: set[int] = field(default_factory=set)
     """Those of `looked_at` of which it wanted only a part."""
+    lined_up_on: set[Section] = field(default_factory=set)
+    """Where it asked which trains are in line with this one."""
     met_open_line: bool = False
 
     def __iter__(self) -> Iterator[Extension]:
@@ -99,7 +101,7 @@ class ExtensionSearch:
             if stop_m is not None and self._free(way, from_m, stop_m):
                 yield Extension(way.path, start_m + stop_m, way.takes)
             passed = way.berths_passed + (stop_m is not None)
-            at_head = section is authority.path[authority.at_head].section
+            at_head = section is authority.head_section
             lapped = at_head and (way.path[1:] or authority.path[authority.at_head + 1 :])
             far = passed > MOST_BERTHS_PASSED and self.manner is not Manner.LAST_RESORT
             if not (lapped or far) and self._free(way, from_m, section.length_m):
@@ -159,6 +161,7 @@ class ExtensionSearch:
 
     def _in_line(self, section: Section, before: frozenset[str]) -> frozenset[str]:
         """The trains that hold it in this direction, and are on it or in line before it."""
+        self.lined_up_on.add(section)
         if not (others := self.sheet.holding(section)):
             return frozenset()
         here = section in self.authority.present

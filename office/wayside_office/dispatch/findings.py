@@ -4,7 +4,7 @@ A train that waits is weighed again whenever a train that it looked at passes a 
 Nine times in ten, that train has only moved along track that it already held.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from wayside.track.sections import Section
 from wayside_office.dispatch.authority import Authority
@@ -16,8 +16,8 @@ from wayside_office.dispatch.journeys import Journey
 class SearchFindings:
     search: ExtensionSearch
     """One that was run to its end."""
-    edition: int
-    """Of the sheet, at that time."""
+    made_at: int
+    """The count of the sheet's changes."""
     extensions: list[Extension]
     hoped_for: set[Section]
     """If there were none, the single track that the train would take but for opposing trains."""
@@ -28,10 +28,12 @@ class SearchFindings:
             return False
         if authority is not search.authority and _asks(authority) != _asks(search.authority):
             return False
-        sheet, ahead = search.sheet, authority.path[authority.at_head :]
-        numbers = [*search.looked_at, *(section.number for section, _ in ahead)]
-        return sheet.same_use_since(self.edition, numbers) and sheet.same_places_since(
-            self.edition, search.in_part
+        changes, since = search.sheet.changes, self.made_at
+        return (
+            changes.same_presence(since, search.lined_up_on)
+            and changes.same_uses(since, search.looked_at)
+            and changes.same_uses(since, [section.number for section in search.lined_up_on])
+            and changes.same_places(since, search.in_part)
         )
 
 
@@ -39,17 +41,11 @@ def findings_of(search: ExtensionSearch, extensions: list[Extension]) -> SearchF
     """Of a search that has been run to its end, and gave these."""
     hoped_for = set()
     if not extensions:
-        hope = ExtensionSearch(
-            search.sheet,
-            search.authority,
-            search.journey,
-            Manner.HOPEFUL,
-            search.looked_at,
-            in_part=search.in_part,
-        )
+        # It adds to the first search's record of what was looked at, but not to its blockers.
+        hope = replace(search, manner=Manner.HOPEFUL, blockers=set())
         path = next((extension.path for extension in hope), [])
         hoped_for = {section for section, _ in path[1:] if section.on_plan and not section.beside}
-    return SearchFindings(search, search.sheet.edition, extensions, hoped_for)
+    return SearchFindings(search, search.sheet.changes.count, extensions, hoped_for)
 
 
 def _asks(authority: Authority) -> object:

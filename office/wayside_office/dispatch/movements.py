@@ -75,18 +75,18 @@ class Movement:
         return [mast for link, _ in links for mast in link.masts]
 
 
-class _Itinerary:
+class Itinerary:
     """One train's course as far as its limit, and the routes of one control point that are on it.
     That of a dispatched train stays the same while the train runs along it."""
 
     def __init__(
         self, point: ControlPoint, sheet: Sheet, reports: LatestReports, authority: Authority
     ) -> None:
-        self._point, self._sheet, self._edition = point, sheet, sheet.edition
+        self._point, self._sheet, self._made_at = point, sheet, sheet.changes.count
         train = authority.train
         self._orders = train.limit, authority.end_m, train.takes
-        self._sidings: list[int] = []
-        """The sections between which it was chosen by the trains that were on them."""
+        self._opposing: list[Section] = []
+        """Where an opposing train would have changed its choice of track, or did."""
         self.course = as_lined(reports, train) if train.limit is None else self._as_ordered(train)
         self.routes = list(self._routes(authority))
 
@@ -100,7 +100,7 @@ class _Itinerary:
         return (
             course.ends_m[index] == end_m
             and course.legs[index : index + len(legs)] == legs
-            and self._sheet.same_use_since(self._edition, self._sidings)
+            and self._sheet.changes.same_presence(self._made_at, self._opposing)
         )
 
     def _routes(self, authority: Authority) -> Iterator[_PlantRoute]:
@@ -140,14 +140,13 @@ class _Itinerary:
 
         def opposed(section: Section) -> bool:
             return any(
-                each.path[each.at_head].section is section.reverse
-                for each in self._sheet.holding(section)
+                each.head_section is section.reverse for each in self._sheet.holding(section)
             )
 
         def diverges(turnout: Turnout) -> bool:
             normal, branch = (sections.of[link.to][0] for link in sections.graph.facing[turnout])
             if turnout.switch.power and normal.beside is branch:
-                self._sidings += normal.number, branch.number
+                self._opposing += normal.reverse, branch.reverse
                 if opposed(normal) != opposed(branch):
                     return opposed(normal)
             return ordered(turnout)
@@ -162,7 +161,7 @@ class Movements:
         self._point, self._sheet, self._reports = point, sheet, reports
         self.all: list[Movement] = []
         """The nearest to its signal comes first."""
-        self._trains: dict[str, tuple[Authority, _Itinerary]] = {}
+        self._trains: dict[str, tuple[Authority, Itinerary]] = {}
 
     def revise(self) -> None:
         """After a train there has changed on the sheet, or may have been lined another way."""
@@ -171,7 +170,7 @@ class Movements:
         for name, authority in sheet.holding_any(self._point.sections).items():
             _, itinerary = before.get(name, (None, None))
             if not (itinerary and itinerary.holds_for(authority)):
-                itinerary = _Itinerary(self._point, sheet, self._reports, authority)
+                itinerary = Itinerary(self._point, sheet, self._reports, authority)
             self._trains[name], train = (authority, itinerary), authority.train
             for route in itinerary.routes:
                 if route.from_m >= train.tail and route.from_m > train.start:

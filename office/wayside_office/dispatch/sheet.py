@@ -8,6 +8,7 @@ from wayside.line.frames import Rejected, following
 from wayside.track.sections import Section, Sections
 from wayside.trains.sheet import Entry
 from wayside_office.dispatch.authority import Authority
+from wayside_office.dispatch.section_changes import SectionChanges
 
 Revision = tuple[Authority | None, Authority | None]
 """A train as the sheet had it, and as it now has it."""
@@ -26,11 +27,7 @@ class Sheet:
         """For each network, the trains that have a limit."""
         self._holding: dict[int, dict[str, Authority]] = {}
         self._boot: int | None = None
-        self.edition = 0
-        """Counts its revisions."""
-        self._use_changed: dict[int, int] = defaultdict(int)
-        self._places_changed: dict[int, int] = defaultdict(int)
-        """For each section's number, the last edition that changed its `uses`, or its `places`."""
+        self.changes = SectionChanges()
 
     def holding(self, section: Section) -> Iterable[Authority]:
         """The trains that are on it, or have authority to come to it, in either direction."""
@@ -43,14 +40,6 @@ class Sheet:
             if number in self._holding:
                 found |= self._holding[number]
         return found
-
-    def same_use_since(self, edition: int, numbers: Iterable[int]) -> bool:
-        """Whether the same trains are still on these sections, or to come, in the same way."""
-        return max(map(self._use_changed.__getitem__, numbers), default=0) <= edition
-
-    def same_places_since(self, edition: int, numbers: Iterable[int]) -> bool:
-        """Whether they also still hold the very same parts of them."""
-        return max(map(self._places_changed.__getitem__, numbers), default=0) <= edition
 
     def enter(self, entry: Entry) -> list[Revision] | None:
         """None for an entry that is out of turn. What it says will come with the next report."""
@@ -75,22 +64,9 @@ class Sheet:
         for train in ground.trains:
             before = self._strike(train.name) if train.name in self.trains else None
             revisions.append((before, self._add(train)))
-        self.edition += 1
-        for revision in revisions:
-            self._note_changes(*revision)
+        for before, after in revisions:
+            self.changes.note(before, after)
         return revisions
-
-    def _note_changes(self, before: Authority | None, after: Authority | None) -> None:
-        if before and after and before.obstacle == after.obstacle:
-            uses, places = before.uses ^ after.uses, before.places ^ after.places
-        else:
-            both = [each for each in (before, after) if each]
-            uses = {use for each in both for use in each.uses}
-            places = {place for each in both for place in each.places}
-        for section, _ in uses:
-            self._use_changed[section.number] = self.edition
-        for section, _, _, _ in places:
-            self._places_changed[section.number] = self.edition
 
     def _add(self, train: TrainState) -> Authority:
         authority = self.trains[train.name] = Authority(self.sections, train)
