@@ -11,6 +11,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import process_time
 
+from benchmarks import day_against_release
 from benchmarks.districts import trains_by_turns, write_long_line
 from benchmarks.rows import Row
 from wayside.actor.messages import Message
@@ -67,6 +68,7 @@ def day_rows() -> Iterator[Row]:
         f"{DAY_S} s",
         day.run_s <= DAY_S,
     )
+    yield from day_against_release.rows()
 
 
 def scaling_rows() -> Iterator[Row]:
