@@ -1,8 +1,9 @@
 """Reads a track plan in format 1: the [[road]] and [[siding]] tables."""
 
 from bisect import bisect_left
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import product
 
 from wayside.district.limits import check_road_length
@@ -35,6 +36,9 @@ _ITEM_KEYS = {
     "diamond": ("diamond",),
     "length": ("length",),
 }
+
+_Typicals = Mapping[int, tuple[str, ...]]
+"""The names of those that are installed for each way."""
 
 
 @dataclass
@@ -137,6 +141,7 @@ class _Reader:
 
     def _lay(self, road: Road, table: Table) -> None:
         self.plan.roads[road.name] = road
+        usual_typicals = cache(partial(_typicals, table))
         for item in table.tables("plan"):
             with self.problems:
                 kind = next((kind for kind in _ITEM_KEYS if kind in item), "")
@@ -148,7 +153,7 @@ class _Reader:
                     )
                 item.only(_ITEM_KEYS[kind], f"a {kind}" if kind != "length" else "dark track")
                 if kind == "location":
-                    self._stand(road, item, item if "typical" in item else table)
+                    self._stand(road, item, usual_typicals)
                 elif kind in ("track", "length"):
                     self._piece(road, item)
                 elif road.is_siding:
@@ -198,10 +203,10 @@ class _Reader:
                 )
         self._laid.add((road.name, track))
 
-    def _stand(self, road: Road, item: Table, typical_from: Table) -> None:
+    def _stand(self, road: Road, item: Table, usual_typicals: Callable[[], _Typicals]) -> None:
         location = self._names.known("location", item.name("location"))
         signals: dict[int, tuple[str, ...]] = {way: item.names(key) for key, way in WAYS.items()}
-        typicals = _typicals(typical_from)
+        typicals = _typicals(item) if "typical" in item else usual_typicals()
         site = SignalSite(
             location, road.name, road.east, signals, typicals, read_settings(item), item.place()
         )
@@ -266,7 +271,7 @@ class _Reader:
         return min(near, key=lambda site: round(abs(site.x - spot.x), 3)).location
 
 
-def _typicals(table: Table) -> Mapping[int, tuple[str, ...]]:
+def _typicals(table: Table) -> _Typicals:
     if not isinstance(table.raw("typical"), dict):
         return dict.fromkeys(WAYS.values(), table.names("typical", ".circuit"))
     each = table.table("typical")

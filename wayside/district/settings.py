@@ -10,6 +10,8 @@ from wayside.units import TIME_MS, time_ms
 
 
 def read_settings(table: Table) -> dict[str, Value]:
+    if "with" not in table:
+        return {}
     given = table.table("with")
     settings: dict[str, Value] = {}
     for key, value in given.data.items():

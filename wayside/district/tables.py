@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from wayside.district.toml_places import Path, TomlPlaces, places_of
@@ -19,9 +20,15 @@ _STRUCTURE = re.compile(
     # A string that is not closed runs on as far as it can, so no text is scanned twice.
     r'''#.*|"""(?:\\[\s\S]|[^\\"]|"(?!""))*+"{0,5}|"(?:\\.|[^"\\\n])*+"?'''
     r"""|'{3}(?:[^']|'(?!''))*+'{0,5}|'[^'\n]*+'?"""
-    r"|(?P<open>[\[{])|(?P<close>[\]}])|(?P<dot>\.)|(?P<end>[=,\n])"
+    r"|(?P<open>[\[{])|(?P<close>[\]}])|(?P<dot>\.)"
+    # What follows the end of a key or value is passed over with it, as far as it cannot matter.
+    r'|(?P<end>[=,\n](?:[=,\n A-Za-z]++|"[^"\\\n]++")*+)'
     r"|(?P<number>\b0[xob]\w{2000})"
 )
+
+
+_on_line = lru_cache(maxsize=16)(Place)
+"""An item's keys are read one after another, and are mostly on one line."""
 
 
 def parse_toml(text: str, file: str) -> "Table":
@@ -91,9 +98,10 @@ class Table:
         return _fold(key) in self._keys
 
     def _place(self, path: Path) -> Place:
-        while path and path not in self._places.lines:
+        lines = self._places.lines
+        while (line := lines.get(path)) is None and path:
             path = path[:-1]
-        return Place(self._file, self._places.lines.get(path, 1))
+        return _on_line(self._file, line or 1)
 
     def place(self, key: str = "") -> Place:
         return self._place((*self._path, self._keys.get(_fold(key), key)))
@@ -228,5 +236,6 @@ class Table:
                     yield Table(item, (*self._path, key, index), self._file, self._places)
 
 
+@lru_cache(maxsize=1024)
 def _fold(key: str) -> str:
     return plain(key).casefold().replace("_", "-")

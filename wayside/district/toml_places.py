@@ -31,11 +31,12 @@ class _Scanner:
         self._tokens: list[tuple[str, int, int]] = []
         line, line_start = 1, 0
         for match in _TOKEN.finditer(text + "\n"):
-            if match[0][0] != "#":
-                self._tokens.append((match[0], line, match.start() - line_start + 1))
-            if "\n" in match[0]:
-                line += match[0].count("\n")
-                line_start = match.start() + match[0].rindex("\n") + 1
+            token, start = match[0], match.start()
+            if token[0] != "#":
+                self._tokens.append((token, line, start - line_start + 1))
+            if "\n" in token:
+                line += token.count("\n")
+                line_start = start + token.rindex("\n") + 1
         self._tokens.reverse()
         self._lines: dict[Path, int] = {}
         self._strings: dict[Path, tuple[str, int, int]] = {}
@@ -70,30 +71,34 @@ class _Scanner:
             text, line, _ = self._tokens.pop()
             path = (*path, tomllib.loads(f"k={text}")["k"] if text[0] in "\"'" else text)
             self._lines.setdefault(path, line)
-            if not self._take("."):
+            if self._tokens[-1][0] != ".":
                 return path
+            self._tokens.pop()
             if path in self._array_tables:
                 path = (*path, self._array_tables[path])
 
     def _pair(self, table: Path) -> None:
         path = self._key(table)
-        self._take("=")
+        self._tokens.pop()  # The equals sign.
         self._value(path)
 
     def _value(self, path: Path) -> None:
-        self._lines.setdefault(path, self._tokens[-1][1])
-        if self._take("["):
+        tokens = self._tokens
+        text, line, _ = first = tokens.pop()
+        self._lines.setdefault(path, line)
+        if text in ("[", "{"):
             index = 0
-            while not self._take("]"):
-                if not self._take("\n", ","):
+            while (following := tokens[-1][0]) not in ("]", "}"):
+                if following in ("\n", ","):
+                    tokens.pop()
+                elif text == "{":
+                    self._pair(path)
+                else:
                     self._value((*path, index))
                     index += 1
-        elif self._take("{"):
-            while not self._take("}"):
-                if not self._take("\n", ","):
-                    self._pair(path)
+            tokens.pop()
         else:
-            if self._tokens[-1][0][0] in "\"'":
-                self._strings[path] = self._tokens[-1]
-            while self._tokens[-1][0] not in ("\n", ",", "]", "}"):
-                self._tokens.pop()
+            if text[0] in "\"'":
+                self._strings[path] = first
+            while tokens[-1][0] not in ("\n", ",", "]", "}"):
+                tokens.pop()

@@ -159,10 +159,12 @@ class TypicalParameters:
         switches: list[str] = []
         for number in self._onward(start, way, len(self._spots)):
             spot = self._spots[number]
-            owned = (each.switch for each in spot.turnouts[::way])
-            switches += (switch.name for switch in owned if switch.location == location)
+            for turnout in spot.turnouts[::way]:
+                if turnout.switch.location == location:
+                    switches.append(turnout.switch.name)
             if number == last or way not in spot.edges:
                 break
             for layer, name in zip(relays, spot.edges[way].tracks, strict=False):
-                layer += [track_relay(name)] * (self._plan.tracks[name].location == location)
+                if self._plan.tracks[name].location == location:
+                    layer.append(track_relay(name))
         return [tuple(dict.fromkeys(names)) for names in (*relays, switches)]
