@@ -14,11 +14,12 @@ LOCATIONS = 2000
 LOADS = 3
 
 _LOAD = """
-import sys, time
+import gc, sys, time
 from wayside.district.load import load_district
 
 began = time.process_time()
 district = load_district(sys.argv[1])
+gc.collect(0)  # Loading puts this off, so it is part of the cost.
 print(time.process_time() - began, district.digest)
 """
 

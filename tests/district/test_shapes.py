@@ -1,7 +1,9 @@
 """A district is the same whether its locations are built from templates or each by itself."""
 
 import ast
+import pickle
 import random
+from collections.abc import Sequence
 from dataclasses import fields, is_dataclass
 from pathlib import Path
 
@@ -79,8 +81,8 @@ def described(value, numbers):
         return [(f.name, described(getattr(value, f.name), numbers)) for f in fields(value)]
     if isinstance(value, dict):
         return [(key, described(each, numbers)) for key, each in value.items()]
-    if isinstance(value, list | tuple):
-        return type(value), [described(each, numbers) for each in value]
+    if isinstance(value, Sequence) and not isinstance(value, str):
+        return isinstance(value, tuple), [described(each, numbers) for each in value]
     return type(value), value
 
 
@@ -140,6 +142,12 @@ def test_a_long_line_is_all_built_from_a_few_templates(compare, monkeypatch, tmp
     monkeypatch.setattr(template, "build_circuits", lambda *given: builds.append(build(*given)))
     load_district(file)
     assert len(builds) == 4  # The two ends of a station, and the two intermediates.
+
+
+def test_copied_circuits_can_be_sent_to_another_process(tmp_path):
+    district = load_district(str(write_long_line(tmp_path, 16)))
+    sent = pickle.dumps(district)
+    assert outcome(lambda: pickle.loads(sent)) == outcome(lambda: district)
 
 
 def test_a_long_line_runs_the_same(monkeypatch, tmp_path):

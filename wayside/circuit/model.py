@@ -3,13 +3,17 @@
 Everything that has a state is a *part*, known by its kind and name: `relay 3HR`, `line 1HD`,
 `lever 5`. Its state is a word, its *reading*. A contact is closed when its part has one of certain
 readings, so a location's readings are all it takes to solve, draw or explain its circuits.
+
+The classes of which a district has most have `Final` fields, which the type checker guards. They
+are not frozen, as that would make each three times as slow to create.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
+from typing import Final
 
 from wayside.aspects import ASPECT_TABLE
 from wayside.errors import Place
@@ -50,40 +54,40 @@ def kind_of(part: str) -> str:
     return part.partition(" ")[0]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Contact:
-    ends: tuple[str, str]
-    part: str
+    ends: Final[tuple[str, str]]
+    part: Final[str]
     """Empty for a plain wire."""
-    closed_in: frozenset[str]
-    label: str
-    place: Place
+    closed_in: Final[frozenset[str]]
+    label: Final[str]
+    place: Final[Place]
 
     def closed(self, readings: Readings) -> bool:
         return not self.part or readings[self.part] in self.closed_in
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Load:
-    ends: tuple[str, str]
-    part: str
-    winding: str
-    place: Place
+    ends: Final[tuple[str, str]]
+    part: Final[str]
+    winding: Final[str]
+    place: Final[Place]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Post:
     """A terminal as written, with the plain wire that joins each side of the circuit to it."""
 
-    kind: str
-    name: str
-    left: Contact | None
-    right: Contact | None
+    kind: Final[str]
+    name: Final[str]
+    left: Final[Contact | None]
+    right: Final[Contact | None]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Fork:
-    branches: tuple["Run", ...]
+    branches: Final[tuple["Run", ...]]
 
 
 Item = Contact | Load | Post | Fork
@@ -106,14 +110,14 @@ class Source:
     part: str
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Network:
     """Circuits that touch each other anywhere but at the buses. Each network has its own fuse."""
 
-    contacts: tuple[Contact, ...]
-    loads: tuple[Load, ...]
-    sources: tuple[Source, ...]
-    place: Place
+    contacts: Final[tuple[Contact, ...]]
+    loads: Final[tuple[Load, ...]]
+    sources: Final[tuple[Source, ...]]
+    place: Final[Place]
 
     @property
     def edges(self) -> tuple[Contact | Load, ...]:
@@ -283,7 +287,7 @@ class Circuits:
     lines_in: dict[str, Place] = field(default_factory=dict)
     lines_out: dict[str, Place] = field(default_factory=dict)
     networks: list[Network] = field(default_factory=list)
-    written: list[Written] = field(default_factory=list)
+    written: Sequence[Written] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
     """A warning for each value that a later one has taken the place of."""
 

@@ -1,7 +1,8 @@
 """Copies a location's circuits under other names."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from wayside.circuit.model import (
@@ -41,7 +42,6 @@ def renamed(old: Circuits, new: Rename, in_the_plan: Place) -> Circuits:
     def keyed(places: Mapping[str, Place]) -> dict[str, Place]:
         return {new(name): place for name, place in places.items()}
 
-    copies: dict[Item | None, Item | None] = {None: None}
     networks = []
     for network in old.networks:
         contacts = [
@@ -54,8 +54,7 @@ def renamed(old: Circuits, new: Rename, in_the_plan: Place) -> Circuits:
             Load((new(d.ends[0]), new(d.ends[1])), new(d.part), d.winding, placed(d.place))
             for d in network.loads
         ]
-        sources = [Source((new(s.ends[0]), new(s.ends[1])), new(s.part)) for s in network.sources]
-        copies.update(zip(network.edges, (*contacts, *loads), strict=True))
+        sources = [_source(source, new) for source in network.sources]
         place = placed(network.place)
         networks.append(Network(tuple(contacts), tuple(loads), tuple(sources), place))
 
@@ -77,11 +76,16 @@ def renamed(old: Circuits, new: Rename, in_the_plan: Place) -> Circuits:
         lines_in=keyed(old.lines_in),
         lines_out=keyed(old.lines_out),
         networks=networks,
-        written=[Written(_run(w.run, new, copies), new(w.purpose), w.place) for w in old.written],
+        written=_RenamedWritten(old, new, tuple(networks)),
         ignored=list(map(new, old.ignored)),
     )
     _copy_mechanisms(old, circuits, new)
     return circuits
+
+
+def _source(source: Source, new: Rename) -> Source:
+    ends, part = (new(source.ends[0]), new(source.ends[1])), new(source.part)
+    return source if ends == source.ends and part == source.part else Source(ends, part)
 
 
 def _signal(signal: SignalSpec, new: Rename) -> SignalSpec:
@@ -107,6 +111,29 @@ def _copy_mechanisms(old: Circuits, circuits: Circuits, new: Rename) -> None:
     for name, code in old.codes.items():
         answers = {position: tuple(map(new, relays)) for position, relays in code.answers.items()}
         circuits.codes[new(name)] = replace(code, name=new(name), answers=answers)
+
+
+class _RenamedWritten(Sequence[Written]):
+    """The circuits as written. Only drawings read them, so they are copied when first read."""
+
+    def __init__(self, old: Circuits, new: Rename, networks: Sequence[Network]) -> None:
+        self._old, self._new, self._networks = old, new, networks
+
+    def __len__(self) -> int:
+        return len(self._old.written)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._written[index]
+
+    @cached_property
+    def _written(self) -> list[Written]:
+        copies: dict[Item | None, Item | None] = {None: None}
+        for original, copy in zip(self._old.networks, self._networks, strict=True):
+            copies.update(zip(original.edges, copy.edges, strict=True))
+        new = self._new
+        return [
+            Written(_run(w.run, new, copies), new(w.purpose), w.place) for w in self._old.written
+        ]
 
 
 def _run(run: Run, new: Rename, copies: Mapping[Any, Any]) -> Run:

@@ -134,7 +134,8 @@ class CircuitTemplate:
         except InputError:
             return None
         texts: dict[str, str] = {}
-        renamed(circuits, lambda text: texts.setdefault(text, text), IN_THE_PLAN)
+        copy = renamed(circuits, lambda text: texts.setdefault(text, text), IN_THE_PLAN)
+        list(copy.written)  # Its texts are asked for only as it is read.
         variable = [text for text in texts if MARK in text]
         fields = (*self._numbers, *names, *map(str.casefold, names), *tracks, circuits.location)
         numbers = {each: number for number, each in enumerate(fields)}
