@@ -1,28 +1,64 @@
 """Judges each trial against one goal, from the engine's own readings and the safety rules."""
 
-from collections.abc import Hashable, Iterator
-from itertools import pairwise
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from enum import Enum, auto
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from wayside.aspects import PROCEED
+from wayside.aspects import PROCEED, RUN
+from wayside.district.readings import READINGS
 from wayside.proof.goals import STANDING_MS
 from wayside.proof.leads import Lead
 from wayside.proof.nearby import GoalSurroundings
 from wayside.proof.trials import Trial
 from wayside.safety import rules
 from wayside.safety.cells import Cell
+from wayside.safety.routes import Lining
 from wayside.safety.rules import Breach
 from wayside.safety.view import ON_SIGHT, Train, View
+from wayside.track.graph import Mast
 from wayside.trains.switches import MOTOR_MS
 from wayside.verify.judge import never_breaches
 from wayside.verify.transition import Instant
-from wayside.verify.world import DistrictWiring, World
+from wayside.verify.world import DistrictWiring, VisibleState, World
 
 BRIEFEST_MS = 4
 """A scenario cannot be sure to see a state that lasts less than this."""
 RESTING_MS = 1000
 """A state that lasts so long, while a timer or a switch runs, may be one of rest."""
 FAR_MS = 10**9
+TRAIN_WEIGHT = 2
+"""A stroke that begins too soon after a train has come is a miss by so many times the difference.
+Only the few relays that drop in that time could make it up."""
+
+
+class Factor(Enum):
+    """One of the things that come together in a breach."""
+
+    SIGNAL = auto()
+    OTHER_SIGNAL = auto()
+    LINING = auto()
+    """The switches lie so that the two signals' routes conflict."""
+    STROKE = auto()
+    TRAIN = auto()
+
+
+_HARDNESS = {
+    Factor.SIGNAL: 4,
+    Factor.OTHER_SIGNAL: 4,
+    Factor.LINING: 2,
+    Factor.STROKE: 2,
+    Factor.TRAIN: 1,
+}
+"""In halves of a move."""
+_MADE_OF: Mapping[str, list[tuple[Factor, ...]]] = {
+    "occupied": [(Factor.SIGNAL, Factor.TRAIN)],
+    "misplaced": [(Factor.SIGNAL,)],
+    "approach": [(Factor.SIGNAL,)],
+    "conflict": [(Factor.SIGNAL, Factor.OTHER_SIGNAL, Factor.LINING)],
+    "locking": [(Factor.SIGNAL, Factor.STROKE), (Factor.TRAIN, Factor.STROKE)],
+    "never": [()],
+}
 
 
 class Evidence(NamedTuple):
@@ -37,7 +73,8 @@ class Evidence(NamedTuple):
 class GoalJudge:
     def __init__(self, wiring: DistrictWiring, lead: Lead, near: GoalSurroundings) -> None:
         self._wiring, self._goal, self._must_rest = wiring, lead.goal, lead.at_rest
-        self._near, numbers = near, {sight: n for n, sight in enumerate(wiring.sights)}
+        self._masts = near.masts
+        numbers = {sight: n for n, sight in enumerate(wiring.sights)}
         self._sights = [
             [
                 numbers[sight]
@@ -52,6 +89,7 @@ class GoalJudge:
         self._switches = [
             wiring.switches[n] for n in ([self._switch] if self._switch else switches)
         ]
+        self._any_aspect = lead.goal.rule in ("conflict", "locking")
         watches_trains = lead.goal.rule in ("locking", "occupied")
         self._cells = sorted(near.cells, key=lambda cell: not cell.tracks) * watches_trains
 
@@ -70,43 +108,70 @@ class GoalJudge:
         lying = tuple(instant.visible.switches[number] for number in self._switches)
         return self.shown(instant), lying, any(self._held(instant.occupied))
 
-    def course(self, trial: Trial) -> tuple[Hashable, ...]:
-        """The scenes that a trial goes through."""
-        scenes = [self.scene(instant) for instant in trial.instants]
-        return scenes[0], *(then for first, then in pairwise(scenes) if first != then)
+    def _outline(self, instant: Instant) -> Hashable:
+        """Its scene; but where any proceed aspect will do, only whether each is a call-on."""
+        if not self._any_aspect:
+            return self.scene(instant)
+        lying = tuple(instant.visible.switches[number] for number in self._switches)
+        shown = tuple(each and each not in RUN for each in self.shown(instant))
+        return shown, lying, any(self._held(instant.occupied))
 
-    def gains(self, trial: Trial) -> set[Hashable]:
-        """What comes about in it that the goal's breach is made of."""
-        found: set[Hashable] = set()
-        for first, then in pairwise(trial.instants):
-            if then.stroke and self._wiring.switches[then.stroke[0]] in self._switches:
-                found.add(then.stroke)
-            elif first.occupied != then.occupied:
-                found.update(set(self._held(then.occupied)) - set(self._held(first.occupied)))
-            else:
-                shown = enumerate(zip(self.shown(first), self.shown(then), strict=True))
-                found.update((n, lying) for n, (old, lying) in shown if lying and not old)
+    def course(self, trial: Trial) -> tuple[Hashable, ...]:
+        """The outlines of the scenes that a trial goes through."""
+        return tuple(outline for outline, _ in groupby(map(self._outline, trial.instants)))
+
+    def factors(self, instant: Instant) -> set[tuple[Factor, Hashable]]:
+        """Those that are present, each with what tells it from others of its kind."""
+        found: set[tuple[Factor, Hashable]] = set()
+        masts, visible = self._masts, instant.visible
+        for n, shown in enumerate(self.shown(instant)):
+            if shown and (not self._switch or self._leads_over(masts[n], visible)):
+                kind = Factor.OTHER_SIGNAL if n and not self._switch else Factor.SIGNAL
+                found.add((kind, (n, shown in RUN)))
+        if self._switch and visible.switches[self._switches[0]] == "open":
+            found.add((Factor.STROKE, None))
+        found.update((Factor.TRAIN, cell) for cell in self._held(instant.occupied))
+        if self._goal.rule == "conflict" and rules.conflict(self._lining(visible), *masts):
+            found.add((Factor.LINING, None))
         return found
+
+    def _lining(self, visible: VisibleState) -> Lining:
+        return self._wiring.lining(visible.switches)
+
+    def _leads_over(self, mast: Mast, visible: VisibleState) -> bool:
+        cells = self._wiring.cell_map.switch_cells[self._switch]
+        return bool(self._lining(visible).block(mast).bits & cells)
+
+    def gains(self, trial: Trial) -> frozenset[tuple[Factor, Hashable]]:
+        """The factors that come about in it."""
+        come = (then - first for first, then in pairwise(map(self.factors, trial.instants)))
+        strokes = (each.stroke for each in trial.instants if each.stroke)
+        own = ((Factor.STROKE, to) for name, to in strokes if name == self._switch)
+        return frozenset[tuple[Factor, Hashable]](own).union(*come)
+
+    def lacks(self, factors: Iterable[tuple[Factor, Hashable]]) -> int:
+        """How hard those are to come by that a breach would need as well; 0 if there are none."""
+        kinds = {kind for kind, _ in factors}
+        return min(
+            sum(_HARDNESS[kind] for kind in each if kind not in kinds)
+            for each in _MADE_OF[self._goal.rule]
+        )
 
     def margin_ms(self, trial: Trial) -> int:
         """By how much two things missed each other that must not overlap."""
-        if self._goal.rule not in ("conflict", "locking"):
+        if not self._any_aspect:
             return FAR_MS
-        least, ended = FAR_MS, [-FAR_MS, -FAR_MS]
-        for first, then in pairwise(trial.instants):
-            for side, holds in enumerate(self._sides(first)):
-                ended[side] = then.ms if holds else ended[side]
-            for side, holds in enumerate(self._sides(then)):
-                least = min(least, then.ms - ended[1 - side]) if holds else least
+        one, other, *also = _MADE_OF[self._goal.rule][0]
+        least, ended = FAR_MS, dict[Factor, int]()
+        kinds = [{kind for kind, _ in self.factors(instant)} for instant in trial.instants]
+        for (first, then), instant in zip(pairwise(kinds), trial.instants[1:], strict=True):
+            ended |= dict.fromkeys(first, instant.ms)
+            for comes, went in ((one, other), (other, one)):
+                if then.issuperset([comes, *also]) and went in ended:
+                    least = min(least, instant.ms - ended[went])
         for instant, _, since_ms in self._strokes_under_trains(trial):
-            least = min(least, STANDING_MS - (instant.ms - since_ms))
+            least = min(least, TRAIN_WEIGHT * (STANDING_MS - (instant.ms - since_ms)))
         return least
-
-    def _sides(self, instant: Instant) -> tuple[bool, bool]:
-        shown = self.shown(instant)
-        if self._switch:
-            return any(shown), instant.visible.switches[self._switches[0]] == "open"
-        return bool(shown[0]), bool(shown[1])
 
     def _held(self, occupied: frozenset[str]) -> Iterator[Cell]:
         """A train may be anywhere on dark track."""
@@ -115,9 +180,23 @@ class GoalJudge:
     # Whether it breaks the goal
 
     def evidence(self, trial: Trial) -> Iterator[Evidence]:
-        world, instants = trial.outcome.world, trial.instants
-        if world is None:
-            return
+        if world := trial.outcome.world:
+            for each in self._evidence(trial, world):
+                yield self._without_dead(each, world.fault.kills) if world.fault else each
+
+    def _without_dead(self, evidence: Evidence, location: str) -> Evidence:
+        """A scenario cannot read the rails or the switches of a location that is dead."""
+        if not location:
+            return evidence
+        circuits = self._wiring.district.locations[location]
+        unread = {f"track {name} shunted" for name in circuits.tracks}
+        unread |= {f"switch {name} {to}" for name in circuits.switches for to in READINGS["switch"]}
+        claims = (claim for claim in evidence.breach.claims if claim not in unread)
+        breach = evidence.breach._replace(claims=(*claims, f"location {location} silent"))
+        return evidence._replace(breach=breach)
+
+    def _evidence(self, trial: Trial, world: World) -> Iterator[Evidence]:
+        instants = trial.instants
         if breach := self.at_rest(world):
             yield Evidence(breach)
         if self._must_rest and not trial.outcome.wait_ms:
@@ -154,7 +233,7 @@ class GoalJudge:
     def _moves_under_proceed(self, view: View) -> Breach | None:
         if view.lining.switches[self._switch] != "open":
             return None
-        cells = view.lining.cell_map.switch_cells[self._switch]
+        cells = self._wiring.cell_map.switch_cells[self._switch]
         for breach in rules.switch_moves(view, (), self._switch, "open"):
             over = (shown.claim for shown in view.shown.values() if shown.block.bits & cells)
             return breach._replace(claims=(next(over), *breach.claims))

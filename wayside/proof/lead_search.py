@@ -11,10 +11,10 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from wayside.circuit.model import kind_of, name_of
-from wayside.proof.evidence import Evidence, GoalJudge
+from wayside.proof.evidence import Evidence, Factor, GoalJudge
 from wayside.proof.leads import Lead
 from wayside.proof.nearby import GoalSurroundings
-from wayside.proof.trials import RUN_OUT, TimedMove, TimedWay, Trial, Trials, at_once
+from wayside.proof.trials import RUN_OUT, TimedMove, TimedWay, Trial, Trials, at_once, is_fault
 from wayside.verify.recorder import Rest
 from wayside.verify.transition import Instant
 from wayside.verify.world import World
@@ -22,6 +22,8 @@ from wayside.verify.world import World
 RESTLESS_COST = 25
 """A move after which the relays never rest counts as so many."""
 TELL_EVERY = 100
+HELPING_LEAD = 2
+"""By how many halves of a move those that help go before the others."""
 
 
 class Candidate(NamedTuple):
@@ -79,34 +81,55 @@ class Happening(NamedTuple):
 
 class NoveltySearch:
     def __init__(self, effort: LeadEffort, moves: list[TimedMove]) -> None:
-        self._effort, self._moves = effort, [*moves, at_once([RUN_OUT])]
+        self._effort, self._moves = effort, [*dict.fromkeys(moves), at_once([RUN_OUT])]
         self._wiring = wiring = effort.trials.wiring
         self._locations = [wiring.number[location] for location in effort.near.locations]
         self._reached: set[World] = set()
         self._readings: dict[Hashable, set[tuple[int, str]]] = defaultdict(set)
         self._rests: set[tuple[Hashable, Rest]] = set()
-        self._queue: list[tuple[tuple[int, ...], TimedWay, World]] = []
+        self._queue: list[tuple[tuple[int, ...], bool, TimedWay, World]] = []
+        self._gaining: dict[frozenset[tuple[Factor, Hashable]], TimedMove] = {}
+        """For each set of factors, the first move that brought it about."""
         self.happenings: dict[Hashable, Happening] = {}
         """The first of each kind."""
+        self.add((), effort.trials.normal)
 
     def add(self, way: TimedWay, world: World | None) -> None:
+        """A state is taken up twice: soon for the moves that help, and later for the rest."""
         if world and world not in self._reached:
             self._reached.add(world)
-            rank = not self._is_new(world), len(way) + self._unmet(world), len(self._reached)
-            heappush(self._queue, (rank, way, world))
+            old, cost = not self._is_new(world), 2 * len(way) + self._unmet(world)
+            for whole in (False, True):
+                rank = old, cost + HELPING_LEAD * whole, len(self._reached)
+                heappush(self._queue, (rank, whole, way, world))
 
     def run(self, until: int) -> Iterator[Candidate]:
         """Until that many trials have been spent in all."""
         effort = self._effort
         while self._queue and effort.spent < until:
-            _, way, world = heappop(self._queue)
-            for move in self._moves:
+            _, whole, way, world = heappop(self._queue)
+            for move in self._moves if whole else self._helping(world):
                 if self._may(world, move):
-                    trial = effort.extend(way, world, move)
-                    self.add((*way, move), trial.outcome.world)
-                    if trial.outcome.world and (course := effort.judge.course(trial))[1:]:
-                        self.happenings.setdefault((course, move), Happening(way, trial))
-            yield from effort.candidates()
+                    self._note(way, effort.extend(way, world, move))
+                    yield from effort.candidates()
+
+    def _note(self, way: TimedWay, trial: Trial) -> None:
+        judge = self._effort.judge
+        self.add((*way, trial.move), trial.outcome.world)
+        course = judge.course(trial)
+        if trial.outcome.world and course[1:] and (course, trial.move) not in self.happenings:
+            self.happenings[course, trial.move] = Happening(way, trial)
+            self._gaining.setdefault(judge.gains(trial), trial.move)
+
+    def _helping(self, world: World) -> list[TimedMove]:
+        """The breaks, and the moves that have elsewhere brought what a breach here still lacks."""
+        judge = self._effort.judge
+        had = judge.factors(Instant(0, world.visible, world.occupied))
+        lacks = judge.lacks(had)
+        gaining = [
+            move for gains, move in self._gaining.items() if judge.lacks(had | gains) < lacks
+        ]
+        return [*filter(is_fault, self._moves), *gaining]
 
     def _may(self, world: World, move: TimedMove) -> bool:
         """Whether it can be made, and would change anything."""
@@ -139,17 +162,15 @@ class NoveltySearch:
         return new
 
     def _unmet(self, world: World) -> int:
-        """How many moves it may yet take: for the wanted readings, the breaks and the signals."""
+        """How many halves of a move it may yet take: for wanted readings, breaks and factors."""
         effort = self._effort
         unmet = sum(
             self._reading(world, *key) not in readings
             for key, readings in effort.near.wanted.items()
         )
-        unmet += len(effort.lead.breaks) - len(world.fault.statements if world.fault else ())
-        shown = [*map(bool, effort.judge.shown(Instant(0, world.visible, world.occupied)))]
-        if effort.lead.goal.rule == "conflict":
-            return unmet + shown.count(False)
-        return unmet + (not any(shown if effort.lead.goal.rule == "locking" else shown[:1]))
+        unmet += 2 * (len(effort.lead.breaks) - len(world.fault.statements if world.fault else ()))
+        factors = effort.judge.factors(Instant(0, world.visible, world.occupied))
+        return unmet + effort.judge.lacks(factors)
 
     def _reading(self, world: World, location: str, part: str) -> str:
         if kind_of(part) in ("switch", "points"):

@@ -7,10 +7,11 @@ at a time, for as long as that narrows the miss.
 """
 
 from collections.abc import Hashable, Iterable, Iterator
-from itertools import pairwise
+from itertools import pairwise, takewhile
+from random import Random
 from typing import NamedTuple
 
-from wayside.proof.evidence import FAR_MS
+from wayside.proof.evidence import FAR_MS, Factor
 from wayside.proof.lead_search import Candidate, Happening, LeadEffort
 from wayside.proof.trials import (
     RUN_OUT,
@@ -30,6 +31,8 @@ FINEST_MS = 20
 NARROW_MS = 400
 """A miss by less than this is worth trying with other relay times."""
 NUDGES_MS = (-160, -80, -40, -20, 20, 40, 80, 160)
+SCATTER_MS = 8000
+"""The longest random gap. Half of them are under an eighth of this."""
 
 RelayPaces = dict[tuple[str, str], str]
 
@@ -53,22 +56,26 @@ class OverlapSearch:
         self._misses: dict[Hashable, tuple[int, MovePair, int]] = {}
         """For each course, its narrowest miss: the margin, the moves and their gap."""
 
-    def pairs(self, happenings: Iterable[Happening]) -> Iterator[MovePair]:
-        """Each move that changes the scene, with each that can bring about part of a breach."""
-        happenings = [each for each in happenings if _overlaps(each.trial.move)]
+    def pairs(self, happenings: Iterable[Happening]) -> list[MovePair]:
+        """Each move that changes the scene, with each that brings what a breach would still need.
+        The simplest come first."""
+        judge = self._judge
         firsts: dict[Hashable, Happening] = {}
-        seconds: dict[Hashable, TimedMove] = {}
-        for each in happenings:
-            self._note(MovePair(each.way, each.trial.move), 0, each.trial)
-            firsts.setdefault(self._judge.course(each.trial), each)
-            if gains := self._judge.gains(each.trial):
-                seconds.setdefault(frozenset(gains), each.trial.move)
-        found: list[MovePair] = []
+        seconds: dict[frozenset[tuple[Factor, Hashable]], TimedMove] = {}
+        for each in sorted(happenings, key=lambda each: (len(each.way), len(each.trial.move))):
+            if _overlaps(each.trial.move):
+                self._note(MovePair(each.way, each.trial.move), 0, each.trial)
+                firsts.setdefault(judge.course(each.trial), each)
+                seconds.setdefault(judge.gains(each.trial), each.trial.move)
+        ranks: dict[MovePair, int] = {}
         for way, trial in firsts.values():
-            for move in dict.fromkeys(seconds.values()):
-                if move != trial.move:
-                    found += MovePair(way, trial.move, move), MovePair(way, move, trial.move)
-        yield from sorted(dict.fromkeys(found), key=lambda pair: len(pair.way))
+            had = {factor for instant in trial.instants for factor in judge.factors(instant)}
+            for gains, move in seconds.items():
+                if move != trial.move and not judge.lacks(had | gains):
+                    rank = len(way) + len(trial.move) + len(move) + len(gains) + 2 * (not gains)
+                    ranks.setdefault(MovePair(way, trial.move, move), rank)
+                    ranks.setdefault(MovePair(way, move, trial.move), rank)
+        return sorted(ranks, key=ranks.__getitem__)
 
     def sweep(self, pairs: Iterable[MovePair], until: int) -> Iterator[Candidate]:
         for pair in pairs:
@@ -100,6 +107,22 @@ class OverlapSearch:
         if margin_ms < self._misses.get(course, (NARROW_MS,))[0]:
             self._misses[course] = margin_ms, pair, gap_ms
         return course
+
+    def scatter(self, way: TimedWay, until: int) -> Iterator[Candidate]:
+        """Run the last few moves together, with gaps from a seeded random sequence."""
+        effort, random = self._effort, Random(0).random
+        movable = len([*takewhile(_overlaps, reversed(way))])
+        for _ in range(until - effort.spent if movable > 2 else 0):
+            count = 3 + int(random() * (movable - 2))
+            pair, gap_ms = MovePair(way[:-count], way[-count]), 0
+            for move in way[1 - count :]:
+                first = overlapped(pair.first, gap_ms, pair.second)
+                pair, gap_ms = (
+                    MovePair(pair.way, first, move),
+                    10 * int(SCATTER_MS * random() ** 3 / 10),
+                )
+            self._try(pair, gap_ms)
+            yield from effort.candidates()
 
     def narrow(self, until: int) -> Iterator[Candidate]:
         """All the misses get the likeliest relay times, and then the narrowest get more care."""
@@ -153,14 +176,10 @@ def pacing(effort: LeadEffort, paces: RelayPaces) -> TimedMove:
 
 
 def hinted_pairs(way: TimedWay) -> Iterator[MovePair]:
-    """Each two moves in a row, the last first; then the last three."""
+    """Each two moves in a row, the last first."""
     for n in reversed(range(1, len(way))):
         if _overlaps(way[n - 1]) and _overlaps(way[n]):
             yield MovePair(way[: n - 1], way[n - 1], way[n], way[n + 1 :])
-    if len(way) >= 3 and all(map(_overlaps, way[-3:])):
-        for gap_ms in FIRST_GAPS_MS:
-            yield MovePair(way[:-3], overlapped(way[-3], gap_ms, way[-2]), way[-1])
-            yield MovePair(way[:-3], way[-3], overlapped(way[-2], gap_ms, way[-1]))
 
 
 def _overlaps(move: TimedMove) -> bool:

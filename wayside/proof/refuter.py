@@ -9,6 +9,7 @@ is a count of trials, so the answer is the same on any machine, and whatever was
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
+from typing import NamedTuple
 
 from wayside.district.model import District
 from wayside.proof.breaks import statement_for
@@ -31,10 +32,16 @@ from wayside.sim.replay import replay
 from wayside.verify.bounds import Bounds
 from wayside.verify.results import Finding
 
-HINTED_TRIALS = 400
-RESTING_TRIALS = 1200
-OVERLAP_TRIALS = 800
-PACED_TRIALS = 300
+
+class TrialCounts(NamedTuple):
+    from_rest: int
+    overlapped: int
+    paced: int
+
+
+IN_ORDER_TRIALS = 100
+HINTED_TRIALS = TrialCounts(200, 200, 250)
+NEAR_TRIALS = TrialCounts(1200, 900, 300)
 MOST_REPLAYS = 3
 """Of breaches that show at the end of a move, and again of those that show during one."""
 REMEMBERED_TRIALS = 20_000
@@ -80,22 +87,14 @@ class Refuter:
         said = [statement_for(self._district, each) for each in lead.breaks]
         breaks = [at_once([self._breaks[each]]) for each in said if each]
         hinted = [at_once([self._actions[s]]) for s in lead.actions if s in self._actions]
-        search = NoveltySearch(effort, list(dict.fromkeys(breaks + hinted + effort.near.moves())))
-        overlaps = OverlapSearch(effort)
-        search.add((), effort.trials.normal)
         yield from effort.at_power_up()
-        paces = pacing(effort, dict.fromkeys(lead.slow, "slow") | dict.fromkeys(lead.fast, "fast"))
-        ways = dict.fromkeys((*breaks, *filter(None, [each]), *hinted) for each in ((), paces))
-        for way in ways:
-            trial = effort.play(way)
-            search.add(way, trial and trial.outcome.world)
-            yield from effort.candidates()
-        for way in ways:
-            yield from overlaps.sweep(hinted_pairs(way), effort.spent + HINTED_TRIALS // len(ways))
-        yield from search.run(effort.spent + RESTING_TRIALS)
-        pairs = overlaps.pairs(search.happenings.values())
-        yield from overlaps.sweep(pairs, effort.spent + OVERLAP_TRIALS)
-        yield from overlaps.narrow(effort.spent + PACED_TRIALS)
+        last = effort.play(way := (*breaks, *hinted))
+        yield from effort.candidates()
+        if hinted:
+            yield from _by_hints(effort, breaks, hinted)
+        search = NoveltySearch(effort, breaks + hinted + effort.near.moves())
+        search.add(way, last and last.outcome.world)
+        yield from _searched(effort, search, OverlapSearch(effort), NEAR_TRIALS)
 
     def _finding(self, effort: LeadEffort, candidate: Candidate) -> Finding | None:
         way, evidence = _shortened(effort, candidate)
@@ -105,6 +104,29 @@ class Refuter:
                 moves = sum(len({ms for ms, _ in move}) for move in way if not is_fault(move))
                 return Finding(*breach[:3], True, moves, tuple(lines), expects=True)
         return None
+
+
+def _by_hints(
+    effort: LeadEffort, breaks: list[TimedMove], hinted: list[TimedMove]
+) -> Iterator[Candidate]:
+    """With the lead's own actions alone: in their order, and then in any."""
+    lead, overlaps = effort.lead, OverlapSearch(effort)
+    paces = pacing(effort, dict.fromkeys(lead.slow, "slow") | dict.fromkeys(lead.fast, "fast"))
+    for faults in (breaks, *[[*breaks, paces]] * bool(paces)):
+        effort.play(way := (*faults, *hinted))
+        yield from effort.candidates()
+        yield from overlaps.sweep(hinted_pairs(way), effort.spent + IN_ORDER_TRIALS)
+        yield from overlaps.scatter(way, effort.spent + IN_ORDER_TRIALS)
+    yield from _searched(effort, NoveltySearch(effort, breaks + hinted), overlaps, HINTED_TRIALS)
+
+
+def _searched(
+    effort: LeadEffort, search: NoveltySearch, overlaps: OverlapSearch, most: TrialCounts
+) -> Iterator[Candidate]:
+    yield from search.run(effort.spent + most.from_rest)
+    pairs = overlaps.pairs(search.happenings.values())
+    yield from overlaps.sweep(pairs, effort.spent + most.overlapped)
+    yield from overlaps.narrow(effort.spent + most.paced)
 
 
 def _shortened(effort: LeadEffort, candidate: Candidate) -> Candidate:

@@ -128,13 +128,16 @@ class DistrictWiring:
         self._views: dict[VisibleState, View] = {}
         self._linings: dict[tuple[str, ...], Lining] = {}
 
+    def lining(self, switches: tuple[str, ...]) -> Lining:
+        if switches not in self._linings:
+            lying = dict(zip(self.switches, switches, strict=True))
+            self._linings[switches] = Lining(self.cell_map, lying)
+        return self._linings[switches]
+
     def view(self, visible: VisibleState) -> View:
         if visible not in self._views:
-            if visible.switches not in self._linings:
-                lying = dict(zip(self.switches, visible.switches, strict=True))
-                self._linings[visible.switches] = Lining(self.cell_map, lying)
             readings = dict(zip(self.sights, visible.aspects, strict=True))
-            self._views[visible] = View(self._linings[visible.switches], readings)
+            self._views[visible] = View(self.lining(visible.switches), readings)
         return self._views[visible]
 
     def world(
