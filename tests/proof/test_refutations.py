@@ -7,6 +7,7 @@ import pytest
 from tests.support import one_signal
 from tests.support.bridging import bridged, contacts_of
 from tests.support.virtual import altered, library
+from wayside.aspects import RUN
 from wayside.proof import refuter
 from wayside.proof.breaks import statement_for
 from wayside.proof.goals import Goal
@@ -83,7 +84,7 @@ def test_a_relay_that_protects_by_picking_up_fails_under_one_break():
     opened = "fault contact /A.1TR in XR open"
     assert sorted(breaks_of(district, found)) == [[opened], ["fault relay XR open"]]
     lead = found[breaks_of(district, found).index([opened])]
-    assert lead.wanted == {("A", "track 1T"): ["shunted"]}
+    assert lead.wanted == {("A", "track 1T"): ["shunted"], ("A", "signal 1"): RUN}
     assert refuted(district, lead) == [
         opened,
         "occupy 1T",
@@ -249,6 +250,14 @@ def test_a_signal_that_clears_during_a_stroke_needs_two_codes_that_overlap():
     assert replay(library("oval"), statements).statements_left == 0
 
 
+def test_a_call_that_a_train_cuts_short_leaves_a_signal_clear_over_a_misplaced_switch():
+    district = oval("1RWPR in 1RWCR")
+    (lead,) = leads(district, Goal("misplaced", ("4L",)), damaged=False)
+    statements = refuted(district, lead)
+    assert actions(statements) == ["code 1 reverse", "occupy 1T", "vacate 1T", "code 4 left"]
+    assert statements[-2:] == ["wait 0s", "expect signal 4L clear, switch 1 normal"]
+
+
 def test_two_call_ons_that_conflict_for_an_instant():
     district = oval("2RHR in 2RCOR")
     statements = refuted(district, Lead(Goal("conflict", ("2R", "2L")), at_rest=False))
@@ -257,7 +266,7 @@ def test_two_call_ons_that_conflict_for_an_instant():
 
 
 def test_hints_alone_lead_to_the_breach_and_those_not_needed_are_dropped(monkeypatch):
-    monkeypatch.setattr(refuter, "NEAR_TRIALS", TrialCounts(0, 0, 0))
+    monkeypatch.setattr(refuter, "NEAR_TRIALS", TrialCounts(0, 0, 0, 0, 0))
     district = oval("1NWPR in 1NWCR")
     assert refuted(district, Lead(SWITCH_1, at_rest=False)) is None
     hints = ("code 4F on", "code 1 reverse", "code 2 right", "code 1 normal", "no statement")

@@ -10,7 +10,7 @@ from wayside.district.readings import READINGS
 from wayside.proof.goals import STANDING_MS
 from wayside.proof.leads import Lead
 from wayside.proof.nearby import GoalSurroundings
-from wayside.proof.trials import Trial
+from wayside.proof.trials import Trial, resting
 from wayside.safety import rules
 from wayside.safety.cells import Cell
 from wayside.safety.routes import Lining
@@ -108,7 +108,7 @@ class GoalJudge:
         lying = tuple(instant.visible.switches[number] for number in self._switches)
         return self.shown(instant), lying, any(self._held(instant.occupied))
 
-    def _outline(self, instant: Instant) -> Hashable:
+    def outline(self, instant: Instant) -> Hashable:
         """Its scene; but where any proceed aspect will do, only whether each is a call-on."""
         if not self._any_aspect:
             return self.scene(instant)
@@ -118,14 +118,15 @@ class GoalJudge:
 
     def course(self, trial: Trial) -> tuple[Hashable, ...]:
         """The outlines of the scenes that a trial goes through."""
-        return tuple(outline for outline, _ in groupby(map(self._outline, trial.instants)))
+        return tuple(outline for outline, _ in groupby(map(self.outline, trial.instants)))
 
     def factors(self, instant: Instant) -> set[tuple[Factor, Hashable]]:
         """Those that are present, each with what tells it from others of its kind."""
         found: set[tuple[Factor, Hashable]] = set()
         masts, visible = self._masts, instant.visible
         for n, shown in enumerate(self.shown(instant)):
-            if shown and (not self._switch or self._leads_over(masts[n], visible)):
+            counts = shown and (self._goal.rule not in ("occupied", "approach") or shown in RUN)
+            if counts and (not self._switch or self._leads_over(masts[n], visible)):
                 kind = Factor.OTHER_SIGNAL if n and not self._switch else Factor.SIGNAL
                 found.add((kind, (n, shown in RUN)))
         if self._switch and visible.switches[self._switches[0]] == "open":
@@ -211,7 +212,7 @@ class GoalJudge:
 
     def at_rest(self, world: World) -> Breach | None:
         if self._goal.rule != "never":
-            return self._breach(Instant(0, world.visible, world.occupied))
+            return self._breach(resting(world))
         breaches = never_breaches(self._wiring, world)
         return next((each for each in breaches if each.subject == self._goal.names[0]), None)
 

@@ -5,8 +5,8 @@ earlier state with the same faults and the same scene, and new states go before 
 gets a few moves deep among many codes and track circuits, without trying them in every order.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from heapq import heappop, heappush
 from typing import NamedTuple
 
@@ -14,14 +14,26 @@ from wayside.circuit.model import kind_of, name_of
 from wayside.proof.evidence import Evidence, Factor, GoalJudge
 from wayside.proof.leads import Lead
 from wayside.proof.nearby import GoalSurroundings
-from wayside.proof.trials import RUN_OUT, TimedMove, TimedWay, Trial, Trials, at_once, is_fault
+from wayside.proof.trials import (
+    RUN_OUT,
+    TimedMove,
+    TimedWay,
+    Trial,
+    Trials,
+    at_once,
+    is_fault,
+    resting,
+    shunting,
+)
 from wayside.verify.recorder import Rest
-from wayside.verify.transition import Instant
 from wayside.verify.world import World
 
 RESTLESS_COST = 25
 """A move after which the relays never rest counts as so many."""
 TELL_EVERY = 100
+COMMONPLACE_COST = 6
+"""Of the states that the search starts from, those go first in which some reading is new for the
+way that the switches lie. The others count as so many halves of a move further off."""
 HELPING_LEAD = 2
 """By how many halves of a move those that help go before the others."""
 
@@ -79,6 +91,21 @@ class Happening(NamedTuple):
     trial: Trial
 
 
+class _Entry(NamedTuple):
+    """A state that waits to be taken up. The least goes first."""
+
+    old: bool
+    cost: int
+    number: int
+    whole: bool
+    """Whether it is for all the moves, or only for those that help."""
+    turns: int
+    """Those of its scene that its cost allows for."""
+    depth: int
+    way: TimedWay
+    world: World
+
+
 class NoveltySearch:
     def __init__(self, effort: LeadEffort, moves: list[TimedMove]) -> None:
         self._effort, self._moves = effort, [*dict.fromkeys(moves), at_once([RUN_OUT])]
@@ -87,49 +114,83 @@ class NoveltySearch:
         self._reached: set[World] = set()
         self._readings: dict[Hashable, set[tuple[int, str]]] = defaultdict(set)
         self._rests: set[tuple[Hashable, Rest]] = set()
-        self._queue: list[tuple[tuple[int, ...], bool, TimedWay, World]] = []
+        self._queue: list[_Entry] = []
+        self._turns: Counter[Hashable] = Counter()
         self._gaining: dict[frozenset[tuple[Factor, Hashable]], TimedMove] = {}
         """For each set of factors, the first move that brought it about."""
+        self._meeting: dict[tuple[str, str], TimedMove] = {}
+        """The same, for each wanted reading."""
         self.happenings: dict[Hashable, Happening] = {}
         """The first of each kind."""
         self.add((), effort.trials.normal)
 
-    def add(self, way: TimedWay, world: World | None) -> None:
+    def add(self, way: TimedWay, world: World | None, depth: int = 0) -> None:
         """A state is taken up twice: soon for the moves that help, and later for the rest."""
         if world and world not in self._reached:
             self._reached.add(world)
-            old, cost = not self._is_new(world), 2 * len(way) + self._unmet(world)
-            for whole in (False, True):
-                rank = old, cost + HELPING_LEAD * whole, len(self._reached)
-                heappush(self._queue, (rank, whole, way, world))
+            scene = self._effort.judge.scene(resting(world))
+            old, cost = not self._is_new(world, scene), 2 * depth + self._unmet(world)
+            if not self._is_new(world, world.visible.switches) and not depth:
+                cost += COMMONPLACE_COST
+            entry = _Entry(old, cost, len(self._reached), False, 0, depth, way, world)
+            heappush(self._queue, entry)
+            heappush(self._queue, entry._replace(cost=cost + HELPING_LEAD, whole=True))
+
+    def restart(self, ways: Mapping[World, TimedWay]) -> None:
+        """Go on only from those of these states that it has not come to."""
+        self._queue.clear()
+        self._turns.clear()
+        for world, way in ways.items():
+            self.add(way, world)
 
     def run(self, until: int) -> Iterator[Candidate]:
         """Until that many trials have been spent in all."""
         effort = self._effort
         while self._queue and effort.spent < until:
-            _, whole, way, world = heappop(self._queue)
-            for move in self._moves if whole else self._helping(world):
+            entry = heappop(self._queue)
+            way, world = entry.way, entry.world
+            if entry.whole and not self._has_turn(entry):
+                continue
+            for move in self._moves if entry.whole else self._helping(world):
                 if self._may(world, move):
-                    self._note(way, effort.extend(way, world, move))
+                    trial = effort.extend(way, world, move)
+                    self.add((*way, move), trial.outcome.world, entry.depth + 1)
+                    self._note(way, trial)
                     yield from effort.candidates()
+
+    def _has_turn(self, entry: _Entry) -> bool:
+        """Each turn that a scene has had puts its other states back, to give the rest theirs."""
+        outline = self._effort.judge.outline(resting(entry.world))
+        if more := self._turns[outline] - entry.turns:
+            heappush(self._queue, entry._replace(cost=entry.cost + more, turns=entry.turns + more))
+        else:
+            self._turns[outline] += 1
+        return not more
 
     def _note(self, way: TimedWay, trial: Trial) -> None:
         judge = self._effort.judge
-        self.add((*way, trial.move), trial.outcome.world)
+        if trial.outcome.world is None:
+            return
+        for key in self._missing(trial.start):
+            if key not in self._meeting and self._has(trial.outcome.world, key):
+                self._meeting[key] = trial.move
         course = judge.course(trial)
-        if trial.outcome.world and course[1:] and (course, trial.move) not in self.happenings:
+        if course[1:] and (course, trial.move) not in self.happenings:
             self.happenings[course, trial.move] = Happening(way, trial)
             self._gaining.setdefault(judge.gains(trial), trial.move)
 
     def _helping(self, world: World) -> list[TimedMove]:
-        """The breaks, and the moves that have elsewhere brought what a breach here still lacks."""
+        """The breaks, the moves that have elsewhere brought what a breach here still lacks, and
+        the trains' leaving."""
         judge = self._effort.judge
-        had = judge.factors(Instant(0, world.visible, world.occupied))
+        had = judge.factors(resting(world))
         lacks = judge.lacks(had)
         gaining = [
             move for gains, move in self._gaining.items() if judge.lacks(had | gains) < lacks
         ]
-        return [*filter(is_fault, self._moves), *gaining]
+        meeting = filter(None, map(self._meeting.get, self._missing(world)))
+        vacating = at_once(shunting(track, False) for track in sorted(world.occupied))
+        return [*filter(is_fault, self._moves), *meeting, *gaining, *filter(None, [vacating])]
 
     def _may(self, world: World, move: TimedMove) -> bool:
         """Whether it can be made, and would change anything."""
@@ -148,11 +209,10 @@ class NoveltySearch:
                 return not any(each.statement in struck for _, each in move)
         return action is not RUN_OUT or world.timer_ms is not None
 
-    def _is_new(self, world: World) -> bool:
-        scene = self._effort.judge.scene(Instant(0, world.visible, world.occupied))
+    def _is_new(self, world: World, among: Hashable) -> bool:
         new = False
         for number in self._locations:
-            kind, rest = (scene, world.fault, number), world.rests[number]
+            kind, rest = (among, world.fault, number), world.rests[number]
             if (kind, rest) not in self._rests:
                 self._rests.add((kind, rest))
                 known = self._readings[kind]
@@ -164,16 +224,18 @@ class NoveltySearch:
     def _unmet(self, world: World) -> int:
         """How many halves of a move it may yet take: for wanted readings, breaks and factors."""
         effort = self._effort
-        unmet = sum(
-            self._reading(world, *key) not in readings
-            for key, readings in effort.near.wanted.items()
-        )
+        unmet = len(self._missing(world))
         unmet += 2 * (len(effort.lead.breaks) - len(world.fault.statements if world.fault else ()))
-        factors = effort.judge.factors(Instant(0, world.visible, world.occupied))
+        factors = effort.judge.factors(resting(world))
         return unmet + effort.judge.lacks(factors)
 
-    def _reading(self, world: World, location: str, part: str) -> str:
+    def _missing(self, world: World) -> list[tuple[str, str]]:
+        return [key for key in self._effort.near.wanted if not self._has(world, key)]
+
+    def _has(self, world: World, key: tuple[str, str]) -> bool:
+        """Whether a part has a wanted reading. One that the engine does not know never has."""
+        (location, part), wanted = key, self._effort.near.wanted[key]
         if kind_of(part) in ("switch", "points"):
-            return world.view.lining.switches[name_of(part)]
+            return world.view.lining.switches[name_of(part)] in wanted
         known = part in self._wiring.recorders[self._wiring.number[location]].index
-        return self._wiring.reading(world, location, part) if known else ""
+        return known and self._wiring.reading(world, location, part) in wanted

@@ -1,9 +1,11 @@
 """What a solver has to say against a goal. It is no finding until the engine has shown it, as the
 solver's bad state may be one that cannot be reached."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
+from wayside.aspects import PROCEED, RUN
+from wayside.circuit.model import kind_of
 from wayside.proof.breaks import Break, statement_for
 from wayside.proof.goals import Goal
 from wayside.proof.logic import not_
@@ -16,7 +18,8 @@ MOST_ANSWERS = 16
 """So many minimal sets of breaks are looked at, to choose those leads from."""
 
 Wanted = Mapping[tuple[str, str], Collection[str]]
-_WORKED = ("track", "switch", "lever", "door")
+_WORKED = {"track": ["clear"], "switch": ["normal"], "lever": ["normal"], "door": ["closed"]}
+_USUAL = _WORKED | {"signal": ["stop", "dark"]}
 
 
 @dataclass(frozen=True)
@@ -97,27 +100,42 @@ def _varied(found: list[tuple[Break, ...]]) -> list[tuple[Break, ...]]:
 
 
 def _wanted(model: RestModel, solver: SatSolver, asked: list[int]) -> Wanted:
-    """What the solver's last answer has of tracks, switches, levers and doors, with as many of
-    them as possible as they are at power-up."""
-    logic, formulas = model.logic, model.formulas
-    readings = {
-        (location, f"{kind} {name}"): formulas.reading(location, f"{kind} {name}")
-        for location, kind, name in formulas.district.parts()
-        if kind in _WORKED
-    }
-    usual = {
-        key: logic.among(cases, ("clear", "normal", "closed")) for key, cases in readings.items()
-    }
-    kept = {solver.number(has): key for key, has in usual.items()}
+    """The tracks, switches, levers, doors and absolute signals that an answer needs to be otherwise
+    than at power-up. None of them is needless, and no switch is open if it can be helped."""
+    logic, formulas, district = model.logic, model.formulas, model.formulas.district
+    parts = [(at, f"{kind} {name}") for at, kind, name in district.parts() if kind in _WORKED]
+    masts = (mast for mast in district.graph.masts if not mast.permissive)
+    parts += [(mast.location, f"signal {name}") for mast in masts for name in mast.signals]
+    readings = {key: formulas.reading(*key) for key in parts}
     for cases in readings.values():
         for has in cases.values():
             solver.number(has)
-    numbers, changed = [*map(solver.number, asked)], []
-    while not solver.solve([*numbers, *kept]):
-        changed.append(kept.pop(next(each for each in solver.core() if each in kept)))
+    usual = {key: logic.among(cases, _USUAL[kind_of(key[1])]) for key, cases in readings.items()}
+    lying = [not_(readings[key]["open"]) for key in parts if kind_of(key[1]) == "switch"]
+    numbers = [*map(solver.number, asked)]
+    for wishes in (lying, usual.values()):
+        numbers += _granted(solver, numbers, map(solver.number, wishes))
+    solver.solve(numbers)
     true = solver.truth()
     return {
-        key: [reading for reading, has in readings[key].items() if true(has)]
-        for key in changed
+        key: _like(next(reading for reading, has in cases.items() if true(has)))
+        for key, cases in readings.items()
         if not true(usual[key])
     }
+
+
+def _like(reading: str) -> Collection[str]:
+    """Which aspect a solver chose says little, but for whether a train may run on it."""
+    return RUN if reading in RUN else PROCEED if reading in PROCEED else [reading]
+
+
+def _granted(solver: SatSolver, numbers: list[int], wishes: Iterable[int]) -> list[int]:
+    """Wishes that can all be true with these numbers, and to which no other can be added."""
+    kept, refused = dict.fromkeys(wishes), []
+    while not solver.solve([*numbers, *kept]):
+        refused.append(next(each for each in solver.core() if each in kept))
+        del kept[refused[-1]]
+    for each in refused:
+        if solver.solve([*numbers, *kept, each]):
+            kept[each] = None
+    return [*kept]

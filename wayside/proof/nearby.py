@@ -117,8 +117,13 @@ class GoalSurroundings:
     def _near_masts(self) -> list[Mast]:
         lanes = (lane for cell in self._near_cells for lane in cell.lanes.values())
         passed = (joint.mast for lane in lanes for joint in lane.entrances if joint.mast)
-        masts = list(dict.fromkeys((*self.masts, *masts_into(self.cells), *passed)))
-        return masts[: max(NEAR_MASTS, len(self.masts))]
+        own = dict.fromkeys((*self.masts, *self._wanted_masts))
+        masts = list(dict.fromkeys((*own, *masts_into(self.cells), *passed)))
+        return masts[: max(NEAR_MASTS, len(own))]
+
+    @cached_property
+    def _wanted_masts(self) -> list[Mast]:
+        return [self._district.graph.mast_of[name] for name in self._named("signal")]
 
     @cached_property
     def locations(self) -> list[str]:
@@ -127,13 +132,32 @@ class GoalSurroundings:
             dict.fromkeys([*(m.location for m in self._near_masts), *(p[0] for p in parts)])
         )
 
+    @cached_property
+    def plant_tracks(self) -> list[str]:
+        """Those of the goal's track circuits that have a switch; or if none has, the first."""
+        cells = [cell for cell in self.cells if cell.switches] or self.cells[:1]
+        return list(dict.fromkeys(name for cell in cells for name in cell.tracks))
+
+    def throws(self) -> Iterator[tuple[TimedMove, TimedMove]]:
+        """For each of the goal's switches that has a code, the moves to reverse and to normal."""
+        for name in dict.fromkeys(switch.name for cell in self.cells for switch in cell.switches):
+            there, back = (
+                at_once(
+                    coding(self._district, code) for code in switch_code(self._wiring, name, to)
+                )
+                for to in ("reverse", "normal")
+            )
+            if there:
+                yield there, back
+
     def _named(self, kind: str) -> list[str]:
         return [name_of(part) for _, part in self.wanted if kind_of(part) == kind]
 
     def moves(self) -> list[TimedMove]:
         """What is worth trying in any state, the likeliest first."""
         district, cells = self._district, self._near_cells
-        switches = [*self._named("switch"), *(s.name for cell in cells for s in cell.switches)]
+        switches = [*self._named("switch"), *self._named("points"), *self._named("door")]
+        switches += (switch.name for cell in cells for switch in cell.switches)
         sent = [*self._requests()]
         single: list[TrialAction] = []
         for name in dict.fromkeys(switches):
@@ -164,7 +188,8 @@ class GoalSurroundings:
         table = codes_by_mast(wiring, normal, *self._near_masts) if self._near_masts else {}
         for mast, levers in table.items():
             own = mast in self.masts
-            routes = power_routes(self._district.plan, mast)[: NEAR_ROUTES if own else 2]
+            most = NEAR_ROUTES if own or mast in self._wanted_masts else 2
+            routes = power_routes(self._district.plan, mast)[:most]
             for code, call_ons, fleets in levers:
                 location, spec, _ = code
                 yield [code]

@@ -6,8 +6,9 @@ two things that must not overlap then miss each other narrowly, relays are made 
 at a time, for as long as that narrows the miss.
 """
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator
-from itertools import pairwise, takewhile
+from itertools import pairwise, product, takewhile
 from random import Random
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ from wayside.proof.trials import (
     failing,
     is_fault,
     overlapped,
+    shunting,
 )
 from wayside.verify.injected_faults import paced
 from wayside.verify.world import World
@@ -55,6 +57,7 @@ class OverlapSearch:
         self._effort, self._judge = effort, effort.judge
         self._misses: dict[Hashable, tuple[int, MovePair, int]] = {}
         """For each course, its narrowest miss: the margin, the moves and their gap."""
+        self.reached: dict[World, TimedWay] = {}
 
     def pairs(self, happenings: Iterable[Happening]) -> list[MovePair]:
         """Each move that changes the scene, with each that brings what a breach would still need.
@@ -75,6 +78,28 @@ class OverlapSearch:
                     rank = len(way) + len(trial.move) + len(move) + len(gains) + 2 * (not gains)
                     ranks.setdefault(MovePair(way, trial.move, move), rank)
                     ranks.setdefault(MovePair(way, move, trial.move), rank)
+        return sorted(ranks, key=ranks.__getitem__)
+
+    def races(self, happenings: Iterable[Happening]) -> list[MovePair]:
+        """Each single action that moves a switch or changes a signal, cut short by another or by
+        a train. That may leave relays as no moves from rest to rest can."""
+        firsts: dict[Hashable, Happening] = {}
+        for each in sorted(happenings, key=lambda each: len(each.way)):
+            (_, action), *others = move = each.trial.move
+            if _overlaps(move) and not others and action.verb not in ("occupy", "vacate"):
+                firsts.setdefault((action, self._judge.course(each.trial)[1:]), each)
+        trains = [at_once([shunting(track, True)]) for track in self._effort.near.plant_tracks]
+        seconds = [*trains, *dict.fromkeys(each.trial.move for each in firsts.values())]
+        turns: Counter[TimedMove] = Counter()
+        ranks: dict[MovePair, tuple[int, bool]] = {}
+        for (there, back), train in product(self._effort.near.throws(), trains):
+            ranks[MovePair((), there, train)] = ranks[MovePair((there,), back, train)] = 0, False
+        for way, trial in firsts.values():
+            turns[trial.move] += 1
+            for move in seconds:
+                if move != trial.move:
+                    rank = turns[trial.move], move not in trains
+                    ranks.setdefault(MovePair(way, trial.move, move), rank)
         return sorted(ranks, key=ranks.__getitem__)
 
     def sweep(self, pairs: Iterable[MovePair], until: int) -> Iterator[Candidate]:
@@ -99,8 +124,12 @@ class OverlapSearch:
                 spans += (low, middle), (middle, high)
 
     def _try(self, pair: MovePair, gap_ms: int) -> Hashable:
-        trial = self._effort.play(pair.at(gap_ms))
-        return trial and self._note(pair, gap_ms, trial)
+        """What comes of it."""
+        trial = self._effort.play(way := pair.at(gap_ms))
+        if trial is None or trial.outcome.world is None:
+            return None
+        self.reached.setdefault(trial.outcome.world, way)
+        return self._note(pair, gap_ms, trial), trial.outcome.world
 
     def _note(self, pair: MovePair, gap_ms: int, trial: Trial) -> Hashable:
         course, margin_ms = self._judge.course(trial), self._judge.margin_ms(trial)

@@ -36,12 +36,15 @@ from wayside.verify.results import Finding
 class TrialCounts(NamedTuple):
     from_rest: int
     overlapped: int
+    raced: int
+    onward: int
+    """From rest to rest again, from the states that the overlaps and races have left."""
     paced: int
 
 
 IN_ORDER_TRIALS = 100
-HINTED_TRIALS = TrialCounts(200, 200, 250)
-NEAR_TRIALS = TrialCounts(1200, 900, 300)
+HINTED_TRIALS = TrialCounts(150, 150, 100, 100, 250)
+NEAR_TRIALS = TrialCounts(900, 700, 600, 500, 300)
 MOST_REPLAYS = 3
 """Of breaches that show at the end of a move, and again of those that show during one."""
 REMEMBERED_TRIALS = 20_000
@@ -126,6 +129,9 @@ def _searched(
     yield from search.run(effort.spent + most.from_rest)
     pairs = overlaps.pairs(search.happenings.values())
     yield from overlaps.sweep(pairs, effort.spent + most.overlapped)
+    yield from overlaps.sweep(overlaps.races(search.happenings.values()), effort.spent + most.raced)
+    search.restart(overlaps.reached)
+    yield from search.run(effort.spent + most.onward)
     yield from overlaps.narrow(effort.spent + most.paced)
 
 

@@ -94,6 +94,10 @@ def is_fault(move: TimedMove) -> bool:
     return isinstance(move[0][1].stimulus, InjectedFault)
 
 
+def resting(world: World) -> Instant:
+    return Instant(0, world.visible, world.occupied)
+
+
 class Trial(NamedTuple):
     start: World
     move: TimedMove
@@ -128,7 +132,7 @@ class Trials:
 
     def trial(self, world: World, move: TimedMove) -> Trial:
         if (known := self._made.get((world, move))) is None:
-            instants = [Instant(0, world.visible, world.occupied)]
+            instants = [resting(world)]
 
             def make(transition: Transition) -> None:
                 transition.note_instants(instants)
