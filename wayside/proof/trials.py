@@ -113,7 +113,8 @@ class Trial(NamedTuple):
 class Trials:
     def __init__(self, district: District, cell_map: CellMap, pace_ms: int) -> None:
         """A time-element relay that is slower than `pace_ms` stands still during a move."""
-        self.wiring = DistrictWiring(district, cell_map, pace_ms)
+        # Under a break anywhere, a dead polar relay's armature may come to matter.
+        self.wiring = DistrictWiring(district, cell_map, pace_ms, *district.locations)
         self._made: dict[tuple[World, TimedMove], Trial] = {}
         self._faults: dict[tuple[str, ...], InjectedFault] = {}
         outcome = power_up(self.wiring)

@@ -94,16 +94,16 @@ class DistrictWiring:
     """What all the worlds of one district share."""
 
     def __init__(
-        self, district: District, cell_map: CellMap, pace_ms: int, suspect: str = ""
+        self, district: District, cell_map: CellMap, pace_ms: int, *suspects: str
     ) -> None:
-        """`suspect` is a location at which no polar armature is to be forgotten."""
+        """`suspects` are the locations at which no polar armature is to be forgotten."""
         self.district, self.cell_map = district, cell_map
         self.names = list(district.locations)
         self.number = {name: number for number, name in enumerate(self.names)}
         watched = {claim[:2] for rule in district.never for claim in rule.claims}
         self.recorders = []
         for name, circuits in district.locations.items():
-            idle = [] if name == suspect else forgettable(circuits)
+            idle = [] if name in suspects else forgettable(circuits)
             forgets = [relay for relay in idle if (name, f"polar {relay}") not in watched]
             self.recorders.append(Recorder(circuits, pace_ms, forgets))
         self.switches = {name: index for index, name in enumerate(district.plan.switches)}
