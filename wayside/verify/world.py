@@ -93,9 +93,7 @@ class Difference(NamedTuple):
 class DistrictWiring:
     """What all the worlds of one district share."""
 
-    def __init__(
-        self, district: District, cell_map: CellMap, pace_ms: int, *suspects: str
-    ) -> None:
+    def __init__(self, district: District, cell_map: CellMap, pace_ms: int, *suspects: str) -> None:
         """`suspects` are the locations at which no polar armature is to be forgotten."""
         self.district, self.cell_map = district, cell_map
         self.names = list(district.locations)
