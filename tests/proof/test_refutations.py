@@ -7,7 +7,6 @@ import pytest
 from tests.support import one_signal
 from tests.support.bridging import bridged, contacts_of
 from tests.support.virtual import altered, library
-from wayside.aspects import RUN
 from wayside.proof import refuter
 from wayside.proof.breaks import statement_for
 from wayside.proof.goals import Goal
@@ -84,7 +83,7 @@ def test_a_relay_that_protects_by_picking_up_fails_under_one_break():
     opened = "fault contact /A.1TR in XR open"
     assert sorted(breaks_of(district, found)) == [[opened], ["fault relay XR open"]]
     lead = found[breaks_of(district, found).index([opened])]
-    assert lead.wanted == {("A", "track 1T"): ["shunted"], ("A", "signal 1"): RUN}
+    assert lead.wanted == {("A", "track 1T"): ["shunted"]}
     assert refuted(district, lead) == [
         opened,
         "occupy 1T",
@@ -280,6 +279,7 @@ def test_hints_alone_lead_to_the_breach_and_those_not_needed_are_dropped(monkeyp
 def test_traffic_locking_holds_against_a_state_that_cannot_be_reached():
     district, told = library("valley"), []
     (lead,) = leads(district, Goal("conflict", ("54RA", "56LA")), damaged=False)
+    assert sorted(part[:10] for _, part in lead.wanted) == ["signal 54R", "signal 56L"]
     assert Refuter(district, CellMap(district.graph)).refute(lead, lambda: told.append(1)) is None
     assert len(told) > 10
 

@@ -100,11 +100,14 @@ def _varied(found: list[tuple[Break, ...]]) -> list[tuple[Break, ...]]:
 
 
 def _wanted(model: RestModel, solver: SatSolver, asked: list[int]) -> Wanted:
-    """The tracks, switches, levers, doors and absolute signals that an answer needs to be otherwise
-    than at power-up. None of them is needless, and no switch is open if it can be helped."""
+    """The tracks, switches, levers, doors and controlled signals that an answer needs to be
+    otherwise than at power-up. None is needless, and no switch is open if it can be helped."""
     logic, formulas, district = model.logic, model.formulas, model.formulas.district
     parts = [(at, f"{kind} {name}") for at, kind, name in district.parts() if kind in _WORKED]
-    masts = (mast for mast in district.graph.masts if not mast.permissive)
+    worked = {
+        at for at, circuits in district.locations.items() if circuits.codes or circuits.levers
+    }
+    masts = (m for m in district.graph.masts if not m.permissive and m.location in worked)
     parts += [(mast.location, f"signal {name}") for mast in masts for name in mast.signals]
     readings = {key: formulas.reading(*key) for key in parts}
     for cases in readings.values():
