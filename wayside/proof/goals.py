@@ -132,16 +132,12 @@ class Breaches:
 
     # Switches
 
-    def driven(self, switch: str, part: str = "points") -> int:
+    def driven(self, switch: str) -> int:
         """Whether its motor has energy to take it elsewhere."""
-        formulas, location = self._formulas, self._district.plan.switches[switch].location
-        motor = formulas.seen(location, f"motor {switch}", "off")
-        return self._logic.any(
-            self._logic.and_(
-                motor.get(to, FALSE), not_(formulas.reads(location, f"{part} {switch}", to))
-            )
-            for to in POSITIONS
-        )
+        location = self._district.plan.switches[switch].location
+        motor = self._formulas.seen(location, f"motor {switch}", "off")
+        and_ = self._logic.and_
+        return self._logic.any(and_(motor.get(to, FALSE), not_(self.lies(switch, to))) for to in POSITIONS)
 
     def cells_at(self, switch: str) -> list[Cell]:
         return self._cell_map.cells_of(self._cell_map.switch_cells[switch])

@@ -30,6 +30,16 @@ _FROM_OUTSIDE = {
 }
 
 
+def lockings_kept(formulas: Formulas, location: str) -> Iterator[int]:
+    """What mechanical locking makes true of the levers there."""
+    for rule in formulas.district.locations[location].lockings:
+        # Levers start normal, so a locking that this breaks is not always kept.
+        if rule.position != "normal" or rule.other_position == "normal":
+            locks = formulas.reads(location, f"lever {rule.lever}", rule.position)
+            held = formulas.reads(location, f"lever {rule.other}", rule.other_position)
+            yield formulas.logic.or_(not_(locks), held)
+
+
 class RestModel:
     def __init__(self, district: District, cell_map: CellMap) -> None:
         self.logic, self._district = Logic(), district
@@ -90,12 +100,7 @@ class RestModel:
             lifted = formulas.reads(location, f"selector {selector.name}", "lifted")
             fallen = formulas.reads(location, f"relay {selector.line_side}", "down")
             yield self._same(lifted, not_(fallen))
-        for rule in circuits.lockings:
-            # Levers start normal, so a locking that this breaks is not always kept.
-            if rule.position != "normal" or rule.other_position == "normal":
-                locks = formulas.reads(location, f"lever {rule.lever}", rule.position)
-                held = formulas.reads(location, f"lever {rule.other}", rule.other_position)
-                yield logic.or_(not_(locks), held)
+        yield from lockings_kept(formulas, location)
 
     def _relay(self, location: str, relay: RelaySpec) -> Iterator[int]:
         logic, formulas, part = self.logic, self.formulas, f"relay {relay.name}"

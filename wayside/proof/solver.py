@@ -25,20 +25,23 @@ class SatSolver:
         return -number if literal & 1 else number
 
     def _load(self, literal: int) -> None:
-        numbers, gates, add, met = self._numbers, self._logic.gates, self._solver.add_clause, []
+        numbers, gates, met = self._numbers, self._logic.gates, []
         for node in self._logic.cone([literal], numbers):
-            own = numbers[node] = self.flag()
-            if gate := gates[node]:
-                one, other = (
-                    -numbers[each >> 1] if each & 1 else numbers[each >> 1] for each in gate
-                )
-                add([-own, one])
-                add([-own, other])
-                add([own, -one, -other])
+            numbers[node] = self.flag()
+            if gates[node]:
+                self.define(2 * node)
             else:
                 met.append(2 * node)
         for variable in met:
             self._meet(variable)
+
+    def define(self, literal: int) -> None:
+        """Take note of a gate. It may be one that the solver has met as a variable."""
+        if (own := self._numbers.get(literal >> 1)) and (gate := self._logic.gates[literal >> 1]):
+            one, other = map(self.number, gate)
+            self.add([-own, one])
+            self.add([-own, other])
+            self.add([own, -one, -other])
 
     def flag(self) -> int:
         """A number that stands for no formula, with which to switch clauses on and off."""
