@@ -137,7 +137,9 @@ class Breaches:
         location = self._district.plan.switches[switch].location
         motor = self._formulas.seen(location, f"motor {switch}", "off")
         and_ = self._logic.and_
-        return self._logic.any(and_(motor.get(to, FALSE), not_(self.lies(switch, to))) for to in POSITIONS)
+        return self._logic.any(
+            and_(motor.get(to, FALSE), not_(self.lies(switch, to))) for to in POSITIONS
+        )
 
     def cells_at(self, switch: str) -> list[Cell]:
         return self._cell_map.cells_of(self._cell_map.switch_cells[switch])

@@ -28,7 +28,7 @@ _QUICK_MS = 150
 
 
 class Obstacle(NamedTuple):
-    """States from which some shifts do what is to be ruled out; with no shifts, the states alone."""
+    """States from which some shifts do what is to be ruled out, or that are themselves to be."""
 
     cube: Cube
     shifts: Sequence[Shift]
@@ -47,7 +47,7 @@ class Guesses:
     def give_up(self, guess: Cube, obstacle: Obstacle) -> None:
         self.failed.add(guess)
         subjects = frozenset(self._split(guess)[0])
-        undone = [self._model.states_in(obstacle.cube)]
+        undone: list[Mapping[Part, set[str]]] = [self._model.states_in(obstacle.cube)]
         for pair in combinations(self._split(obstacle.cube)[0], 2):
             undone += self._undone_in.get(frozenset(pair), ()) if {*pair} != subjects else ()
         self._undone_in[subjects] += undone[:MOST_CAUSES]
@@ -70,15 +70,13 @@ class Guesses:
         ]
         own = [each for each in races if {each[0].delay.part, each[0].deadline.part} <= near]
         crossed = (
-            (race, subject)
-            for race, _ in races
-            for subject in parent.intersection(subjects)
+            (race, subject) for race, _ in races for subject in parent.intersection(subjects)
         )
         relays = [each for each in subjects if each not in self._races.delay_at]
         # Safe circuits mostly say that two relays are not both up.
         pairs = [(), *combinations(relays, 1), *combinations(relays, 2)]
         pairs.sort(key=lambda pair: sum(not self._deadlines(each) for each in pair))
-        aged = [
+        aged: list[tuple[int, ...]] = [
             (age, each)
             for age in subjects
             for each in relays
@@ -109,14 +107,18 @@ class Guesses:
 
     def _threes(self, subjects: Sequence[int]) -> Iterator[tuple[int, ...]]:
         seen = {pair for pair in combinations(subjects, 2) if self._samples.reach(pair)}
-        return (each for each in combinations(subjects, 3) if seen.issuperset(combinations(each, 2)))
+        return (
+            each for each in combinations(subjects, 3) if seen.issuperset(combinations(each, 2))
+        )
 
     def _plain(self, choices: Iterable[Sequence[int]], context: Sequence[int]) -> Iterator[Cube]:
         for chosen in choices:
             if not self._samples.reach([*chosen, *context]):
                 yield self._least(chosen, context)
 
-    def _timed(self, races: Iterable[tuple[RelayRace, int]], context: Sequence[int]) -> Iterator[Cube]:
+    def _timed(
+        self, races: Iterable[tuple[RelayRace, int]], context: Sequence[int]
+    ) -> Iterator[Cube]:
         for race, subject in races:
             if race.begins_ms > 0 and not self._samples.reach([subject, *context], race):
                 yield self._least((subject, self._races.watch(race)), context)

@@ -106,7 +106,9 @@ class Induction:
         core = set(solver.core())
         for cube in [each for each in left if flags[each] in core]:
             others = [each for each in left if each != cube]
-            if flags[cube] not in core or not solver.solve([*asked, *(flags[each] for each in reversed(others))]):
+            if flags[cube] not in core or not solver.solve(
+                [*asked, *(flags[each] for each in reversed(others))]
+            ):
                 left, core = others, core if flags[cube] not in core else set(solver.core())
         return [each for each, flag in flags.items() if flag in core]
 
@@ -135,14 +137,18 @@ class Induction:
         gone = [cube]
         if (state := self.samples.state_in(obstacle.cube)) is not None:
             self.samples.add(self._model.step(state, obstacle.shifts))
-            gone += (each for each in self._flags if each != cube and self.samples.lately_reach(each))
+            gone += (
+                each for each in self._flags if each != cube and self.samples.lately_reach(each)
+            )
         self._drop(gone)
 
     def _drop(self, gone: Collection[Cube]) -> None:
         for cube in gone:
             self._solver.add([-self._flags.pop(cube)])
             self._rests_on.pop(cube, None)
-        for cube in [each for each, others in self._rests_on.items() if set(gone).intersection(others)]:
+        for cube in [
+            each for each, others in self._rests_on.items() if set(gone).intersection(others)
+        ]:
             del self._rests_on[cube]
 
     def _obstacle(self, literals: Iterable[int]) -> Obstacle:

@@ -41,7 +41,9 @@ class InstantProof:
         [name] = goal.names
         at = self.model.district.plan.switches[name].location
         starts = logic.any(
-            logic.and_(reads(at, f"motor {name}", to), not_(reads(at, f"stroke {name}", to, f"to {to}")))
+            logic.and_(
+                reads(at, f"motor {name}", to), not_(reads(at, f"stroke {name}", to, f"to {to}"))
+            )
             for to in POSITIONS
         )
         moves = reads(at, f"points {name}", "open")

@@ -112,7 +112,9 @@ class Machines:
                     "track": _track,
                     "points": _motor if name in circuits.motors else self._hand_switch,
                     "detection": lambda *_: _anything(part, ("whole", "lost"), ["lost"]),
-                    "door": lambda *_: _anything(part, ("unknown", "closed", "open"), ["unknown", "open"]),
+                    "door": lambda *_: _anything(
+                        part, ("unknown", "closed", "open"), ["unknown", "open"]
+                    ),
                     "hand": lambda *_: _anything(part, [*circuits.levers]),
                     "line": lambda *_: _anything(part, sorted(POLARITY), ["dead"]),
                 }[kind](part, name)
@@ -259,7 +261,9 @@ def _armature(
         for lasts in _by_polarity(part, move) if move.end == "up" else [move.condition]:
             deadlines.append(Timer(part, (start, MOVING), lasts, move.end, most_ms, usual))
     timing = "time-element" in relay.kinds and part[1].startswith("relay")
-    unrest = [each for each in deadlines if each.usual or not timing] * ("flasher" not in relay.kinds)
+    unrest = [each for each in deadlines if each.usual or not timing] * (
+        "flasher" not in relay.kinds
+    )
     return Machine({**readings, MOVING: MOVING}, shifts, deadlines, unrest)
 
 
@@ -310,13 +314,14 @@ def _track(part: Part, name: str) -> Machine:
         Shift(part, STANDING, "clear", from_outside=True),
         Shift(part, "shunted", STANDING, delay=stands),
     ]
-    return Machine({"shunted": "shunted", "clear": "clear", STANDING: "shunted"}, shifts, amiss=("shunted", STANDING))
+    return Machine(
+        {"shunted": "shunted", "clear": "clear", STANDING: "shunted"},
+        shifts,
+        amiss=("shunted", STANDING),
+    )
 
 
 def _anything(part: Part, states: Sequence[str], amiss: Sequence[str] = ()) -> Machine:
     """It may go from any state to any other, at any time."""
-    shifts = [
-        Shift(part, start, end, from_outside=True)
-        for start, end in permutations(states, 2)
-    ]
+    shifts = [Shift(part, start, end, from_outside=True) for start, end in permutations(states, 2)]
     return Machine({each: each for each in states}, shifts, amiss=amiss)

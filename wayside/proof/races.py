@@ -49,7 +49,9 @@ class RaceLatches:
         if race not in self.watches:
             model, age = self._model, self._age(self.stretch_begins(race))
             stopped = not_(model.running(race.deadline, then=True))
-            latch = self.watches[race] = self._latch(race.delay, model.logic.and_(model.next[age], stopped))
+            latch = self.watches[race] = self._latch(
+                race.delay, model.logic.and_(model.next[age], stopped)
+            )
             self.race_at[latch] = race
             model.know((latch, not_(age)))
         return self.watches[race]
@@ -68,7 +70,9 @@ class RaceLatches:
             return []
         self.settled[race], model = None, self._model
         shifts = [self._ends[race.delay]] if race.delay in self._ends else []
-        shifts += (s for s in model.latched(race.delay.part).machine.shifts if s.delay is race.delay)
+        shifts += (
+            s for s in model.latched(race.delay.part).machine.shifts if s.delay is race.delay
+        )
         return [model.only_if(shift, self.watch(race)) for shift in shifts]
 
     def _age(self, delay: Timer) -> int:

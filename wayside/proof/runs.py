@@ -43,7 +43,7 @@ class Runs:
         self._values: dict[int, int] = {}
 
     def states(self, true: Mapping[int, int]) -> Iterator[Mapping[int, int]]:
-        """For each latch of a machine, the runs in which it is true: at first, and after each step."""
+        """The runs in which each latch of a machine is true: at first, and after each step."""
         self._lately = {}
         # In any one run, some of the relays are sluggish, and only some of the inputs change.
         chosen = [self._one_in(self._rarity(each.machine)) for each in self._machines]
@@ -59,14 +59,17 @@ class Runs:
             true = after
 
     def _rarity(self, machine: Machine) -> int:
-        """Inputs that hold signals at stop change in few runs each, or no signal would stay clear."""
+        """An input that holds signals at stop changes in few runs, or none would stay clear."""
         return max(4, self._harmful) if machine.amiss else 4
 
     def _step(self, latched: Latched, some: int) -> dict[str, int]:
         machine = latched.machine
         stays = {state: self._where(literal) for state, literal in latched.now.items()}
         moves: list[tuple[str, int]] = []
-        run_out = {timer: self._run_out(timer, timer in machine.deadlines) for timer in machine.usual_timers}
+        run_out = {
+            timer: self._run_out(timer, timer in machine.deadlines)
+            for timer in machine.usual_timers
+        }
         for timer in machine.deadlines:
             if due := run_out.get(timer, 0) & sum(stays.values()):
                 moves.append((timer.end, due))
@@ -97,7 +100,9 @@ class Runs:
         return found
 
     def _where(self, literal: int) -> int:
-        return self._values[literal >> 1] ^ self._every if literal & 1 else self._values[literal >> 1]
+        return (
+            self._values[literal >> 1] ^ self._every if literal & 1 else self._values[literal >> 1]
+        )
 
     def _one_in(self, number: int) -> int:
         found = self._random.getrandbits(self._count)

@@ -77,7 +77,7 @@ class Batch:
         return self._timed[race]
 
     def _held(self, comes: int, delay: Timer, latch: int | None) -> int:
-        """Where a latch is true that comes so in these states, and stays so while the delay runs."""
+        """Where a latch is true that comes so in these states, and stays so as the delay runs."""
         runs, found = self.where(self._model.running(delay)), comes | self._true.get(latch or 0, 0)
         goes_on, span = runs & runs << self._runs, 1
         while span < self._steps and goes_on:
@@ -118,7 +118,11 @@ class Samples:
     def add_rest_in(self, cube: Collection[int]) -> bool:
         """Add a state of rest in which these literals are true, if there is one."""
         model, rest = self._model, self._rest
-        if not rest or any(each & ~1 not in model.owner for each in cube) or not rest.allows(*sorted(cube)):
+        if (
+            not rest
+            or any(each & ~1 not in model.owner for each in cube)
+            or not rest.allows(*sorted(cube))
+        ):
             return False
         self.add([*filter(self._in_good_order(rest, sorted(cube)), model.owner)])
         return True
@@ -169,7 +173,9 @@ class Samples:
             seen.update(filter(true, wanted))
             yield [*filter(true, self._model.owner)]
 
-    def _in_good_order(self, solver: SatSolver, needs: Sequence[int], wishes: Sequence[int] = ()) -> Callable[[int], bool]:
+    def _in_good_order(
+        self, solver: SatSolver, needs: Sequence[int], wishes: Sequence[int] = ()
+    ) -> Callable[[int], bool]:
         """A state of rest with as little amiss as these needs allow. From one that has every track
         shunted and every line dead, a short run would clear no signal."""
         self._random.shuffle(self._good)

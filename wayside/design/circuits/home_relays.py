@@ -57,6 +57,7 @@ class HomeRelays:
             signal=stem(home.name),
             name=home.name,
             check_time=show_time(self._homes.check_ms[home]),
+            lock_time=show_time(self._homes.lock_ms(home)),
             time=f"{self._releases.of_signal(home).seconds}s",
             timer_check=back(only_if(approach != OPEN, relay_of(home, "ATE"))),
             at_stop=series(*map(back, shown)),

@@ -1,5 +1,7 @@
 """What the circuits of a plant all need to know of its home signals."""
 
+from math import ceil
+
 from wayside.design.circuits.contacts import (
     CLOSED,
     Contacts,
@@ -15,6 +17,8 @@ from wayside.design.naming import stem
 CHECK_MS = 200
 STICK_MS = 170
 """For one route stick to drop and to pick up again."""
+STICK_DROPS_MS, LOCK_DROPS_MS = 110, 200
+"""What a quick relay must be set to, to outlast a slow route stick's drop and a lock relay's."""
 
 
 def relay_of(signal: DesignedSignal, letters: str) -> str:
@@ -33,6 +37,12 @@ class Homes:
         self.sticks_ms = STICK_MS * max((len(r.steps) + 1 for r in conflicts.routes), default=0)
         ranks = precedence(self.rivals)
         self.check_ms = {home: CHECK_MS + rank * self.sticks_ms for home, rank in ranks.items()}
+
+    def lock_ms(self, home: DesignedSignal) -> int:
+        """The lock check relay waits until every stick of the route, and then each lock relay,
+        must have dropped. One that is down may otherwise be left from the last route, and rising."""
+        sticks = max(len(route.steps) + 1 for route in self._blocks.routes[home])
+        return ceil((STICK_DROPS_MS * sticks + LOCK_DROPS_MS) / 100) * 100
 
     def first(self, home: DesignedSignal) -> list[str]:
         return list(dict.fromkeys(route.circuits[0] for route in self._blocks.routes[home]))

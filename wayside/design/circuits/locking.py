@@ -139,10 +139,11 @@ class PlantLocking:
                 passed = beside[start.appliance] if isinstance(end, Port) else []
                 holds += (each for each in track.tracks if each not in passed)
             else:
-                behind.append(series(back(f"{stem(start.name)}RC"), f"{stem(start.name)}AS"))
+                home = stem(start.name)
+                behind.append(series(back(f"{home}RC"), back(f"{home}KR"), f"{home}AS"))
                 holds += track.tracks
                 # A time element that sticks up gives no time, so it must not free the route.
-                timers.append(back(f"{stem(start.name)}TE"))
+                timers.append(back(f"{home}TE"))
         first = ends[0]
         self._cases.sheet(self._plant.location, "Route locking").add(
             "route-stick",

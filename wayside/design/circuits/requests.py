@@ -85,7 +85,10 @@ class Requests:
             proceeding=parallel(*self._homes.heads(home)),
             refusal_time=show_time(refusal_ms),
             request_time=show_time(
-                THROW_MS + 2 * settle_ms(self._lease) + self._homes.check_ms[home]
+                THROW_MS
+                + 2 * settle_ms(self._lease)
+                + self._homes.check_ms[home]
+                + self._homes.lock_ms(home)
             ),
         )
 
