@@ -1,5 +1,6 @@
 """The entry point. Exit 0: fine; 1: a check failed, or the work was stopped; 2: bad input."""
 
+import gc
 import sys
 from importlib import import_module
 from itertools import takewhile
@@ -8,10 +9,8 @@ from typing import Any
 import click
 
 from wayside import __version__
-from wayside.actor.reports import Refusal
 from wayside.collector import collection_paused
 from wayside.errors import InputError, given_twice, suggest
-from wayside.scenario.console import Failure
 from wayside.vocabulary import negated
 
 _COMMANDS = {
@@ -91,6 +90,11 @@ def wayside() -> None:
 
 
 def main() -> None:
+    with collection_paused():
+        from wayside.actor.reports import Refusal
+        from wayside.scenario.console import Failure
+
+        gc.freeze()  # What has been imported is kept to the end.
     try:
         wayside(prog_name="wayside")
     except InputError as error:

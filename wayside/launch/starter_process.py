@@ -11,7 +11,7 @@ from typing import IO, NoReturn, Self
 from wayside.launch import starter
 from wayside.live.stop_signals import signals_held
 
-BROKER_MODULES = ("wayside.live.broker", "amqtt.plugins.authentication")
+BROKER_MODULES = ("wayside.live.broker",)
 MEMBER_MODULES = ("wayside.launch.trains", "wayside.launch.office")
 
 

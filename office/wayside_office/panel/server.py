@@ -12,6 +12,7 @@ import msgspec
 from aiohttp import WSMsgType, web
 
 from wayside.actor.reports import Refusal
+from wayside.district.model import District
 from wayside.drawing import svg
 from wayside.drawing.circuit_plan import CircuitPlan
 from wayside.drawing.layout import Layout
@@ -59,8 +60,7 @@ class Panel:
         self._runner, self._operator = runner, operator
         self._office = runner.actor
         district = self._office.district
-        self._layout = Layout(district)
-        self._hello = json.dumps(catalogue(district, self._layout))
+        self._drawing: asyncio.Task[tuple[Layout, str]] | None = None
         self._plan_of = lru_cache(maxsize=32)(partial(CircuitPlan, district))
         self._graph = TrainGraph(district.graph)
         self._playback = Playback(operator, opened)
@@ -127,18 +127,25 @@ class Panel:
             )
         socket = web.WebSocketResponse(max_msg_size=MAX_REQUEST_BYTES, heartbeat=20)
         await socket.prepare(request)
-        feed = Feed(
-            self._office, self._operator, self._layout, self._graph, self._plan_of, self._playback
-        )
         self._browsers += 1
         try:
+            layout, hello = await self._drawn()
+            feed = Feed(
+                self._office, self._operator, layout, self._graph, self._plan_of, self._playback
+            )
             with suppress(ConnectionError):
-                await socket.send_str(self._hello)
+                await socket.send_str(hello)
                 async with self._operator.held():
                     await race(self._tell(socket, feed), self._listen(socket, feed))
         finally:
             self._browsers -= 1
         return socket
+
+    async def _drawn(self) -> tuple[Layout, str]:
+        """The diagram is drawn for the first browser, in a thread, so that the office runs on."""
+        if self._drawing is None:
+            self._drawing = asyncio.create_task(asyncio.to_thread(_draw, self._office.district))
+        return await asyncio.shield(self._drawing)
 
     async def _tell(self, socket: web.WebSocketResponse, feed: Feed) -> None:
         while True:
@@ -177,6 +184,12 @@ class Panel:
         finally:
             for task in under_way:
                 task.cancel()
+
+
+def _draw(district: District) -> tuple[Layout, str]:
+    """The layout, and the first message to every browser."""
+    layout = Layout(district)
+    return layout, json.dumps(catalogue(district, layout))
 
 
 def _look(feed: Feed, request: Request) -> dict[str, Any] | None:

@@ -5,12 +5,20 @@ import logging
 
 from amqtt.adapters import ReaderAdapter, WriterAdapter
 from amqtt.broker import Broker
+from amqtt.plugins.base import BaseAuthPlugin
 from amqtt.session import Session
 
 from wayside.live.broker.delivery import Mailbox
 
 _LISTENER = "default"
 _MAILBOX = "wayside.mailbox"
+
+
+class AnyLogin(BaseAuthPlugin):  # type: ignore[misc]
+    """Accepts every client. amqtt's own plugin for that loads libraries for passwords."""
+
+    async def authenticate(self, *, session: Session) -> bool:
+        return True
 
 
 class Registry(Broker):  # type: ignore[misc]
@@ -20,7 +28,7 @@ class Registry(Broker):  # type: ignore[misc]
         # It logs a traceback for every client that it refuses.
         for name in ("amqtt", "transitions"):
             logging.getLogger(name).setLevel(logging.CRITICAL)
-        plugins = {"amqtt.plugins.authentication.AnonymousAuthPlugin": {"allow_anonymous": True}}
+        plugins: dict[str, object] = {f"{__name__}.{AnyLogin.__name__}": {}}
         super().__init__({"listeners": {_LISTENER: {"type": "external"}}, "plugins": plugins})
 
     async def add_subscription(self, subscription: tuple[str, int], session: Session) -> int:
@@ -43,7 +51,6 @@ class Registry(Broker):  # type: ignore[misc]
     def open_session(self, client_id: str) -> Mailbox:
         """Once amqtt has accepted the client."""
         session, _ = self.sessions[client_id]
-        session.is_anonymous = False  # Or amqtt would not keep it [MQTT-3.1.2-4].
         mailbox: Mailbox = session.attributes.setdefault(_MAILBOX, Mailbox())
         return mailbox
 
