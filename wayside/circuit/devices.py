@@ -25,11 +25,8 @@ class Device:
         self.energy: dict[str, int] = {}
         self.watches: tuple[str, ...] = ()
         self.due: int | None = None
-
-    @property
-    def unsettled(self) -> bool:
+        self.unsettled = self.mechanical
         """Whether what is due must be waited for before the location is at rest."""
-        return self.mechanical
 
     def smoothed(self, energy: int) -> int:
         """What it makes of energy that an interrupter breaks or reverses."""
@@ -109,6 +106,7 @@ class Head(Follower):
         """`flash_ms` is how long a flasher may keep its lamps out."""
         super().__init__(f"signal {spec.name}", "stop" if arm else "dark")
         self._angles, self._glow_ms = spec.angles, GLOW_MS + flash_ms
+        self.unsettled = not flash_ms
         self._imperfect_ms, self._imperfect = GLOW_MS * bool(spec.heads), False
         lamps = spec.lamp_names
         self.displays = {
@@ -117,10 +115,6 @@ class Head(Follower):
         }
         """The aspect for each set of readings of the lamps that it watches."""
         self.watches = (f"arm {arm}",) if arm else tuple(f"lamp {lamp}" for lamp in lamps)
-
-    @property
-    def unsettled(self) -> bool:
-        return self._glow_ms == GLOW_MS
 
     def wanted(self, readings: Readings) -> str:
         if self._angles:

@@ -54,12 +54,16 @@ class RelayCase:
         self.shorts: set[Network] = set()
         self.pending: dict[Device, int] = {}
         self.deadline: int | None = None
+        self.busy = False
+        """Whether anything is due that must be waited for before the case is at rest."""
         self.on_solve: Callable[[NetworkState], None] | None = None
         """Is shown each network whenever its pattern has changed."""
         self._damage = SOUND
         self._stuck: Mapping[str, str] = {}
         self._paced: set[Armature] = set()
         self._restless: dict[Device, int] = {}
+        self._has_buzzed = False
+        """Until it has, no armature needs to be slowed."""
 
         by_load: dict[str, list[Device]] = defaultdict(list)
         self._watchers: dict[str, list[Device]] = defaultdict(list)
@@ -79,10 +83,6 @@ class RelayCase:
         self._step(now)
 
     @property
-    def busy(self) -> bool:
-        return any(map(_UNSETTLED, self.pending))
-
-    @property
     def buzzing(self) -> list[str]:
         return sorted(each.part for each, moves in self._restless.items() if moves >= BUZZ_MOVES)
 
@@ -93,7 +93,11 @@ class RelayCase:
     def set_inputs(self, now: int, inputs: Mapping[str, str]) -> None:
         """Change lines, rails, switches or supplies, all at one instant."""
         self.advance(now - 1)
-        if [part for part, reading in inputs.items() if self._show(part, reading)]:
+        differs = False
+        for part, reading in inputs.items():
+            if self.readings[part] != reading:
+                differs = self._show(part, reading)
+        if differs:
             self.moves += 1
             if self._restless:
                 self._restless = {d: n for d, n in self._restless.items() if n >= BUZZ_MOVES}
@@ -108,7 +112,7 @@ class RelayCase:
         refusal = lever.refusal(position, self.circuits, self.readings)
         if not refusal:
             lever.throw(now, position, travel_ms)
-            self._start(lever, now)
+            self._start(lever)
             self.advance(now)
         return refusal
 
@@ -117,7 +121,7 @@ class RelayCase:
             code = self.devices[f"code {name}"]
             assert isinstance(code, Code)
             code.receive(now, position)
-            self._start(code, now)
+            self._start(code)
         self.advance(now)
 
     def set_damage(self, now: int, damage: Damage, stuck: Mapping[str, str]) -> None:
@@ -170,20 +174,27 @@ class RelayCase:
             if (due := timers.get(device.part, device.due)) is not None:
                 device.due = self.pending[device] = due
         alerted.clear()
-        self.deadline = min(self.pending.values(), default=None)
+        self._note_pending()
 
     def _step(self, now: int) -> None:
         pending, alerted, restless = self.pending, self._alerted, self._restless
         # 1. Every device that is due moves.
-        for device, due in tuple(pending.items()):
-            if due <= now:
+        if self.deadline is not None and self.deadline <= now:
+            for device, due in pending.copy().items():
+                if due > now:
+                    continue
                 device.operate(now)
                 if device.part not in self._stuck:
                     self._show(device.part, device.reading)
                 self.moves += device.mechanical
                 if device.can_buzz:
-                    restless[device] = restless.get(device, 0) + 1
-                self._schedule(device, now)
+                    restless[device] = moves = restless.get(device, 0) + 1
+                    if moves >= BUZZ_MOVES:
+                        self._has_buzzed = True
+                if device.due is None:
+                    del pending[device]
+                else:
+                    pending[device] = self._slowed(device, now) if self._has_buzzed else device.due
         # 2. The networks that this disturbed are solved.
         if self._disturbed:
             self._energise()
@@ -191,10 +202,13 @@ class RelayCase:
         if alerted:
             for device in alerted:
                 device.react(now, self.readings)
-                self._schedule(device, now)
+                if device.due is not None:
+                    pending[device] = self._slowed(device, now) if self._has_buzzed else device.due
+                elif device in pending:
+                    del pending[device]
             alerted.clear()
-        self.deadline = min(pending.values()) if pending else None
-        if restless and self.deadline != now and not any(map(_UNSETTLED, pending)):
+        self._note_pending()
+        if restless and not self.busy and self.deadline != now:
             restless.clear()
 
     def _show(self, part: str, reading: str) -> bool:
@@ -224,17 +238,21 @@ class RelayCase:
         self._effects[part, old, new] = self._effects[part, new, old] = effect
         return effect
 
-    def _start(self, device: Device, now: int) -> None:
-        self._schedule(device, now)
-        self.deadline = min(self.pending.values(), default=None)
+    def _start(self, device: Device) -> None:
+        if device.due is not None:
+            self.pending[device] = device.due
+        self._note_pending()
 
-    def _schedule(self, device: Device, now: int) -> None:
-        if device.due is None:
-            self.pending.pop(device, None)
-            return
+    def _note_pending(self) -> None:
+        self.deadline = min(self.pending.values()) if self.pending else None
+        self.busy = any(map(_UNSETTLED, self.pending))
+
+    def _slowed(self, device: Device, now: int) -> int:
+        """When it is due, after the pause that it must make if it is buzzing."""
+        assert device.due is not None
         if self._restless.get(device, 0) >= BUZZ_MOVES and self.pending.get(device, 0) <= now:
             device.due = max(device.due, now + BUZZ_PAUSE_MS)
-        self.pending[device] = device.due
+        return device.due
 
     def _suffer(self, damage: Damage, stuck: Mapping[str, str]) -> None:
         self._stuck = stuck
@@ -261,12 +279,11 @@ class RelayCase:
                 self.shorts.discard(fed.network)
             if energies != fed.energies:
                 before, fed.energies = fed.energies, energies
-                for index, (winding, devices) in enumerate(fed.feeds):
+                for index, winding, device in fed.feeds:
                     if (energy := energies[index]) != before[index]:
                         steady = -FULL <= energy <= FULL
-                        for device in devices:
-                            device.energy[winding] = energy if steady else device.smoothed(energy)
-                            self._alerted.add(device)
+                        device.energy[winding] = energy if steady else device.smoothed(energy)
+                        self._alerted.add(device)
         self._disturbed.clear()
 
 

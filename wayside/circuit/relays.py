@@ -29,7 +29,9 @@ class Armature(Device):
     def __init__(self, part: str, reading: str, spec: RelaySpec) -> None:
         super().__init__(part, reading, fed_as=f"relay {spec.name}")
         self.spec = spec
-        self.mechanical = "flasher" not in spec.kinds
+        self.mechanical = self.unsettled = "flasher" not in spec.kinds
+        self._timing = False
+        """Whether the location is at rest while this is waiting to pick up."""
         self._pick_up_ms, self._release_ms = spec.pick_up_ms, spec.release_ms
         self._bound_for = reading
         self._flux = 0
@@ -57,6 +59,8 @@ class Armature(Device):
         elif self.due is None or (flux * self._flux < 0 and position != "down"):
             self.due = now + delay_ms
         self._bound_for, self._flux = position, flux
+        if self._timing:
+            self.unsettled = self.mechanical and self.reading != "down"
 
     def operate(self, now: int) -> None:
         if self.reading == MOVING:
@@ -64,6 +68,7 @@ class Armature(Device):
             self.react(now, _NO_READINGS)
         else:
             self.reading, self.due = MOVING, now + self.spec.transit_ms
+            self.unsettled = self.mechanical
 
 
 class NeutralArmature(Armature):
@@ -74,10 +79,6 @@ class NeutralArmature(Armature):
         self._timing = "time-element" in spec.kinds
         self._picked_with = 0
         self._operated = FLASHING if "interrupter" in spec.kinds else "up"
-
-    @property
-    def unsettled(self) -> bool:
-        return self.mechanical and not (self._timing and self.reading == "down")
 
     def pull(self, flux: int) -> tuple[str, int]:
         if self._biased and flux < 0:

@@ -31,7 +31,11 @@ class NetworkState:
 
     def __init__(self, network: Network, devices: Mapping[str, list[Device]]) -> None:
         self.network, self._shape = network, shape_of(network)
-        self.feeds = [(load.winding, devices[load.part]) for load in network.loads]
+        self.feeds = [
+            (index, load.winding, device)
+            for index, load in enumerate(network.loads)
+            for device in devices[load.part]
+        ]
         self.dead = self.energies = self._shape.dead
         self.pattern = 0
         self.deciding = EVERY_BIT

@@ -41,7 +41,9 @@ class Location(Member):
         self._late = LateLines()
         self._gap = False
         self._gap_changes: int | None = None
-        self._lines = {f"line/{line}": f"line {line}" for line in self.circuits.lines_out}
+        self._lines = [(f"line/{line}", f"line {line}") for line in self.circuits.lines_out]
+        self._lines_in = {f"line/{line}": f"line {line}" for line in self.circuits.lines_in}
+        self._view_topic = f"view/{name}"
         self._view = {f"signal {name}": f"signal {name}" for name in self.circuits.signals}
         """Each key of the view frame, and the part whose reading it carries."""
         self._view |= {marker: f"lamp {lamp}" for marker, lamp in self.circuits.markers.items()}
@@ -67,8 +69,9 @@ class Location(Member):
         for line in self.circuits.lines_out:
             self.add_feeder(f"line/{line}", district.lines[line].receiver, "dead")
         self.add_receiver(f"rails/{name}", words)
-        self.add_feeder(f"view/{name}", TRAINS, {})
-        self._outputs = {*self._lines.values(), *self._view.values(), *self._codes}
+        self.add_feeder(self._view_topic, TRAINS, {})
+        self._in_sight = set(self._view.values())
+        self._outputs = {part for _, part in self._lines} | self._in_sight | self._codes
         self._reported = self.case.readings.copy()
         """Shared with reports, so it is replaced and never changed."""
         self._unreported: set[str] = set()
@@ -94,9 +97,8 @@ class Location(Member):
         effects = self._effects
         if len(topics) > 1 or effects.lines or effects.late_ms or not self.wires_stand_alone:
             self._take_inputs(now)
-        elif topics[0].startswith("line/"):
-            energy = self.receivers[topics[0]].value or "dead"
-            self.case.set_inputs(now, {topics[0].replace("/", " "): energy})
+        elif line := self._lines_in.get(topics[0]):
+            self.case.set_inputs(now, {line: self.receivers[topics[0]].value or "dead"})
         else:
             self.case.set_inputs(now, self._on_rails())
         self._show()
@@ -157,13 +159,14 @@ class Location(Member):
         self.case.set_inputs(now, self._inputs())
 
     def _show(self) -> None:
-        readings, changed = self.case.readings, self.case.changed
+        changed = self.case.changed
         if not changed.isdisjoint(self._outputs):
-            for topic, part in self._lines.items():
+            readings = self.case.readings
+            for topic, part in self._lines:
                 if part in changed:
                     self.feed(topic, readings[part])
-            if not changed.isdisjoint(self._view.values()):
-                self.feed(f"view/{self.name}", self._in_view())
+            if not changed.isdisjoint(self._in_sight):
+                self.feed(self._view_topic, self._in_view())
             if not changed.isdisjoint(self._codes):
                 self._receiving = {code for code in self._codes if readings[code] != "none"}
         self._unreported |= changed

@@ -90,7 +90,11 @@ class VirtualRunner:
                     due = process.actor.deadline
                     if due is not None and (process.wakes is None or due < process.wakes):
                         process.wakes = due = due if due > now else now
-                        self._at(due).append((process, None))
+                        if due in all_events:
+                            all_events[due].append((process, None))
+                        else:
+                            all_events[due] = [(process, None)]
+                            heappush(instants, due)
             finally:
                 del events[:taken]
             del all_events[heappop(instants)]

@@ -20,9 +20,11 @@ class Agenda:
 
     def set(self, name: str, time: int | None) -> None:
         due, heap = self._due, self._heap
+        if due.get(name) == time:
+            return
         if time is None:
-            due.pop(name, None)
-        elif due.get(name) != time:
+            del due[name]
+        else:
             due[name] = time
             heappush(heap, (time, name))
         if len(heap) > 2 * len(due) + _SPARE_ENTRIES:
