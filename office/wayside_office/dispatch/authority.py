@@ -125,15 +125,12 @@ class Authority:
         self.numbers: set[int] = set()
         """Of the sections that it holds any part of."""
         self.uses = {(section, "path") for section, _ in self.path}
-        """Each section that it has to do with, and how. They change far less often than `places`,
-        and are all that matters to a train that wants the whole of a section."""
-        self.places: set[tuple[Section, str, int, int]] = set()
-        """The parts of sections that it holds and will stand on, to the nearest `SAME_M`."""
+        """Each section that it has to do with, and how. They are all that matters to a train that
+        wants the whole of a section."""
         for use, parts in ("holds", self.holds), ("body", self.body):
-            for section, from_m, to_m in parts:
+            for section, _, _ in parts:
                 self.numbers.add(section.number)
                 self.uses.add((section, use))
-                self.places.add((section, use, int(from_m / SAME_M), int(to_m / SAME_M)))
 
     def _go_on(self, sections: Sections) -> None:
         diverges, been = taking(self.train.takes), set()

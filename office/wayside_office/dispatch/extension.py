@@ -15,9 +15,10 @@ in each other's face: by running toward each other, or by opening a switch. So o
 until the other has left that line or come to its limit, which it can always do.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import partial
 from heapq import heappop, heappush
 from itertools import pairwise
 from typing import NamedTuple
@@ -68,8 +69,8 @@ class ExtensionSearch:
     looked_at: set[int] = field(default_factory=set)
     """The numbers of the sections on which its outcome depends."""
     blockers: set[str] = field(default_factory=set)
-    in_part: set[int] = field(default_factory=set)
-    """Those of `looked_at` of which it wanted only a part."""
+    in_part: list[tuple[Callable[[], set[str]], set[str]]] = field(default_factory=list)
+    """Where it wanted only part of a section: how to ask who is in the way, and who was."""
     lined_up_on: set[Section] = field(default_factory=set)
     """Where it asked which trains are in line with this one."""
     met_open_line: bool = False
@@ -190,18 +191,17 @@ class ExtensionSearch:
         return None if any(map(_on_a_diamond, body)) else stop_m
 
     def _free(self, way: _Way, from_m: float, to_m: float) -> bool:
-        section, free = way.path[-1].section, True
+        section = way.path[-1].section
         self.looked_at.add(section.number)
         if section.enters:
             from_m = to_m
         elif section.leaves:
             to_m = 0
+        blockers = self._trains_in_the_way(way, from_m, to_m)
         if from_m > 0 or to_m < section.length_m:
-            self.in_part.add(section.number)
-        for other in self.sheet.holding(section):
-            if other is not self.authority and self._in_the_way(other, way, from_m, to_m):
-                self.blockers.add(other.train.name)
-                free = False
+            self.in_part.append((partial(self._trains_in_the_way, way, from_m, to_m), blockers))
+        self.blockers |= blockers
+        free = not blockers
         if section.open_line and self.manner is not Manner.HOPEFUL:
             disturbed = self._would_lose_signals(way, section.open_line)
             self.blockers |= disturbed
@@ -227,6 +227,13 @@ class ExtensionSearch:
         section = other.last.section
         short = section.bypassed and section.stop_m is None
         return short and not other.obstacle and self.manner is Manner.USUAL
+
+    def _trains_in_the_way(self, way: _Way, from_m: float, to_m: float) -> set[str]:
+        found, own = set(), self.authority.train.name
+        for other in self.sheet.holding(way.path[-1].section):
+            if other.train.name != own and self._in_the_way(other, way, from_m, to_m):
+                found.add(other.train.name)
+        return found
 
     def _in_the_way(self, other: Authority, way: _Way, from_m: float, to_m: float) -> bool:
         section = way.path[-1].section

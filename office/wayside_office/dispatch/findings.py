@@ -33,7 +33,7 @@ class SearchFindings:
             changes.same_presence(since, search.lined_up_on)
             and changes.same_uses(since, search.looked_at)
             and changes.same_uses(since, [section.number for section in search.lined_up_on])
-            and changes.same_places(since, search.in_part)
+            and all(ask() == answer for ask, answer in search.in_part)
         )
 
 

@@ -26,6 +26,7 @@ class CodeForecast:
             self._first_answers[circuits.codes[code.lever].kind].append((code, relays[0]))
         self._parts = set(self._parts_that_matter())
         self.readings: Readings = {}
+        self._in_hand: dict[str, list[LeverPosition]] = {}
 
     def _parts_that_matter(self) -> Iterator[str]:
         yield from (f"switch {name}" for name in self._circuits.switches)
@@ -41,15 +42,20 @@ class CodeForecast:
         the last, if they are known."""
         before, self.readings, parts = self.readings, readings, self._parts
         if changes is not None:
-            return not parts.isdisjoint(changes)
-        return before is not readings and any(
-            map(ne, map(before.get, parts), map(readings.get, parts))
-        )
+            matters = not parts.isdisjoint(changes)
+        else:
+            pairs = map(before.get, parts), map(readings.get, parts)
+            matters = before is not readings and any(map(ne, *pairs))
+        if matters:
+            self._in_hand.clear()
+        return matters
 
     def in_hand(self, kind: str) -> list[LeverPosition]:
         """The codes for one kind of lever that it has taken, and still holds."""
-        reading = self.readings.get
-        return [code for code, relay in self._first_answers[kind] if reading(relay) == "up"]
+        if kind not in self._in_hand:
+            answers, reading = self._first_answers[kind], self.readings.get
+            self._in_hand[kind] = [code for code, relay in answers if reading(relay) == "up"]
+        return self._in_hand[kind]
 
     def is_carried_out(self, code: LeverPosition) -> bool:
         return code in self._answers and self.readings.get(self._answers[code][-1]) == "up"

@@ -162,11 +162,12 @@ class Movements:
         self.all: list[Movement] = []
         """The nearest to its signal comes first."""
         self._trains: dict[str, tuple[Authority, Itinerary]] = {}
+        self._in_use: dict[str, str] | None = None
 
     def revise(self) -> None:
         """After a train there has changed on the sheet, or may have been lined another way."""
         sheet, before = self._sheet, self._trains
-        self.all, self._trains = [], {}
+        self.all, self._trains, self._in_use = [], {}, None
         for name, authority in sheet.holding_any(self._point.sections).items():
             _, itinerary = before.get(name, (None, None))
             if not (itinerary and itinerary.holds_for(authority)):
@@ -179,11 +180,12 @@ class Movements:
 
     def in_use(self) -> dict[str, str]:
         """How the switches must lie that trains have yet to clear, with no signal on the way."""
-        found: dict[str, str] = {}
-        for authority, itinerary in self._trains.values():
-            if authority.train.limit is not None:
-                found.update(itinerary.switches_in_use(authority))
-        return found
+        if self._in_use is None:
+            self._in_use = {}
+            for authority, itinerary in self._trains.values():
+                if authority.train.limit is not None:
+                    self._in_use.update(itinerary.switches_in_use(authority))
+        return self._in_use
 
 
 def _route(course: Course, from_m: float) -> tuple[list[tuple[Link, float]], float]:

@@ -70,6 +70,9 @@ class PlantOperator:
                 if again > now and not field.is_carried_out(code)
             }
         wanted = dict.fromkeys(self._wanted(now))
+        if not (wanted or self._sent or self._patience):
+            self.deadline = None
+            return []
         codes = [code for code in wanted if code not in self._sent and field.would_take(code)]
         for code in codes:
             self._sent = {each: at for each, at in self._sent.items() if each.lever != code.lever}
@@ -93,6 +96,9 @@ class PlantOperator:
         if dispatched and (fleeted := self.field.in_hand("fleet")):
             self._patience = {}
             yield from (LeverPosition(code.lever, "off") for code in fleeted)
+            return
+        if not asked and all(not 0 <= each.distance_m < LINE_AHEAD_M for each in dispatched):
+            self._turns, self._patience = {}, {}
             return
         queue = self._in_order(now, dispatched, asked)
         served, kept_waiting = self._served(queue, movements)

@@ -117,9 +117,8 @@ class Routing:
         positions: dict[str, str] = {}
         for location in sorted(self._to_look_at & self._reports.live.keys()):
             operator = self._operators[location]
-            positions |= {
-                f"{location}.{lever}": position for lever, position in operator.codes(now)
-            }
+            for lever, position in operator.codes(now):
+                positions[f"{location}.{lever}"] = position
             self._retries.set(location, operator.deadline)
             self._to_look_at.remove(location)
         return positions

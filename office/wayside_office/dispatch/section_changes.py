@@ -12,36 +12,27 @@ class SectionChanges:
         self.count = 0
         """Of revisions. Each question below is about the time since it had some value."""
         self._uses: dict[int, int] = defaultdict(int)
-        self._places: dict[int, int] = defaultdict(int)
         self._presence: dict[Section, int] = defaultdict(int)
 
     def note(self, before: Authority | None, after: Authority | None) -> None:
         self.count += 1
         if before and after and before.obstacle == after.obstacle:
-            uses, places = before.uses ^ after.uses, before.places ^ after.places
-            present = before.present ^ after.present
+            uses, present = before.uses ^ after.uses, before.present ^ after.present
             if before.head_section is not after.head_section:
                 present |= {before.head_section, after.head_section}
         else:
             both = [each for each in (before, after) if each]
             uses = {use for each in both for use in each.uses}
-            places = {place for each in both for place in each.places}
             present = {on for each in both for on in (*each.present, each.head_section)}
         for section, _ in uses:
             self._uses[section.number] = self.count
-        for section, _, _, _ in places:
-            self._places[section.number] = self.count
         for section in present:
             self._presence[section] = self.count
 
     def same_uses(self, since: int, numbers: Iterable[int]) -> bool:
         """Whether the same trains hold these sections, and will stand on them."""
-        return max(map(self._uses.__getitem__, numbers), default=0) <= since
-
-    def same_places(self, since: int, numbers: Iterable[int]) -> bool:
-        """Whether they hold the very same parts of them."""
-        return max(map(self._places.__getitem__, numbers), default=0) <= since
+        return max((0, *map(self._uses.__getitem__, numbers))) <= since
 
     def same_presence(self, since: int, sections: Iterable[Section]) -> bool:
         """Whether the same trains are on these, and have their heads on them, in this direction."""
-        return max(map(self._presence.__getitem__, sections), default=0) <= since
+        return max((0, *map(self._presence.__getitem__, sections))) <= since
