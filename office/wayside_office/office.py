@@ -9,7 +9,7 @@ from wayside.actor.messages import Boot, Message, earliest
 from wayside.actor.reports import Command, Report, pack
 from wayside.district.model import CONSOLE, OFFICE, TRAINS, District
 from wayside.line.frames import Rejected, following
-from wayside.trains.sheet import SHEET_TOPIC, unpack_entry
+from wayside.trains.sheet import SHEET_TOPIC, Entry, unpack_entry
 from wayside_office.dispatch.dispatcher import Dispatcher
 from wayside_office.dispatch.routing import Routing
 from wayside_office.dispatch.sheet import Revision, Sheet
@@ -53,9 +53,11 @@ class Office(Member):
         if message.topic == SHEET_TOPIC:
             if message.retained:
                 raise Rejected("retained")
-            if (changes := self.sheet.enter(unpack_entry(message.payload))) is not None:
+            content = message.content
+            entry = content if isinstance(content, Entry) else unpack_entry(message.payload)
+            if (changes := self.sheet.enter(entry)) is not None:
                 self._note(now, changes)
-        elif report := self.reports.hear(now, message):
+        elif report := self.reports.hear(now, message, message.content):
             if report.ground and report.name == TRAINS:
                 self._note(now, self.sheet.check(report.boot, report.ground))
                 return

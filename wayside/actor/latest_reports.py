@@ -36,13 +36,17 @@ class LatestReports:
         brief, self._missed = not (whole or self._missed), False
         return self._tokens.issue(now, brief=brief, changes=every_change)
 
-    def hear(self, now: int, message: Message) -> Report | None:
-        """The report, if it is news."""
+    def hear(self, now: int, message: Message, content: object = None) -> Report | None:
+        """The report, if it is news. It is decoded unless it is given as the `content`."""
         if message.retained:
             raise Rejected("retained")
         name = message.topic.partition("/")[2]
         last = self.live.get(name)
-        report = unpack_report(message.payload, self._limit, last)
+        report: Report | Brief
+        if isinstance(content, Report):
+            report = replace(content)
+        else:
+            report = unpack_report(message.payload, self._limit, last)
         if name != report.name or not (name in self._members or _is_keeper(name)):
             raise Rejected("foreign")
         try:

@@ -19,6 +19,8 @@ from collections.abc import Callable, Sequence
 from random import Random
 from typing import Any
 
+from msgspec.structs import replace
+
 from wayside.actor.messages import Boot, Message, earliest
 from wayside.actor.network_faults import NETWORK_FAULTS, NetworkLink
 from wayside.actor.reporter import Reporter
@@ -41,7 +43,7 @@ class Member:
     __slots__ = (
         *("_fed", "_handlers", "_limits", "_link", "_next_beat", "_next_lapse", "_now", "_out"),
         *("_stirred", "boot", "deadline", "faults", "name", "receivers", "tokens", "touched"),
-        "__dict__",
+        *("_gathered_due", "_watched_until", "reporter", "__dict__"),
     )
 
     fault_kinds: tuple[str, ...] = ()
@@ -138,11 +140,11 @@ class Member:
             if frame := feeder.frame():
                 self.send(topic, frame)
 
-    def send(self, topic: str, payload: bytes) -> None:
+    def send(self, topic: str, payload: bytes, content: object = None) -> None:
         if self._link.impaired:
             self._link.hold(self._now, Message(topic, payload), inbound=False)
         else:
-            self._out.append(Message(topic, payload))
+            self._out.append(Message(topic, payload, False, content))
 
     # The actor
 
@@ -157,7 +159,7 @@ class Member:
             self._catch_up(now)
         if message is not None:
             if link.impaired and message.topic not in self._unimpaired:
-                link.hold(now, message, inbound=True)
+                link.hold(now, replace(message, content=None), inbound=True)
             else:
                 self._receive(now, message)
         if link.impaired:
@@ -272,7 +274,8 @@ class Member:
         if topic in self._gathered:  # Its last value must not be lost, however brief it was.
             self._take_gathered(now)
         wire.hear(now, frame)
-        self._next_lapse = earliest(self._next_lapse, wire.expires)
+        if self._next_lapse is None or (wire.expires or 0) < self._next_lapse:
+            self._next_lapse = wire.expires
         self._stirred = True
         if self._gather_ms and topic.startswith("line/"):
             self._gathered[topic] = None
@@ -382,9 +385,9 @@ class Member:
         if self.touched and (now < self._watched_until or self.worth_reporting()):
             self.touched = False
             if self._revise_report(now):
-                self._send_report(self.reporter.news(now, self._link.impaired))
+                self._send_report(*self.reporter.news(now, self._link.impaired))
 
-    def _send_report(self, payload: bytes) -> None:
-        self.send(f"state/{self.name}", payload)
+    def _send_report(self, payload: bytes, report: Report | None = None) -> None:
+        self.send(f"state/{self.name}", payload, report)
         if self._link.impaired:
             self._out.append(Message(f"probe/{self.name}", payload))

@@ -18,6 +18,9 @@ class Message(Struct, frozen=True, gc=False):
     topic: str
     payload: bytes
     retained: bool = False
+    content: object = None
+    """Perhaps what the payload encodes, to spare a receiver in the same process from decoding it.
+    Nobody changes it. It is lost on a broker, and on a link that has a network fault."""
 
 
 class Actor(Protocol):

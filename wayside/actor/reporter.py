@@ -45,14 +45,18 @@ class Reporter:
         self._packed_readings = None
         return True
 
-    def news(self, now: int, impaired: bool) -> bytes:
+    def news(self, now: int, impaired: bool) -> tuple[bytes, Report | None]:
         """Of a new edition. Whoever misses a report of changes can use none until the next whole
-        one, so they are sent only where that is unlikely and saves much, or cannot happen."""
+        one, so they are sent only where that is unlikely and saves much, or cannot happen.
+
+        Gives the frame, and if that is a report of changes, the report too.
+        """
         assert self._latest
         many = len(self._latest.readings) > MANY_READINGS
         if self._changes is None or impaired or not (many or self._none_has_missed):
-            return self.whole(now)
-        return self._frame(now, readings={}, changes=self._changes)
+            return self.whole(now), None
+        report = self._stamped(now, readings={}, changes=self._changes)
+        return pack(report), report
 
     def whole(self, now: int, **fields: Any) -> bytes:
         """The latest edition. `fields` are those of an answer."""
@@ -62,7 +66,7 @@ class Reporter:
             if self._packed_readings is None:
                 self._packed_readings = Raw(encode_typed(self._latest.readings))
             fields["readings"] = self._packed_readings
-        return self._frame(now, **fields)
+        return pack(self._stamped(now, **fields))
 
     def brief(self, now: int, beat: Beat) -> bytes:
         self._seq = following(self._seq)
@@ -72,7 +76,7 @@ class Reporter:
             brief.rejected = self._rejections()
         return encode_typed(brief)
 
-    def _frame(self, now: int, **fields: Any) -> bytes:
+    def _stamped(self, now: int, **fields: Any) -> Report:
         assert self._latest
         report = replace(self._latest, **fields)
         self._seq = report.seq = following(self._seq)
@@ -82,7 +86,7 @@ class Reporter:
         report.process = self._boot.process
         if self._rejected:
             report.rejected = self._rejections()
-        return pack(report)
+        return report
 
     def _rejections(self) -> dict[str, int]:
         return {reason: count % MODULUS for reason, count in self._rejected.items()}

@@ -242,7 +242,8 @@ class TrainMover(Member):
             trains, gone = self._operator.news()
             if trains or gone or enter:
                 self._entries = following(self._entries)
-                self.send(SHEET_TOPIC, pack(Entry(self.boot.id, self._heading(trains), gone)))
+                entry = Entry(self.boot.id, self._heading(trains), gone)
+                self.send(SHEET_TOPIC, pack(entry), entry)
 
     def _feed_rails(self) -> None:
         railroad, plan, faulty = self.railroad, self.district.plan, self._faulty

@@ -10,6 +10,7 @@ from contextlib import suppress
 
 from msgspec import Struct
 from msgspec.msgpack import Decoder
+from msgspec.structs import replace
 
 from wayside.actor.reports import MAX_REPORT_BYTES, TrainMoverReport, TrainState, pack, unpack
 from wayside.district.model import TRAINS
@@ -46,7 +47,7 @@ class EntryPicker:
         self._entered: dict[str, object] = {}
 
     def news(self) -> tuple[list[TrainState], list[str]]:
-        """The trains to enter, and the names to strike off."""
+        """Copies of the trains to enter, and the names to strike off."""
         railroad = self._railroad
         trains: dict[str, TrainState] = {}
         gone = []
@@ -58,7 +59,7 @@ class EntryPicker:
             elif (standing := self._standing(running)) != self._entered.get(name):
                 self._entered[name] = standing
                 for train in self._company(running):
-                    trains[train.name] = train
+                    trains[train.name] = replace(train)
         railroad.woken.clear()
         return list(trains.values()), gone
 
