@@ -30,7 +30,8 @@ def await_ready(console: Console, members: set[str]) -> Script[None]:
                 raise Failure(f"nothing is heard on {', '.join(sorted(unheard()))}")
             raise Failure(f"{', '.join(sorted(members - live.keys()))} did not come up")
         # A member that has just started, or whose relays are still moving, must be asked.
-        if not (yield Wait(pause_ms, ready)):
+        # Once all are up, the last wires are about to be heard.
+        if not (yield Wait(pause_ms // 3 if all_up() else pause_ms, ready)):
             yield from console.roll_call(lambda: set() if ready() else members & live.keys())
 
 

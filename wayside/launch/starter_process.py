@@ -8,7 +8,6 @@ import traceback
 from contextlib import suppress
 from typing import IO, NoReturn, Self
 
-from wayside.launch import starter
 from wayside.live.stop_signals import signals_held
 
 BROKER_MODULES = ("wayside.live.broker",)
@@ -59,7 +58,9 @@ StarterProcess = subprocess.Popen[bytes] | ForkedStarter
 def _be_starter(modules: tuple[str, ...]) -> NoReturn:
     """It must never return into the command that forked it."""
     try:
-        starter.serve(modules)
+        from wayside.launch.starter import serve  # The launcher has no need of what this loads.
+
+        serve(modules)
     except BaseException:
         traceback.print_exc()
         os._exit(1)
