@@ -1,28 +1,35 @@
-"""`wayside verify`: the search of every state, with faults and races."""
+"""`wayside verify`: the proof, and the search of every state with faults and races."""
 
 import os
 import re
 import sys
-import time
+from collections.abc import Iterable
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 import click
 
 from wayside import units
+from wayside.cli.progress import ProgressLine
 from wayside.district.load import load_district
 from wayside.district.model import District
 from wayside.district.sources import library_districts, reference_to
 from wayside.errors import InputError, Place
+from wayside.proof.answers import Coverage
+from wayside.proof.report import describe_proof, describe_remainder
 from wayside.text import one_of, plain
 from wayside.verify.bounds import Bounds
 from wayside.verify.injected_faults import KINDS, USUAL
-from wayside.verify.report import describe, table
-from wayside.verify.results import Finding
+from wayside.verify.report import Keep, describe, table
+from wayside.verify.results import Finding, Verification
 from wayside.verify.verification import Progress, VerifyOptions, verify
 
 HEADING = "# Found by 'wayside verify'."
-LOG_EVERY_S = 10
-WIDTH = 79
+NO_SOLVER = (
+    "the proof needs the package python-sat, which is not installed. It has no wheel for some "
+    "computers; with a C++ compiler, 'pip install python-sat' builds it"
+)
 
 
 def _cores() -> int:
@@ -31,6 +38,7 @@ def _cores() -> int:
 
 @click.command("verify")
 @click.argument("references", metavar="DISTRICT...", nargs=-1)
+@click.option("--proof", "proof_alone", is_flag=True, help="Run the proof alone, with no search.")
 @click.option("--faults", is_flag=True, help="Search again under each single fault.")
 @click.option(
     "--only",
@@ -71,6 +79,7 @@ def _cores() -> int:
 )
 def verify_districts(
     references: tuple[str, ...],
+    proof_alone: bool,
     faults: bool,
     only: tuple[str, ...],
     at: tuple[str, ...],
@@ -82,7 +91,7 @@ def verify_districts(
     out: Path,
     tabulate: bool,
 ) -> None:
-    """Search every state of a district for a breach of the rules, and show the way to each."""
+    """Prove what can be proved of a district, search the rest, and show the way to each breach."""
     if not (references or tabulate):
         raise InputError("name a district to verify; 'wayside list' shows the library")
     named = (word.strip() for words in only for word in words.split(",") if word.strip())
@@ -91,46 +100,70 @@ def verify_districts(
     if bounds.pace_ms > 60_000:
         raise InputError("--pace is at most 60s")
     districts = [load_district(reference) for reference in references or library_districts()]
-    rows = []
+    if proof_alone and (kinds or faults or races or tabulate):
+        raise InputError(
+            "--faults, --only, --races and --table are for the search; leave out --proof"
+        )
+    if proof_alone and not _can_prove():
+        raise InputError(NO_SOLVER)
+    rows, clean = [], True
     for district in districts:
         places = [one_of(name, district.locations, "location", None) for name in at]
         request = VerifyOptions(bounds, kinds or USUAL * faults, places, races, jobs or _cores())
-        meter = _Meter(district.name)
-        try:
-            whole = verify(district, request, meter.show)
-        finally:
-            meter.clear()
-        rows.append((district, whole))
-        if not tabulate:
-            for line in describe(whole, request, _ScenarioWriter(district, out).keep):
-                click.echo(line)
+        if tabulate:
+            rows.append((district, _search(district, request)))
+        else:
+            clean &= _verify(district, request, _ScenarioWriter(district, out).keep, proof_alone)
     if tabulate:
         click.echo("\n".join(table(rows)))
     else:
-        sys.exit(0 if all(whole.clean for _, whole in rows) else 1)
+        sys.exit(0 if clean else 1)
 
 
-class _Meter:
-    """One line that is rewritten on a terminal, and otherwise a line now and then."""
+def _can_prove() -> bool:
+    try:
+        import_module("pysat.solvers")
+    except ImportError:
+        return False
+    return True
 
-    def __init__(self, name: str) -> None:
-        self._name, self._terminal = name, sys.stderr.isatty()
-        self._began = self._shown = time.monotonic()
 
-    def show(self, progress: Progress) -> None:
-        now = time.monotonic()
-        if now - self._shown >= (0.2 if self._terminal else LOG_EVERY_S):
-            self._shown = now
-            line = (
-                f"{self._name}: {progress.done:,} of {progress.total:,} {progress.doing} done, "
-                f"{progress.states:,} states, {now - self._began:.0f} s"
-            ) + f", {progress.wrong_side:,} wrong-side" * bool(progress.wrong_side)
-            line = line[-WIDTH:].ljust(WIDTH) if self._terminal else line
-            click.echo(f"\r{line}" if self._terminal else line, err=True, nl=not self._terminal)
+def _verify(district: District, request: VerifyOptions, keep: Keep, proof_alone: bool) -> bool:
+    """Says whether all is well. A refutation that needs a fault counts only if faults were asked
+    about, as they are by the proof alone."""
+    proof, clean = None, True
+    if _can_prove():
+        from wayside.proof.prover import prove
 
-    def clear(self) -> None:
-        if self._terminal:
-            click.echo(f"\r{'':{WIDTH}}\r", err=True, nl=False)
+        with ProgressLine(district.name) as line:
+            proof = prove(district, request.at, request.processes, line.show)
+        _say(describe_proof(proof, keep, search_follows=not proof_alone))
+        with_faults = proof_alone or request.kinds
+        clean = not any(with_faults or how is not Coverage.BROKEN for _, how in proof.refuted)
+    else:
+        click.echo(f"{district.name}: {NO_SOLVER}. The search follows.")
+    if proof_alone:
+        return clean
+    whole = _search(district, request)
+    _say(describe(whole, request, keep))
+    _say(describe_remainder(proof, whole))
+    return clean and whole.clean
+
+
+def _say(lines: Iterable[str]) -> None:
+    for line in lines:
+        click.echo(line)
+
+
+def _search(district: District, request: VerifyOptions) -> Verification:
+    with ProgressLine(district.name) as line:
+        return verify(district, request, partial(_show, line))
+
+
+def _show(line: ProgressLine, progress: Progress) -> None:
+    done = f"{progress.done:,} of {progress.total:,} {progress.doing} done"
+    wrong = f"{progress.wrong_side:,} wrong-side" * bool(progress.wrong_side)
+    line.show(f"{done}, {progress.states:,} states", wrong)
 
 
 class _ScenarioWriter:

@@ -36,13 +36,6 @@ class Goal:
     names: tuple[str, ...]
     """Of its signal, its two signals or its switch. For a rule of the user's own, its text."""
 
-    @property
-    def subject(self) -> str:
-        if self.rule == "never":
-            return f"never {self.names[0]}"
-        kind = "switch" if self.rule == "locking" else "signals" if self.names[1:] else "signal"
-        return f"{kind} {' and '.join(self.names)}"
-
 
 class Breaches:
     """Whether each goal is broken, in the state that some formulas describe. Besides the parts of
@@ -79,6 +72,19 @@ class Breaches:
         return {"occupied": self._occupied, "misplaced": self._misplaced}.get(
             goal.rule, self._approach
         )(mast)
+
+    def locations(self, goal: Goal) -> set[str]:
+        """Those whose signals, switches and track circuits the goal speaks of."""
+        district, name = self._district, goal.names[0]
+        if goal.rule == "never":
+            return {at for rule in district.never if rule.text == name for at, _, _ in rule.claims}
+        if goal.rule != "locking":
+            return {district.graph.mast_of[each].location for each in goal.names}
+        tracks = (
+            district.plan.tracks[each] for cell in self.cells_at(name) for each in cell.tracks
+        )
+        parts = (district.plan.switches[name], *tracks, *self.masts_over(name))
+        return {part.location for part in parts}
 
     def could_arise(self, goal: Goal) -> int:
         """Whether the switches lie so that the goal asks anything of the circuits."""

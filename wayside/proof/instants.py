@@ -1,11 +1,13 @@
 """Goals that are to hold at every instant, and not only at rest: no conflicting proceed aspects,
 and no switch that moves under a train or a proceed aspect."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
+from functools import cached_property
 
 from wayside.district.model import District
 from wayside.proof.goals import POSITIONS, Goal
 from wayside.proof.induction import Effort, Induction, OutOfEffort
+from wayside.proof.invariant import cubes_of, rules_out
 from wayside.proof.logic import not_
 from wayside.proof.machines import STANDING, Machines
 from wayside.proof.timed import TimedModel
@@ -26,7 +28,33 @@ class InstantProof:
         self.model = TimedModel(Machines(district), cell_map, locations)
         self.bad = {goal: self._ways_to_break(goal) for goal in goals}
         self.model.complete()
-        self.induction = Induction(self.model, from_rest)
+        self._from_rest = from_rest
+
+    @cached_property
+    def induction(self) -> Induction:
+        return Induction(self.model, self._from_rest)
+
+    def outline(self) -> Hashable:
+        """All that a proof goes by, with no names. It must be asked for before any is begun."""
+        model = self.model
+        timers = tuple(
+            (
+                timer.ms,
+                model.running(timer),
+                *(model.pending[s] for s in shifts if s.delay is timer),
+            )
+            for machine, _, _ in model.machines_latched()
+            for shifts in [machine.shifts]
+            for timer in machine.timers
+        )
+        bad = tuple(map(tuple, self.bad.values()))
+        return tuple(model.logic.gates), tuple(model.next.items()), timers, bad, self._from_rest
+
+    def confirm(self, goals: Iterable[Goal]) -> None:
+        """Check again that what has been proved does rule these goals' bad states out."""
+        cubes = cubes_of(self.model, self.induction.proved)
+        if not rules_out(self.model, cubes, (bad for goal in goals for bad in self.bad[goal])):
+            raise AssertionError("a proof for every instant does not stand up to its check")
 
     def proves(self, goal: Goal, effort: Effort) -> bool:
         try:

@@ -40,7 +40,7 @@ class Lead:
 
 
 def leads_at_rest(model: RestModel, solver: SatSolver, goal: Goal, damaged: bool) -> Iterator[Lead]:
-    """The solver must already require `model.at_rest`. If `damaged`, each lead has a minimal set of
+    """The solver must already require all of `model.at_rest`. If `damaged`, each lead has a minimal set of
     breaks that statements can make, and the smallest sets come first."""
     broken = model.breaches.broken(goal)
     for breaks in _break_sets(model, solver, broken) if damaged else [()]:

@@ -79,9 +79,13 @@ class Machine:
         return Machine(self.readings, [replace(shift, delay=None) for shift in self.shifts])
 
     @cached_property
-    def usual_timers(self) -> list[Timer]:
+    def timers(self) -> list[Timer]:
         timers = (*self.deadlines, *(shift.delay for shift in self.shifts))
-        return [timer for timer in dict.fromkeys(timers) if timer and timer.usual]
+        return [timer for timer in dict.fromkeys(timers) if timer]
+
+    @cached_property
+    def usual_timers(self) -> list[Timer]:
+        return [timer for timer in self.timers if timer.usual]
 
 
 def driven_parts(circuits: Circuits) -> Iterator[str]:

@@ -6,7 +6,6 @@ It may take in others too: a stick relay is up in it, though nothing may ever pi
 """
 
 from collections.abc import Iterator
-from functools import cached_property
 
 from wayside.circuit.mechanisms import Arm
 from wayside.circuit.model import FLASHING, FULL, MOVING, POLARITY, Circuits, RelaySpec
@@ -14,7 +13,7 @@ from wayside.district.model import District
 from wayside.proof.breaks import Break
 from wayside.proof.formulas import Devices, Formulas
 from wayside.proof.goals import Breaches
-from wayside.proof.logic import FALSE, TRUE, Cases, Logic, not_
+from wayside.proof.logic import FALSE, Cases, Logic, not_
 from wayside.safety.cells import CellMap
 
 _FROM_OUTSIDE = {
@@ -74,15 +73,11 @@ class RestModel:
         assert isinstance(arm, Arm)
         return arm
 
-    @cached_property
-    def at_rest(self) -> list[int]:
-        """What is true of every state of rest."""
-        found = []
-        for location, circuits in self._district.locations.items():
-            # A dead location's relays are of no account, and need not be able to rest.
-            dead = not_(self.formulas.alive(location))
-            found += [self.logic.or_(dead, each) for each in self._at(location, circuits)]
-        return [each for each in found if each != TRUE]
+    def at_rest(self, location: str) -> Iterator[int]:
+        """What is true of it in every state of rest. A dead location's relays are of no account."""
+        dead = not_(self.formulas.alive(location))
+        for fact in self._at(location, self._district.locations[location]):
+            yield self.logic.or_(dead, fact)
 
     def _at(self, location: str, circuits: Circuits) -> Iterator[int]:
         logic, formulas = self.logic, self.formulas

@@ -6,6 +6,8 @@ from pysat.solvers import Minisat22
 
 from wayside.proof.logic import Logic
 
+_CONFLICTS_AT_A_TIME = 20_000
+
 
 class SatSolver:
     def __init__(self, logic: Logic, meet: Callable[[int], None] = lambda variable: None) -> None:
@@ -61,7 +63,11 @@ class SatSolver:
         return self.solve([*map(self.number, literals)])
 
     def solve(self, numbers: Sequence[int]) -> bool:
-        return bool(self._solver.solve(numbers))
+        answer: bool | None = None
+        while answer is None:  # It comes back now and then, so that Ctrl-C is heard.
+            self._solver.conf_budget(_CONFLICTS_AT_A_TIME)
+            answer = self._solver.solve_limited(numbers, expect_interrupt=True)
+        return answer
 
     def core(self) -> Iterable[int]:
         """After a no, enough of the numbers asked about to make it so."""

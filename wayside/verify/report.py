@@ -35,12 +35,13 @@ _SHORT = {
 }
 
 
-def _count(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'s' * (number != 1)}"
+def count_of(number: int, thing: str) -> str:
+    plural = "es" if thing.endswith("ch") else "s"
+    return f"{number:,} {thing}{plural * (number != 1)}"
 
 
-def _finding(finding: Finding, path: str) -> Iterator[str]:
-    yield f"{_count(finding.moves, 'move')}{', with a reversal' * finding.reverses}: {path}"
+def way_to(finding: Finding, path: str) -> Iterator[str]:
+    yield f"{count_of(finding.moves, 'move')}{', with a reversal' * finding.reverses}: {path}"
     if finding.fails:
         yield "Its scenario does not play back:"
         yield indent(finding.fails, "  ")
@@ -51,7 +52,7 @@ def _listed(findings: Sequence[Finding], keep: Keep) -> Iterator[str]:
         label = "UNSAFE" if finding.unsafe else "race" if finding.rule == "race" else "nuisance"
         yield f"{label:<10} {finding.text} [{finding.rule}]"
         path = keep(finding, f"{finding.rule} {finding.subject}")
-        yield indent("\n".join(_finding(finding, path)), " " * 11)
+        yield indent("\n".join(way_to(finding, path)), " " * 11)
 
 
 def _verdict(verdict: Verdict, keep: Keep) -> Iterator[str]:
@@ -62,15 +63,15 @@ def _verdict(verdict: Verdict, keep: Keep) -> Iterator[str]:
         path = keep(finding, f"{verdict.fault.replace('/', 'back ')} {finding.rule}")
         label = "nuisance: " * (severity(finding.rule) == "nuisance")
         text = f"{label}{finding.text} [{finding.rule}]"
-        yield indent("\n".join([text, *_finding(finding, path)]), " " * 11)
+        yield indent("\n".join([text, *way_to(finding, path)]), " " * 11)
 
 
 def describe(whole: Verification, request: VerifyOptions, keep: Keep) -> Iterator[str]:
     bounds = request.bounds
     states = sum(part.states for part in whole.parts)
     yield (
-        f"{whole.district}: {_count(states, 'state')} in {_count(len(whole.parts), 'part')}, with "
-        f"up to {_count(bounds.trains, 'train')} in either direction, reversals, and a pace of "
+        f"{whole.district}: {count_of(states, 'state')} in {count_of(len(whole.parts), 'part')}, with "
+        f"up to {count_of(bounds.trains, 'train')} in either direction, reversals, and a pace of "
         f"{show_time(bounds.pace_ms)}"
     )
     if whole.shared:
@@ -80,7 +81,7 @@ def describe(whole: Verification, request: VerifyOptions, keep: Keep) -> Iterato
         )
         yield (
             f"A pair with more than {PAIR_CELLS} track circuits, and a track with the signals out "
-            f"of it, get {_count(bounds.fewer_trains, 'train')}."
+            f"of it, get {count_of(bounds.fewer_trains, 'train')}."
         )
     if whole.timers_in_step:
         yield "A move that starts a time release while another is part run is judged, not followed."
@@ -95,14 +96,14 @@ def describe(whole: Verification, request: VerifyOptions, keep: Keep) -> Iterato
 
 def _summary(whole: Verification, request: VerifyOptions) -> Iterator[str]:
     unsafe = sum(finding.unsafe for finding in whole.findings)
-    yield f"With no fault: {unsafe} unsafe, {_count(len(whole.findings) - unsafe, 'nuisance')}."
+    yield f"With no fault: {unsafe} unsafe, {count_of(len(whole.findings) - unsafe, 'nuisance')}."
     if whole.verdicts:
         sides = Counter({"fail-safe": 0, "wrong-side": 0})
         sides.update(verdict.side for verdict in whole.verdicts)
         counts = ", ".join(f"{number:,} {side}" for side, number in sides.items())
-        yield f"{_count(len(whole.verdicts), 'single fault')}: {counts}."
+        yield f"{count_of(len(whole.verdicts), 'single fault')}: {counts}."
     if whole.races is not None:
-        yield f"{_count(len(whole.races), 'race')}."
+        yield f"{count_of(len(whole.races), 'race')}."
     if whole.complete:
         where = f", in the parts at {' and '.join(request.at)}" * bool(request.at)
         yield f"Every state within these bounds was searched{where}."
