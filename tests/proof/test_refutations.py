@@ -11,9 +11,8 @@ from wayside.proof import refuter
 from wayside.proof.breaks import statement_for
 from wayside.proof.goals import Goal
 from wayside.proof.leads import Lead, leads_at_rest
+from wayside.proof.prover import RestProof
 from wayside.proof.refuter import Refuter, TrialCounts
-from wayside.proof.rest import RestModel
-from wayside.proof.solver import SatSolver
 from wayside.safety.cells import CellMap
 from wayside.sim.replay import Replay, replay
 
@@ -23,11 +22,9 @@ SWITCH_5 = Goal("locking", ("5",))
 
 
 def leads(district, goal, damaged):
-    model = RestModel(district, CellMap(district.graph))
-    solver = SatSolver(model.logic)
-    for each in model.at_rest:
-        solver.require(each)
-    return list(leads_at_rest(model, solver, goal, damaged))
+    rest = RestProof(district, CellMap(district.graph))
+    rest.run()
+    return list(leads_at_rest(rest.model, rest.solver, goal, damaged))
 
 
 def refuted(district, lead):

@@ -83,8 +83,8 @@ class Breaches:
         tracks = (
             district.plan.tracks[each] for cell in self.cells_at(name) for each in cell.tracks
         )
-        parts = (district.plan.switches[name], *tracks, *self.masts_over(name))
-        return {part.location for part in parts}
+        at = {track.location for track in tracks} | {m.location for m in self.masts_over(name)}
+        return at | {district.plan.switches[name].location}
 
     def could_arise(self, goal: Goal) -> int:
         """Whether the switches lie so that the goal asks anything of the circuits."""

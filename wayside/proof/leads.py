@@ -40,8 +40,8 @@ class Lead:
 
 
 def leads_at_rest(model: RestModel, solver: SatSolver, goal: Goal, damaged: bool) -> Iterator[Lead]:
-    """The solver must already require all of `model.at_rest`. If `damaged`, each lead has a minimal set of
-    breaks that statements can make, and the smallest sets come first."""
+    """The solver must already require the model to be at rest. If `damaged`, each lead has a
+    minimal set of breaks that statements can make, and the smallest sets come first."""
     broken = model.breaches.broken(goal)
     for breaks in _break_sets(model, solver, broken) if damaged else [()]:
         whole = [not_(has) for each, has in model.breaks.items() if each not in breaks]

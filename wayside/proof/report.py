@@ -68,7 +68,8 @@ def describe_proof(proof: Proof, keep: Keep, search_follows: bool) -> Iterator[s
         names = ", ".join(proof.never_proceed)
         yield f"No state of rest has these signals at proceed, so any rule is true of them: {names}"
     if not search_follows:
-        yield f"{count_of(len(proof.refuted), 'refutation')}. Without --proof, a search looks further."
+        refutations = count_of(len(proof.refuted), "refutation")
+        yield f"{refutations}. Without --proof, a search goes on into what is unknown."
 
 
 def _proved(proof: Proof, rule: str, goals: Sequence[Goal]) -> Iterator[str]:

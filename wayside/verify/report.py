@@ -68,9 +68,9 @@ def _verdict(verdict: Verdict, keep: Keep) -> Iterator[str]:
 
 def describe(whole: Verification, request: VerifyOptions, keep: Keep) -> Iterator[str]:
     bounds = request.bounds
-    states = sum(part.states for part in whole.parts)
+    states = count_of(sum(part.states for part in whole.parts), "state")
     yield (
-        f"{whole.district}: {count_of(states, 'state')} in {count_of(len(whole.parts), 'part')}, with "
+        f"{whole.district}: {states} in {count_of(len(whole.parts), 'part')}, with "
         f"up to {count_of(bounds.trains, 'train')} in either direction, reversals, and a pace of "
         f"{show_time(bounds.pace_ms)}"
     )
@@ -96,7 +96,8 @@ def describe(whole: Verification, request: VerifyOptions, keep: Keep) -> Iterato
 
 def _summary(whole: Verification, request: VerifyOptions) -> Iterator[str]:
     unsafe = sum(finding.unsafe for finding in whole.findings)
-    yield f"With no fault: {unsafe} unsafe, {count_of(len(whole.findings) - unsafe, 'nuisance')}."
+    nuisances = count_of(len(whole.findings) - unsafe, "nuisance")
+    yield f"With no fault: {unsafe} unsafe, {nuisances}."
     if whole.verdicts:
         sides = Counter({"fail-safe": 0, "wrong-side": 0})
         sides.update(verdict.side for verdict in whole.verdicts)

@@ -40,7 +40,7 @@ class Homes:
 
     def lock_ms(self, home: DesignedSignal) -> int:
         """The lock check relay waits until every stick of the route, and then each lock relay,
-        must have dropped. One that is down may otherwise be left from the last route, and rising."""
+        must have dropped. One that is down may else be left from the last route, and rising."""
         sticks = max(len(route.steps) + 1 for route in self._blocks.routes[home])
         return ceil((STICK_DROPS_MS * sticks + LOCK_DROPS_MS) / 100) * 100
 
