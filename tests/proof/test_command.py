@@ -1,0 +1,143 @@
+"""`wayside verify` with its proof, as a user runs it, and what it says of small circuits."""
+
+import os
+import re
+
+import pytest
+
+from tests.support.one_signal import BLOCK, SOUND, district
+from tests.support.processes import wayside
+from tests.support.virtual import library
+from wayside.proof.answers import Coverage
+from wayside.proof.goals import Goal
+from wayside.proof.instants import InstantProof
+from wayside.proof.prover import prove
+from wayside.proof.report import describe_proof
+from wayside.safety.cells import CellMap
+from wayside.safety.rules import UNSAFE
+
+ANSWERS = ("proved", "REFUTED", "searched within bounds", "unknown")
+OCCUPIED = Goal("occupied", ("1",))
+BY_PICKING_UP = "relay 1HR\nrelay STOP\nB - /1TR - (STOP) - N\nB - /STOP - (1HR) - N\n"
+
+
+def answers(said):
+    """For each rule, the answers that it gets. No line may read as two."""
+    found = {}
+    for line in said.splitlines():
+        if match := re.match(f"({'|'.join(ANSWERS)}) +([a-z-]+)", line):
+            assert [word for word in ANSWERS if word.lower() in line.lower()] == [match[1]]
+            found.setdefault(match[2], []).append(match[1])
+    return found
+
+
+def written(folder, own):
+    (folder / "own").mkdir()
+    for name, text in own.files.items():
+        (folder / "own" / name).write_text(text)
+    return "own"
+
+
+def said_of(own):
+    return "\n".join(describe_proof(prove(own), lambda finding, name: name, search_follows=False))
+
+
+def test_the_proof_alone_answers_for_every_rule_and_does_not_search(tmp_path):
+    said = wayside("verify", "crossing-stick", "--proof", cwd=tmp_path)
+    assert "proved   occupied: 4 of 4 signals, at rest, whatever is open or dead\n" in said
+    assert "proved   conflict: 6 of 6 pairs, at every instant, with relay times within 20%" in said
+    assert answers(said).keys() == UNSAFE.keys() - {"never"}
+    assert answers(said)["headblock"] == ["unknown"]
+    assert ("states" in said, list(tmp_path.iterdir())) == (False, [])
+
+
+def test_the_search_answers_for_what_the_proof_leaves(tmp_path):
+    found = answers(wayside("verify", "apb-whitehorn-stick", cwd=tmp_path, code=1))
+    assert found["occupied"] == ["proved", "searched within bounds"]
+    assert found["headblock"] == ["REFUTED"]
+    found = answers(wayside("verify", "apb-walker", "--max-states", "9", cwd=tmp_path, code=1))
+    assert (found["occupied"], found["headblock"]) == (["proved", "unknown"], ["unknown"])
+
+
+def test_a_refutation_is_a_scenario_and_one_that_needs_a_fault_fails_only_if_faults_are_asked_about(
+    tmp_path,
+):
+    own = written(tmp_path, district(BLOCK, BY_PICKING_UP))
+    said = wayside("verify", own, "--proof", cwd=tmp_path, code=1)
+    assert answers(said)["occupied"] == ["proved", "REFUTED", "unknown"]
+    assert "1 of 1 signal, at rest, with nothing broken" in said
+    assert "with a train in 1T, at rest, with something open or dead" in said
+    assert "1 passed, 0 failed" in wayside("test", "findings", cwd=tmp_path)
+    assert "REFUTED" in wayside("verify", own, cwd=tmp_path)
+    assert "REFUTED" in wayside("verify", own, "--only", "lamp", cwd=tmp_path, code=1)
+
+
+@pytest.mark.parametrize("option", ["--faults", "--races", "--table", "--only=lamp"])
+def test_the_options_of_the_search_are_refused_with_the_proof_alone(option, tmp_path):
+    said = wayside("verify", "apb-walker", "--proof", option, cwd=tmp_path, code=2)
+    assert "are for the search; leave out --proof" in said
+
+
+def test_without_the_solver_it_says_what_is_missing_and_searches(tmp_path, monkeypatch):
+    (tmp_path / "pysat.py").write_text("raise ImportError")
+    monkeypatch.setenv(
+        "PYTHONPATH", os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])
+    )
+    said = wayside("verify", "callon-miller", cwd=tmp_path)
+    assert "the proof needs the package python-sat" in said
+    assert {each for found in answers(said).values() for each in found} == {
+        "searched within bounds"
+    }
+    assert "python-sat" in wayside("verify", "callon-miller", "--proof", cwd=tmp_path, code=2)
+
+
+def test_at_keeps_to_the_goals_of_one_location():
+    goals = prove(library("apb-walker"), at=["C"]).goals
+    at_c = {mast.name for mast in library("apb-walker").graph.masts if mast.location == "C"}
+    assert {goal.names[0] for goal in goals} == at_c
+
+
+def test_a_state_that_only_the_formula_has_is_no_refutation():
+    """Nothing can pick this stick up, and the proof for every instant shows that."""
+    proof = prove(
+        district(BLOCK, "relay 1HR\nrelay S\nB - S - (S) - N\nB - [ 1TR | S ] - (1HR) - N\n")
+    )
+    assert (proof.refuted, proof.proved[Coverage.BROKEN]) == ({}, set())
+    assert proof.unknown(Coverage.SOUND) + proof.unknown(Coverage.BROKEN) == [OCCUPIED]
+
+
+def test_a_rule_of_ones_own_that_rests_on_history_is_proved_from_power_up():
+    sticks = "relay S\nrelay U\nlever 1\nB - [ lever 1 reverse | U ] - (U) - N\nB - [ U | S ] - (S) - N\n"
+    own = district(BLOCK, SOUND + sticks, top='never = ["relay S up, relay U down"]')
+    proof, goal = prove(own), Goal("never", ("relay S up, relay U down",))
+    assert goal in proof.proved[Coverage.SOUND]
+    assert proof.refuted.keys() == {(goal, Coverage.BROKEN)}
+
+
+def test_nothing_is_proved_of_circuits_that_cannot_rest():
+    said = said_of(district(BLOCK, SOUND + "relay Z\nB - /Z - (Z) - N\n"))
+    assert "no state of rest" in said
+    assert {each for found in answers(said).values() for each in found} == {"unknown"}
+
+
+def test_a_signal_that_can_never_clear_is_pointed_out():
+    said = said_of(
+        district(BLOCK, "relay 1HR\nrelay P\nB - /1TR - (P) - N\nB - 1TR - P - (1HR) - N\n")
+    )
+    assert "No state of rest has these signals at proceed, so any rule is true of them: 1" in said
+    assert "No state of rest" not in said_of(district(BLOCK, SOUND))
+
+
+def test_plants_share_a_proof_only_if_their_wiring_and_times_are_the_same():
+    def outline(circuit):
+        own = district(BLOCK, circuit)
+        return InstantProof(own, CellMap(own.graph), ["A"], [OCCUPIED]).outline()
+
+    plain = SOUND + "relay P\nB - 1TR - (P) - N\n"
+    others = (
+        ("relay P", "relay P release 0.2s"),
+        ("relay P", "relay P pick-up 0.3s"),
+        ("1TR - (P)", "/1TR - (P)"),
+    )
+    assert outline(plain) == outline(plain.replace("P", "Q"))
+    assert len({outline(plain), *(outline(plain.replace(*each)) for each in others)}) == 4
