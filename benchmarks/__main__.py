@@ -20,6 +20,7 @@ BENCHMARKS: dict[str, tuple[str, tuple[str, ...]]] = {
     "day": ("virtual:day_rows", ()),
     "scaling": ("virtual:scaling_rows", ()),
     "verify": ("searching:rows", ()),
+    "proof": ("proving:rows", ()),
     "design": ("designing:rows", ()),
     "loading": ("loading:rows", ()),
     "hop": ("hop:rows", ("changes",)),

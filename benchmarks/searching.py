@@ -1,4 +1,4 @@
-"""How long `wayside verify` takes, as a command, on the historic districts and valley."""
+"""How long `wayside verify` takes, with its proof, as a command, on the historic districts and valley."""
 
 import subprocess
 import sys
@@ -23,7 +23,7 @@ def _verify(name: str) -> tuple[float, str]:
         seconds = perf_counter() - began
     if "Every state within these bounds was searched" not in said:
         raise RuntimeError(f"the search of {name} did not finish:\n{said}")
-    return seconds, said.split()[1]
+    return seconds, said.partition(" states in ")[0].split()[-1]
 
 
 def rows() -> Iterator[Row]:

@@ -103,7 +103,7 @@ def test_abc_agrees_on_every_instant(name, location, unaided, tmp_path):
     )
 
 
-@pytest.mark.parametrize(("name", "location"), [("crossing-stick", "X"), ("oval", "CP-1")])
+@pytest.mark.parametrize(("name", "location"), [("crossing-stick", "X"), ("valley", "Diamond")])
 def test_signals_can_clear_from_power_up_once_the_races_are_settled(name, location, tmp_path):
     proof, _ = _proof_for_every_instant(district := library(name), location)
     model, samples = proof.model, proof.induction.samples

@@ -1,10 +1,12 @@
 """The timed model can do all that the engine does, with relay times anywhere within 20%."""
 
+from contextlib import nullcontext
 from math import inf
 from random import Random
 
 import pytest
 
+from tests.support.one_signal import BLOCK, district
 from tests.support.virtual import library
 from wayside.circuit.engine import RelayCase
 from wayside.circuit.model import kind_of
@@ -106,12 +108,11 @@ class Follower:
         self.since = {delay: self.since.get(delay, self.now) for delay in running}
 
 
-def _run(name, location, seed, paces, moves=60):
+def _run(district, location, seed, paces, moves):
     """Works the location at random, often while its relays are still moving."""
-    district = library(name)
     circuits, follower = district.locations[location], Follower(district, location, seed)
     random, case, now, bound = follower.random, RelayCase(circuits), 0, {}
-    case.set_pace({relay: random.choice(paces) for relay in circuits.relays})
+    case.set_pace({relay: paces(random, relay) for relay in circuits.relays})
     case.restore(case.save(0), case._damage, {})
     step = case._step
 
@@ -143,6 +144,7 @@ def _run(name, location, seed, paces, moves=60):
     return follower
 
 
+PACES = (0.8, 0.8, 0.93, 1.1, 1.2, 1.2)
 PLACES = [
     ("valley", "Dale-W"),
     ("crossing-polar", "X"),
@@ -157,11 +159,20 @@ PLACES = [
 @pytest.mark.parametrize(("name", "location"), PLACES)
 def test_the_model_follows_the_engine_step_by_step(name, location):
     moves = 12 if name == "oval" else 40
-    follower = _run(name, location, 1, (0.8, 0.8, 0.93, 1.1, 1.2, 1.2), moves)
+    follower = _run(library(name), location, 1, lambda random, _: random.choice(PACES), moves)
     assert follower.steps > 100
     assert len(follower.races.settled) > 10
 
 
-def test_it_cannot_follow_relays_that_are_further_out_than_that():
-    with pytest.raises(CannotFollow):
-        _run("valley", "Dale-W", 1, (0.6, 1.5))
+CHAIN = """relay 1HR\nrelay P\nrelay S pick-up 380ms
+B - 1TR - (1HR) - N\nB - 1HR - (P) - N\nB - /1TR - (S) - N
+"""
+"""With S as quick as it may be, 1HR and then P drop before it picks up, but only just."""
+
+
+@pytest.mark.parametrize(
+    ("slow", "fast", "follows"), [(1.2, 0.8, True), (1.6, 0.8, False), (1.2, 0.6, False)]
+)
+def test_it_follows_a_close_race_only_within_the_tolerance(slow, fast, follows):
+    with nullcontext() if follows else pytest.raises(CannotFollow):
+        _run(district(BLOCK, CHAIN), "A", 2, lambda _, relay: fast if relay == "S" else slow, 40)

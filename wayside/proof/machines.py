@@ -119,7 +119,7 @@ class Machines:
                     "door": lambda *_: _anything(
                         part, ("unknown", "closed", "open"), ["unknown", "open"]
                     ),
-                    "hand": lambda *_: _anything(part, [*circuits.levers]),
+                    "hand": lambda *_: _anything(part, ["", *circuits.levers]),
                     "line": lambda *_: _anything(part, sorted(POLARITY), ["dead"]),
                 }[kind](part, name)
             self._made[part] = made
@@ -184,7 +184,7 @@ class Machines:
         def free(start: str, end: str) -> Condition:
             def condition(formulas: Formulas) -> int:
                 # Two levers cannot be taken hold of at one instant, and so slip past their locking.
-                needs = [formulas.reads(location, "hand on levers", name)] * bool(circuits.lockings)
+                needs = [formulas.reads(location, "hand", name)] if circuits.lockings else []
                 if circuits.loads_of(f"lock {name}") and name not in circuits.switch_locks:
                     needs.append(formulas.reads(location, f"lock {name}", "released"))
                 for rule in circuits.lockings:
