@@ -88,7 +88,8 @@ class Guesses:
         both = ([], context)[: 1 + bool(context)]
         self._kept = [each for each in self._split(parent)[1] if obstacle.true(each)]
         options = chain(
-            *(chain(self._timed(own, given), self._plain(aged + pairs, given)) for given in both),
+            *(self._timed(own, given) for given in both),
+            *(self._plain(aged + pairs, given) for given in both),
             *(self._plain(self._repairs(relays), given) for given in both),
             *(self._timed(races, given) for given in both),
             self._timed(crossed, context),

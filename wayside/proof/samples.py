@@ -25,6 +25,7 @@ FIRST_STARTS, LATER_STARTS = 64, 8
 
 State = Collection[int]
 """The latches that are true."""
+_Question = tuple[frozenset[int], RelayRace | None]
 
 
 class Batch:
@@ -93,6 +94,9 @@ class Samples:
         self._runs = Runs(model, self._random, RUNS)
         self._batches: list[Batch] = []
         self._waiting: list[State] = []
+        self._reached: set[_Question] = set()
+        self._missed_by: dict[_Question, int] = {}
+        """How many of the batches are known to have no such state."""
         self._good = []
         for machine, now, _ in model.machines_latched():
             self._good += [not_(now[state]) for state in machine.amiss]
@@ -101,8 +105,14 @@ class Samples:
         self._run([(), *islice(self._states_of_rest(), FIRST_STARTS - 1)], FIRST_STEPS)
 
     def reach(self, cube: Iterable[int], race: RelayRace | None = None) -> bool:
-        literals = tuple(cube)
-        return any(batch.within(literals, race) for batch in self._batches)
+        literals = frozenset(cube)
+        if (key := (literals, race)) not in self._reached:
+            unseen = self._batches[self._missed_by.get(key, 0) :]
+            if not any(batch.within(literals, race) for batch in unseen):
+                self._missed_by[key] = len(self._batches) - len(self._waiting)
+                return False
+            self._reached.add(key)
+        return True
 
     def lately_reach(self, cube: Collection[int]) -> bool:
         """Whether the last state that was added is in the cube, or a run that began with it."""
