@@ -7,7 +7,7 @@ That is how signal engineers argue, and it leaves few enough guesses to try them
 subject is a last resort.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, combinations, product
 from typing import NamedTuple
@@ -43,9 +43,15 @@ class Guesses:
         self._undone_in: dict[Cube, list[Mapping[Part, set[str]]]] = defaultdict(list)
         self._kept: list[int] = []
         self._switches: dict[Part, list[Part]] = {}
+        self._deadlines_of: dict[int, list[Timer]] = {}
+        self._in_proved, self._in_failed = Counter[int](), Counter[int]()
+
+    def note_proved(self, guess: Cube) -> None:
+        self._in_proved.update(guess)
 
     def give_up(self, guess: Cube, obstacle: Obstacle) -> None:
         self.failed.add(guess)
+        self._in_failed.update(guess)
         subjects = frozenset(self._split(guess)[0])
         undone: list[Mapping[Part, set[str]]] = [self._model.states_in(obstacle.cube)]
         for pair in combinations(self._split(obstacle.cube)[0], 2):
@@ -73,9 +79,8 @@ class Guesses:
             (race, subject) for race, _ in races for subject in parent.intersection(subjects)
         )
         relays = [each for each in subjects if each not in self._races.delay_at]
-        # Safe circuits mostly say that two relays are not both up.
         pairs = [(), *combinations(relays, 1), *combinations(relays, 2)]
-        pairs.sort(key=lambda pair: sum(not self._deadlines(each) for each in pair))
+        pairs.sort(key=self._doubt)
         aged: list[tuple[int, ...]] = [
             (age, each)
             for age in subjects
@@ -89,13 +94,21 @@ class Guesses:
         self._kept = [each for each in self._split(parent)[1] if obstacle.true(each)]
         options = chain(
             *(self._timed(own, given) for given in both),
-            *(self._plain(aged + pairs, given) for given in both),
+            self._plain(aged + pairs, context),
             *(self._plain(self._repairs(relays), given) for given in both),
             *(self._timed(races, given) for given in both),
             self._timed(crossed, context),
             self._plain(self._threes(relays), context),
         )
         return next((guess for guess in options if guess not in self.failed), None)
+
+    def _doubt(self, subjects: Sequence[int]) -> tuple[int, float]:
+        """Safe circuits mostly say that two relays are not both up. And a relay that has served in
+        one proof is apt to serve in the next, where one that has misled is apt to mislead."""
+        return (
+            sum(not self._deadlines(each) for each in subjects),
+            sum((1 + self._in_failed[each]) / (1 + self._in_proved[each]) for each in subjects),
+        )
 
     def _repairs(self, subjects: Sequence[int]) -> Iterator[tuple[int, ...]]:
         """Pairs that have failed, each with a third subject that was not so where it failed."""
@@ -114,7 +127,7 @@ class Guesses:
 
     def _plain(self, choices: Iterable[Sequence[int]], context: Sequence[int]) -> Iterator[Cube]:
         for chosen in choices:
-            if not self._samples.reach([*chosen, *context]):
+            if self._may_hold(frozenset([*chosen, *context])):
                 yield self._least(chosen, context)
 
     def _timed(
@@ -122,7 +135,13 @@ class Guesses:
     ) -> Iterator[Cube]:
         for race, subject in races:
             if race.begins_ms > 0 and not self._samples.reach([subject, *context], race):
-                yield self._least((subject, self._races.watch(race)), context)
+                chosen = subject, self._races.watch(race)
+                if not self._samples.rest_in([*chosen, *context]):
+                    yield self._least(chosen, context)
+
+    def _may_hold(self, guess: Cube) -> bool:
+        """The samples miss most ways of lining many switches, and the states of rest miss none."""
+        return not (self._samples.reach(guess) or self._samples.rest_in(guess))
 
     def _least(self, chosen: Sequence[int], context: Sequence[int]) -> Cube:
         """With as little context as the samples allow."""
@@ -131,7 +150,7 @@ class Guesses:
         for literal in (each for each in context if each not in kept):
             others = guess - {literal}
             wider = (others, *(others | {each} for each in self._implied(literal)))
-            guess = next((each for each in wider if not self._samples.reach(each)), guess)
+            guess = next(filter(self._may_hold, wider), guess)
         return guess
 
     def _split(self, cube: Cube) -> tuple[list[int], list[int]]:
@@ -166,8 +185,12 @@ class Guesses:
         """The usual ones by which a machine comes to the state that this says it is not in."""
         if (part := self._model.owner.get(subject & ~1)) is None:
             return []
-        machine, now, _ = self._model.latched(part)
-        return [each for each in machine.deadlines if each.usual and now[each.end] == not_(subject)]
+        if subject not in self._deadlines_of:
+            machine, now, _ = self._model.latched(part)
+            self._deadlines_of[subject] = [
+                each for each in machine.deadlines if each.usual and now[each.end] == not_(subject)
+            ]
+        return self._deadlines_of[subject]
 
     def _is_slow(self, subject: int) -> bool:
         return any(timer.ms > _QUICK_MS for timer in self._deadlines(subject))

@@ -4,8 +4,13 @@ It looks for some cubes such that the model starts in none of them, no step lead
 outside them all, and every bad state is in one. The solver is asked for a bad state, or a step into
 a cube, that the cubes so far allow. A new guess then removes that obstacle. If none will, the cube
 is given up, and whatever rested on it is tried again with other guesses.
+
+A false guess can rest on any number of others, each of which takes time to fail. So a guess is *put
+off* once a few that it rested on have been given up. If that leaves no way to go on, the work
+begins again with twice the patience.
 """
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 
@@ -17,6 +22,8 @@ from wayside.proof.timed import TimedModel
 
 _BAD: Cube = frozenset()
 """Stands for the bad states, among the cubes that are to be ruled out."""
+
+FIRST_PATIENCE = 2
 
 
 class OutOfEffort(Exception):
@@ -50,24 +57,47 @@ class Induction:
         """The guesses that stand, each with the number that switches it on."""
         self._rests_on: dict[Cube, list[Cube]] = {}
         """For each that no step leads into, the other guesses that this takes."""
+        self._setbacks = Counter[Cube]()
+        """For each guess, how many that it rested on have been given up or put off."""
+        self._patience = FIRST_PATIENCE
         self.proved: list[Cube] = []
 
     def rules_out(self, bad: int, effort: Effort) -> bool:
         self._rests_on.pop(_BAD, None)
-        needed = None
-        while needed is None:
-            needed = [] if self.samples.reach([bad]) else self._close(bad, effort)
+        self._begin(FIRST_PATIENCE)
+        while not (needed := self._close(bad, effort)):
+            stuck = needed is not None
+            if self.samples.reach([bad]) or (
+                stuck and not any(map(self._is_put_off, self._setbacks))
+            ):
+                return False
+            if stuck or self._is_put_off(_BAD):
+                self._begin(2 * self._patience)
         for cube in needed[1:]:
             self._solver.add([self._flags.pop(cube)])
             del self._rests_on[cube]
             self.proved.append(cube)
+            self._guesses.note_proved(cube)
         for cube, others in self._rests_on.items():
             self._rests_on[cube] = [each for each in others if each in self._flags]
-        return bool(needed)
+        return True
+
+    def _begin(self, patience: int) -> None:
+        self._guesses.failed.difference_update(self._setbacks)
+        self._setbacks.clear()
+        self._patience = patience
+
+    def _is_put_off(self, cube: Cube) -> bool:
+        return self._setbacks[cube] > self._patience
 
     def _close(self, bad: int, effort: Effort) -> list[Cube] | None:
         """The cubes that rule out the bad states; no cubes, if none will; and None if a guess has
         been given up on the way."""
+        if self.samples.reach([bad]):
+            return []
+        # A guess that was made for one that is gone would stand in the way of better ones.
+        wanted = set(self._rests_on).union(*self._rests_on.values())
+        self._drop([each for each in self._flags if each not in wanted])
         needed, seen = [_BAD], {_BAD}
         for cube in needed:
             if cube not in self._rests_on:
@@ -120,10 +150,7 @@ class Induction:
             if not solver.solve([*map(solver.number, literals), *reversed(self._flags.values())]):
                 return None
             obstacle = self._obstacle(literals)
-            while guess := self._guesses.against(obstacle, parent):
-                if not self.samples.add_rest_in(guess):
-                    break
-            else:
+            if not (guess := self._guesses.against(obstacle, parent)):
                 return obstacle
             for watch in guess & self.races.race_at.keys():
                 for variable in self.races.settle(self.races.race_at[watch]):
@@ -140,14 +167,23 @@ class Induction:
             gone += (
                 each for each in self._flags if each != cube and self.samples.lately_reach(each)
             )
-        self._drop(gone)
+        lost = [cube]
+        for each in lost:
+            for parent, others in self._rests_on.items():
+                if each in others and parent not in lost and parent not in gone:
+                    self._setbacks[parent] += 1
+                    if parent and self._is_put_off(parent):
+                        self._guesses.failed.add(parent)
+                        lost.append(parent)
+        self._drop(gone + lost[1:])
 
     def _drop(self, gone: Collection[Cube]) -> None:
         for cube in gone:
             self._solver.add([-self._flags.pop(cube)])
             self._rests_on.pop(cube, None)
+        lost = set(gone)
         for cube in [
-            each for each, others in self._rests_on.items() if set(gone).intersection(others)
+            each for each, others in self._rests_on.items() if not lost.isdisjoint(others)
         ]:
             del self._rests_on[cube]
 

@@ -19,9 +19,11 @@ from wayside.proof.runs import Runs, evaluate, steps_of
 from wayside.proof.solver import SatSolver
 from wayside.proof.timed import TimedModel
 
-RUNS = 1024
+RUNS = 4096
 FIRST_STEPS, LATER_STEPS = 64, 24
 FIRST_STARTS, LATER_STARTS = 64, 8
+MOST_LITERALS = 4
+"""Samples that miss a cube of so few literals have a gap that is worth the time to fill."""
 
 State = Collection[int]
 """The latches that are true."""
@@ -97,6 +99,7 @@ class Samples:
         self._reached: set[_Question] = set()
         self._missed_by: dict[_Question, int] = {}
         """How many of the batches are known to have no such state."""
+        self._at_rest: dict[frozenset[int], bool] = {}
         self._good = []
         for machine, now, _ in model.machines_latched():
             self._good += [not_(now[state]) for state in machine.amiss]
@@ -125,17 +128,19 @@ class Samples:
                 return [each for each in self._model.next if batch.where(each) >> last & 1]
         return None
 
-    def add_rest_in(self, cube: Collection[int]) -> bool:
-        """Add a state of rest in which these literals are true, if there is one."""
-        model, rest = self._model, self._rest
-        if (
-            not rest
-            or any(each & ~1 not in model.owner for each in cube)
-            or not rest.allows(*sorted(cube))
-        ):
-            return False
-        self.add([*filter(self._in_good_order(rest, sorted(cube)), model.owner)])
-        return True
+    def rest_in(self, cube: Collection[int]) -> bool:
+        """Whether some state of rest is in the cube, once each delay that it speaks of is over.
+        That state may be added to the samples."""
+        model, rest, ended = self._model, self._rest, []
+        for literal in sorted(cube):
+            race = self._races.race_at.get(literal)
+            delay = race.delay if race else self._races.delay_at.get(literal)
+            ended.append(model.latched(delay.part).now[delay.end] if delay else literal)
+        if (key := frozenset(ended)) not in self._at_rest:
+            self._at_rest[key] = rest is not None and rest.allows(*ended)
+            if rest and self._at_rest[key] and len(key) <= MOST_LITERALS and not self.reach(key):
+                self.add([*filter(self._in_good_order(rest, ended), model.owner)])
+        return self._at_rest[key]
 
     def add(self, state: State) -> None:
         self._waiting.append(state)
