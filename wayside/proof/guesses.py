@@ -23,6 +23,7 @@ Cube = frozenset[int]
 _SUBJECTS = ("relay", "polar", "arm", "selector")
 MOST_CAUSES = 8
 """Of the states in which a pair has failed, so many are remembered."""
+_GREAT_DOUBT = 10_000
 _QUICK_MS = 150
 """The deadline of an ordinary relay is less."""
 
@@ -80,7 +81,8 @@ class Guesses:
         )
         relays = [each for each in subjects if each not in self._races.delay_at]
         pairs = [(), *combinations(relays, 1), *combinations(relays, 2)]
-        pairs.sort(key=self._doubt)
+        doubt = {each: self._doubt(each) for each in relays}
+        pairs.sort(key=lambda pair: sum(map(doubt.__getitem__, pair)))
         aged: list[tuple[int, ...]] = [
             (age, each)
             for age in subjects
@@ -102,13 +104,11 @@ class Guesses:
         )
         return next((guess for guess in options if guess not in self.failed), None)
 
-    def _doubt(self, subjects: Sequence[int]) -> tuple[int, float]:
+    def _doubt(self, subject: int) -> float:
         """Safe circuits mostly say that two relays are not both up. And a relay that has served in
         one proof is apt to serve in the next, where one that has misled is apt to mislead."""
-        return (
-            sum(not self._deadlines(each) for each in subjects),
-            sum((1 + self._in_failed[each]) / (1 + self._in_proved[each]) for each in subjects),
-        )
+        record = (1 + self._in_failed[subject]) / (1 + self._in_proved[subject])
+        return record if self._deadlines(subject) else record + _GREAT_DOUBT
 
     def _repairs(self, subjects: Sequence[int]) -> Iterator[tuple[int, ...]]:
         """Pairs that have failed, each with a third subject that was not so where it failed."""
