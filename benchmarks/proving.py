@@ -13,7 +13,8 @@ from wayside.collector import collection_paused
 from wayside.district.load import load_district
 from wayside.district.model import District
 from wayside.proof.answers import Coverage
-from wayside.proof.prover import RestProof, do_instant_job, instant_jobs
+from wayside.proof.prover import do_instant_job, instant_jobs
+from wayside.proof.rest_proof import RestProof
 from wayside.safety.cells import CellMap
 
 VALLEY_S, DESIGNED_S, INTERLOCKING_S = 5, 60, 60

@@ -1,4 +1,4 @@
-"""How long `wayside verify` takes, with its proof, as a command, on the historic districts and valley."""
+"""How long `wayside verify` takes, proof and search, on the historic districts and valley."""
 
 import subprocess
 import sys

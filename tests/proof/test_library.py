@@ -79,6 +79,7 @@ def test_abc_agrees_on_the_states_of_rest(name, tmp_path):
         assert (breaks(sound - always), breaks(sound, not_(model.damaged))) == (True, False)
     if left := {*proof.goals} - sound:
         assert breaks(left, not_(model.damaged))
+    assert all(rest.solver.allows(model.breaches.shows(m, PROCEED)) for m in district.graph.masts)
     clears = model.breaches.shows(district.graph.masts[0], PROCEED)
     assert abc_finds_true(tmp_path, logic, logic.and_(rests, clears))
 

@@ -11,8 +11,8 @@ from wayside.proof import refuter
 from wayside.proof.breaks import statement_for
 from wayside.proof.goals import Goal
 from wayside.proof.leads import Lead, leads_at_rest
-from wayside.proof.prover import RestProof
 from wayside.proof.refuter import Refuter, TrialCounts
+from wayside.proof.rest_proof import RestProof
 from wayside.safety.cells import CellMap
 from wayside.sim.replay import Replay, replay
 

@@ -2,6 +2,8 @@
 
 import subprocess
 
+from tests.support.processes import tool
+
 
 def _packed(number):
     found = bytearray()
@@ -38,7 +40,11 @@ def aiger(logic, outputs, latches=()):
 def abc_finds_true(folder, logic, literal, latches=()):
     """Whether the literal can be true: in any state, or in one that these latches can come to."""
     (folder / "model.aig").write_bytes(aiger(logic, [literal], latches))
-    command = ["berkeley-abc", "-q", f"read model.aig; strash; {'pdr' if latches else 'iprove'}"]
+    command = [
+        tool("berkeley-abc"),
+        "-q",
+        f"read model.aig; strash; {'pdr' if latches else 'iprove'}",
+    ]
     said = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout
     words = said.split()
     no = "UNSATISFIABLE" in words or "Property proved" in said

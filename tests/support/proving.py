@@ -4,7 +4,8 @@ from functools import cache
 
 from tests.support.virtual import library
 from wayside.proof.logic import Valuation
-from wayside.proof.prover import RestProof, instant_jobs, prove
+from wayside.proof.prover import instant_jobs, prove
+from wayside.proof.rest_proof import RestProof
 from wayside.safety.cells import CellMap
 
 

@@ -5,7 +5,6 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, 
 from functools import partial
 from typing import NamedTuple
 
-from wayside.aspects import PROCEED
 from wayside.collector import collection_paused
 from wayside.district.model import District
 from wayside.pool import shared_out
@@ -14,10 +13,8 @@ from wayside.proof.goals import Breaches, Goal
 from wayside.proof.induction import Effort
 from wayside.proof.instants import InstantProof
 from wayside.proof.leads import Lead, leads_at_rest
-from wayside.proof.logic import not_
 from wayside.proof.refuter import Refuter
-from wayside.proof.rest import RestModel
-from wayside.proof.solver import SatSolver
+from wayside.proof.rest_proof import RestProof, Tell
 from wayside.safety.cells import CellMap
 
 EFFORT = 3000
@@ -28,55 +25,6 @@ After so many leads of one rule and coverage have come to nothing, the others ar
 MOST_JOINT_RELAYS = 120
 """Several locations are taken together, for every instant, only if they have no more."""
 _KILLED = "a proof was killed, perhaps for want of memory; lower --jobs"
-
-Tell = Callable[[str], None]
-
-
-class RestProof:
-    def __init__(self, district: District, cell_map: CellMap) -> None:
-        self.model = model = RestModel(district, cell_map)
-        self.solver, self._district = SatSolver(model.logic), district
-
-    def run(self, at: Collection[str] = (), tell: Tell = lambda text: None) -> Proof:
-        """If some locations are given, only the goals that concern those."""
-        model, solver, proof = self.model, self.solver, Proof(self._district.name)
-        for done, location in enumerate(self._district.locations):
-            tell(f"{done:,} of {len(self._district.locations):,} locations put into formulas")
-            for fact in model.at_rest(location):
-                solver.require(fact)
-        linings, sound = SatSolver(model.logic), not_(model.damaged)
-        proof.goals = [
-            goal
-            for goal in model.breaches.goals()
-            if linings.allows(model.breaches.could_arise(goal))
-            and not (at and model.breaches.locations(goal).isdisjoint(at))
-        ]
-        proof.asked[Coverage.BROKEN], proof.asked[Coverage.SOUND] = {*proof.goals}, {*proof.goals}
-        proof.rests = solver.allows(sound)
-        for done, goal in enumerate(proof.goals if proof.rests else ()):
-            tell(f"{done:,} of {len(proof.goals):,} goals tried at rest")
-            if not solver.allows(broken := model.breaches.broken(goal)):
-                proof.proved[Coverage.BROKEN].add(goal)
-            if goal in proof.proved[Coverage.BROKEN] or not solver.allows(broken, sound):
-                proof.proved[Coverage.SOUND].add(goal)
-        proof.never_proceed = self._never_proceed(tell) if proof.rests else []
-        return proof
-
-    def _never_proceed(self, tell: Tell) -> list[str]:
-        """Each question asks for many signals at once, as an answer costs as much for one."""
-        solver, masts = self.solver, self._district.graph.masts
-        left = {solver.number(self.model.breaches.shows(mast, PROCEED)): mast for mast in masts}
-        sound, never = solver.number(not_(self.model.damaged)), set[int]()
-        while asked := [each for each in left if each not in never]:
-            tell(f"{len(masts) - len(asked):,} of {len(masts):,} signals shown to clear")
-            while not solver.solve([sound, *asked]):
-                core = set(solver.core()) - {sound}
-                never |= core if len(core) == 1 else set()
-                asked.remove(next(each for each in reversed(asked) if each in core))
-            for each in asked:
-                del left[each]
-        shows = self.model.breaches.shows
-        return [mast.name for mast in masts if solver.number(shows(mast, PROCEED)) in never]
 
 
 class InstantJob(NamedTuple):
@@ -99,8 +47,7 @@ def prove(
         return proof
     refuting = _Refuting(proof, Refuter(district, cell_map), tell)
     for coverage in (Coverage.SOUND, Coverage.BROKEN):
-        damaged = coverage is Coverage.BROKEN
-        refuting.follow(coverage, partial(leads_at_rest, rest.model, rest.solver, damaged=damaged))
+        refuting.follow(coverage, partial(_leads, rest, coverage))
     jobs = list(instant_jobs(district, rest.model.breaches, proof))
     for goal in _at_every_instant(district, cell_map, jobs, processes, tell):
         proof.proved[Coverage.INSTANT].add(goal)
@@ -108,6 +55,10 @@ def prove(
     tried = {goal for job in jobs for goal in job.goals}
     refuting.follow(Coverage.INSTANT, lambda goal: [Lead(goal, False)] * (goal in tried))
     return proof
+
+
+def _leads(rest: RestProof, coverage: Coverage, goal: Goal) -> Iterator[Lead]:
+    return leads_at_rest(rest.model, rest.solver, goal, coverage is Coverage.BROKEN)
 
 
 def instant_jobs(district: District, breaches: Breaches, proof: Proof) -> Iterator[InstantJob]:
