@@ -10,7 +10,7 @@ from wayside.district.load import load_district
 
 TUTORIAL = Path(__file__).parents[2] / "docs" / "tutorial.md"
 LIVE = ("up", "do", "status", "watch")
-PROGRESS = re.compile(r"(?m)^.* searches done, .*\n")
+PROGRESS = re.compile(r"(?m)^creek: .* of .*, \d+ s\n")
 """What `verify` adds on a slow machine."""
 
 

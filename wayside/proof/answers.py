@@ -23,6 +23,8 @@ class Proof:
     proved: dict[Coverage, set[Goal]] = field(default_factory=lambda: {c: set() for c in Coverage})
     refuted: dict[tuple[Goal, Coverage], Finding] = field(default_factory=dict)
     """Each has been played in the simulator. A goal is refuted under one coverage at the most."""
+    apart: set[Goal] = field(default_factory=set)
+    """The goals that concern several locations."""
     rests: bool = True
     """Whether the district has any state of rest. If not, nothing is claimed."""
     never_proceed: list[str] = field(default_factory=list)

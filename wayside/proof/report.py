@@ -38,7 +38,7 @@ _REFUTED_WHEN = {
 
 
 def _line(answer: str, rule: str, text: str) -> str:
-    return f"{answer:<8} {rule}{': ' * bool(text)}{text}"
+    return f"{answer:<7}  {rule}{': ' * bool(text)}{text}"
 
 
 def _named(goals: Sequence[Goal]) -> str:
@@ -97,7 +97,8 @@ def _open(proof: Proof, rule: str, coverage: Coverage, answer: str) -> Iterator[
             if coverage is Coverage.BROKEN
             else coverage.value
         )
-        yield _line(answer, rule, f"{_share(unknown, goals)}, {when}: {_named(unknown)}")
+        apart = " (between locations)" * (rule == "conflict" and proof.apart >= {*unknown})
+        yield _line(answer, rule, f"{_share(unknown, goals)}, {when}{apart}: {_named(unknown)}")
 
 
 def describe_remainder(proof: Proof | None, search: Verification) -> Iterator[str]:

@@ -48,6 +48,7 @@ class RestProof:
                 continue
             if SatSolver(self.model.logic).allows(breaches.could_arise(goal)):
                 proof.goals.append(goal)
+                proof.apart.update([goal] * (len(locations) > 1))
                 goals[min(locations.intersection(at) or locations)].append(goal)
         done = 0
         for group in self._groups(at):

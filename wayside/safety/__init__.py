@@ -2,8 +2,8 @@
 
 The rules say what signals and switches must never do. They look only at what can be seen from the
 track side, and know nothing of relays, so a circuit cannot vouch for itself. `wayside.verify` puts
-every state of a search to them, and `wayside.soak` puts a running railroad to them. This package
-imports neither.
+every state of a search to them, `wayside.soak` a running railroad, and `wayside.proof` each
+refutation. This package imports none of those.
 
 Relays know where a train is only by track circuit. So `cells.py` groups the graph's edges into
 *cells*, within which a train can move with no relay or signal the wiser. A *lane* is a cell in one
