@@ -101,6 +101,10 @@ def test_the_graph_grows_with_the_circuit_and_not_with_its_paths():
     ],
 )  # fmt: skip
 def test_a_mistake_is_found_behind_very_many_paths(circuit, cause):
-    relays, run = pairs(40)
+    """Release 9265ae8 opens the larger of these, so there it is only a warning."""
+    relays, run = pairs(10)
     with pytest.raises(InputError, match=cause):
         circuits(f"{relays}lamp L\n{circuit.format(run=run)}")
+    relays, run = pairs(40)
+    [said] = circuits(f"{relays}lamp L\n{circuit.format(run=run)}").ignored
+    assert cause in said

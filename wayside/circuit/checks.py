@@ -1,6 +1,7 @@
 """What can be seen to be wrong with a location's circuits before they are powered.
 
 Listing the paths is the quickest way for a small network. One that has many is given a path graph.
+A mistake that only the graph can find is a warning, as stored districts that have one must open.
 """
 
 from collections.abc import Iterator, Sequence
@@ -9,7 +10,7 @@ from contextlib import suppress
 from wayside.circuit.model import Circuits, Load, Network, Source, kind_of, name_of
 from wayside.circuit.path_graph import PathGraph, TooManyPaths
 from wayside.circuit.paths import Edge, Search
-from wayside.errors import Problems
+from wayside.errors import Place, Problems, warning
 
 LISTING_STEPS = 300
 
@@ -18,9 +19,20 @@ def check_circuits(circuits: Circuits) -> None:
     problems = Problems()
     _each_load_once(circuits, problems)
     for network in circuits.networks:
-        _no_short(network, problems)
-        _every_load_reachable(network, problems)
+        for through_loads, mistakes in ((False, _short), (True, _loads_never_fed)):
+            for cause, place in mistakes(network):
+                if _is_listed(network, through_loads):
+                    problems.add(cause, place)
+                else:
+                    circuits.ignored.append(warning(cause, place))
     problems.raise_any()
+
+
+def _is_listed(network: Network, through_loads: bool) -> bool:
+    """Whether listing paths shows a mistake: by finding a short, or by coming to its end."""
+    search = Search(network, through_loads)
+    found = sum(1 for _ in search.paths())
+    return not search.cut_short if through_loads else found > 0
 
 
 def _each_load_once(circuits: Circuits, problems: Problems) -> None:
@@ -60,11 +72,11 @@ def _shorts(network: Network) -> Iterator[tuple[Source, Sequence[Edge]]]:
                 yield source, path
 
 
-def _no_short(network: Network, problems: Problems) -> None:
+def _short(network: Network) -> Iterator[tuple[str, Place]]:
     for source, path in _shorts(network):
         closed = [edge.label for edge in path if edge.part and not isinstance(edge, Load)]
         way = f"through {' - '.join(closed)}" if closed else "by a plain wire"
-        problems.add(
+        yield (
             f"short circuit from {source.ends[0]} to {source.ends[1]} {way}; put a load in "
             "that path, or a contact that is open whenever the others are closed",
             next((edge.place for edge in path if edge.part), network.place),
@@ -72,7 +84,7 @@ def _no_short(network: Network, problems: Problems) -> None:
         return
 
 
-def _every_load_reachable(network: Network, problems: Problems) -> None:
+def _loads_never_fed(network: Network) -> Iterator[tuple[str, Place]]:
     unreached = set(network.loads)
     search = Search(network, through_loads=True, steps=LISTING_STEPS)
     for _, path in search.paths():
@@ -97,7 +109,7 @@ def _every_load_reachable(network: Network, problems: Problems) -> None:
     )
     for load in network.loads:
         if load in unreached:
-            problems.add(
+            yield (
                 f"{load.part} can never get energy; {advice}, over contacts that can all be "
                 "closed at once",
                 load.place,

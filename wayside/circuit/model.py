@@ -289,7 +289,7 @@ class Circuits:
     networks: list[Network] = field(default_factory=list)
     written: Sequence[Written] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
-    """A warning for each value that a later one has taken the place of."""
+    """A warning for each value that a later one has replaced, and each mistake that is let by."""
 
     @property
     def locks(self) -> list[str]:
