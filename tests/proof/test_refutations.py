@@ -7,11 +7,10 @@ import pytest
 from tests.support import one_signal
 from tests.support.bridging import bridged, contacts_of
 from tests.support.virtual import altered, library
-from wayside.proof import refuter
 from wayside.proof.breaks import statement_for
 from wayside.proof.goals import Goal
 from wayside.proof.leads import Lead, leads_at_rest
-from wayside.proof.refuter import Refuter, TrialCounts
+from wayside.proof.refuter import Refuter
 from wayside.proof.rest_proof import RestProof
 from wayside.safety.cells import CellMap
 from wayside.sim.replay import Replay, replay
@@ -259,18 +258,6 @@ def test_two_call_ons_that_conflict_for_an_instant():
     statements = refuted(district, Lead(Goal("conflict", ("2R", "2L")), at_rest=False))
     assert statements[-1] == "expect signal 2R restricting, signal 2L restricting, switch 1 normal"
     assert replay(library("oval"), statements).statements_left == 0
-
-
-def test_hints_alone_lead_to_the_breach_and_those_not_needed_are_dropped(monkeypatch):
-    monkeypatch.setattr(refuter, "NEAR_TRIALS", TrialCounts(0, 0, 0, 0, 0))
-    district = oval("1NWPR in 1NWCR")
-    assert refuted(district, Lead(SWITCH_1, at_rest=False)) is None
-    hints = ("code 4F on", "code 1 reverse", "code 2 right", "code 1 normal", "no statement")
-    lead = Lead(SWITCH_1, False, actions=hints, fast=(("CP-1", "4LAS"),))
-    said = " ".join(actions(refuted(district, lead)))
-    assert "1 normal" in said
-    assert "4F" not in said
-    assert "4LAS" not in said
 
 
 def test_traffic_locking_holds_against_a_state_that_cannot_be_reached():

@@ -30,13 +30,8 @@ class Lead:
     that is timing, and a switch in its stroke, count as rest."""
     breaks: tuple[Break, ...] = ()
     wanted: Wanted = field(default_factory=dict)
-    """By location and part, the readings that the solver's bad state needed. This and all that
-    follows are hints, which may be empty or incomplete."""
-    actions: tuple[str, ...] = ()
-    """Statements, in the order in which the solver's way made them."""
-    slow: tuple[tuple[str, str], ...] = ()
-    """The location and name of each relay that this way needed slow."""
-    fast: tuple[tuple[str, str], ...] = ()
+    """By location and part, the readings that the solver's bad state needed. They are hints,
+    which may be empty or incomplete."""
 
 
 def leads_at_rest(model: RestModel, solver: SatSolver, goal: Goal, damaged: bool) -> Iterator[Lead]:

@@ -8,8 +8,7 @@ at a time, for as long as that narrows the miss.
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator
-from itertools import pairwise, product, takewhile
-from random import Random
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from wayside.proof.evidence import FAR_MS, Factor
@@ -33,8 +32,6 @@ FINEST_MS = 20
 NARROW_MS = 400
 """A miss by less than this is worth trying with other relay times."""
 NUDGES_MS = (-160, -80, -40, -20, 20, 40, 80, 160)
-SCATTER_MS = 8000
-"""The longest random gap. Half of them are under an eighth of this."""
 
 RelayPaces = dict[tuple[str, str], str]
 
@@ -45,11 +42,10 @@ class MovePair(NamedTuple):
     way: TimedWay
     first: TimedMove
     second: TimedMove = ()
-    then: TimedWay = ()
 
     def at(self, gap_ms: int, paces: TimedMove = ()) -> TimedWay:
         both = overlapped(self.first, gap_ms, self.second)
-        return *self.way, *filter(None, [paces]), both, *self.then
+        return *self.way, *filter(None, [paces]), both
 
 
 class OverlapSearch:
@@ -137,27 +133,11 @@ class OverlapSearch:
             self._misses[course] = margin_ms, pair, gap_ms
         return course
 
-    def scatter(self, way: TimedWay, until: int) -> Iterator[Candidate]:
-        """Run the last few moves together, with gaps from a seeded random sequence."""
-        effort, random = self._effort, Random(0).random
-        movable = len([*takewhile(_overlaps, reversed(way))])
-        for _ in range(until - effort.spent if movable > 2 else 0):
-            count = 3 + int(random() * (movable - 2))
-            pair, gap_ms = MovePair(way[:-count], way[-count]), 0
-            for move in way[1 - count :]:
-                first = overlapped(pair.first, gap_ms, pair.second)
-                pair, gap_ms = (
-                    MovePair(pair.way, first, move),
-                    10 * int(SCATTER_MS * random() ** 3 / 10),
-                )
-            self._try(pair, gap_ms)
-            yield from effort.candidates()
-
     def narrow(self, until: int) -> Iterator[Candidate]:
         """All the misses get the likeliest relay times, and then the narrowest get more care."""
         effort, started = self._effort, []
         for _, pair, gap_ms in sorted(self._misses.values(), key=lambda miss: miss[0]):
-            start = effort.play(pair.at(gap_ms)[: len(pair.way) + 1])
+            start = effort.play(pair.at(gap_ms))
             if start and effort.spent < until:
                 options = [self._late_to_drop(start.start), {}]
                 margins = [self._margin_ms(pair, gap_ms, paces) for paces in options]
@@ -195,20 +175,13 @@ class OverlapSearch:
                 yield from effort.candidates()
 
     def _margin_ms(self, pair: MovePair, gap_ms: int, paces: RelayPaces) -> int:
-        trial = self._effort.play(pair.at(gap_ms, pacing(self._effort, paces)))
+        trial = self._effort.play(pair.at(gap_ms, _pacing(self._effort, paces)))
         return self._judge.margin_ms(trial) if trial else FAR_MS
 
 
-def pacing(effort: LeadEffort, paces: RelayPaces) -> TimedMove:
+def _pacing(effort: LeadEffort, paces: RelayPaces) -> TimedMove:
     district = effort.trials.wiring.district
     return at_once(failing(paced(district, *relay, pace)) for relay, pace in paces.items())
-
-
-def hinted_pairs(way: TimedWay) -> Iterator[MovePair]:
-    """Each two moves in a row, the last first."""
-    for n in reversed(range(1, len(way))):
-        if _overlaps(way[n - 1]) and _overlaps(way[n]):
-            yield MovePair(way[: n - 1], way[n - 1], way[n], way[n + 1 :])
 
 
 def _overlaps(move: TimedMove) -> bool:

@@ -1,28 +1,26 @@
 """Turns a lead into a finding, by reaching its breach in the engine.
 
-It plays the lead's own actions, then searches from rest to rest near the goal (`lead_search.py`),
-and then overlaps moves and varies relay times (`overlaps.py`). A way that breaks the goal is cut
-down, written as a scenario (`way_script.py`), and played back in the whole simulator. Every bound
-is a count of trials, so the answer is the same on any machine, and whatever was asked before.
+It searches from rest to rest near the goal (`lead_search.py`), and then overlaps moves and varies
+relay times (`overlaps.py`). A way that breaks the goal is cut down, written as a scenario
+(`way_script.py`), and played back in the whole simulator. Every bound is a count of trials, so the
+answer is the same on any machine, and whatever was asked before.
 """
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
-from typing import NamedTuple
 
 from wayside.district.model import District
 from wayside.proof.breaks import statement_for
 from wayside.proof.lead_search import Candidate, LeadEffort, NoveltySearch
 from wayside.proof.leads import Lead
-from wayside.proof.overlaps import OverlapSearch, hinted_pairs, pacing
+from wayside.proof.overlaps import OverlapSearch
 from wayside.proof.trials import (
     TimedMove,
     TimedWay,
     TrialAction,
     Trials,
     at_once,
-    every_action,
     every_break,
     is_fault,
 )
@@ -32,19 +30,12 @@ from wayside.sim.replay import replay
 from wayside.verify.bounds import Bounds
 from wayside.verify.results import Finding
 
-
-class TrialCounts(NamedTuple):
-    from_rest: int
-    overlapped: int
-    raced: int
-    onward: int
-    """From rest to rest again, from the states that the overlaps and races have left."""
-    paced: int
-
-
-IN_ORDER_TRIALS = 100
-HINTED_TRIALS = TrialCounts(150, 150, 100, 100, 250)
-NEAR_TRIALS = TrialCounts(900, 700, 600, 500, 300)
+FROM_REST_TRIALS = 900
+OVERLAPPED_TRIALS = 700
+RACED_TRIALS = 600
+ONWARD_TRIALS = 500
+"""From rest to rest again, from the states that the overlaps and races have left."""
+PACED_TRIALS = 300
 MOST_REPLAYS = 3
 """Of breaches that show at the end of a move, and again of those that show during one."""
 REMEMBERED_TRIALS = 20_000
@@ -78,10 +69,6 @@ class Refuter:
         return [Bounds.pace_ms, *[0] * (quick and lead.goal.rule == "never")]
 
     @cached_property
-    def _actions(self) -> Mapping[str, TrialAction]:
-        return {action.statement: action for action in every_action(self._district)}
-
-    @cached_property
     def _breaks(self) -> Mapping[str, TrialAction]:
         return {action.statement: action for action in every_break(self._district)}
 
@@ -89,15 +76,12 @@ class Refuter:
         lead = effort.lead
         said = [statement_for(self._district, each) for each in lead.breaks]
         breaks = [at_once([self._breaks[each]]) for each in said if each]
-        hinted = [at_once([self._actions[s]]) for s in lead.actions if s in self._actions]
         yield from effort.at_power_up()
-        last = effort.play(way := (*breaks, *hinted))
+        last = effort.play(tuple(breaks))
         yield from effort.candidates()
-        if hinted:
-            yield from _by_hints(effort, breaks, hinted)
-        search = NoveltySearch(effort, breaks + hinted + effort.near.moves())
-        search.add(way, last and last.outcome.world)
-        yield from _searched(effort, search, OverlapSearch(effort), NEAR_TRIALS)
+        search = NoveltySearch(effort, breaks + effort.near.moves())
+        search.add(tuple(breaks), last and last.outcome.world)
+        yield from _searched(effort, search)
 
     def _finding(self, effort: LeadEffort, candidate: Candidate) -> Finding | None:
         way, evidence = _shortened(effort, candidate)
@@ -109,30 +93,14 @@ class Refuter:
         return None
 
 
-def _by_hints(
-    effort: LeadEffort, breaks: list[TimedMove], hinted: list[TimedMove]
-) -> Iterator[Candidate]:
-    """With the lead's own actions alone: in their order, and then in any."""
-    lead, overlaps = effort.lead, OverlapSearch(effort)
-    paces = pacing(effort, dict.fromkeys(lead.slow, "slow") | dict.fromkeys(lead.fast, "fast"))
-    for faults in (breaks, *[[*breaks, paces]] * bool(paces)):
-        effort.play(way := (*faults, *hinted))
-        yield from effort.candidates()
-        yield from overlaps.sweep(hinted_pairs(way), effort.spent + IN_ORDER_TRIALS)
-        yield from overlaps.scatter(way, effort.spent + IN_ORDER_TRIALS)
-    yield from _searched(effort, NoveltySearch(effort, breaks + hinted), overlaps, HINTED_TRIALS)
-
-
-def _searched(
-    effort: LeadEffort, search: NoveltySearch, overlaps: OverlapSearch, most: TrialCounts
-) -> Iterator[Candidate]:
-    yield from search.run(effort.spent + most.from_rest)
-    pairs = overlaps.pairs(search.happenings.values())
-    yield from overlaps.sweep(pairs, effort.spent + most.overlapped)
-    yield from overlaps.sweep(overlaps.races(search.happenings.values()), effort.spent + most.raced)
+def _searched(effort: LeadEffort, search: NoveltySearch) -> Iterator[Candidate]:
+    overlaps, happenings = OverlapSearch(effort), search.happenings.values()
+    yield from search.run(effort.spent + FROM_REST_TRIALS)
+    yield from overlaps.sweep(overlaps.pairs(happenings), effort.spent + OVERLAPPED_TRIALS)
+    yield from overlaps.sweep(overlaps.races(happenings), effort.spent + RACED_TRIALS)
     search.restart(overlaps.reached)
-    yield from search.run(effort.spent + most.onward)
-    yield from overlaps.narrow(effort.spent + most.paced)
+    yield from search.run(effort.spent + ONWARD_TRIALS)
+    yield from overlaps.narrow(effort.spent + PACED_TRIALS)
 
 
 def _shortened(effort: LeadEffort, candidate: Candidate) -> Candidate:

@@ -12,12 +12,7 @@ from wayside.district.model import District
 from wayside.safety.cells import CellMap
 from wayside.verify.injected_faults import KINDS, InjectedFault, together
 from wayside.verify.jobs import MOST_WAITS
-from wayside.verify.operator_actions import (
-    OperatorAction,
-    code_action,
-    hand_switch_actions,
-    lever_actions,
-)
+from wayside.verify.operator_actions import OperatorAction, code_action
 from wayside.verify.signal_codes import Code
 from wayside.verify.transition import Instant, Stimulus, Transition, after, power_up
 from wayside.verify.world import DistrictWiring, MoveOutcome, World
@@ -62,19 +57,6 @@ def shunting(track: str, shunted: bool) -> TrialAction:
 
 def failing(fault: InjectedFault) -> TrialAction:
     return TrialAction("fault", fault.name, fault)
-
-
-def every_action(district: District) -> Iterator[TrialAction]:
-    """A switch that has a motor is moved only by that."""
-    yield from map(operated, lever_actions(district, district.locations))
-    for location, circuits in district.locations.items():
-        for spec in circuits.codes.values():
-            yield from (coding(district, (location, spec, to)) for to in spec.positions)
-        for name in circuits.switches:
-            if name not in circuits.motors:
-                yield from map(operated, hand_switch_actions(district, name))
-    for name in district.plan.tracks:
-        yield from (shunting(name, True), shunting(name, False))
 
 
 def every_break(district: District) -> Iterator[TrialAction]:
