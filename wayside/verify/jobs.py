@@ -1,12 +1,11 @@
 """The pieces of work of a verification, each of which one process can do alone."""
 
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
 
+from wayside.collector import collection_paused
 from wayside.district.model import District
 from wayside.safety.cells import CellMap
 from wayside.safety.rules import severity
@@ -54,18 +53,6 @@ def concerns(part: SearchPart, fault: InjectedFault) -> bool:
     return not fault.places or not fault.places.isdisjoint(part.locations)
 
 
-@contextmanager
-def _no_collecting() -> Iterator[None]:
-    """A search makes millions of objects and frees few, so looking for garbage is wasted."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
 class Worker:
     def __init__(
         self, district: District, bounds: Bounds, progress: Callable[[int, int], None]
@@ -77,7 +64,7 @@ class Worker:
         self._start_ms = 0
 
     def do(self, job: SearchJob) -> Done:
-        with _no_collecting():
+        with collection_paused():
             done = self._do(job)
         self._progress(0, 0 if job.faults else 1)
         return done
