@@ -6,12 +6,12 @@ a signal show more than its twin does is not called harmless, even if no rule is
 comparison ends where the damaged district is back in a state that a sound one reaches too.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from wayside.aspects import RANK
-from wayside.circuit.model import kind_of, name_of
-from wayside.circuit.paths import Search as Paths
+from wayside.circuit.model import Contact, Load, Network, kind_of, name_of
+from wayside.circuit.path_graph import PathGraph, PathPosition, Step, TooManyPaths
 from wayside.safety.rules import LENIENT, Breach
 from wayside.verify.faulted import Damaged, Sound
 from wayside.verify.injected_faults import InjectedFault
@@ -50,6 +50,43 @@ def explain(reason: MaskingReason) -> str:
     }[reason.weight]
 
 
+def in_series(network: Network, contact: Contact, others: Iterable[Contact]) -> list[Contact]:
+    """Those of the others that are on every path through a contact. If it is on no path, or the
+    paths are too many even for a graph, none is named."""
+    # The graph follows paths outward from a load, so one stands in for the contact.
+    load = Load(contact.ends, contact.part, "", contact.place)
+    closable = [
+        each
+        for each in network.contacts
+        if each is not contact and (each.part != contact.part or each.closed_in & contact.closed_in)
+    ]
+    graphs = [PathGraph([*closable, *network.loads, load], each.ends) for each in network.sources]
+    try:
+        starts = [(g, g.first_steps(load, True) + g.first_steps(load, False)) for g in graphs]
+    except TooManyPaths:
+        return []
+    starts = [(graph, steps) for graph, steps in starts if steps]
+    return [
+        other
+        for other in others
+        if starts and other.part and other is not contact
+        if not any(_avoids(graph, steps, other) for graph, steps in starts)
+    ]
+
+
+def _avoids(graph: PathGraph, first_steps: list[Step], contact: Contact) -> bool:
+    """Whether some path that begins with one of these steps does not pass a contact."""
+    ahead, seen = list(first_steps), set[PathPosition]()
+    for passed, after in ahead:
+        if contact not in passed:
+            if after is None:
+                return True
+            if after not in seen:
+                seen.add(after)
+                ahead += graph.steps(after)
+    return False
+
+
 class Compared(Damaged):
     def __init__(self, sound: Sound, fault: InjectedFault) -> None:
         super().__init__(sound, fault)
@@ -71,13 +108,8 @@ class Compared(Damaged):
         for network, states in self.survey.states.items():
             for contact in (each for each in network.contacts if each in self.damage.bridged):
                 opened = [readings for _, readings in states if not contact.closed(readings)]
-                paths = [p for _, p in Paths(network, through_loads=True).paths() if contact in p]
-                found.update(
-                    other.label
-                    for other in network.contacts
-                    if other is not contact and all(other in path for path in paths)
-                    if other.part and not any(map(other.closed, opened))
-                )
+                others = (each for each in network.contacts if not any(map(each.closed, opened)))
+                found.update(each.label for each in in_series(network, contact, others))
         return frozenset(found)
 
     def follow(
