@@ -260,6 +260,15 @@ def test_two_call_ons_that_conflict_for_an_instant():
     assert replay(library("oval"), statements).statements_left == 0
 
 
+def test_a_call_on_that_only_just_loses_to_a_switch_call_wins_with_other_relay_times():
+    check = "[ {switch}NWP | {switch}RWP ] - {in}ALOR"
+    district = altered("valley", "ctc-signals.circuit", check, "{in}ALOR")
+    statements = refuted(district, Lead(Goal("locking", ("51",)), at_rest=False))
+    assert actions(statements)[-2:] == ["code 52C on, 52 right", "code 51 reverse"]
+    assert statements[-1] == "expect signal 52RB restricting, switch 51 open"
+    assert replay(library("valley"), statements).statements_left == 0
+
+
 def test_traffic_locking_holds_against_a_state_that_cannot_be_reached():
     district, told = library("valley"), []
     (lead,) = leads(district, Goal("conflict", ("54RA", "56LA")), damaged=False)

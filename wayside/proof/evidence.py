@@ -150,6 +150,11 @@ class GoalJudge:
         own = ((Factor.STROKE, to) for name, to in strokes if name == self._switch)
         return frozenset[tuple[Factor, Hashable]](own).union(*come)
 
+    def first_gains(self, trial: Trial) -> frozenset[tuple[Factor, Hashable]]:
+        """The factors that come about before any other."""
+        come = (then - first for first, then in pairwise(map(self.factors, trial.instants)))
+        return frozenset(next(filter(None, come), ()))
+
     def lacks(self, factors: Iterable[tuple[Factor, Hashable]]) -> int:
         """How hard those are to come by that a breach would need as well; 0 if there are none."""
         kinds = {kind for kind, _ in factors}

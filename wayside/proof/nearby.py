@@ -203,30 +203,35 @@ class GoalSurroundings:
     @cached_property
     def relays(self) -> list[tuple[str, str]]:
         """The location and name of those whose times bear most directly on the goal."""
-        district = self._district
+        parts = nearest_first([*self._parts, *self._signals], self._feeding)
+        return list(islice(self._untimed_relays(parts), NEAR_RELAYS))
 
-        def feeding(key: tuple[str, str]) -> list[tuple[str, str]]:
-            location, part = key
-            circuits, name = district.locations[location], name_of(part)
-            if kind_of(part) == "signal":
-                lamps = [f"lamp {lamp}" for lamp in circuits.signals[name].lamp_names]
-                return [
-                    each for lamp in lamps or [f"arm {name}"] for each in feeding((location, lamp))
-                ]
-            if kind_of(part) == "line" and district.lines[name].feeder != location:
-                return feeding((district.lines[name].feeder, part))
-            loads = circuits.loads_of(f"relay {name}" if kind_of(part) == "polar" else part)
-            return [(location, each) for network, _ in loads for each in network.parts]
+    @cached_property
+    def signal_relays(self) -> set[tuple[str, str]]:
+        """Those that have contacts in the circuits of the goal's lamps and arms."""
+        return {*self._untimed_relays(p for signal in self._signals for p in self._feeding(signal))}
 
-        signals = [
-            (mast.location, f"signal {name}") for mast in self.masts for name in mast.signals
-        ]
-        parts = nearest_first([*self._parts, *signals], feeding)
-        relays = ((at, name_of(part)) for at, part in parts if kind_of(part) == "relay")
-        untimed = (
-            r for r in relays if district.locations[r[0]].relays[r[1]].kinds.isdisjoint(_TIMED)
-        )
-        return list(islice(untimed, NEAR_RELAYS))
+    @property
+    def _signals(self) -> list[tuple[str, str]]:
+        return [(mast.location, f"signal {name}") for mast in self.masts for name in mast.signals]
+
+    def _feeding(self, key: tuple[str, str]) -> list[tuple[str, str]]:
+        district, (location, part) = self._district, key
+        circuits, name = district.locations[location], name_of(part)
+        if kind_of(part) == "signal":
+            lamps = [f"lamp {lamp}" for lamp in circuits.signals[name].lamp_names]
+            loads = lamps or [f"arm {name}"]
+            return [each for load in loads for each in self._feeding((location, load))]
+        if kind_of(part) == "line" and district.lines[name].feeder != location:
+            return self._feeding((district.lines[name].feeder, part))
+        coils = circuits.loads_of(f"relay {name}" if kind_of(part) == "polar" else part)
+        return [(location, each) for network, _ in coils for each in network.parts]
+
+    def _untimed_relays(self, parts: Iterable[tuple[str, str]]) -> Iterator[tuple[str, str]]:
+        for at, part in parts:
+            relays = self._district.locations[at].relays
+            if kind_of(part) == "relay" and relays[name_of(part)].kinds.isdisjoint(_TIMED):
+                yield at, name_of(part)
 
 
 _TIMED = ("time-element", "flasher", "interrupter")

@@ -3,7 +3,8 @@
 Two moves that bear on the goal are overlapped, and the gap between them is varied. What comes of
 them changes only at a few gaps, and races lie there, so each such gap is found by halving. Where
 two things that must not overlap then miss each other narrowly, relays are made slow or fast, one
-at a time, for as long as that narrows the miss.
+at a time, for as long as that narrows the miss. Where one of them just keeps the other from
+coming about at all, the gap is varied again with the signals' own relays fast and all others slow.
 """
 
 from collections import Counter
@@ -22,6 +23,7 @@ from wayside.proof.trials import (
     failing,
     is_fault,
     overlapped,
+    resting,
     shunting,
 )
 from wayside.verify.injected_faults import paced
@@ -53,6 +55,8 @@ class OverlapSearch:
         self._effort, self._judge = effort, effort.judge
         self._misses: dict[Hashable, tuple[int, MovePair, int]] = {}
         """For each course, its narrowest miss: the margin, the moves and their gap."""
+        self._contested: dict[Hashable, MovePair] = {}
+        """The pairs in which a small change of gap decides which factor of a breach comes first."""
         self.reached: dict[World, TimedWay] = {}
 
     def pairs(self, happenings: Iterable[Happening]) -> list[MovePair]:
@@ -114,10 +118,31 @@ class OverlapSearch:
         courses = {gap_ms: self._try(pair, gap_ms) for gap_ms in gaps}
         spans = list(pairwise(gaps))
         for low, high in spans:
-            if courses[low] != courses[high] and high - low > FINEST_MS:
+            if courses[low] == courses[high]:
+                continue
+            if high - low > FINEST_MS:
                 middle = (low + high) // 20 * 10
                 courses[middle] = self._try(pair, middle)
                 spans += (low, middle), (middle, high)
+            elif contest := self._contest(pair, low, high):
+                self._contested.setdefault(contest, pair)
+
+    def _contest(self, pair: MovePair, *gaps_ms: int) -> Hashable:
+        """The factors that come first at each gap, if together they would make a breach."""
+        trials = [*filter(None, (self._effort.play(pair.at(ms)) for ms in gaps_ms))]
+        firsts = [self._judge.first_gains(trial) for trial in trials]
+        together = frozenset[tuple[Factor, Hashable]]().union(*firsts)
+        if not trials or together in firsts or self._judge.lacks(together):
+            return None
+        return together, self._judge.scene(resting(trials[0].start))
+
+    def contests(self) -> list[MovePair]:
+        """Those met so far, with times that let a signal clear before it is cut off."""
+        near = self._effort.near
+        paces = {each: "fast" if each in near.signal_relays else "slow" for each in near.relays}
+        pacing = _pacing(self._effort, paces)
+        pairs = self._contested.values() if pacing else ()
+        return [pair._replace(way=(*pair.way, pacing)) for pair in pairs]
 
     def _try(self, pair: MovePair, gap_ms: int) -> Hashable:
         """What comes of it."""

@@ -36,6 +36,7 @@ RACED_TRIALS = 600
 ONWARD_TRIALS = 500
 """From rest to rest again, from the states that the overlaps and races have left."""
 PACED_TRIALS = 300
+CONTESTED_TRIALS = 200
 MOST_REPLAYS = 3
 """Of breaches that show at the end of a move, and again of those that show during one."""
 REMEMBERED_TRIALS = 20_000
@@ -101,6 +102,7 @@ def _searched(effort: LeadEffort, search: NoveltySearch) -> Iterator[Candidate]:
     search.restart(overlaps.reached)
     yield from search.run(effort.spent + ONWARD_TRIALS)
     yield from overlaps.narrow(effort.spent + PACED_TRIALS)
+    yield from overlaps.sweep(overlaps.contests(), effort.spent + CONTESTED_TRIALS)
 
 
 def _shortened(effort: LeadEffort, candidate: Candidate) -> Candidate:
