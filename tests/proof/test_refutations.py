@@ -253,6 +253,14 @@ def test_a_call_that_a_train_cuts_short_leaves_a_signal_clear_over_a_misplaced_s
     assert statements[-2:] == ["wait 0s", "expect signal 4L clear, switch 1 normal"]
 
 
+def test_what_a_train_leaves_behind_is_followed_to_the_next_interlocking():
+    district = oval("1NWPR in 1NWCR")
+    (lead,) = leads(district, Goal("approach", ("2R",)), damaged=False)
+    statements = refuted(district, lead)
+    assert actions(statements)[-3:] == ["vacate 1T", "code 2 right", "code 6 right"]
+    assert statements[-1] == "expect signal 2R clear, signal 8R stop, switch 1 reverse"
+
+
 def test_two_call_ons_that_conflict_for_an_instant():
     district = oval("2RHR in 2RCOR")
     statements = refuted(district, Lead(Goal("conflict", ("2R", "2L")), at_rest=False))

@@ -3,6 +3,7 @@
 The search is best first. A state is *new* if some reading near the goal is as it has been in no
 earlier state with the same faults and the same scene, and new states go before all others. So it
 gets a few moves deep among many codes and track circuits, without trying them in every order.
+What the trains leave behind in a new state is new too, as a stick may remember that they came.
 """
 
 from collections import Counter, defaultdict
@@ -124,12 +125,13 @@ class NoveltySearch:
         """The first of each kind."""
         self.add((), effort.trials.normal)
 
-    def add(self, way: TimedWay, world: World | None, depth: int = 0) -> None:
+    def add(self, way: TimedWay, world: World | None, depth: int = 0, new: bool = False) -> None:
         """A state is taken up twice: soon for the moves that help, and later for the rest."""
         if world and world not in self._reached:
             self._reached.add(world)
             scene = self._effort.judge.scene(resting(world))
-            old, cost = not self._is_new(world, scene), 2 * depth + self._unmet(world)
+            old = not (self._is_new(world, scene) or new)
+            cost = 2 * depth + self._unmet(world)
             if not self._is_new(world, world.visible.switches) and not depth:
                 cost += COMMONPLACE_COST
             entry = _Entry(old, cost, len(self._reached), False, 0, depth, way, world)
@@ -154,7 +156,8 @@ class NoveltySearch:
             for move in self._moves if entry.whole else self._helping(world):
                 if self._may(world, move):
                     trial = effort.extend(way, world, move)
-                    self.add((*way, move), trial.outcome.world, entry.depth + 1)
+                    new = not entry.old and move == _vacating(world)
+                    self.add((*way, move), trial.outcome.world, entry.depth + 1, new)
                     self._note(way, trial)
                     yield from effort.candidates()
 
@@ -189,8 +192,8 @@ class NoveltySearch:
             move for gains, move in self._gaining.items() if judge.lacks(had | gains) < lacks
         ]
         meeting = filter(None, map(self._meeting.get, self._missing(world)))
-        vacating = at_once(shunting(track, False) for track in sorted(world.occupied))
-        return [*filter(is_fault, self._moves), *meeting, *gaining, *filter(None, [vacating])]
+        vacating = filter(None, [_vacating(world)])
+        return [*filter(is_fault, self._moves), *meeting, *gaining, *vacating]
 
     def _may(self, world: World, move: TimedMove) -> bool:
         """Whether it can be made, and would change anything."""
@@ -239,3 +242,7 @@ class NoveltySearch:
             return world.view.lining.switches[name_of(part)] in wanted
         known = part in self._wiring.recorders[self._wiring.number[location]].index
         return known and self._wiring.reading(world, location, part) in wanted
+
+
+def _vacating(world: World) -> TimedMove:
+    return at_once(shunting(track, False) for track in sorted(world.occupied))
