@@ -13,7 +13,7 @@ at 151660ms code 51 reverse
 at 152029ms
 at 152031ms
 expect switch 51 open
-expect signal 52RB restricting""".split("\n")
+expect signal 52RB restricting"""
 
 
 def unchecked():
@@ -22,10 +22,10 @@ def unchecked():
 
 
 def test_without_the_check_a_call_on_shows_over_moving_points():
-    assert replay(unchecked(), RACE) == Replay()
+    assert replay(unchecked(), RACE.splitlines()) == Replay()
 
 
 def test_with_the_check_the_points_move_and_the_signal_stays_at_stop():
-    played = replay(library("valley"), RACE)
+    played = replay(library("valley"), RACE.splitlines())
     assert played.statements_left == 0
     assert "52RB" in played.error
