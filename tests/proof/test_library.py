@@ -36,6 +36,7 @@ def test_every_goal_of_the_library_is_proved_but_for_traffic_locking(name):
     assert goals
     assert proof.proved[Coverage.SOUND] == goals
     assert proof.proved[Coverage.INSTANT] >= proof.asked[Coverage.INSTANT] - traffic
+    assert name != "oval" or proof.proved[Coverage.INSTANT] > traffic
     assert proof.never_proceed == []
     refuted = {goal for goal, _ in proof.refuted}
     assert proof.proved[Coverage.BROKEN] == goals - refuted

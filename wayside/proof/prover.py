@@ -17,13 +17,14 @@ from wayside.proof.refuter import Refuter
 from wayside.proof.rest_proof import RestProof, Tell
 from wayside.safety.cells import CellMap
 
-EFFORT = 3000
+EFFORT = 5000
 """Questions to the solver, for one goal at every instant."""
 MOST_FAILURES = 4
 """After so many goals have not yielded at one interlocking, the others get a tenth of the effort.
 After so many leads of one rule and coverage have come to nothing, the others are not followed."""
-MOST_JOINT_RELAYS = 120
-"""Several locations are taken together, for every instant, only if they have no more."""
+MOST_JOINT_RELAYS = {True: 350, False: 120}
+"""Several locations are taken together, for every instant, only if they have no more. A goal that
+is not proved at rest seldom yields, so it is tried on fewer."""
 _KILLED = "a proof was killed, perhaps for want of memory; lower --jobs"
 
 
@@ -74,8 +75,13 @@ def instant_jobs(district: District, breaches: Breaches, proof: Proof) -> Iterat
             groups[tuple(sorted(breaches.locations(goal))), at_rest].append(goal)
     for (locations, from_rest), goals in groups.items():
         relays = sum(len(district.locations[name].relays) for name in locations)
-        if not locations[1:] or relays <= MOST_JOINT_RELAYS:
+        if not locations[1:]:
             yield InstantJob(locations, tuple(goals), from_rest)
+        elif relays <= MOST_JOINT_RELAYS[from_rest]:
+            # What is proved of the switches at each end is most of what traffic locking rests on.
+            at_ends = (goal for name in locations for goal in groups.get(((name,), True), ()))
+            locking = [goal for goal in at_ends if goal.rule == "locking"]
+            yield InstantJob(locations, (*locking, *goals), from_rest)
 
 
 def _at_every_instant(

@@ -30,6 +30,7 @@ _BEYOND_PROOF = {
     "self-clearing": "",
 }
 """What depends on where trains have been or on how long relays take, and has no goal."""
+_APART = "between locations, if no line is late and none restarts"
 _REFUTED_WHEN = {
     Coverage.BROKEN: "at rest, with something open or dead",
     Coverage.SOUND: Coverage.SOUND.value,
@@ -77,8 +78,11 @@ def _proved(proof: Proof, rule: str, goals: Sequence[Goal]) -> Iterator[str]:
     for coverage in Coverage:
         proved = [goal for goal in goals if goal in proof.proved[coverage]]
         says_more = coverage is not Coverage.SOUND or not proof.proved[Coverage.BROKEN] >= {*proved}
-        if proved and says_more:
-            yield _line(PROVED, rule, f"{_share(proved, goals)}, {coverage.value}{about}")
+        apart = [goal for goal in proved if goal in proof.apart and coverage is Coverage.INSTANT]
+        if says_more and (local := [goal for goal in proved if goal not in apart]):
+            yield _line(PROVED, rule, f"{_share(local, goals)}, {coverage.value}{about}")
+        if apart:
+            yield _line(PROVED, rule, f"{_share(apart, goals)}, {coverage.value} ({_APART})")
 
 
 def _refuted(proof: Proof, rule: str, keep: Keep) -> Iterator[str]:
