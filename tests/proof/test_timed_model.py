@@ -11,7 +11,7 @@ from tests.support.virtual import library
 from wayside.circuit.engine import RelayCase
 from wayside.circuit.model import kind_of
 from wayside.proof.logic import Valuation
-from wayside.proof.machines import STANDING, Machines
+from wayside.proof.machines import STANDING, StateMachines
 from wayside.proof.races import RaceLatches, RelayRace
 from wayside.proof.timed import TimedModel
 from wayside.safety.cells import CellMap
@@ -26,7 +26,9 @@ class Follower:
 
     def __init__(self, district, location, seed):
         self.location, self.random = location, Random(seed)
-        self.model = model = TimedModel(Machines(district), CellMap(district.graph), [location])
+        self.model = model = TimedModel(
+            StateMachines(district), CellMap(district.graph), [location]
+        )
         model.complete()
         self.races = RaceLatches(model)
         self.machines = {part: model.latched(part).machine for part in model.owner.values()}

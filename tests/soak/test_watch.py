@@ -13,7 +13,7 @@ from wayside.line.lease import Lease
 from wayside.safety.rules import UNSAFE
 from wayside.sim.simulation import Simulation
 from wayside.soak.fault_schedule import ScheduledFault
-from wayside.soak.findings import Coverage, Lapse, SeedFailure
+from wayside.soak.findings import Lapse, SeedFailure, SoakCoverage
 from wayside.soak.overruns import Drops, Margin, margin_of
 from wayside.soak.watch import WatchedSimulation
 from wayside.trains.engineer import Engineer
@@ -386,7 +386,7 @@ def test_overruns_are_counted_by_the_kind_of_signal():
 
 def test_a_watched_district_runs_as_a_plain_one_with_its_seed_and_lease():
     district, lease = worked(PLANT), Lease(300, 900)
-    watched = WatchedSimulation(district, 5, lease, allowance_under(district), Coverage())
+    watched = WatchedSimulation(district, 5, lease, allowance_under(district), SoakCoverage())
     plain = Simulation(district, 5, lease=lease)
     assert watched.runner.actor("A").boot == plain.runner.actor("A").boot
 

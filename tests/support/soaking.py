@@ -6,7 +6,7 @@ from wayside.scenario.statements import power_up
 from wayside.sim.simulation import NO_REFRESH
 from wayside.soak.allowance import Allowance
 from wayside.soak.fault_schedule import FaultSchedule
-from wayside.soak.findings import Coverage, SeedFailure
+from wayside.soak.findings import SeedFailure, SoakCoverage
 from wayside.soak.transcript import Transcript
 from wayside.soak.watch import WatchedSimulation
 
@@ -21,7 +21,7 @@ class Watched:
     """`scheduled` are the faults that the watch is told of. Only statements make real ones."""
 
     def __init__(self, district, statements, scheduled=(), lease=NO_REFRESH):
-        self.coverage, self.finding = Coverage(), None
+        self.coverage, self.finding = SoakCoverage(), None
         allowance = allowance_under(district, *scheduled)
         self.simulation = WatchedSimulation(district, 0, lease, allowance, self.coverage)
         self.transcript = Transcript(self.simulation.console)

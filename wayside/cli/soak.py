@@ -20,7 +20,7 @@ from wayside.errors import InputError, Place
 from wayside.pool import shared_out
 from wayside.scenario.statements import traffic_script
 from wayside.soak.fault_schedule import KINDS, TARGETS
-from wayside.soak.findings import Coverage
+from wayside.soak.findings import SoakCoverage
 from wayside.soak.seed import SeedResult, Soak, normal_aspects
 from wayside.units import show_time
 
@@ -73,7 +73,7 @@ def soak(
     plan = Soak(district, minutes * 60_000, lease, normal_aspects(district))
     gc.freeze()  # The district outlives every seed, and is most of what there is to look through.
     gc.set_threshold(50_000)
-    total, failures = Coverage(), Counter[str]()
+    total, failures = SoakCoverage(), Counter[str]()
     with closing(_outcomes(plan, range(seed, seed + seeds), jobs)) as outcomes:
         for done, outcome in enumerate(outcomes, 1):
             coverage = outcome.coverage
@@ -142,7 +142,7 @@ def _listed(counts: dict[str, int]) -> str:
     return ", ".join(f"{name} {count:,}" for name, count in counts.items())
 
 
-def _summary(district: District, total: Coverage) -> Iterator[str]:
+def _summary(district: District, total: SoakCoverage) -> Iterator[str]:
     counts, masts = total.counts, district.graph.masts
     yield (
         f"traffic   trains {counts['trains']:,}, signals passed {counts['signals passed']:,} "

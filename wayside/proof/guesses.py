@@ -28,7 +28,7 @@ _QUICK_MS = 150
 """The deadline of an ordinary relay is less."""
 
 
-class Obstacle(NamedTuple):
+class GuessObstacle(NamedTuple):
     """States from which some shifts do what is to be ruled out, or that are themselves to be."""
 
     cube: Cube
@@ -50,7 +50,7 @@ class Guesses:
     def note_proved(self, guess: Cube) -> None:
         self._in_proved.update(guess)
 
-    def give_up(self, guess: Cube, obstacle: Obstacle) -> None:
+    def give_up(self, guess: Cube, obstacle: GuessObstacle) -> None:
         self.failed.add(guess)
         self._in_failed.update(guess)
         subjects = frozenset(self._split(guess)[0])
@@ -59,7 +59,7 @@ class Guesses:
             undone += self._undone_in.get(frozenset(pair), ()) if {*pair} != subjects else ()
         self._undone_in[subjects] += undone[:MOST_CAUSES]
 
-    def against(self, obstacle: Obstacle, parent: Cube) -> Cube | None:
+    def against(self, obstacle: GuessObstacle, parent: Cube) -> Cube | None:
         """The likeliest guess that removes an obstacle to the guess `parent`."""
         model, (subjects, context) = self._model, self._split(obstacle.cube)
         near = {self._part(each) for each in parent}

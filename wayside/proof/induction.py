@@ -14,7 +14,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 
-from wayside.proof.guesses import Cube, Guesses, Obstacle
+from wayside.proof.guesses import Cube, Guesses, GuessObstacle
 from wayside.proof.logic import not_
 from wayside.proof.races import RaceLatches
 from wayside.proof.samples import Samples
@@ -112,7 +112,7 @@ class Induction:
             seen.update(self._rests_on[cube])
         return needed
 
-    def _rule_out(self, cube: Cube, bad: int, effort: Effort) -> Obstacle | None:
+    def _rule_out(self, cube: Cube, bad: int, effort: Effort) -> GuessObstacle | None:
         model, literals, core = self._model, sorted(cube), list[Cube]()
         step = [model.next[each & ~1] ^ each & 1 for each in literals] or [bad]
         for watch in cube & self.races.race_at.keys():
@@ -142,7 +142,9 @@ class Induction:
                 left, core = others, core if flags[cube] not in core else set(solver.core())
         return [each for each, flag in flags.items() if flag in core]
 
-    def _guess_against(self, literals: list[int], parent: Cube, effort: Effort) -> Obstacle | None:
+    def _guess_against(
+        self, literals: list[int], parent: Cube, effort: Effort
+    ) -> GuessObstacle | None:
         """Make guesses until these literals cannot all be true, or an obstacle is left."""
         solver = self._solver
         while True:
@@ -159,7 +161,7 @@ class Induction:
                 flag = self._flags[guess] = solver.flag()
                 solver.add([-flag, *(-solver.number(each) for each in sorted(guess))])
 
-    def _give_up(self, cube: Cube, obstacle: Obstacle) -> None:
+    def _give_up(self, cube: Cube, obstacle: GuessObstacle) -> None:
         self._guesses.give_up(cube, obstacle)
         gone = [cube]
         if (state := self.samples.state_in(obstacle.cube)) is not None:
@@ -187,7 +189,7 @@ class Induction:
         ]:
             del self._rests_on[cube]
 
-    def _obstacle(self, literals: Iterable[int]) -> Obstacle:
+    def _obstacle(self, literals: Iterable[int]) -> GuessObstacle:
         """The latches and shifts that the solver's last answer needs, to make these true."""
         model, true = self._model, self._solver.truth()
         gates, shift_at = model.logic.gates, model.shift_at
@@ -211,4 +213,4 @@ class Induction:
                         undecided.append((false[0], false[1]))
                     else:
                         stack += false
-        return Obstacle(frozenset(cube), shifts, true)
+        return GuessObstacle(frozenset(cube), shifts, true)

@@ -9,7 +9,7 @@ from wayside.proof.goals import POSITIONS, Goal
 from wayside.proof.induction import Effort, Induction, OutOfEffort
 from wayside.proof.invariant import cubes_of, rules_out
 from wayside.proof.logic import not_
-from wayside.proof.machines import STANDING, Machines
+from wayside.proof.machines import STANDING, StateMachines
 from wayside.proof.timed import TimedModel
 from wayside.safety.cells import CellMap
 
@@ -25,7 +25,7 @@ class InstantProof:
         goals: Sequence[Goal],
         from_rest: bool = True,
     ) -> None:
-        self.model = TimedModel(Machines(district), cell_map, locations)
+        self.model = TimedModel(StateMachines(district), cell_map, locations)
         self.bad = {goal: self._ways_to_break(goal) for goal in goals}
         self.model.complete()
         self._from_rest = from_rest

@@ -65,7 +65,7 @@ class Shift:
 
 
 @dataclass(frozen=True, eq=False)
-class Machine:
+class StateMachine:
     readings: Mapping[str, str]
     """For each state, what the circuits read. A location starts with it in the first."""
     shifts: Sequence[Shift]
@@ -75,8 +75,8 @@ class Machine:
     amiss: Sequence[str] = ()
     """The states in which it is apt to hold signals at stop."""
 
-    def untimed(self) -> "Machine":
-        return Machine(self.readings, [replace(shift, delay=None) for shift in self.shifts])
+    def untimed(self) -> "StateMachine":
+        return StateMachine(self.readings, [replace(shift, delay=None) for shift in self.shifts])
 
     @cached_property
     def timers(self) -> list[Timer]:
@@ -96,12 +96,12 @@ def driven_parts(circuits: Circuits) -> Iterator[str]:
     yield from (f"selector {name}" for name in circuits.selectors)
 
 
-class Machines:
+class StateMachines:
     def __init__(self, district: District) -> None:
         self.district, self.devices = district, Devices(district)
-        self._made: dict[Part, Machine] = {}
+        self._made: dict[Part, StateMachine] = {}
 
-    def of(self, part: Part) -> Machine:
+    def of(self, part: Part) -> StateMachine:
         if part not in self._made:
             kind, _, name = part[1].partition(" ")
             circuits = self.district.locations[part[0]]
@@ -125,7 +125,7 @@ class Machines:
             self._made[part] = made
         return self._made[part]
 
-    def _selector(self, part: Part, name: str) -> Machine:
+    def _selector(self, part: Part, name: str) -> StateMachine:
         """It takes no time. While it is lifted, it remembers whether its segment is drawn."""
         spec = self.district.locations[part[0]].selectors[name]
         raised = ("up", MOVING, FLASHING)
@@ -146,9 +146,9 @@ class Machines:
             shifts.append(Shift(part, lifted, other, sides(["up"], track)))
         timers = [Timer(part, (s.start,), s.condition, s.end, 0, True) for s in shifts]
         states = ("insulated", "made", "lifted", "lifted drawn")
-        return Machine({state: state.split()[0] for state in states}, shifts, timers, timers)
+        return StateMachine({state: state.split()[0] for state in states}, shifts, timers, timers)
 
-    def _arm(self, part: Part, name: str) -> Machine:
+    def _arm(self, part: Part, name: str) -> StateMachine:
         """It may have turned back anywhere between two marks, so it has no delay."""
         spec, arm = self.district.locations[part[0]].arms[name], self.devices[part[0]][part[1]]
         assert isinstance(arm, Arm)
@@ -174,9 +174,9 @@ class Machines:
                     shifts.append(Shift(part, reading, end, condition))
                     most_ms = _longest(max(ms, 1) * (high - low) / 90)
                     timers.append(Timer(part, (reading,), condition, end, most_ms, way < 0))
-        return Machine({reading: reading for reading in readings}, shifts, timers, timers)
+        return StateMachine({reading: reading for reading in readings}, shifts, timers, timers)
 
-    def _lever(self, part: Part, name: str) -> Machine:
+    def _lever(self, part: Part, name: str) -> StateMachine:
         location = part[0]
         circuits = self.district.locations[location]
         positions = circuits.levers[name].positions
@@ -202,15 +202,15 @@ class Machines:
         for start, end in permutations(positions, 2):
             shifts.append(Shift(part, start, f"to {end}", free(start, end), None, True))
         readings = {each: each for each in positions} | {f"to {each}": MOVING for each in positions}
-        return Machine(readings, shifts)
+        return StateMachine(readings, shifts)
 
-    def _code(self, part: Part, name: str) -> Machine:
+    def _code(self, part: Part, name: str) -> StateMachine:
         positions = self.district.locations[part[0]].codes[name].positions
         machine = _anything(part, ("none", *positions))
         sent = Timer(part, positions, _always, "none", 0, False)
-        return Machine(machine.readings, machine.shifts, (), [sent])
+        return StateMachine(machine.readings, machine.shifts, (), [sent])
 
-    def _hand_switch(self, part: Part, name: str) -> Machine:
+    def _hand_switch(self, part: Part, name: str) -> StateMachine:
         def released(formulas: Formulas) -> int:
             return formulas.reads(part[0], f"lock {name}", "released")
 
@@ -250,7 +250,7 @@ def _by_polarity(part: Part, move: Timer) -> list[Condition]:
 
 def _armature(
     part: Part, relay: RelaySpec, readings: Mapping[str, str], moves: Sequence[Timer]
-) -> Machine:
+) -> StateMachine:
     """Each move takes it from one side to the other, in that time. Either may go by way of
     `moving`, from which it may fall back. An armature that was on its way as its coil changed
     arrives before it sets out again, so a deadline allows for two transits."""
@@ -268,10 +268,10 @@ def _armature(
     unrest = [each for each in deadlines if each.usual or not timing] * (
         "flasher" not in relay.kinds
     )
-    return Machine({**readings, MOVING: MOVING}, shifts, deadlines, unrest)
+    return StateMachine({**readings, MOVING: MOVING}, shifts, deadlines, unrest)
 
 
-def _neutral(part: Part, relay: RelaySpec) -> Machine:
+def _neutral(part: Part, relay: RelaySpec) -> StateMachine:
     biased, up = "biased" in relay.kinds, FLASHING if "interrupter" in relay.kinds else "up"
     picks = _flux(part, lambda flux: (flux if biased else abs(flux)) >= FULL)
     drops = _flux(part, lambda flux: flux <= 0 if biased else flux == 0)
@@ -286,7 +286,7 @@ def _neutral(part: Part, relay: RelaySpec) -> Machine:
     return machine
 
 
-def _polar(part: Part, relay: RelaySpec) -> Machine:
+def _polar(part: Part, relay: RelaySpec) -> StateMachine:
     ms = relay.pick_up_ms // 2
     moves = [
         Timer(part, ("reverse",), _flux(part, lambda flux: flux >= FULL), "normal", ms, True),
@@ -295,7 +295,7 @@ def _polar(part: Part, relay: RelaySpec) -> Machine:
     return _armature(part, relay, {"reverse": "reverse", "normal": "normal"}, moves)
 
 
-def _motor(part: Part, name: str) -> Machine:
+def _motor(part: Part, name: str) -> StateMachine:
     """The points may be slow to start, or may jam. A location may find them in mid-stroke."""
     readings = {"open": "open"} | {each: each for each in POSITIONS}
     readings |= {f"to {each}": "open" for each in POSITIONS}
@@ -307,10 +307,12 @@ def _motor(part: Part, name: str) -> Machine:
     for to in POSITIONS:
         shifts += [Shift(part, start, to) for start in ("open", f"to {to}")]
         shifts += [Shift(part, s, f"to {to}", fed(to)) for s in readings if not s.endswith(to)]
-    return Machine(readings, shifts, amiss=[each for each in readings if each not in POSITIONS])
+    return StateMachine(
+        readings, shifts, amiss=[each for each in readings if each not in POSITIONS]
+    )
 
 
-def _track(part: Part, name: str) -> Machine:
+def _track(part: Part, name: str) -> StateMachine:
     stands = Timer(part, ("shunted",), _always, STANDING, STANDING_MS, True)
     shifts = [
         Shift(part, "clear", "shunted", from_outside=True),
@@ -318,14 +320,14 @@ def _track(part: Part, name: str) -> Machine:
         Shift(part, STANDING, "clear", from_outside=True),
         Shift(part, "shunted", STANDING, delay=stands),
     ]
-    return Machine(
+    return StateMachine(
         {"shunted": "shunted", "clear": "clear", STANDING: "shunted"},
         shifts,
         amiss=("shunted", STANDING),
     )
 
 
-def _anything(part: Part, states: Sequence[str], amiss: Sequence[str] = ()) -> Machine:
+def _anything(part: Part, states: Sequence[str], amiss: Sequence[str] = ()) -> StateMachine:
     """It may go from any state to any other, at any time."""
     shifts = [Shift(part, start, end, from_outside=True) for start, end in permutations(states, 2)]
-    return Machine({each: each for each in states}, shifts, amiss=amiss)
+    return StateMachine({each: each for each in states}, shifts, amiss=amiss)

@@ -10,7 +10,7 @@ from math import ceil
 from random import Random
 
 from wayside.proof.logic import Logic
-from wayside.proof.machines import Machine, Timer
+from wayside.proof.machines import StateMachine, Timer
 from wayside.proof.timed import Latched, TimedModel
 
 STEP_MS = 70
@@ -58,7 +58,7 @@ class Runs:
                     after[literal & ~1] = value ^ self._every if literal & 1 else value
             true = after
 
-    def _rarity(self, machine: Machine) -> int:
+    def _rarity(self, machine: StateMachine) -> int:
         """An input that holds signals at stop changes in few runs, or none would stay clear."""
         return max(4, self._harmful) if machine.amiss else 4
 

@@ -14,7 +14,15 @@ from typing import NamedTuple
 from wayside.proof.formulas import Formulas
 from wayside.proof.goals import Breaches
 from wayside.proof.logic import TRUE, Cases, Logic, Valuation, not_
-from wayside.proof.machines import STANDING, Machine, Machines, Part, Shift, Timer, driven_parts
+from wayside.proof.machines import (
+    STANDING,
+    Part,
+    Shift,
+    StateMachine,
+    StateMachines,
+    Timer,
+    driven_parts,
+)
 from wayside.proof.solver import SatSolver
 from wayside.safety.cells import CellMap
 
@@ -24,14 +32,16 @@ _SUPPLIES = {"battery": {"good": TRUE}, "power": {"on": TRUE}}
 class Latched(NamedTuple):
     """One machine in a model."""
 
-    machine: Machine
+    machine: StateMachine
     now: Cases[str]
     then: Cases[str]
     """Its state after the step."""
 
 
 class TimedModel:
-    def __init__(self, machines: Machines, cell_map: CellMap, locations: Collection[str]) -> None:
+    def __init__(
+        self, machines: StateMachines, cell_map: CellMap, locations: Collection[str]
+    ) -> None:
         """A line between two of these locations carries its energy at once. Any other line may do
         anything, and so may any part of another location."""
         self.logic, self.district, self.locations = Logic(), machines.district, locations
@@ -129,7 +139,7 @@ class TimedModel:
                 states &= {state for state, each in now.items() if each == literal} or states
         return found
 
-    def _latch(self, part: Part, machine: Machine) -> None:
+    def _latch(self, part: Part, machine: StateMachine) -> None:
         logic, (first, *others) = self.logic, machine.readings
         now = {each: logic.variable() for each in others}
         if others[1:]:

@@ -32,7 +32,7 @@ class Overrun(NamedTuple):
 
 
 @dataclass
-class Coverage:
+class SoakCoverage:
     counts: Counter[str] = field(default_factory=Counter)
     faults: Counter[str] = field(default_factory=Counter)
     """By kind."""
@@ -46,7 +46,7 @@ class Coverage:
         if lapse and (self.longest is None or lapse > self.longest):
             self.longest = lapse
 
-    def add(self, other: "Coverage") -> None:
+    def add(self, other: "SoakCoverage") -> None:
         self.counts += other.counts
         self.faults += other.faults
         self.targets += other.targets

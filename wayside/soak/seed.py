@@ -13,7 +13,7 @@ from wayside.sim.replay import replay
 from wayside.sim.simulation import NO_REFRESH, Simulation
 from wayside.soak.allowance import Allowance
 from wayside.soak.fault_schedule import LOCATION, TARGETS, FaultSchedule
-from wayside.soak.findings import BROKE_DOWN, NO_RECOVERY, Coverage, SeedFailure
+from wayside.soak.findings import BROKE_DOWN, NO_RECOVERY, SeedFailure, SoakCoverage
 from wayside.soak.overruns import next_mast
 from wayside.soak.recovery import Recovery, aspects, patience_ms
 from wayside.soak.starts import Starts
@@ -25,7 +25,7 @@ from wayside.trains.mover import TrainMover
 @dataclass
 class SeedResult:
     seed: int
-    coverage: Coverage
+    coverage: SoakCoverage
     failure: str = ""
     """Its kind, if there was one."""
     text: str = ""
@@ -90,7 +90,7 @@ class _Run:
         self._soak, self._district = soak, soak.district
         self._random = Random(f"soak {seed}")
         self._schedule = FaultSchedule(soak.district, self._random)
-        self.coverage = Coverage()
+        self.coverage = SoakCoverage()
         allowance = Allowance(soak.district, self._schedule)
         self.simulation = WatchedSimulation(
             soak.district, seed, soak.lease, allowance, self.coverage

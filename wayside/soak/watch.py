@@ -15,7 +15,7 @@ from wayside.safety.rules import OF_SIGNALS, OF_TRAINS, UNSAFE, Breach, switch_m
 from wayside.safety.view import View
 from wayside.sim.simulation import Simulation
 from wayside.soak.allowance import Allowance
-from wayside.soak.findings import WRONG_SIDE, Coverage, Lapse, Overrun, SeedFailure
+from wayside.soak.findings import WRONG_SIDE, Lapse, Overrun, SeedFailure, SoakCoverage
 from wayside.soak.overruns import Drop, Drops
 from wayside.soak.trackside import Trackside
 from wayside.track.graph import Mast
@@ -46,7 +46,7 @@ class RuleWatch:
         self,
         district: District,
         allowance: Allowance,
-        coverage: Coverage,
+        coverage: SoakCoverage,
         running: Callable[[str], object],
     ) -> None:
         """`running` gives a member's actor, unless that is dead or frozen."""
@@ -227,7 +227,12 @@ class WatchedSimulation(Simulation):
     """Every frame and every instant is as in a plain one."""
 
     def __init__(
-        self, district: District, seed: int, lease: Lease, allowance: Allowance, coverage: Coverage
+        self,
+        district: District,
+        seed: int,
+        lease: Lease,
+        allowance: Allowance,
+        coverage: SoakCoverage,
     ) -> None:
         self.watch = RuleWatch(district, allowance, coverage, self._running)
         self._frozen: set[str] = set()

@@ -35,14 +35,14 @@ class ReportingPoints:
         starts = {each.to for link in links for each in (link, link.reverse)}
         for section in sections.all:
             clear = (section.clear_m, section.length_m - section.reverse.clear_m)
-            run: list[Leg] = []
+            run, earlier = list[Leg](), 0
             for leg in section.legs:
                 start_m = sections.of[leg][1]
                 if leg in starts or any(abs(start_m - each) < 1e-3 for each in clear):
-                    run = []
+                    run, earlier = [], 0
                 run.append(leg)
-                self.between[leg] = run
-                self._earlier[leg] = sum(len(self._approaches.get(each, ())) for each in run[:-1])
+                self.between[leg], self._earlier[leg] = run, earlier
+                earlier += len(self._approaches.get(leg, ()))
 
     def _mark_approach(self, last: Leg, distance_m: float) -> None:
         behind = branches(last.reverse, lambda _, so_far_m: last.length_m + so_far_m < distance_m)
