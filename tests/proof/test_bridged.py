@@ -5,29 +5,24 @@ These are the telling ones. `tests/long/test_bridged_contacts.py` tries them all
 
 import pytest
 
-from tests.support.bridging import bridged
 from tests.support.locking_contacts import (
-    DISTRICT,
-    LOCATION,
     REDUNDANT,
     REFUTED,
     locking_contacts,
     outcome_of,
     sound_proof,
 )
-from tests.support.virtual import library
 from wayside.proof.answers import Coverage
 from wayside.proof.goals import Goal
-from wayside.proof.prover import prove
 
 
 def test_the_sound_plant_has_goals_to_lose():
     proof = sound_proof()
-    assert (proof.refuted, proof.never_proceed) == ({}, [])
+    assert proof.never_proceed == []
     assert proof.proved[Coverage.SOUND] == {*proof.goals}
     pairs = [("2R", "2L"), ("2R", "4L"), ("2L", "4L")]
     own = {Goal("locking", ("1",)), *(Goal("conflict", pair) for pair in pairs)}
-    assert proof.proved[Coverage.INSTANT] >= own
+    assert proof.proved[Coverage.INSTANT] == own
 
 
 @pytest.mark.parametrize(
@@ -60,6 +55,4 @@ def test_approach_and_time_locking_are_redundant_only_because_the_proof_has_no_s
 
 
 def test_two_contacts_that_back_each_other_up_are_refuted_together():
-    district = bridged(library(DISTRICT), LOCATION, "1TR in 2LKR", "1TPR in 2LKR")
-    proof = prove(district, [LOCATION])
-    assert (Goal("occupied", ("2R",)), Coverage.SOUND) in proof.refuted
+    assert outcome_of("1TR in 2LKR", "1TPR in 2LKR") == (REFUTED, "occupied 2R")

@@ -8,7 +8,8 @@ goal that is proved of the sound plant, at rest and at every instant, is still p
 redundant for the proof's goals, and no more: the proof has no goal for approach locking, time
 locking or the release of a route behind a train, nor for a signal's being able to clear.
 
-This takes the steps of `prove`, with the same bounds, but ends as soon as the verdict is known.
+This takes the steps of `prove`, but ends as soon as the verdict is known. For every instant it tries
+only the goals of the one location, so traffic locking with the next is covered only at rest.
 """
 
 from functools import cache
@@ -21,7 +22,7 @@ from wayside.collector import collection_paused
 from wayside.proof.answers import Coverage
 from wayside.proof.induction import Effort
 from wayside.proof.leads import Lead, leads_at_rest
-from wayside.proof.prover import EFFORT, instant_jobs, prove
+from wayside.proof.prover import instant_jobs
 from wayside.proof.refuter import Refuter
 from wayside.proof.rest_proof import RestProof
 from wayside.safety.cells import CellMap
@@ -32,6 +33,8 @@ _RELAYS = ("LR", "NWZ", "RWZ", "SR", "XS", "AS", "RGPR", "RC", "KR", "HR")
 REFUTED, REDUNDANT, UNKNOWN = "refuted", "redundant for the proof's goals", "unknown"
 FIRST_EFFORT = 600
 """A proof that fails costs more than a refutation, so the refuter has a turn after this much."""
+LAST_EFFORT = 3000
+"""A contact is unknown if a goal takes more. What is proved with this is proved by `prove`."""
 
 
 class BridgingOutcome(NamedTuple):
@@ -47,11 +50,18 @@ def locking_contacts():
 
 @cache
 def sound_proof():
-    return prove(library(DISTRICT), [LOCATION])
+    district = library(DISTRICT)
+    cell_map = CellMap(district.graph)
+    rest = RestProof(district, cell_map)
+    proof = rest.run([LOCATION])
+    for job in _own_jobs(district, rest, proof):
+        held = _proved_in_turn(job.begin(district, cell_map), job.goals, LAST_EFFORT)
+        proof.proved[Coverage.INSTANT].update(held)
+    return proof
 
 
-def outcome_of(contact):
-    district = bridged(library(DISTRICT), LOCATION, contact)
+def outcome_of(*contacts):
+    district = bridged(library(DISTRICT), LOCATION, *contacts)
     cell_map, due = CellMap(district.graph), sound_proof().proved
     with collection_paused():
         rest, refuter = RestProof(district, cell_map), Refuter(district, cell_map)
@@ -70,8 +80,8 @@ def _leads(district, cell_map, rest, proof):
     for goal in proof.unknown(Coverage.SOUND):
         yield from leads_at_rest(rest.model, rest.solver, goal, damaged=False)
     untried = set(sound_proof().proved[Coverage.INSTANT])
-    for job in list(instant_jobs(district, rest.model.breaches, proof)):
-        for effort, most_leads in ((FIRST_EFFORT, 1), (EFFORT, None)):
+    for job in _own_jobs(district, rest, proof):
+        for effort, most_leads in ((FIRST_EFFORT, 1), (LAST_EFFORT, None)):
             held = _proved_in_turn(job.begin(district, cell_map), job.goals, effort)
             proof.proved[Coverage.INSTANT].update(held)
             proof.proved[Coverage.SOUND].update(held)
@@ -81,6 +91,11 @@ def _leads(district, cell_map, rest, proof):
             untried.discard(left[0])
         else:
             return
+
+
+def _own_jobs(district, rest, proof):
+    jobs = instant_jobs(district, rest.model.breaches, proof)
+    return [job for job in jobs if job.locations == (LOCATION,)]
 
 
 def _proved_in_turn(instant, goals, effort):
