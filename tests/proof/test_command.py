@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from tests.support.one_signal import BLOCK, SOUND, district
+from tests.support.one_signal import BLOCK, PLANT, SOUND, SPUR, district
 from tests.support.processes import wayside
 from tests.support.virtual import library
 from wayside.proof.answers import Coverage
@@ -45,7 +45,7 @@ def said_of(own):
 def test_the_proof_alone_answers_for_every_rule_and_does_not_search(tmp_path):
     said = wayside("verify", "crossing-stick", "--proof", cwd=tmp_path)
     assert "proved   occupied: 4 of 4 signals, at rest, whatever is open or dead\n" in said
-    assert "proved   conflict: 6 of 6 pairs, at every instant, with relay times within 20%" in said
+    assert "proved   conflict: 6 of 6 pairs, at every instant, if nothing breaks" in said
     assert answers(said).keys() == UNSAFE.keys() - {"never"}
     assert answers(said)["headblock"] == ["unknown"]
     assert ("states" in said, list(tmp_path.iterdir())) == (False, [])
@@ -92,7 +92,9 @@ def test_without_the_solver_it_says_what_is_missing_and_searches(tmp_path, monke
 
 
 def test_at_keeps_to_the_goals_of_one_location():
-    goals = prove(library("apb-walker"), at=["C"]).goals
+    proof = prove(library("apb-walker"), at=["C"])
+    assert next(describe_proof(proof, str, search_follows=False)).endswith(", at C alone")
+    goals = proof.goals
     at_c = {mast.name for mast in library("apb-walker").graph.masts if mast.location == "C"}
     assert {goal.names[0] for goal in goals} == at_c
 
@@ -110,7 +112,11 @@ def test_a_rule_of_ones_own_that_rests_on_history_is_proved_from_power_up():
     sticks = "relay S\nrelay U\nlever 1\nB - [ lever 1 reverse | U ] - (U) - N\nB - [ U | S ] - (S) - N\n"
     own = district(BLOCK, SOUND + sticks, top='never = ["relay S up, relay U down"]')
     proof, goal = prove(own), Goal("never", ("relay S up, relay U down",))
-    assert goal in proof.proved[Coverage.SOUND]
+    assert (goal in proof.proved[Coverage.INSTANT], goal in proof.proved[Coverage.SOUND]) == (
+        True,
+        False,
+    )
+    assert proof.unknown(Coverage.SOUND) == []
     assert proof.refuted.keys() == {(goal, Coverage.BROKEN)}
 
 
@@ -141,3 +147,55 @@ def test_plants_share_a_proof_only_if_their_wiring_and_times_are_the_same():
     )
     assert outline(plain) == outline(plain.replace("P", "Q"))
     assert len({outline(plain), *(outline(plain.replace(*each)) for each in others)}) == 4
+
+
+def test_a_signal_that_keeps_its_aspect_between_flashes_is_not_taken_for_dark():
+    flashing = (
+        SOUND
+        + """relay FR flasher 10s\nlamp G green\nsignal 9 clear G
+B - /FR - (FR) - N\nB - 1TR - FR - (lamp G) - N
+"""
+    )
+    proof = prove(district(BLOCK.replace('east = "1"', 'east = ["1", "9"]'), flashing))
+    assert [coverage for coverage in Coverage if OCCUPIED in proof.proved[coverage]] == []
+
+
+def test_a_lever_that_locks_itself_can_still_be_pulled():
+    circuit = "relay 1HR\nlever 1\nlocking 1 reverse locks 1 normal\nB - [ 1TR | lever 1 reverse ] - (1HR) - N\n"
+    assert (OCCUPIED, Coverage.SOUND) in prove(district(BLOCK, circuit)).refuted
+
+
+LOCKING = Goal("locking", ("5",))
+AT_STOP = "relay 1HR\nrelay Q\nlever 5\nB - /1TR - (Q) - N\nB - 1TR - Q - (1HR) - N\n"
+THROWN = (
+    "B - {} - [ lever 5 normal - (switch 5 normal) | lever 5 reverse - (switch 5 reverse) ] - N\n"
+)
+
+
+def test_a_switch_may_not_be_thrown_at_power_up_under_a_train_that_was_there_before():
+    assert (
+        LOCKING
+        in prove(district(PLANT, AT_STOP + THROWN.format("1TR"), SPUR)).proved[Coverage.INSTANT]
+    )
+    at_first = "relay P polar\nB - wire - (P) - N\n" + THROWN.format("[ P reverse | 1TR ]")
+    assert LOCKING not in prove(district(PLANT, AT_STOP + at_first, SPUR)).proved[Coverage.INSTANT]
+
+
+def test_a_refutation_under_a_fault_does_not_hide_one_that_needs_none():
+    late = "relay OS pick-up 2s\nB - /1TR - (OS) - N\n" + THROWN.format("/OS")
+    proof = prove(district(PLANT, AT_STOP + late, SPUR))
+    assert {how for goal, how in proof.refuted if goal == LOCKING} == {
+        Coverage.BROKEN,
+        Coverage.INSTANT,
+    }
+
+
+def test_what_holds_only_if_lines_are_never_late_is_not_proved_of_one_interlocking():
+    by_line = "relay LR\nB - 1TR - (line X) - N\nline Y - (LR) - return Y\n" + THROWN.format("LR")
+    at_b = "relay S\nB - S - (S) - N\nline X - (line Y) - return X\n"
+    own = district(
+        PLANT, AT_STOP + by_line, SPUR, top='never = ["relay S up, relay LR up"]', B=at_b
+    )
+    proof = prove(own)
+    assert [goal.rule for goal in proof.proved[Coverage.INSTANT]] == ["never"]
+    assert "if no line is late and none restarts" in said_of(own)

@@ -1,5 +1,6 @@
 """What a proof comes to."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from enum import Enum
 
@@ -12,17 +13,19 @@ class Coverage(Enum):
 
     BROKEN = "at rest, whatever is open or dead"
     SOUND = "at rest, with nothing broken"
-    INSTANT = "at every instant, with relay times within 20%"
+    INSTANT = "at every instant, if nothing breaks and relay times are within 20%"
 
 
 @dataclass
 class Proof:
     district: str
+    at: Collection[str] = ()
+    """The locations that were asked about, if not all were."""
     goals: list[Goal] = field(default_factory=list)
     asked: dict[Coverage, set[Goal]] = field(default_factory=lambda: {c: set() for c in Coverage})
     proved: dict[Coverage, set[Goal]] = field(default_factory=lambda: {c: set() for c in Coverage})
     refuted: dict[tuple[Goal, Coverage], Finding] = field(default_factory=dict)
-    """Each has been played in the simulator. A goal is refuted under one coverage at the most."""
+    """Each has been played in the simulator."""
     apart: set[Goal] = field(default_factory=set)
     """The goals that concern several locations."""
     rests: bool = True
@@ -33,8 +36,10 @@ class Proof:
     def unknown(self, coverage: Coverage) -> list[Goal]:
         """Those that were neither proved nor refuted. What is unknown of sound circuits at rest
         is not listed again for broken ones."""
-        refuted = {goal for goal, _ in self.refuted}
-        asked = self.asked[coverage] - self.proved[coverage] - refuted
+        answered = {goal for goal, how in self.refuted if how in (coverage, Coverage.SOUND)}
+        asked = self.asked[coverage] - self.proved[coverage] - answered
+        if coverage is Coverage.SOUND:
+            asked -= self.proved[Coverage.INSTANT]
         if coverage is Coverage.BROKEN:
-            asked &= self.proved[Coverage.SOUND]
+            asked &= self.proved[Coverage.SOUND] | self.proved[Coverage.INSTANT]
         return [goal for goal in self.goals if goal in asked]

@@ -119,7 +119,18 @@ class Formulas:
         for display, aspect in head.displays.items():
             lit = logic.all(c.get(each, FALSE) for c, each in zip(watched, display, strict=True))
             cases[aspect] = logic.or_(cases.get(aspect, FALSE), lit)
-        return logic.otherwise(cases, "stop")
+        if head.unsettled:
+            return logic.otherwise(cases, "stop")
+        # A flasher's signal keeps its last aspect while its lamps are out, even at rest.
+        del cases["dark"]
+        unread, kept = (
+            not_(logic.any(cases.values())),
+            self._remembered(location, f"kept {head.part}"),
+        )
+        return {
+            aspect: logic.or_(cases.get(aspect, FALSE), logic.and_(unread, has))
+            for aspect, has in kept.items()
+        }
 
     def unless(self, failed: int, cases: Cases[str], then: str) -> Cases[str]:
         if failed == FALSE:

@@ -12,7 +12,16 @@ from functools import cached_property
 from itertools import permutations
 
 from wayside.circuit.mechanisms import Arm
-from wayside.circuit.model import FLASHING, FULL, MOVING, POLARITY, Circuits, RelaySpec, arm_span
+from wayside.circuit.model import (
+    ASPECTS,
+    FLASHING,
+    FULL,
+    MOVING,
+    POLARITY,
+    Circuits,
+    RelaySpec,
+    arm_span,
+)
 from wayside.district.model import District
 from wayside.field.faults import PACES
 from wayside.proof.formulas import Devices, Formulas
@@ -120,6 +129,7 @@ class StateMachines:
                         part, ("unknown", "closed", "open"), ["unknown", "open"]
                     ),
                     "hand": lambda *_: _anything(part, ["", *circuits.levers]),
+                    "kept": lambda *_: _anything(part, ASPECTS),
                     "line": lambda *_: _anything(part, sorted(POLARITY), ["dead"]),
                 }[kind](part, name)
             self._made[part] = made
@@ -226,7 +236,7 @@ class StateMachines:
 
 def _shortest(ms: float) -> float:
     """The engine rounds to the millisecond."""
-    return min(ms * PACES["fast"] - 0.5, LONGEST_DELAY_MS)
+    return min(ms * PACES["fast"] - 1, LONGEST_DELAY_MS)
 
 
 def _longest(ms: float) -> float:
@@ -313,6 +323,7 @@ def _motor(part: Part, name: str) -> StateMachine:
 
 
 def _track(part: Part, name: str) -> StateMachine:
+    """A train may have been standing on it since before the power-up."""
     stands = Timer(part, ("shunted",), _always, STANDING, STANDING_MS, True)
     shifts = [
         Shift(part, "clear", "shunted", from_outside=True),
@@ -321,7 +332,7 @@ def _track(part: Part, name: str) -> StateMachine:
         Shift(part, "shunted", STANDING, delay=stands),
     ]
     return StateMachine(
-        {"shunted": "shunted", "clear": "clear", STANDING: "shunted"},
+        {STANDING: "shunted", "shunted": "shunted", "clear": "clear"},
         shifts,
         amiss=("shunted", STANDING),
     )

@@ -32,9 +32,12 @@ class InstantJob(NamedTuple):
     locations: tuple[str, ...]
     goals: tuple[Goal, ...]
     from_rest: bool
+    first: tuple[Goal, ...] = ()
+    """Goals that are tried before those, only for what is learnt on the way."""
 
     def begin(self, district: District, cell_map: CellMap) -> InstantProof:
-        return InstantProof(district, cell_map, self.locations, self.goals, self.from_rest)
+        goals = self.first + self.goals
+        return InstantProof(district, cell_map, self.locations, goals, self.from_rest)
 
 
 def prove(
@@ -47,12 +50,12 @@ def prove(
     if not proof.rests:
         return proof
     refuting = _Refuting(proof, Refuter(district, cell_map), tell)
-    for coverage in (Coverage.SOUND, Coverage.BROKEN):
-        refuting.follow(coverage, partial(_leads, rest, coverage))
+    refuting.follow(Coverage.SOUND, partial(_leads, rest, Coverage.SOUND))
     jobs = list(instant_jobs(district, rest.model.breaches, proof))
-    for goal in _at_every_instant(district, cell_map, jobs, processes, tell):
-        proof.proved[Coverage.INSTANT].add(goal)
-        proof.proved[Coverage.SOUND].add(goal)
+    proof.proved[Coverage.INSTANT].update(
+        _at_every_instant(district, cell_map, jobs, processes, tell)
+    )
+    refuting.follow(Coverage.BROKEN, partial(_leads, rest, Coverage.BROKEN))
     tried = {goal for job in jobs for goal in job.goals}
     refuting.follow(Coverage.INSTANT, lambda goal: [Lead(goal, False)] * (goal in tried))
     return proof
@@ -80,8 +83,8 @@ def instant_jobs(district: District, breaches: Breaches, proof: Proof) -> Iterat
         elif relays <= MOST_JOINT_RELAYS[from_rest]:
             # What is proved of the switches at each end is most of what traffic locking rests on.
             at_ends = (goal for name in locations for goal in groups.get(((name,), True), ()))
-            locking = [goal for goal in at_ends if goal.rule == "locking"]
-            yield InstantJob(locations, (*locking, *goals), from_rest)
+            locking = tuple(goal for goal in at_ends if goal.rule == "locking")
+            yield InstantJob(locations, tuple(goals), from_rest, locking)
 
 
 def _at_every_instant(
@@ -91,7 +94,7 @@ def _at_every_instant(
     alike: dict[Hashable, list[InstantJob]] = defaultdict(list)
     for done, job in enumerate(jobs):
         tell(f"{done:,} of {len(jobs):,} interlockings put into formulas")
-        alike[job.begin(district, cell_map).outline()].append(job)
+        alike[job.begin(district, cell_map).outline(), len(job.goals)].append(job)
     firsts, done = [first for first, *_ in alike.values()], 0
 
     def progress() -> None:
@@ -118,6 +121,8 @@ def do_instant_job(
 ) -> list[bool]:
     """Whether each of its goals is proved."""
     proof, proved = job.begin(district, cell_map), list[bool]()
+    for goal in job.first:
+        proof.proves(goal, Effort(EFFORT, tell))
     for goal in job.goals:
         effort = EFFORT if proved.count(False) < MOST_FAILURES else EFFORT // 10
         proved.append(proof.proves(goal, Effort(effort, tell)))

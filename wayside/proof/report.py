@@ -17,7 +17,7 @@ _THINGS = {"conflict": "pair", "locking": "switch", "never": "rule"}
 _PROVABLE = {
     "conflict": "interlocked signals",
     "approach": "what each signal says of the next",
-    "locking": "no motor runs under a train or a proceed aspect",
+    "locking": "no motor is fed under a train or a proceed aspect",
 }
 """What the goals of a rule are about, if they are not the whole of it."""
 _BEYOND_PROOF = {
@@ -54,7 +54,8 @@ def _share(some: Sequence[Goal], goals: Sequence[Goal]) -> str:
 
 def describe_proof(proof: Proof, keep: Keep, search_follows: bool) -> Iterator[str]:
     """If a search follows, what that can answer is left for `describe_remainder`."""
-    yield f"{proof.district}: the proof, for any number of trains"
+    at = f", at {' and '.join(proof.at)} alone" * bool(proof.at)
+    yield f"{proof.district}: the proof, for any number of trains{at}"
     if not proof.rests:
         yield "The circuits have no state of rest, so there is nothing to reason from."
     for rule in UNSAFE:
@@ -74,8 +75,10 @@ def describe_proof(proof: Proof, keep: Keep, search_follows: bool) -> Iterator[s
 
 
 def _proved(proof: Proof, rule: str, goals: Sequence[Goal]) -> Iterator[str]:
-    about = f" ({_PROVABLE[rule]})" if rule in _PROVABLE else ""
     for coverage in Coverage:
+        about = f" ({_PROVABLE[rule]})" if rule in _PROVABLE else ""
+        if (rule, coverage) == ("locking", Coverage.INSTANT):
+            about = " (no switch moves under a train or a proceed aspect)"
         proved = [goal for goal in goals if goal in proof.proved[coverage]]
         says_more = coverage is not Coverage.SOUND or not proof.proved[Coverage.BROKEN] >= {*proved}
         apart = [goal for goal in proved if goal in proof.apart and coverage is Coverage.INSTANT]

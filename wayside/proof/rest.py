@@ -8,7 +8,7 @@ It may take in others too: a stick relay is up in it, though nothing may ever pi
 from collections.abc import Iterator
 
 from wayside.circuit.mechanisms import Arm
-from wayside.circuit.model import FLASHING, FULL, MOVING, POLARITY, Circuits, RelaySpec
+from wayside.circuit.model import ASPECTS, FLASHING, FULL, MOVING, POLARITY, Circuits, RelaySpec
 from wayside.district.model import District
 from wayside.proof.breaks import Break
 from wayside.proof.formulas import Devices, Formulas
@@ -21,7 +21,7 @@ _FROM_OUTSIDE = {
     "points": ("open", "normal", "reverse"),
     "door": ("unknown", "closed", "open"),
     "line": ("dead", *(each for each in POLARITY if each != "dead")),
-    "polar": ("reverse", "normal"),
+    "kept": ASPECTS,
     "selector": ("insulated", "made", "lifted"),
     "code": ("none",),
     "battery": ("good",),
@@ -32,8 +32,10 @@ _FROM_OUTSIDE = {
 def lockings_kept(formulas: Formulas, location: str) -> Iterator[int]:
     """What mechanical locking makes true of the levers there."""
     for rule in formulas.district.locations[location].lockings:
-        # Levers start normal, so a locking that this breaks is not always kept.
-        if rule.position != "normal" or rule.other_position == "normal":
+        # Levers start normal, so a locking that this breaks is not always kept. Nor is one that a
+        # lever has on itself.
+        holds_at_first = rule.position != "normal" or rule.other_position == "normal"
+        if holds_at_first and rule.lever != rule.other:
             locks = formulas.reads(location, f"lever {rule.lever}", rule.position)
             held = formulas.reads(location, f"lever {rule.other}", rule.other_position)
             yield formulas.logic.or_(not_(locks), held)
@@ -58,10 +60,11 @@ class RestModel:
         circuits = self._district.locations[location]
         if kind == "switch":
             return self.formulas.reading(location, f"points {name}")
-        if kind == "relay":
+        if kind in ("relay", "polar"):
             kinds = circuits.relays[name].kinds
             up = FLASHING if "interrupter" in kinds else "up"
-            return self.logic.free(["down", up, *[MOVING] * ("flasher" in kinds)])
+            sides = ("down", up) if kind == "relay" else ("reverse", "normal")
+            return self.logic.free([*sides, *[MOVING] * ("flasher" in kinds)])
         if kind == "lever":
             return self.logic.free(circuits.levers[name].positions)
         if kind == "arm":

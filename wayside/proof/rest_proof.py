@@ -40,7 +40,7 @@ class RestProof:
 
     def run(self, at: Collection[str] = (), tell: Tell = lambda text: None) -> Proof:
         """If some locations are given, only the goals that concern those."""
-        breaches, proof = self.model.breaches, Proof(self._district.name)
+        breaches, proof = self.model.breaches, Proof(self._district.name, at)
         goals: dict[str, list[Goal]] = defaultdict(list)
         for goal in breaches.goals():
             locations = breaches.locations(goal)
@@ -61,7 +61,7 @@ class RestProof:
             proof.never_proceed += self._never_proceed(solver, group)
         proof.asked[Coverage.BROKEN], proof.asked[Coverage.SOUND] = {*proof.goals}, {*proof.goals}
         if not proof.rests:
-            return Proof(proof.district, proof.goals, proof.asked, rests=False)
+            return Proof(proof.district, at, proof.goals, proof.asked, rests=False)
         return proof
 
     def _try(self, goal: Goal, near: SatSolver, proof: Proof) -> None:
