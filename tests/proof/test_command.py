@@ -117,7 +117,7 @@ def test_a_rule_of_ones_own_that_rests_on_history_is_proved_from_power_up():
         False,
     )
     assert proof.unknown(Coverage.SOUND) == []
-    assert proof.refuted.keys() == {(goal, Coverage.BROKEN)}
+    assert proof.unknown(Coverage.BROKEN) == [goal]
 
 
 def test_nothing_is_proved_of_circuits_that_cannot_rest():

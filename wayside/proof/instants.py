@@ -2,7 +2,9 @@
 and no switch that moves under a train or a proceed aspect."""
 
 from collections.abc import Collection, Hashable, Iterable, Sequence
-from functools import cached_property
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache, cached_property, partial
 
 from wayside.district.model import District
 from wayside.proof.goals import POSITIONS, Goal
@@ -24,11 +26,18 @@ class InstantProof:
         locations: Collection[str],
         goals: Sequence[Goal],
         from_rest: bool = True,
+        prompt: bool = False,
     ) -> None:
-        self.model = TimedModel(StateMachines(district), cell_map, locations)
+        self.model = TimedModel(StateMachines(district, prompt), cell_map, locations)
         self.bad = {goal: self._ways_to_break(goal) for goal in goals}
         self.model.complete()
         self._from_rest = from_rest
+        self._again = (
+            None
+            if prompt
+            else cache(partial(InstantProof, district, cell_map, locations, goals, from_rest, True))
+        )
+        self._by_again: set[Goal] = set()
 
     @cached_property
     def induction(self) -> Induction:
@@ -52,15 +61,23 @@ class InstantProof:
 
     def confirm(self, goals: Iterable[Goal]) -> None:
         """Check again that what has been proved does rule these goals' bad states out."""
+        if self._again and self._by_again:
+            self._again().confirm(self._by_again)
+        goals = [goal for goal in goals if goal not in self._by_again]
         cubes = cubes_of(self.model, self.induction.proved)
         if not rules_out(self.model, cubes, (bad for goal in goals for bad in self.bad[goal])):
             raise AssertionError("a proof for every instant does not stand up to its check")
 
     def proves(self, goal: Goal, effort: Effort) -> bool:
-        try:
-            return all(self.induction.rules_out(bad, effort) for bad in self.bad[goal])
-        except OutOfEffort:
-            return False
+        """Failing that, it tries again with as much effort, and counts on relays to pick up
+        promptly as well. That leaves many more guesses to try, and few circuits need it."""
+        second = replace(effort)
+        with suppress(OutOfEffort):
+            if all(self.induction.rules_out(bad, effort) for bad in self.bad[goal]):
+                return True
+        if self._again and self._again().proves(goal, second):
+            self._by_again.add(goal)
+        return goal in self._by_again
 
     def _ways_to_break(self, goal: Goal) -> list[int]:
         logic, breaches, reads = self.model.logic, self.model.breaches, self.model.now.reads

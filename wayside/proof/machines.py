@@ -106,7 +106,9 @@ def driven_parts(circuits: Circuits) -> Iterator[str]:
 
 
 class StateMachines:
-    def __init__(self, district: District) -> None:
+    def __init__(self, district: District, prompt: bool = False) -> None:
+        """If `prompt`, the deadlines by which relays pick up count as usual too."""
+        self._prompt = prompt
         self.district, self.devices = district, Devices(district)
         self._made: dict[Part, StateMachine] = {}
 
@@ -116,6 +118,8 @@ class StateMachines:
             circuits = self.district.locations[part[0]]
             if kind in ("relay", "polar"):
                 made = (_neutral if kind == "relay" else _polar)(part, circuits.relays[name])
+                if self._prompt:
+                    made = replace(made, deadlines=[replace(t, usual=True) for t in made.deadlines])
             else:
                 made = {
                     "arm": self._arm,
