@@ -99,11 +99,7 @@ def _refuted(proof: Proof, rule: str, keep: Keep) -> Iterator[str]:
 def _open(proof: Proof, rule: str, coverage: Coverage, answer: str) -> Iterator[str]:
     goals = [goal for goal in proof.goals if goal.rule == rule]
     if unknown := [goal for goal in proof.unknown(coverage) if goal.rule == rule]:
-        when = (
-            "at rest, with something open or dead"
-            if coverage is Coverage.BROKEN
-            else coverage.value
-        )
+        when = _REFUTED_WHEN[coverage] if coverage is Coverage.BROKEN else coverage.value
         apart = " (between locations)" * (rule == "conflict" and proof.apart >= {*unknown})
         yield _line(answer, rule, f"{_share(unknown, goals)}, {when}{apart}: {_named(unknown)}")
 
