@@ -34,11 +34,6 @@ UNKNOWN_CONTACTS = [
     "/2LRC in 1WSR",
     "/4LRC in 1WSR",
     "/2RRC in 1ESR",
-    "1WSR in 2RXS",
-    "1ESR in 2LXS",
-    "1RWCR in 2LXS",
-    "1ESR in 4LXS",
-    "1NWCR in 4LXS",
     # The lock check no longer holds the first stick down by itself.
     "/2LKR in 1WSR",
     "/4LKR in 1WSR",
