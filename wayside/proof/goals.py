@@ -8,7 +8,6 @@ any track circuit may be shunted.
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 from wayside.aspects import (
     APPROACH,
@@ -163,15 +162,15 @@ class Breaches:
         return self._logic.and_(self.shows(mast, PROCEED), over)
 
     def masts_over(self, switch: str) -> list[Mast]:
-        return list(dict.fromkeys(m for cell in self.cells_at(switch) for m in self._into[cell]))
-
-    @cached_property
-    def _into(self) -> Mapping[Cell, list[Mast]]:
-        found = defaultdict(list)
-        for mast in self._district.graph.masts:
-            for cell in self._linings.block(mast).cells:
-                found[cell].append(mast)
-        return found
+        """The last that a train passes before it, by every way."""
+        masts: dict[Mast, None] = {}
+        lanes = [lane for cell in self.cells_at(switch) for lane in cell.lanes.values()]
+        for lane in lanes:
+            for joint in lane.entrances:
+                masts |= dict.fromkeys(joint.link.masts)
+                if joint.start and not joint.mast and joint.start not in lanes:
+                    lanes.append(joint.start)
+        return list(masts)
 
     # Signals
 

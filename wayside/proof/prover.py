@@ -25,6 +25,8 @@ After so many leads of one rule and coverage have come to nothing, the others ar
 MOST_JOINT_RELAYS = {True: 350, False: 120}
 """Several locations are taken together, for every instant, only if they have no more. A goal that
 is not proved at rest seldom yields, so it is tried on fewer."""
+MOST_JOINT_JOBS = 2
+"""Each takes as long as many interlockings do, so only the first few are tried."""
 _KILLED = "a proof was killed, perhaps for want of memory; lower --jobs"
 
 
@@ -76,11 +78,13 @@ def instant_jobs(district: District, breaches: Breaches, proof: Proof) -> Iterat
         if goal not in refuted and (own or not at_rest):
             proof.asked[Coverage.INSTANT].update([goal] * own)
             groups[tuple(sorted(breaches.locations(goal))), at_rest].append(goal)
+    joint = 0
     for (locations, from_rest), goals in groups.items():
         relays = sum(len(district.locations[name].relays) for name in locations)
         if not locations[1:]:
             yield InstantJob(locations, tuple(goals), from_rest)
-        elif relays <= MOST_JOINT_RELAYS[from_rest]:
+        elif relays <= MOST_JOINT_RELAYS[from_rest] and joint < MOST_JOINT_JOBS:
+            joint += 1
             # What is proved of the switches at each end is most of what traffic locking rests on.
             at_ends = (goal for name in locations for goal in groups.get(((name,), True), ()))
             locking = tuple(goal for goal in at_ends if goal.rule == "locking")
