@@ -128,13 +128,13 @@ class OneBootId(Location):
 
 
 class StopsAtJunk(Location):
-    def send(self, topic, payload):
+    def send(self, topic, payload, content=None):
         if not self.rejected["malformed"]:
-            super().send(topic, payload)
+            super().send(topic, payload, content)
 
 
 class Wordy(Location):
-    def send(self, topic, payload):
+    def send(self, topic, payload, content=None):
         super().send(topic, encode(**decode(payload, {}, 9999), note="x" * 200))
 
 

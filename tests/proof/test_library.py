@@ -139,3 +139,14 @@ def test_a_switch_with_no_detector_locking_is_not_proved():
     district = bridged(library("oval"), "CP-1", "1TR in 1LR", "1TPR in 1LR")
     proof, _ = interlocking(district, "CP-1")
     assert not proof.proves(Goal("locking", ("1",)), Effort(300))
+
+
+def test_a_goal_that_needs_a_relay_to_pick_up_promptly_is_proved_at_the_second_try():
+    """This exit stick no longer drops for a route, and is up before the lock check can be."""
+    proof, _ = interlocking(bridged(library("oval"), "CP-1", "1RWCR in 2LXS"), "CP-1")
+    goal = Goal("locking", ("1",))
+    assert proof.proves(goal, Effort(600))
+    proof.confirm([goal])
+    assert not rules_out(
+        proof.model, cubes_of(proof.model, proof.induction.proved), proof.bad[goal]
+    )
