@@ -1,10 +1,13 @@
 """Reads a plan that is to be designed. No circuit is built, and no earlier design is looked at."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from wayside.district.district_file import read_district_file
+from wayside.district.labels import PartNames
 from wayside.district.model import TrainKind
+from wayside.district.names import location_names
 from wayside.district.scales import Proportions, usual_trains
 from wayside.district.sources import Sources, locate
 from wayside.line.lease import Lease
@@ -25,6 +28,10 @@ class BarePlan:
     """The method that the file asks for, or ""."""
     digest: str
     """The same for two files that differ only in what a design does not depend on."""
+    fitted: bool
+    """Whether its track circuits are detectors that a real layout has."""
+    labels: Mapping[str, str]
+    """Free text to show for a part in place of its name, by kind and name: "track 1T"."""
 
 
 def load_bare(reference: str) -> BarePlan:
@@ -34,6 +41,9 @@ def load_bare(reference: str) -> BarePlan:
 def read_bare(sources: Sources) -> BarePlan:
     file = read_district_file(sources)
     graph = file.graph([], bare=True)
+    parts = PartNames(graph.plan, location_names(file.document))
+    if not sources.is_designed:  # Otherwise a label may be for a part that the design added.
+        parts.refuse_lacked(file.labels)
     return BarePlan(
         file.name,
         file.title,
@@ -44,4 +54,6 @@ def read_bare(sources: Sources) -> BarePlan:
         file.lease,
         file.signalling,
         file.plan_digest(),
+        file.fitted,
+        parts.texts(file.labels),
     )

@@ -12,8 +12,9 @@ from wayside.district import format1
 from wayside.district.format2 import reader as format2
 from wayside.district.format2 import words
 from wayside.district.format2.joints import check_in_one_piece, check_signals_at_joints
+from wayside.district.labels import LABEL_KEYS, WrittenLabel, read_captions, read_labels
 from wayside.district.limits import MAX_TRAIN_M, check_plan_size
-from wayside.district.model import TrainKind
+from wayside.district.model import Caption, TrainKind
 from wayside.district.names import location_names
 from wayside.district.never import refuse_misplaced_never
 from wayside.district.scales import Proportions, read_proportions
@@ -32,7 +33,10 @@ UNNAMED = "layout"
 
 _KEYS = ("format", "name", "title", "signalling", "sighting", "never")
 _KEYS_OF_TABLES = ("lines", "traffic", "location", "train")
-_OWN_KEYS = {1: format1.TABLES, 2: ("scale", "clearance", *format2.TABLES)}
+_OWN_KEYS = {
+    1: format1.TABLES,
+    2: ("scale", "clearance", "detection", *format2.TABLES, *LABEL_KEYS),
+}
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,10 @@ class DistrictFile:
     """Only those that it gives."""
     signalling: str
     """The method that it asks for, or ""."""
+    fitted: bool
+    """Whether its track circuits are detectors that a real layout has."""
+    labels: tuple[WrittenLabel, ...]
+    captions: tuple[Caption, ...]
 
     def graph(self, ignored: list[str], bare: bool = False) -> Graph:
         """Of its own plan. In a `bare` one, signals need not stand at joints yet."""
@@ -65,13 +73,14 @@ class DistrictFile:
         return graph
 
     def plan_digest(self) -> str:
-        """Of all that a design depends on. Comments, the title, traffic and rules are not in it."""
+        """Of all that a design depends on. Comments, free text, traffic and rules are not in it."""
         document, sizes = self.document, self.proportions
         tracks: list[Any] = [document.raw(key) for key in format1.TABLES]
         tracks += (words.meaning(document.table(key), coordinates=True) for key in format2.TABLES)
         lengths = [round(each, 6) for each in (sizes.scale, sizes.clearance_m, sizes.sighting_m)]
         lease = [self.lease.refresh_ms, self.lease.lease_ms]
         said = [tracks, lengths, [astuple(kind) for kind in self.kinds], lease, self.signalling]
+        said += ["fitted"] * self.fitted
         text = json.dumps(said, sort_keys=True, default=str)
         return hashlib.sha256(text.encode()).hexdigest()[:12]
 
@@ -91,7 +100,16 @@ def read_district_file(sources: Sources) -> DistrictFile:
         _lease(document.table("lines")),
         _kinds(document, proportions),
         read_method(document) if "signalling" in document else "",
+        _is_fitted(document),
+        read_labels(document),
+        read_captions(document),
     )
+
+
+def _is_fitted(document: Table) -> bool:
+    said = document.text("detection", "designed").strip()
+    kinds = ("designed", "fitted")
+    return one_of(said, kinds, "kind of detection", document.place("detection")) == "fitted"
 
 
 def read_method(table: Table) -> str:

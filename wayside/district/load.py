@@ -15,9 +15,11 @@ from wayside.district.checks import check_motors, check_signals, join_lines
 from wayside.district.district_file import DistrictFile, read_district_file
 from wayside.district.format2 import reader as format2
 from wayside.district.format2 import words
+from wayside.district.labels import LABEL_KEYS, PartNames, unplaced_captions
 from wayside.district.locations import build_locations
 from wayside.district.misfits import Misfits
 from wayside.district.model import District, TrafficSettings
+from wayside.district.names import location_names
 from wayside.district.never import read_never
 from wayside.district.scales import usual_trains
 from wayside.district.signalled import SignalledFile, read_signalled, undesigned
@@ -26,7 +28,7 @@ from wayside.district.tables import Table
 from wayside.errors import InputError, Place, Problems, warning
 from wayside.text import spelling
 
-_NOT_IN_DIGEST = ("title", "never")
+_NOT_IN_DIGEST = ("title", "never", *LABEL_KEYS)
 _PLAN_KEYS = (*format1.TABLES, *format2.TABLES, "clearance")
 
 
@@ -64,6 +66,7 @@ def _build(file: DistrictFile, design: SignalledFile | None, sources: Sources) -
     graph = design.graph(file) if design else file.graph(ignored)
     plan = graph.plan
     ignored += design.warnings(file) if design else undesigned(file, plan)
+    ignored += unplaced_captions(document, plan)
     traffic = replace(traffic, kinds=traffic.kinds or usual_trains(proportions, plan))
 
     problems, misfits = Problems(), Misfits(sources)
@@ -91,8 +94,24 @@ def _build(file: DistrictFile, design: SignalledFile | None, sources: Sources) -
         path=sources.path,
         ignored=tuple(dict.fromkeys(ignored)),
         scale=(design or file).proportions.scale,
+        labels=_labels(file, PartNames(plan, locations), designed=design is not None),
+        captions=file.captions,
     )
     return replace(district, never=read_never(document, district))
+
+
+def _labels(file: DistrictFile, parts: PartNames, designed: bool) -> dict[str, str]:
+    """A label may be for a part of the design, or for one that only the plan has."""
+    lacked = parts.lacked(file.labels)
+    if lacked and designed:
+        try:
+            own = PartNames(file.graph([], bare=True).plan, location_names(file.document))
+        except InputError:  # The design stays in use, with a warning that the plan has changed.
+            lacked = []
+        else:
+            lacked = own.lacked(lacked)
+    parts.refuse_lacked(lacked)
+    return parts.texts(file.labels)
 
 
 def _meaning(document: Table, design: SignalledFile | None) -> dict[str, Any]:

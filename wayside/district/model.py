@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -54,6 +54,15 @@ class Never:
 
 
 @dataclass(frozen=True)
+class Caption:
+    """Free text on the diagram. Its middle is at a place in the plan's coordinates."""
+
+    text: str
+    across: float
+    down: float
+
+
+@dataclass(frozen=True)
 class District:
     name: str
     title: str
@@ -66,7 +75,7 @@ class District:
     files: Mapping[str, str]
     """The text of every file that it was built from, by file name."""
     digest: str
-    """The same for two districts that differ only in comments, titles, rules and layout."""
+    """The same for two districts that differ only in comments, titles, labels, rules and layout."""
     never: tuple[Never, ...] = ()
     path: Path | None = None
     """Of its district file, unless it came as a bundle."""
@@ -74,6 +83,9 @@ class District:
     """A warning for each thing in its files that has no effect."""
     scale: float = 1.0
     """Full-size metres to one of the model's. Every length here is full-size already."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """Free text to show for a part in place of its name, by kind and name: "track 1T"."""
+    captions: tuple[Caption, ...] = ()
 
     @property
     def members(self) -> list[str]:

@@ -88,6 +88,11 @@ class Sources:
         shown = path.relative_to(LIBRARY.parent) if path.is_relative_to(LIBRARY) else path
         self._shown[name] = str(shown)
 
+    @property
+    def is_designed(self) -> bool:
+        on_disk = self.path is not None and design_file_name(self.path).casefold() in self._paths
+        return on_disk or DESIGN_FILE in self.files
+
     def design(self) -> tuple[str, str] | None:
         """The text of the file that `wayside design` wrote, and its name for messages."""
         path = self.path and self._paths.get(design_file_name(self.path).casefold())

@@ -238,4 +238,6 @@ class Table:
 
 @lru_cache(maxsize=1024)
 def _fold(key: str) -> str:
-    return plain(key).casefold().replace("_", "-")
+    """A key with a space in it is a kind and a name, and in a name _ and - differ."""
+    folded = plain(key).casefold()
+    return folded if " " in folded else folded.replace("_", "-")
