@@ -1,0 +1,1 @@
+"""Turns a JMRI Layout Editor file into a district. docs/import.md is its manual."""
