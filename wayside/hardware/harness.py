@@ -6,10 +6,10 @@ import time
 from wayside.actor.messages import Boot
 from wayside.circuit.model import FLASHING, kind_of
 from wayside.district.model import District
+from wayside.hardware.bindings import Bindings
 from wayside.hardware.device import SwitchFacts
 from wayside.hardware.holds import InputHolds
 from wayside.hardware.inputs import open_reading
-from wayside.hardware.io_file import Bindings
 from wayside.hardware.location import Scan, WiredLocation
 from wayside.hardware.outputs import flash_phase
 from wayside.hardware.switch_file import SwitchFile

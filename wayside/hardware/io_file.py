@@ -1,53 +1,59 @@
-"""Reads an I/O file: which parts of a location are real, and where they are wired."""
+"""Reads an I/O file: which parts are real, and where they are wired."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
-from wayside.circuit.model import Circuits, kind_of, name_of
+from wayside.circuit.model import ASPECTS, Circuits
+from wayside.district.model import District
 from wayside.district.tables import Table, parse_toml
-from wayside.errors import InputError, Problems
+from wayside.errors import InputError, Place, Problems
 from wayside.hardware import inputs, outputs
+from wayside.hardware.bindings import (
+    Bindings,
+    Channel,
+    InputChannel,
+    LayoutBindings,
+    OutputChannel,
+    SwitchChannel,
+    add_channel,
+)
 from wayside.hardware.cmri import Cmri
-from wayside.hardware.device import OTHER_POSITION, HardwareDevice, SwitchOutput
+from wayside.hardware.device import OTHER_POSITION, Drive, HardwareDevice, Sense
 from wayside.hardware.gpio import Gpio
+from wayside.hardware.heads import COLOURS, MAX_HEADS, RealHead, lamp_aspects
 from wayside.hardware.inputs import Input, InputContact
+from wayside.hardware.io_parts import NamedPart, PartFinder
 from wayside.hardware.jmri import Jmri
 from wayside.hardware.outputs import Output
+from wayside.hardware.shared_sense import share
 from wayside.live.address import Address
-from wayside.text import checked_name, one_of, plain, read_text
+from wayside.text import checked_name, one_of, read_text
 from wayside.units import time_ms
 
 FORMAT = 1
-
-
-@dataclass
-class Bindings:
-    path: Path
-    devices: dict[str, HardwareDevice] = field(default_factory=dict)
-    inputs: dict[str, Input] = field(default_factory=dict)
-    outputs: list[Output] = field(default_factory=list)
-    switches: dict[str, list[SwitchOutput]] = field(default_factory=dict)
+_ADDRESS_KEYS = ("node", "bit", "pin", "sensor", "turnout", "light", "mast")
 
 
 def load_bindings(path: Path, circuits: Circuits, broker: Address) -> Bindings:
-    document = parse_toml(read_text(path), str(path))
-    document.check_format("I/O", FORMAT)
-    document.only(("format", "device", "input", "output"), "an I/O file")
-    bindings, problems, tables = Bindings(path), Problems(), document.table("device")
-    for name in tables.data:
-        with problems:
-            checked_name(name, tables.place(name))
-            bindings.devices[name] = _device(name, tables.table(name), broker)
-    problems.raise_any()
-    for key, bind in (("input", _input), ("output", _output)):
-        for table in document.tables(key):
-            with problems:
-                bind(bindings, circuits, table)
-    problems.raise_any()
-    if not (bindings.inputs or bindings.outputs or bindings.switches):
-        raise InputError("this file binds nothing; add an input or an output", document.place())
+    """A file for one location, whose own process has the devices."""
+    layout = load_for_location(path, circuits, broker)
+    bindings = layout.locations[circuits.location]
+    bindings.devices = layout.devices
     return bindings
+
+
+def load_for_location(path: Path, circuits: Circuits, broker: Address) -> LayoutBindings:
+    return _IoReader(path, PartFinder([circuits]), split_inputs=True).read(broker)
+
+
+def load_layout(path: Path, district: District, broker: Address) -> LayoutBindings:
+    """A file for a whole district."""
+    finder = PartFinder(district.locations.values(), ())
+    return _IoReader(path, finder, split_inputs=False).read(broker)
 
 
 def _device(name: str, table: Table, broker: Address) -> HardwareDevice:
@@ -57,96 +63,204 @@ def _device(name: str, table: Table, broker: Address) -> HardwareDevice:
     return Gpio(name, table) if kind == "gpio" else Cmri(name, table)
 
 
-def _device_of(
-    bindings: Bindings, table: Table, keys: tuple[str, ...], what: str
-) -> HardwareDevice:
-    if not bindings.devices:
-        raise InputError('declare a device first: [device.NAME] with type = "gpio"', table.place())
-    only = next(iter(bindings.devices)) if len(bindings.devices) == 1 else None
-    name = one_of(table.name("device", only), bindings.devices, "device", table.place("device"))
-    table.only(("part", "device", "invert", *keys, *bindings.devices[name].keys), what)
-    return bindings.devices[name]
+class _Site(NamedTuple):
+    """The fields that every kind of channel has."""
+
+    location: str
+    part: str
+    role: str
+    device: str
+    address: str
+    place: Place
 
 
-def _part(
-    table: Table,
-    circuits: Circuits,
-    states: Mapping[str, tuple[str, ...]],
-    names: Mapping[str, Collection[str]],
-) -> tuple[str, str | None]:
-    """The part, and the state if one is given."""
-    words, place = plain(table.text("part")).split(), table.place("part")
-    if len(words) not in (2, 3):
-        raise InputError('part is a kind, a name and perhaps a state: "switch 5 normal"', place)
-    kind = one_of(words[0], states, "kind of part here called", place)
-    name = one_of(words[1], names[kind], f"such {kind} at location {circuits.location} as", place)
-    choices = circuits.levers[name].positions if kind == "lever" else states[kind]
-    return f"{kind} {name}", one_of(words[2], choices, "state", place) if words[2:] else None
+def _site(named: NamedPart, role: str, device: HardwareDevice, table: Table) -> _Site:
+    address = " ".join(f"{key} {table.raw(key)}" for key in _ADDRESS_KEYS if key in table)
+    return _Site(named.location, named.part, role, device.name, address, table.place())
 
 
-def _state(table: Table, part: str, state: str | None, choices: tuple[str, ...]) -> str:
-    if state is None and kind_of(part) in ("signal", "motor", "lever"):
+def _state(table: Table, named: NamedPart, choices: tuple[str, ...]) -> str:
+    if named.state is None and named.kind in ("signal", "motor", "lever"):
+        whole = ", or bind a whole head with red, yellow and green" * (named.kind == "signal")
         raise InputError(
-            f'say which state this is for, as in "{part} {choices[0]}"', table.place("part")
+            f'say which state this is for, as in "{named.part} {choices[0]}"{whole}',
+            table.place("part"),
         )
-    return state or choices[0]
+    return named.state or choices[0]
 
 
-def _input(bindings: Bindings, circuits: Circuits, table: Table) -> None:
-    device = _device_of(bindings, table, ("debounce", "shared"), "an input")
-    names: dict[str, Collection[str]] = {
-        "track": circuits.tracks,
-        "switch": circuits.switches,
-        "lever": circuits.levers,
-        "relay": circuits.relays,
-        "line": circuits.lines_in,
-    }
-    part, state = _part(table, circuits, inputs.STATES, names)
-    kind, sense = kind_of(part), device.input(table)
-    if "shared" in table and kind not in ("track", "switch"):
-        raise InputError("only a track or a switch can be shared", table.place("shared"))
-    invert = table.flag("invert")
-    senses = {_state(table, part, state, inputs.STATES[kind]): (sense, invert)}
-    if "turnout" in table and kind == "switch":
-        if state:
-            raise InputError(
-                f'a turnout reports both positions; write "{part}"', table.place("part")
-            )
-        senses = {"reverse": (sense, invert), "normal": (device.input(table), not invert)}
-    debounce_ms = table.quantity("debounce", time_ms, "1s" if kind == "track" else "20ms")
-    bound = bindings.inputs.setdefault(part, Input(part, shared=kind in ("track", "switch")))
-    bound.shared &= table.flag("shared", True)
-    for each, (own, inverted) in senses.items():
-        if each in bound.contacts:
-            raise InputError(f"{part} {each} already has an input", table.place())
-        bound.contacts[each] = InputContact(own, inverted, kind == "track", debounce_ms / 1000)
-        bound.senses.append(own)
+def _on_and_off(drive: Drive, invert: bool) -> dict[str, Callable[[], None]]:
+    return {"on": partial(drive, not invert), "off": partial(drive, invert)}
 
 
-def _output(bindings: Bindings, circuits: Circuits, table: Table) -> None:
-    device = _device_of(bindings, table, (), "an output")
-    names: dict[str, Collection[str]] = {
-        "lamp": circuits.lamps,
-        "relay": circuits.relays,
-        "coil": circuits.relays,
-        "line": circuits.lines_out,
-        "signal": circuits.signals,
-        "track": circuits.tracks,
-        "switch": circuits.switches,
-        "motor": circuits.motors,
-        "lock": circuits.locks,
-    }
-    part, state = _part(table, circuits, outputs.STATES, names)
-    if kind_of(part) == "switch":
-        position = _state(table, part, state, outputs.STATES["switch"])
-        output = device.switch(
-            table, OTHER_POSITION[position] if table.flag("invert") else position
-        )
-        bindings.switches.setdefault(name_of(part), []).append(output)
-        return
-    if isinstance(device, Jmri) and "mast" in table and kind_of(part) == "signal" and not state:
-        show = device.mast(table)
-    else:
-        state = _state(table, part, state, outputs.STATES[kind_of(part)])
-        show = outputs.level(device.output(table), state, table.flag("invert"))
-    bindings.outputs.append(Output(part, show, outputs.restrictive(circuits, part)))
+@dataclass(frozen=True)
+class _HeadLamp:
+    site: _Site
+    head: int
+    colour: str
+    drive: Drive
+    invert: bool
+
+
+class _IoReader:
+    def __init__(self, path: Path, finder: PartFinder, split_inputs: bool) -> None:
+        self._layout, self._finder = LayoutBindings(path), finder
+        self._split_inputs = split_inputs
+        """Whether the contacts of one part may be on several devices."""
+        self._inputs: dict[str, dict[str, Input]] = defaultdict(dict)
+        self._input_devices: dict[tuple[str, str], str] = {}
+        self._heads: dict[str, dict[int, RealHead]] = defaultdict(dict)
+        self._in_order: list[Channel | _HeadLamp] = []
+        """What a head's lamp shows depends on the mast's other heads, which may come later."""
+
+    def read(self, broker: Address) -> LayoutBindings:
+        layout = self._layout
+        document = parse_toml(read_text(layout.path), str(layout.path))
+        document.check_format("I/O", FORMAT)
+        document.only(("format", "device", "input", "output"), "an I/O file")
+        problems, tables = Problems(), document.table("device")
+        for name in tables.data:
+            with problems:
+                checked_name(name, tables.place(name))
+                layout.devices[name] = _device(name, tables.table(name), broker)
+        problems.raise_any()
+        for key, bind in (("input", self._input), ("output", self._output)):
+            for table in document.tables(key):
+                with problems:
+                    bind(table)
+        problems.raise_any()
+        if not self._in_order:
+            cause = "this file binds nothing; add an input or an output"
+            raise InputError(cause, document.place())
+        for each in self._in_order:
+            self._add(self._lamp_channel(each) if isinstance(each, _HeadLamp) else each)
+        return layout
+
+    def _add(self, channel: Channel) -> None:
+        layout = self._layout
+        layout.channels.append(channel)
+        if channel.location:
+            bindings = layout.locations.setdefault(channel.location, Bindings(layout.path))
+            bindings.devices[channel.device] = layout.devices[channel.device]
+            add_channel(bindings, channel, self._inputs[channel.location])
+        elif isinstance(channel, OutputChannel):
+            channel.output.restrict()
+
+    def _device_of(self, table: Table) -> HardwareDevice:
+        devices = self._layout.devices
+        if not devices:
+            cause = 'declare a device first: [device.NAME] with type = "gpio"'
+            raise InputError(cause, table.place())
+        only = next(iter(devices)) if len(devices) == 1 else None
+        return devices[one_of(table.name("device", only), devices, "device", table.place("device"))]
+
+    def _input(self, table: Table) -> None:
+        device = self._device_of(table)
+        table.only(("part", "device", "invert", "debounce", "shared", *device.keys), "an input")
+        if not isinstance(table.raw("part"), list):
+            named = self._finder.find(table.text("part"), True, table.place("part"))
+            self._contacts(table, device, named, device.input(table))
+            return
+        texts = table.texts("part", '["track 1T", "track 3T"]')
+        parts = [self._finder.find(text, True, place) for text, place in texts]
+        if {named.kind for named in parts} != {"track"}:
+            cause = 'only track circuits can share an input, as in ["track 1T", "track 3T"]'
+            raise InputError(cause, table.place("part"))
+        for named, sense in zip(parts, share(device.input(table), len(parts)), strict=True):
+            self._contacts(table, device, named, sense)
+
+    def _contacts(
+        self, table: Table, device: HardwareDevice, named: NamedPart, sense: Sense
+    ) -> None:
+        part, kind, invert = named.part, named.kind, table.flag("invert")
+        if "shared" in table and kind not in ("track", "switch"):
+            raise InputError("only a track or a switch can be shared", table.place("shared"))
+        senses = {_state(table, named, inputs.STATES[kind]): (sense, invert)}
+        if "turnout" in table and kind == "switch":
+            if named.state:
+                cause = f'a turnout reports both positions; write "{part}"'
+                raise InputError(cause, table.place("part"))
+            senses = {"reverse": (sense, invert), "normal": (device.input(table), not invert)}
+        first = self._input_devices.setdefault((named.location, part), device.name)
+        debounce_ms = table.quantity("debounce", time_ms, "1s" if kind == "track" else "20ms")
+        new = Input(part, shared=kind in ("track", "switch"))
+        bound = self._inputs[named.location].setdefault(part, new)
+        bound.shared &= table.flag("shared", True)
+        for state, (own, inverted) in senses.items():
+            if state in bound.contacts:
+                raise InputError(f"{part} {state} already has an input", table.place())
+            if first != device.name and not self._split_inputs:
+                cause = f"{part} has an input on device {first}; put all its inputs on one device"
+                raise InputError(cause, table.place())
+            contact = InputContact(own, inverted, kind == "track", debounce_ms / 1000)
+            bound.contacts[state] = contact
+            bound.senses.append(own)
+            site = _site(named, "" if kind == "track" else state, device, table)
+            self._in_order.append(InputChannel(*site, contact))
+
+    def _output(self, table: Table) -> None:
+        device = self._device_of(table)
+        if any(key in table for key in ("head", *COLOURS)):
+            table.only(("part", "device", "invert", "head", *COLOURS), "a signal head")
+            self._head(table, device)
+            return
+        table.only(("part", "device", "invert", *device.keys, *COLOURS), "an output")
+        named = self._finder.find(table.text("part"), False, table.place("part"))
+        if named.kind == "switch":
+            position = _state(table, named, outputs.STATES["switch"])
+            on = OTHER_POSITION[position] if table.flag("invert") else position
+            site = _site(named, named.state or "", device, table)
+            self._in_order.append(SwitchChannel(*site, device.switch(table, on)))
+            return
+        whole_mast = "mast" in table and named.kind == "signal" and not named.state
+        if whole_mast and isinstance(device, Jmri):
+            show, role = device.mast(table), ""
+            settings: dict[str, Callable[[], None]] = {a: partial(show, a) for a in ASPECTS}
+        else:
+            state = _state(table, named, outputs.STATES[named.kind])
+            drive, invert = device.output(table), table.flag("invert")
+            show = outputs.level(drive, outputs.readings_of(state), invert)
+            settings = _on_and_off(drive, invert)
+            role = state if len(outputs.STATES[named.kind]) > 1 else ""
+        output = Output(named.part, show, outputs.restrictive(named.circuits, named.part))
+        self._in_order.append(OutputChannel(*_site(named, role, device, table), output, settings))
+
+    def _head(self, table: Table, device: HardwareDevice) -> None:
+        named = self._finder.find(table.text("part"), False, table.place("part"))
+        if named.kind != "signal" or named.state:
+            cause = 'a head shows a whole signal; write part = "signal NAME"'
+            raise InputError(cause, table.place("part"))
+        number = table.integer("head", 1, MAX_HEADS, 1)
+        if number in self._heads[named.part]:
+            cause = f"head {number} of {named.part} is already bound; number the heads from the top"
+            raise InputError(cause, table.place())
+        lamps = _lamps_of(table)
+        for colour in lamps:
+            lamp = table.table(colour)
+            lamp.only(("invert", *device.keys), f"the {colour} lamp")
+            site = _site(named, f"head {number} {colour}", device, lamp)
+            invert = lamp.flag("invert", table.flag("invert"))
+            self._in_order.append(_HeadLamp(site, number, colour, device.output(lamp), invert))
+        both = "yellow" in table and "yellow" not in lamps
+        self._heads[named.part][number] = RealHead(lamps, both)
+
+    def _lamp_channel(self, lamp: _HeadLamp) -> OutputChannel:
+        lit = lamp_aspects(self._heads[lamp.site.part], lamp.head, lamp.colour)
+        flashes_in = {aspect for aspect, flashes in lit.items() if flashes}
+        show = outputs.level(lamp.drive, lit, lamp.invert)
+        output = Output(lamp.site.part, show, "stop", flashes_in)
+        return OutputChannel(*lamp.site, output, _on_and_off(lamp.drive, lamp.invert))
+
+
+def _lamps_of(head: Table) -> Collection[str]:
+    """The colours that have an output of their own."""
+    lamps = [colour for colour in COLOURS if colour in head]
+    if isinstance(head.raw("yellow"), str):
+        one_of(head.text("yellow"), ("both",), "kind of yellow", head.place("yellow"))
+        lamps.remove("yellow")
+        if len(lamps) < 2:
+            raise InputError('yellow = "both" needs a red and a green', head.place("yellow"))
+    if not lamps:
+        cause = "a head needs a red, a yellow or a green, such as red = { node = 0, bit = 1 }"
+        raise InputError(cause, head.place())
+    return lamps

@@ -1,6 +1,6 @@
 """Turns readings into outputs. Those of switches are in `switches`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from wayside.circuit.model import ASPECTS, FLASHING, Circuits, Readings, kind_of, name_of
@@ -45,11 +45,16 @@ class Output:
     part: str
     show: Callable[[str], None]
     restrictive: str
+    flashes_in: Collection[str] = ()
+    """For a lamp of a real head, the aspects in which it flashes."""
     _shown: str | None = None
 
     def update(self, readings: Readings, phase: int) -> None:
+        """Call this for each change of the readings or of the phase."""
         reading = readings[self.part]
-        self._set(_BY_TURNS[kind_of(self.part)][phase] if reading == FLASHING else reading)
+        if reading == FLASHING:
+            reading = _BY_TURNS[kind_of(self.part)][phase]
+        self._set("dark" if phase and reading in self.flashes_in else reading)
 
     def restrict(self) -> None:
         self._set(self.restrictive)
@@ -60,14 +65,17 @@ class Output:
             self.show(reading)
 
 
-def level(drive: Drive, state: str, invert: bool) -> Callable[[str], None]:
-    on = ("plus", "minus") if state == "live" else (state,)
+def readings_of(state: str) -> tuple[str, ...]:
+    return ("plus", "minus") if state == "live" else (state,)
+
+
+def level(drive: Drive, on: Collection[str], invert: bool) -> Callable[[str], None]:
     return lambda reading: drive((reading in on) != invert)
 
 
-def restrictive(circuits: Circuits, part: str) -> str:
+def restrictive(circuits: Circuits | None, part: str) -> str:
     """Signals are left showing stop, so their red lamps are left lit."""
-    if kind_of(part) == "lamp":
+    if circuits and kind_of(part) == "lamp":
         for signal in circuits.signals.values():
             stops = (dict(display) for display, aspect in signal.lamps.items() if aspect == "stop")
             if any(name_of(part) in lit for lit in stops):
