@@ -23,17 +23,21 @@ _TYPOGRAPHY = str.maketrans(
 
 def read_text(path: Path) -> str:
     """The file's text, with plain newlines and composed accents."""
+    return tidied(decoded(read_bytes(path, MAX_FILE_BYTES), str(path)))
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
     place = Place(str(path))
     try:
         if path.exists() and not path.is_file():
             raise InputError("this is not a file", place)
         with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
+            data = file.read(limit + 1)
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror}", place) from None
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"the file is over the limit of {MAX_FILE_BYTES:,} bytes", place)
-    return tidied(decoded(data, place.file))
+    if len(data) > limit:
+        raise InputError(f"the file is over the limit of {limit:,} bytes", place)
+    return data
 
 
 def tidied(text: str) -> str:
