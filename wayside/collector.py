@@ -1,4 +1,4 @@
-"""Pauses Python's garbage collector."""
+"""Spares Python's garbage collector work that would find nothing."""
 
 import gc
 from collections.abc import Iterator
@@ -15,3 +15,11 @@ def collection_paused() -> Iterator[None]:
     finally:
         if collecting:
             gc.enable()
+
+
+def keep_for_good() -> None:
+    """Never look for garbage among the objects that there are now.
+
+    Looking would take time, and would write to memory that a forked process could otherwise share.
+    """
+    gc.freeze()

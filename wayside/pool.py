@@ -9,15 +9,26 @@ from concurrent.futures import ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from itertools import islice
 from threading import Thread
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
+from wayside import platforms
 from wayside.errors import InputError
+
+if TYPE_CHECKING:
+    from multiprocessing.sharedctypes import SynchronizedArray
 
 J = TypeVar("J")
 R = TypeVar("R")
 
 MOST_QUEUED = 2000
 REPORT_S = 0.25
+
+_CONTEXT = multiprocessing.get_context(platforms.START_METHOD)
+
+
+def shared_counts(*counts: int) -> "SynchronizedArray[int]":
+    """Numbers that `begin` can carry into each process."""
+    return _CONTEXT.Array("q", counts)
 
 
 def shared_out(
@@ -30,10 +41,13 @@ def shared_out(
     """The results, in the order of the jobs. Each process calls `begin` once, for the function
     that does a job. `meanwhile` is called here, now and then."""
     others = set(multiprocessing.active_children())
-    with ProcessPoolExecutor(processes, None, _begin, (begin,)) as pool:
+    processes = min(processes, platforms.MOST_WORKERS)
+    with ProcessPoolExecutor(processes, _CONTEXT, _begin, (begin,)) as pool:
         try:
             futures = (pool.submit(_do, job) for job in jobs)
-            queued = deque(islice(futures, MOST_QUEUED))
+            with platforms.signals_held():  # A new Python would print a traceback for Ctrl-C.
+                queued = deque(islice(futures, processes))
+            queued.extend(islice(futures, MOST_QUEUED))
             while queued:
                 if wait([queued[0]], REPORT_S).done:
                     yield queued.popleft().result()
@@ -52,6 +66,7 @@ _work: list[Callable[[Any], Any]] = []
 
 def _begin(begin: Callable[[], Callable[[Any], Any]]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The command ends its processes itself.
+    platforms.release_signals()
     Thread(target=_end_with_parent, daemon=True).start()
     _work.append(begin())
 

@@ -18,8 +18,8 @@ import pytest
 from tests.support.processes import WAYSIDE, free_port, gone, until, wayside
 from tests.support.virtual import library
 from wayside.actor.messages import Message
+from wayside.launch.child import GRACE_S
 from wayside.launch.jobs import Job
-from wayside.launch.starter import GRACE_S
 from wayside.launch.starter_process import open_starter
 from wayside.live.address import Address
 from wayside.live.connection import Connection, race, run

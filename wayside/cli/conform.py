@@ -1,6 +1,5 @@
 """The command that tries somebody's own node."""
 
-import shlex
 import sys
 
 import click
@@ -13,6 +12,7 @@ from wayside.errors import InputError
 from wayside.live.address import DEFAULT_PORT, Address, free_port, parse_address
 from wayside.live.connection import run
 from wayside.live.speed import check_speed
+from wayside.platforms import split_command
 from wayside.scenario.console import Failure
 from wayside.text import one_of
 
@@ -75,7 +75,7 @@ def conform(
     name = one_of(location, loaded.locations, "location", None)
     check_speed(loaded, speed)
     try:
-        command = shlex.split(start or "")
+        command = split_command(start or "")
     except ValueError as error:
         raise InputError(f"--start is not a command: {str(error).lower()}") from None
     behind = parse_address(broker, ca_file) if broker else None

@@ -1,7 +1,6 @@
 """`wayside soak`: traffic under random faults, in virtual time."""
 
 import gc
-import shlex
 import sys
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator
@@ -13,10 +12,12 @@ from textwrap import indent
 import click
 
 from wayside.cli import options
+from wayside.collector import keep_for_good
 from wayside.district.load import load_district
 from wayside.district.model import District
 from wayside.district.sources import reference_to
 from wayside.errors import InputError, Place
+from wayside.platforms import quoted
 from wayside.pool import shared_out
 from wayside.scenario.statements import traffic_script
 from wayside.soak.fault_schedule import KINDS, TARGETS
@@ -71,7 +72,7 @@ def soak(
         _write(out / "overruns.txt", "")
     lease = district.lease.endless() if no_lease else district.lease
     plan = Soak(district, minutes * 60_000, lease, normal_aspects(district))
-    gc.freeze()  # The district outlives every seed, and is most of what there is to look through.
+    keep_for_good()  # The district outlives every seed, and is most of what there is.
     gc.set_threshold(50_000)
     total, failures = SoakCoverage(), Counter[str]()
     with closing(_outcomes(plan, range(seed, seed + seeds), jobs)) as outcomes:
@@ -123,7 +124,7 @@ def _show_failure(
         click.echo(indent(missed, "  "))
     if out:
         _write(out / path, scenario)
-        click.echo(f"  wayside test {shlex.quote(str(out / path))} {flags}")
+        click.echo(f"  wayside test {quoted(str(out / path))} {flags}")
     if in_full:
         click.echo(f"\n{scenario}")
     elif not out:

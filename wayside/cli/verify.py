@@ -1,6 +1,5 @@
 """`wayside verify`: the proof, and the search of every state with faults and races."""
 
-import os
 import re
 import sys
 from collections.abc import Iterable
@@ -16,6 +15,7 @@ from wayside.district.load import load_district
 from wayside.district.model import District
 from wayside.district.sources import library_districts, reference_to
 from wayside.errors import InputError, Place
+from wayside.platforms import cores
 from wayside.proof.answers import Coverage
 from wayside.proof.report import describe_proof, describe_remainder
 from wayside.text import one_of, plain
@@ -30,10 +30,6 @@ NO_SOLVER = (
     "the proof needs the package python-sat, which is not installed. It has no wheel for some "
     "computers; with a C++ compiler, 'pip install python-sat' builds it"
 )
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @click.command("verify")
@@ -109,7 +105,7 @@ def verify_districts(
     rows, clean = [], True
     for district in districts:
         places = [one_of(name, district.locations, "location", None) for name in at]
-        request = VerifyOptions(bounds, kinds or USUAL * faults, places, races, jobs or _cores())
+        request = VerifyOptions(bounds, kinds or USUAL * faults, places, races, jobs or cores())
         if tabulate:
             rows.append((district, _search(district, request)))
         else:

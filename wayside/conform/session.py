@@ -2,11 +2,10 @@
 
 import asyncio
 import os
-import signal
+import shutil
 import subprocess
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 
 from wayside.actor.messages import Message
@@ -20,6 +19,7 @@ from wayside.live.address import Address, free_port
 from wayside.live.connection import race, say
 from wayside.live.member import told_to_stop
 from wayside.live.runner import MqttRunner, new_boot
+from wayside.platforms import kill_session
 
 _BYPASSED = (
     "{location} has bypassed conform: it is connected straight to the broker at {broker}. So form, "
@@ -66,9 +66,11 @@ class _Rig:
 
     def start(self) -> None:
         listen, command = self._sitting.listen, self._sitting.command
+        program, *words = (word.replace("{port}", str(listen.port)) for word in command)
         try:
             self._process = subprocess.Popen(
-                [word.replace("{port}", str(listen.port)) for word in command],
+                # Windows would miss a batch file, and take `python` from outside the environment.
+                [shutil.which(program) or program, *words],
                 stdin=subprocess.DEVNULL,
                 stdout=sys.stderr,
                 env=os.environ | {"WAYSIDE_BROKER": str(listen), "WAYSIDE_CA_FILE": ""},
@@ -81,9 +83,7 @@ class _Rig:
         """As by pulling its plug, with any children of a script."""
         if process := self._process:
             self._process = None
-            if sys.platform != "win32":
-                with suppress(ProcessLookupError, PermissionError):
-                    os.killpg(process.pid, signal.SIGKILL)
+            kill_session(process.pid)
             process.kill()
             process.wait()
 

@@ -15,6 +15,7 @@ from wayside.live.address import Address
 from wayside.live.connection import race, say
 from wayside.live.member import LiveMember
 from wayside.live.runner import new_boot
+from wayside.platforms import set_frozen
 from wayside.scenario.console import Failure
 
 POLL_S = 0.2
@@ -37,7 +38,7 @@ class Launcher:
 
     def _ask(self, request: object) -> None:
         assert self._starter.stdin
-        with suppress(BrokenPipeError, ValueError):
+        with suppress(OSError, ValueError):  # Windows has another error for a broken pipe.
             self._starter.stdin.write(pickle.dumps(request))
             self._starter.stdin.flush()
 
@@ -74,18 +75,21 @@ class Launcher:
             for restart in self._restarts.values():
                 restart.cancel()
             assert self._starter.stdin and self._starter.stdout
-            with suppress(BrokenPipeError):
+            with suppress(OSError):
                 self._starter.stdin.close()
             self._starter.wait()
             self._starter.stdout.close()
 
     async def _watch(self) -> None:
         assert self._starter.stdout
+        frozen: list[int] = []
         while True:
             self._ask(None)
             try:
-                ended = await asyncio.to_thread(pickle.load, self._starter.stdout)
+                ended, frozen = await asyncio.to_thread(pickle.load, self._starter.stdout)
             except (EOFError, pickle.UnpicklingError):
+                for pid in frozen:  # They must run to find that the starter has gone.
+                    set_frozen(pid, False)
                 await asyncio.sleep(POLL_S)  # One signal may have been sent to both.
                 raise Failure("the process that starts the others has died") from None
             loop = asyncio.get_running_loop()

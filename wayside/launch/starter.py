@@ -1,14 +1,11 @@
 """The parent of a launcher's processes.
 
-It is a small process with no threads and no event loop, so that it can fork safely, and its
-children share the memory of what it has loaded. It imports the modules that it is given, and
+It is a small process with no threads and no event loop, so that on Linux it can fork safely, and
+its children share the memory of what it has loaded. It imports the modules that it is given, and
 reads pickled requests from its standard input. When that closes, because the launcher has ended in
 whatever way, it ends every child.
 """
 
-import ctypes
-import gc
-import multiprocessing
 import os
 import pickle
 import signal
@@ -18,96 +15,79 @@ import time
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
-from multiprocessing.process import BaseProcess
 from pathlib import Path
-from typing import Any
 
-from setproctitle import setproctitle
-
+from wayside import platforms
+from wayside.collector import collection_paused, keep_for_good
 from wayside.district.model import District
-from wayside.errors import InputError
+from wayside.launch.child import Child, grace_s
 from wayside.launch.jobs import Job
-from wayside.launch.roles import run_job, title
 from wayside.launch.state_file import FRESH, StateFile
-from wayside.live.connection import run, say
 from wayside.live.private_broker import PrivateBroker
-from wayside.live.stop_signals import exit_when_told, release_signals, signals_held, stop_signals
+from wayside.live.stop_signals import stop_signals
 
-GRACE_S = 1.0
-WIRED_GRACE_S = 20.0
-"""A location that is bound to hardware must first put its real signals to stop."""
-LOCATION_NICENESS = 5
-_PR_SET_PDEATHSIG = 1
 _AUTHORITIES = "SSL_CERT_FILE"
 _IMPORTED_ON_CONNECTING = ("concurrent.futures.thread", "encodings.idna")
 """Each child would otherwise load these for itself."""
 
 
-def _child(district: District, job: Job, parent: int) -> None:
-    exit_when_told()
-    release_signals()
-    if sys.platform == "linux":
-        at_parents_death = signal.SIGTERM if job.io_file else signal.SIGKILL
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, at_parents_death)
-        if os.getppid() != parent:
-            return
-    os.dup2(2, 1)
-    if job.name in district.locations and hasattr(os, "nice"):
-        # On a busy machine the broker must not wait its turn behind every one of its clients.
-        os.nice(LOCATION_NICENESS)
-    if job.program:
-        os.execv(job.program[0], job.program)
-    setproctitle(title(district, job))
-    try:
-        run(run_job(district, job))
-    except InputError as error:
-        say(str(error))
-        sys.exit(2)
-
-
 class Starter:
-    def __init__(self, district: District, jobs: list[Job]) -> None:
-        self._district = district
+    def __init__(self, district: District, jobs: list[Job], folder: Path) -> None:
+        self._district: District | Path = district
+        if not platforms.FORKS:
+            # Through a pipe, each child would have to read it before the next could be started.
+            self._district = folder / "district"
+            self._district.write_bytes(pickle.dumps(district))
         self._jobs = {job.name: job for job in jobs}
-        self._children: dict[str, BaseProcess] = {}
-        self._context: Any = multiprocessing.get_context("fork" if hasattr(os, "fork") else "spawn")
+        self._children: dict[str, Child] = {}
+        self._frozen: dict[str, list[int]] = {}
 
     def put(self, name: str, state: str) -> None:
         child = self._children.get(name)
+        self._frozen.pop(name, None)
         if child and state == "kill":
-            child.kill()
-            self._children.pop(name).join()
-        elif child and child.pid and hasattr(signal, "SIGSTOP"):
-            os.kill(child.pid, signal.SIGSTOP if state == "freeze" else signal.SIGCONT)
-        elif not child and state == "run":
-            arguments = self._district, self._jobs[name], os.getpid()
-            self._children[name] = self._context.Process(target=_child, args=arguments)
-            with signals_held():
-                self._children[name].start()
+            self._children.pop(name).kill()
+        elif child:
+            child.set_frozen(state == "freeze")
+            if state == "freeze":
+                self._frozen[name] = child.pids()
+        elif state == "run":
+            self._children[name] = Child(self._district, self._jobs[name])
 
-    def ended(self) -> dict[str, int]:
-        """The exit code of each child that has ended by itself since it was last asked."""
-        codes = {n: code for n, c in self._children.items() if (code := c.exitcode) is not None}
+    def news(self) -> tuple[dict[str, int], list[int]]:
+        """The exit code of each child that has ended by itself since it was last asked, and the
+        pids of those that are frozen."""
+        codes = {n: code for n, c in self._children.items() if (code := c.exit_code) is not None}
         for name in codes:
             del self._children[name]
-        return codes
+            self._frozen.pop(name, None)
+        return codes, [pid for pids in self._frozen.values() for pid in pids]
 
     def end_all(self) -> None:
-        for name, child in reversed(self._children.items()):
-            child.terminate()
-            self.put(name, "run")  # It may be frozen.
+        for child in reversed(self._children.values()):
+            child.ask_to_stop()
         began = time.monotonic()
-        for name, child in list(self._children.items()):
-            grace_s = WIRED_GRACE_S if self._jobs[name].io_file else GRACE_S
-            child.join(max(0, began + grace_s - time.monotonic()))
-            self.put(name, "kill")
+        for child in self._children.values():
+            child.kill(after_s=began + grace_s(child.job) - time.monotonic())
 
 
-def _end_requests(*_: object) -> None:
-    """The read that the signal has interrupted is tried again, and finds the end of its input."""
+def _read_nothing(descriptor: int) -> None:
+    """A read that a signal has interrupted is tried again, and so finds the end of its input."""
     with open(os.devnull, "rb") as nothing:
-        os.dup2(nothing.fileno(), 0)
+        os.dup2(nothing.fileno(), descriptor, inheritable=descriptor == 0)
+
+
+def _pipes() -> tuple[int, int]:
+    """From the launcher and to it. A spawned child must not have them as its standard streams: on
+    Windows a new Python can hang for as long as another process is reading its input."""
+    if platforms.FORKS:
+        return 0, 1
+    requests, answers = os.dup(0), os.dup(1)
+    _read_nothing(0)
+    os.dup2(2, 1)
+    return requests, answers
 
 
 def _import_all(modules: list[str]) -> None:
@@ -123,43 +103,55 @@ def _import_all(modules: list[str]) -> None:
         os.environ[_AUTHORITIES] = before
 
 
+def _in_folder(jobs: list[Job], folder: Path) -> list[Job]:
+    """With the files that last only as long as the starter."""
+    state_file = folder / "trains"
+    with closing(StateFile(state_file)) as first:
+        first.write(FRESH)
+    jobs = [job if job.state_lasts else replace(job, state_file=str(state_file)) for job in jobs]
+    if mark := jobs[0].broker.client_mark:
+        private = PrivateBroker(mark, folder / "private")
+        jobs = [replace(job, private_broker=private) for job in jobs]
+    return jobs
+
+
 def serve(modules: Sequence[str]) -> None:
+    its_input, answers = _pipes()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    for number in stop_signals():
-        signal.signal(number, _end_requests)
-    release_signals()
-    requests = sys.stdin.buffer
-    gc.disable()
-    _import_all([*_IMPORTED_ON_CONNECTING, *modules])
-    try:
-        district, jobs = pickle.load(requests)
-    except (EOFError, pickle.UnpicklingError):  # The launcher has found that it cannot begin.
-        return
-    setproctitle(f"wayside starter {district.name}")
-    with tempfile.TemporaryDirectory(prefix="wayside-") as folder:
-        state_file = Path(folder, "trains")
-        with closing(StateFile(state_file)) as first:
-            first.write(FRESH)
-        jobs = [
-            job if job.state_lasts else replace(job, state_file=str(state_file)) for job in jobs
-        ]
-        if mark := jobs[0].broker.client_mark:
-            private = PrivateBroker(mark, Path(folder, "private"))
-            jobs = [replace(job, private_broker=private) for job in jobs]
-        starter = Starter(district, jobs)
-        gc.freeze()
-        gc.enable()
+    platforms.handle_signals(stop_signals(), partial(_read_nothing, its_input))
+    platforms.release_signals()
+    platforms.prepare_process()
+    requests = os.fdopen(its_input, "rb", closefd=False)
+    with collection_paused():
+        if platforms.FORKS:
+            _import_all([*_IMPORTED_ON_CONNECTING, *modules])
+        try:
+            district, jobs = pickle.load(requests)
+        except (EOFError, pickle.UnpicklingError):  # The launcher has found that it cannot begin.
+            return
+        platforms.name_process(f"wayside starter {district.name}")
+        keep_for_good()
+    with tempfile.TemporaryDirectory(prefix="wayside-", ignore_cleanup_errors=True) as folder:
+        starter = Starter(district, _in_folder(jobs, Path(folder)), Path(folder))
         try:
             while True:
                 if request := pickle.load(requests):
                     starter.put(*request)
-                else:
-                    # Not through a buffer, which Python would try to flush again as it exits.
-                    os.write(1, pickle.dumps(starter.ended()))
-        except (EOFError, pickle.UnpicklingError, BrokenPipeError):
+                elif not _answer(answers, starter.news()):
+                    break
+        except (EOFError, pickle.UnpicklingError):
             pass
         finally:
             starter.end_all()
+
+
+def _answer(pipe: int, news: object) -> bool:
+    """Not through a buffer, which Python would try to flush again as it exits."""
+    try:
+        os.write(pipe, pickle.dumps(news))
+    except OSError:  # Windows reports a broken pipe as an invalid argument.
+        return False
+    return True
 
 
 if __name__ == "__main__":

@@ -1,14 +1,14 @@
 """The launcher's two ways to get a starter: as a new program, or as a copy of itself."""
 
 import os
-import signal
 import subprocess
 import sys
 import traceback
 from contextlib import suppress
 from typing import IO, NoReturn, Self
 
-from wayside.live.stop_signals import signals_held
+from wayside import platforms
+from wayside.platforms import signals_held
 
 BROKER_MODULES = ("wayside.live.broker",)
 MEMBER_MODULES = ("wayside.launch.trains", "wayside.launch.office")
@@ -20,7 +20,7 @@ class ForkedStarter:
     def __init__(self, modules: tuple[str, ...]) -> None:
         (its_input, requests), (answers, its_output) = os.pipe(), os.pipe()
         with signals_held():
-            self._pid: int | None = os.fork()
+            self._pid: int | None = platforms.fork()
             if self._pid == 0:
                 os.dup2(its_input, 0)
                 os.dup2(its_output, 1)
@@ -34,7 +34,7 @@ class ForkedStarter:
 
     def kill(self) -> None:
         if self._pid:
-            os.kill(self._pid, signal.SIGKILL)
+            platforms.kill(self._pid)
 
     def wait(self) -> None:
         if self._pid:
@@ -80,5 +80,5 @@ def open_starter(*modules: str) -> subprocess.Popen[bytes]:
 def fork_starter(*modules: str) -> StarterProcess:
     """The same, but it need not import what this process has. Only before any thread or loop."""
     # With a standard stream closed, a pipe could get its number.
-    can_fork = hasattr(os, "fork") and all((sys.stdin, sys.stdout, sys.stderr))
+    can_fork = platforms.FORKS and all((sys.stdin, sys.stdout, sys.stderr))
     return ForkedStarter(modules) if can_fork else open_starter(*modules)

@@ -18,6 +18,10 @@ FRESH = b"new"
 """The record before a first start."""
 
 
+def _creating(path: str, flags: int) -> int:
+    return os.open(path, flags | os.O_CREAT, 0o666)
+
+
 class StateFile:
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -42,8 +46,7 @@ class StateFile:
         try:
             if self._file is None:
                 self._path.parent.mkdir(parents=True, exist_ok=True)
-                flags = os.O_RDWR | os.O_CREAT | getattr(os, "O_BINARY", 0)
-                self._file = os.fdopen(os.open(self._path, flags, 0o666), "r+b", buffering=0)
+                self._file = open(self._path, "r+b", buffering=0, opener=_creating)  # noqa: SIM115
             self._file.seek(0)
             self._file.write(_MARK + _HEAD.pack(len(record), zlib.crc32(record)) + record)
         except OSError as error:

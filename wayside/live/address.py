@@ -1,10 +1,10 @@
 """Where the broker is, and how to connect to it."""
 
+import errno
 import logging
 import os
 import socket
 import ssl
-import sys
 from dataclasses import dataclass, field
 from typing import Any, Self
 from urllib.parse import unquote, urlsplit
@@ -13,12 +13,14 @@ import aiomqtt
 
 from wayside.errors import InputError
 from wayside.live.tls import explain_tls, tls_context
+from wayside.platforms import PORTS_OVERLAP
 
 DEFAULT_PORT = 1883
 DEFAULT_URL = f"mqtt://127.0.0.1:{DEFAULT_PORT}"
 LOOPBACK_NAMES = ("127.0.0.1", "localhost", "::1")
 KEEPALIVE_S = 5
 TIMEOUT_S = 5
+PROBE_S = 0.1
 _BAD_LOGIN = (134, 135)
 """paho's reason codes for a bad user name or password, and for a client that is not authorized."""
 
@@ -122,6 +124,12 @@ def parse_address(url: str, ca_file: str | None = None, from_environment: bool =
 
 
 _reserved: list[socket.socket] = []
+_CAUSES: dict[int | None, str] = {
+    errno.EADDRINUSE: "address already in use",
+    errno.EADDRNOTAVAIL: "cannot assign requested address",
+    errno.EACCES: "permission denied",
+}
+"""Each system has its own words for these, and `os.strerror` on Windows has none."""
 
 
 def free_port(host: str, port: int, use: str, advice: str) -> int:
@@ -130,7 +138,13 @@ def free_port(host: str, port: int, use: str, advice: str) -> int:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         with socket.create_server((host, port), family=family) as listener:
             found = int(listener.getsockname()[1])
-        if not port and sys.platform == "linux":
+        if PORTS_OVERLAP:
+            # Another server that listens on every address would lose its local clients to this one.
+            with socket.socket(family) as probe:
+                probe.settimeout(PROBE_S)
+                if port and host in LOOPBACK_NAMES and probe.connect_ex((host, port)) == 0:
+                    raise OSError(errno.EADDRINUSE, "")
+        elif not port:
             # Until its server starts, the system could give it to any outgoing connection. A socket
             # that is bound and does not listen prevents that, and still lets the server have it.
             _reserved.append(holder := socket.socket(family))
@@ -138,7 +152,7 @@ def free_port(host: str, port: int, use: str, advice: str) -> int:
             holder.bind((host, found))
         return found
     except OSError as error:
-        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else str(error)
+        cause = _CAUSES.get(error.errno) or error.strerror or str(error)
         raise InputError(
             f"the {use} cannot listen on port {port} of {host}: {cause.lower()}; {advice}"
         ) from None

@@ -14,7 +14,7 @@ from wayside.errors import InputError
 from wayside.live.address import Address
 from wayside.live.public_path import PublicPath
 from wayside.live.shortcut import Shortcut, missing_name
-from wayside.live.stop_signals import signals_held
+from wayside.platforms import signals_held, wake_for_signals
 
 T = TypeVar("T")
 RETRY_S = 0.25
@@ -41,6 +41,7 @@ def run(main: Coroutine[Any, Any, T]) -> T:
     runner = asyncio.Runner(loop_factory=asyncio.SelectorEventLoop)
     try:
         runner.get_loop().set_exception_handler(_unless_connection_ended)
+        wake_for_signals(runner.get_loop())
         return runner.run(main)
     finally:
         # A loop closes the pipe that signals wake it by, and only then takes its handlers away.

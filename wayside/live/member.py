@@ -18,6 +18,7 @@ from wayside.live.discovery import WHO, introduction
 from wayside.live.private_broker import PrivateBroker
 from wayside.live.runner import MqttRunner
 from wayside.live.stop_signals import stop_signals
+from wayside.platforms import handle_signals_in
 
 M = TypeVar("M", bound=Member)
 INTRODUCE_EVERY_S = 0.1
@@ -37,9 +38,7 @@ async def told_to_stop() -> None:
             signal.signal(number, signal.SIG_IGN)
         told.set()
 
-    with suppress(NotImplementedError):  # On Windows, Ctrl-C cancels the main task instead.
-        for number in numbers:
-            loop.add_signal_handler(number, stop)
+    handle_signals_in(loop, numbers, stop)
     await told.wait()
 
 

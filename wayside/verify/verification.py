@@ -1,6 +1,5 @@
 """Divides a verification into jobs, and puts their results together."""
 
-import multiprocessing
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,7 +10,7 @@ from typing import NamedTuple, TypeVar
 from wayside.aspects import PROCEED
 from wayside.district.model import District
 from wayside.field.faults import damage_of
-from wayside.pool import shared_out
+from wayside.pool import shared_counts, shared_out
 from wayside.safety.cells import CellMap
 from wayside.safety.rules import severity
 from wayside.safety.view import aspects_of
@@ -135,7 +134,7 @@ class _Workers:
             self._tell(Progress(states, done, total, doing, len(self.wrong_side)))
 
         if many and self._request.processes > 1:
-            shared = multiprocessing.Array("q", [self._states, 0])
+            shared = shared_counts(self._states, 0)
             begin = partial(_begin, task, district, bounds, shared)
             processes = min(self._request.processes, len(jobs))
             return shared_out(begin, jobs, processes, _KILLED, lambda: tell(*shared[:]))
