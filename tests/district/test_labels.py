@@ -52,6 +52,14 @@ def test_free_text_is_in_no_digest():
     assert bare(PLAN + FREE_TEXT).digest == bare(PLAN).digest
 
 
+def test_the_side_of_the_signals_and_jumps_are_read_and_change_nothing_that_runs():
+    text = 'Signal_side = "left"\n' + PLAN.replace("(400, 0)", "(200, 0), (0, 90, Jump), (9, 90)")
+    district = loaded(text)
+    assert (district.signals_on_left, loaded(PLAN).signals_on_left) == (True, False)
+    assert district.plan.roads["Main"].jumps == {2}
+    assert district.digest == loaded(PLAN).digest
+
+
 def test_fitted_detection_is_part_of_the_plan():
     fitted, designed = (bare(f'detection = "{word}"\n{PLAN}') for word in ("Fitted", "designed"))
     assert (fitted.fitted, designed.fitted, bare(PLAN).fitted) == (True, False, False)

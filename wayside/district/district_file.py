@@ -12,7 +12,7 @@ from wayside.district import format1
 from wayside.district.format2 import reader as format2
 from wayside.district.format2 import words
 from wayside.district.format2.joints import check_in_one_piece, check_signals_at_joints
-from wayside.district.labels import LABEL_KEYS, WrittenLabel, read_captions, read_labels
+from wayside.district.labels import DISPLAY_KEYS, WrittenLabel, read_captions, read_labels
 from wayside.district.limits import MAX_TRAIN_M, check_plan_size
 from wayside.district.model import Caption, TrainKind
 from wayside.district.names import location_names
@@ -35,7 +35,7 @@ _KEYS = ("format", "name", "title", "signalling", "sighting", "never")
 _KEYS_OF_TABLES = ("lines", "traffic", "location", "train")
 _OWN_KEYS = {
     1: format1.TABLES,
-    2: ("scale", "clearance", "detection", *format2.TABLES, *LABEL_KEYS),
+    2: ("scale", "clearance", "detection", *format2.TABLES, *DISPLAY_KEYS),
 }
 
 
@@ -55,6 +55,7 @@ class DistrictFile:
     """Whether its track circuits are detectors that a real layout has."""
     labels: tuple[WrittenLabel, ...]
     captions: tuple[Caption, ...]
+    signals_on_left: bool
 
     def graph(self, ignored: list[str], bare: bool = False) -> Graph:
         """Of its own plan. In a `bare` one, signals need not stand at joints yet."""
@@ -100,16 +101,16 @@ def read_district_file(sources: Sources) -> DistrictFile:
         _lease(document.table("lines")),
         _kinds(document, proportions),
         read_method(document) if "signalling" in document else "",
-        _is_fitted(document),
+        _choice(document, "detection", "kind of detection", ("designed", "fitted")) == "fitted",
         read_labels(document),
         read_captions(document),
+        _choice(document, "signal-side", "side", ("right", "left")) == "left",
     )
 
 
-def _is_fitted(document: Table) -> bool:
-    said = document.text("detection", "designed").strip()
-    kinds = ("designed", "fitted")
-    return one_of(said, kinds, "kind of detection", document.place("detection")) == "fitted"
+def _choice(document: Table, key: str, what: str, choices: tuple[str, ...]) -> str:
+    """The first choice is the default."""
+    return one_of(document.text(key, choices[0]).strip(), choices, what, document.place(key))
 
 
 def read_method(table: Table) -> str:

@@ -13,7 +13,8 @@ from wayside.errors import InputError, Place, Problems, suggest, warning
 from wayside.text import checked_name, one_of, plain
 from wayside.track.plan import Plan
 
-LABEL_KEYS = ("labels", "caption")
+DISPLAY_KEYS = ("labels", "caption", "signal-side")
+"""The keys that change only how a district is shown."""
 KINDS = ("track", "switch", "signal", "location", "exit")
 MAX_CAPTIONS = 2000
 MAX_COORDINATE = 1e9

@@ -15,7 +15,7 @@ from wayside.district.checks import check_motors, check_signals, join_lines
 from wayside.district.district_file import DistrictFile, read_district_file
 from wayside.district.format2 import reader as format2
 from wayside.district.format2 import words
-from wayside.district.labels import LABEL_KEYS, PartNames, unplaced_captions
+from wayside.district.labels import DISPLAY_KEYS, PartNames, unplaced_captions
 from wayside.district.locations import build_locations
 from wayside.district.misfits import Misfits
 from wayside.district.model import District, TrafficSettings
@@ -28,7 +28,7 @@ from wayside.district.tables import Table
 from wayside.errors import InputError, Place, Problems, warning
 from wayside.text import spelling
 
-_NOT_IN_DIGEST = ("title", "never", *LABEL_KEYS)
+_NOT_IN_DIGEST = ("title", "never", *DISPLAY_KEYS)
 _PLAN_KEYS = (*format1.TABLES, *format2.TABLES, "clearance")
 
 
@@ -96,6 +96,7 @@ def _build(file: DistrictFile, design: SignalledFile | None, sources: Sources) -
         scale=(design or file).proportions.scale,
         labels=_labels(file, PartNames(plan, locations), designed=design is not None),
         captions=file.captions,
+        signals_on_left=file.signals_on_left,
     )
     return replace(district, never=read_never(document, district))
 
@@ -117,7 +118,8 @@ def _labels(file: DistrictFile, parts: PartNames, designed: bool) -> dict[str, s
 def _meaning(document: Table, design: SignalledFile | None) -> dict[str, Any]:
     """What the digest takes from the district file, and from a design in place of its plan."""
     unused = (*_NOT_IN_DIGEST, *(_PLAN_KEYS if design else ()))
-    meaning = {key: value for key, value in document.data.items() if key.lower() not in unused}
+    written = document.data.items()
+    meaning = {key: value for key, value in written if key.lower().replace("_", "-") not in unused}
     source = design.document if design else document
     for key, value in source.data.items():
         if key.lower() in format2.TABLES:

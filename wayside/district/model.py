@@ -86,6 +86,8 @@ class District:
     labels: Mapping[str, str] = field(default_factory=dict)
     """Free text to show for a part in place of its name, by kind and name: "track 1T"."""
     captions: tuple[Caption, ...] = ()
+    signals_on_left: bool = False
+    """Whether signals are drawn on the driver's left."""
 
     @property
     def members(self) -> list[str]:

@@ -4,7 +4,6 @@ Its tracks and locations take the place of the plan in the district file. It has
 clearance at which it was designed, so it reads the same whatever has become of that plan.
 """
 
-import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +17,7 @@ from wayside.district.scales import Proportions, read_proportions
 from wayside.district.sources import DISTRICT_FILE, Sources
 from wayside.district.tables import Table, parse_toml
 from wayside.errors import InputError, Place, Problems, warning
+from wayside.platforms import quoted
 from wayside.track.graph import Graph
 from wayside.track.lowering import lower
 from wayside.track.plan import UNSIGNALLED, Plan
@@ -112,4 +112,4 @@ def undesigned(file: DistrictFile, plan: Plan) -> list[str]:
 def design_command(file: DistrictFile) -> str:
     path = Path(file.document.place().file)
     target = path.parent if path.name == DISTRICT_FILE else path
-    return f"wayside design {shlex.quote(str(target))}"
+    return f"wayside design {quoted(str(target))}"

@@ -134,6 +134,8 @@ class Road:
     """The only way in which traffic runs, or 0 for both."""
     drawn: list[DrawnPoint] = field(default_factory=list)
     """From west to east, if the plan has coordinates. Several may have the same x."""
+    jumps: frozenset[int] = frozenset()
+    """The indexes of those in `drawn` to which no line is drawn from the one before."""
     signalling: list[tuple[float, str]] = field(default_factory=list)
     """From west to east, each x from which a method, or UNSIGNALLED, is asked for."""
 

@@ -90,6 +90,7 @@ class Draft:
     ends: dict[int, DraftEnd] = field(default_factory=dict)
     """-1 for its west end, and +1 for its east end."""
     drawn: list[DrawnPoint] = field(default_factory=list)
+    jumps: list[int] = field(default_factory=list)
     signalling: dict[float, str] = field(default_factory=dict)
     beside: Word | None = None
 

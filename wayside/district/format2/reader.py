@@ -252,6 +252,7 @@ class _Joiner:
         road = Road(name, main, speed, west, west + draft.length_m, place)
         road.loop, road.one_way = draft.loop, draft.one_way
         road.drawn = [point._replace(x=west + point.x) for point in draft.drawn]
+        road.jumps = frozenset(draft.jumps)
         road.signalling = [(west + x, method) for x, method in draft.signalling.items()]
         self._plan.roads[name] = road
         for piece in draft.pieces:

@@ -21,7 +21,7 @@ from wayside.track.plan import METHODS, UNSIGNALLED, WAY_NAMES, DrawnPoint
 from wayside.units import TIME_MS, length_m, speed_mps
 
 _NUMBER = r"\s*([-+]?(?:\d{1,9}(?:\.\d*)?|\.\d+))\s*"
-_COORDINATES = re.compile(rf"\({_NUMBER},{_NUMBER}\)")
+_COORDINATES = re.compile(rf"\({_NUMBER},{_NUMBER}(,\s*jump\s*)?\)", re.IGNORECASE)
 ITEM_WORDS = {"track", "switch", "signal", "location", "diamond", "slip", "signalling"}
 ITEM_WORDS |= {"from", "to", "exit", "bumper"}
 """The words that begin an item. A track circuit with such a name is written after `track`."""
@@ -253,6 +253,8 @@ class _TrackReader:
         if not (match := _COORDINATES.fullmatch(word.text)):
             raise InputError("write coordinates as two numbers: (120, 40)", word.place)
         self.draft.drawn.append(DrawnPoint(self.draft.length_m, float(match[1]), float(match[2])))
+        if match[3]:
+            self.draft.jumps.append(len(self.draft.drawn) - 1)
         item.finish()
 
     def _location(self, item: Item) -> None:
