@@ -4,8 +4,9 @@ import pytest
 from click.testing import CliRunner
 
 from tests.support.stand_in_designer import PLAN, again, append, contents, designed
+from wayside.cli.check import check
 from wayside.cli.compose import compose
-from wayside.cli.files import check, new
+from wayside.cli.files import new
 from wayside.district.load import load_bundle, load_district
 from wayside.errors import InputError
 

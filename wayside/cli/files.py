@@ -1,18 +1,13 @@
-"""Commands that work on a district's files: list, new and check."""
+"""Commands that work on a district's files: list and new."""
 
 import re
-import shlex
 import tomllib
-from itertools import chain, islice
 from pathlib import Path
 
 import click
 
-from wayside.cli.progress import ProgressLine
-from wayside.cli.unguarded import unguarded_routes
 from wayside.design.checksums import restamped
 from wayside.design.writing import REPORT_FILE, listing
-from wayside.district.checks import warnings
 from wayside.district.load import load_district
 from wayside.district.model import District
 from wayside.district.sources import (
@@ -24,12 +19,10 @@ from wayside.district.sources import (
     scenarios_in,
 )
 from wayside.errors import InputError, Place
-from wayside.scenario.statements import traffic_script
-from wayside.sim.trial import trial_run
+from wayside.platforms import quoted
 from wayside.text import is_name, read_text
 
 HISTORIC = LIBRARY / "historic.txt"
-MAX_WARNINGS = 50
 
 
 @click.command("list")
@@ -70,11 +63,11 @@ def new(folder: Path, source: str) -> None:
             raise InputError("this folder is not empty; choose a new one", Place(str(folder)))
         folder.mkdir(parents=True, exist_ok=True)
         for file, text in files.items():
-            (folder / file).write_text(text, encoding="utf-8")
+            (folder / file).write_text(text, encoding="utf-8", newline="\n")
     except OSError as error:
         raise InputError(f"cannot write there: {error.strerror}", Place(str(folder))) from None
     click.echo(f"Copied {district.name} to {folder}: {', '.join(files)}")
-    shown = shlex.quote(str(folder))
+    shown = quoted(str(folder))
     if _is_historic(district):
         click.echo(
             f"{district.name} is a historic scheme, and the copy keeps its historic weaknesses.\n"
@@ -92,32 +85,3 @@ def _modern() -> list[str]:
 def _is_historic(district: District) -> bool:
     in_library = district.path and district.path.is_relative_to(LIBRARY.resolve())
     return bool(in_library) and district.name not in _modern()
-
-
-@click.command()
-@click.argument("district")
-def check(district: str) -> None:
-    """Look for mistakes in a district and its circuits."""
-    loaded = load_district(district)
-    script = traffic_script(loaded)
-    with ProgressLine(loaded.name) as line:
-        every = chain(
-            trial_run(loaded, line.show),
-            unguarded_routes(loaded, line.show),
-            loaded.ignored,
-            (text for statement in script for text in statement.warnings),
-            warnings(loaded.plan, loaded.locations),
-        )
-        found = list(islice(every, MAX_WARNINGS + 1))
-    for text in found[:MAX_WARNINGS]:
-        click.echo(text, err=True)
-    if found[MAX_WARNINGS:]:
-        click.echo(f"There are more warnings than these {MAX_WARNINGS}.", err=True)
-    counts = {
-        "location": len(loaded.locations),
-        "signal": len(loaded.plan.signals),
-        "relay": sum(len(circuits.relays) for circuits in loaded.locations.values()),
-        "line": len(loaded.lines),
-    }
-    listed = ", ".join(f"{n} {kind}{'s' * (n != 1)}" for kind, n in counts.items())
-    click.echo(f"{loaded.name}: ok ({listed})")

@@ -1,6 +1,5 @@
 """The entry point. Exit 0: fine; 1: a check failed, or the work was stopped; 2: bad input."""
 
-import gc
 import sys
 from importlib import import_module
 from itertools import takewhile
@@ -9,8 +8,9 @@ from typing import Any
 import click
 
 from wayside import __version__
-from wayside.collector import collection_paused
+from wayside.collector import collection_paused, keep_for_good
 from wayside.errors import InputError, given_twice, suggest
+from wayside.platforms import prepare_process
 from wayside.vocabulary import negated
 
 _COMMANDS = {
@@ -21,7 +21,8 @@ _COMMANDS = {
     "list": "files:list_districts",
     "new": "files:new",
     "design": "design:design",
-    "check": "files:check",
+    "check": "check:check",
+    "wiring": "wiring:wiring",
     "routes": "routes:routes",
     "test": "test:test",
     "soak": "soak:soak",
@@ -90,11 +91,12 @@ def wayside() -> None:
 
 
 def main() -> None:
+    prepare_process()
     with collection_paused():
         from wayside.actor.reports import Refusal
         from wayside.scenario.console import Failure
 
-        gc.freeze()  # What has been imported is kept to the end.
+        keep_for_good()
     try:
         wayside(prog_name="wayside")
     except InputError as error:

@@ -1,14 +1,16 @@
 """What an I/O file says: which parts are real, and the bit, pin or topic of each."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from wayside.circuit.model import name_of
 from wayside.errors import Place
 from wayside.hardware.device import HardwareDevice, SwitchOutput
+from wayside.hardware.heads import RealHead
 from wayside.hardware.inputs import Input, InputContact
 from wayside.hardware.outputs import Output
+from wayside.text import one_of
 
 
 @dataclass
@@ -69,6 +71,19 @@ class LayoutBindings:
     """Those that have a real part. Each lists only the devices that it uses."""
     channels: list[Channel] = field(default_factory=list)
     """The inputs and then the outputs, each in the order of the file."""
+    masts: dict[str, dict[int, RealHead]] = field(default_factory=dict)
+    """For each signal that is bound head by head, its heads by number."""
+    on_districts_broker: set[str] = field(default_factory=set)
+    """The devices that are reached through the district's own broker."""
+
+    def only(self, device: str | None) -> "LayoutBindings":
+        """The channels of one device, or of all."""
+        if device is None:
+            return self
+        name = one_of(device, self.devices, "device", None)
+        channels = [each for each in self.channels if each.device == name]
+        devices = {name: self.devices[name]}
+        return replace(self, devices=devices, locations=self.on(name), channels=channels)
 
     def on(self, device: str) -> dict[str, Bindings]:
         """What each location has on one device."""

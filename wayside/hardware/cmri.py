@@ -120,6 +120,15 @@ class Cmri(HardwareDevice):
     def switch(self, binding: Table, on_position: str) -> SwitchOutput:
         return _CmriSwitch(*self._bit(binding, "output"), on_position)
 
+    def spare_inputs(self) -> dict[str, bool]:
+        return {
+            f"node {node.address} bit {index + 1}": bool(inputs[index // 8] >> index % 8 & 1)
+            for node in self._nodes.values()
+            if (inputs := node.inputs)
+            for index in range(8 * len(inputs))
+            if (node.address, "input", index + 1) not in self._taken
+        }
+
     @property
     def trouble(self) -> str:
         nodes = (node for node in self._nodes.values() if not _untried(node))

@@ -114,6 +114,10 @@ class HardwareDevice:
     def switch(self, binding: Table, on_position: str) -> SwitchOutput:
         raise NotImplementedError
 
+    def spare_inputs(self) -> dict[str, bool]:
+        """The level of each input that is bound to nothing, as far as it can tell."""
+        return {}
+
     def open(self) -> None:
         """Its outputs already hold restrictive values. Raises InputError if waiting is no use."""
 

@@ -1,13 +1,13 @@
 """Which lamps of a real mast are lit for each aspect.
 
 The circuits decide the aspect. A real mast may have fewer heads or lamps than the simulated one, so
-it shows the nearest aspect that it can which is no less restrictive.
+in place of an aspect that it lacks it shows approach, or else restricting, or else stop.
 """
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from wayside.aspects import ASPECT_TABLE, DIVERGING, PROCEED, Light
+from wayside.aspects import APPROACH, ASPECT_TABLE, DIVERGING, PROCEED, RESTRICTING, RUN, Light
 
 COLOURS = ("red", "yellow", "green")
 MAX_HEADS = 3
@@ -30,11 +30,10 @@ class RealHead:
 
 def shown_for(aspect: str, heads: Mapping[int, RealHead]) -> str:
     """What a mast with these heads, numbered from 1 at the top, shows in place of an aspect."""
-    for each in PROCEED[PROCEED.index(aspect) :] if aspect in PROCEED else ():
-        same_route = (each in DIVERGING) == (aspect in DIVERGING)
-        if (same_route or each == PROCEED[-1]) and _can_show(each, heads):
-            return each
-    return "stop"
+    choices = [aspect] * (aspect in PROCEED)
+    if aspect in RUN:
+        choices += [DIVERGING[-1] if aspect in DIVERGING else APPROACH, RESTRICTING]
+    return next((each for each in choices if _can_show(each, heads)), "stop")
 
 
 def _can_show(aspect: str, heads: Mapping[int, RealHead]) -> bool:

@@ -26,7 +26,7 @@ from wayside.hardware.device import OTHER_POSITION, Drive, HardwareDevice, Sense
 from wayside.hardware.gpio import Gpio
 from wayside.hardware.heads import COLOURS, MAX_HEADS, RealHead, lamp_aspects
 from wayside.hardware.inputs import Input, InputContact
-from wayside.hardware.io_parts import NamedPart, PartFinder
+from wayside.hardware.io_parts import NamedPart, PartFinder, left_out_of_design
 from wayside.hardware.jmri import Jmri
 from wayside.hardware.outputs import Output
 from wayside.hardware.shared_sense import share
@@ -47,13 +47,13 @@ def load_bindings(path: Path, circuits: Circuits, broker: Address) -> Bindings:
 
 
 def load_for_location(path: Path, circuits: Circuits, broker: Address) -> LayoutBindings:
-    return _IoReader(path, PartFinder([circuits]), split_inputs=True).read(broker)
+    return _IoReader(path, PartFinder([circuits]), whole_district=False).read(broker)
 
 
 def load_layout(path: Path, district: District, broker: Address) -> LayoutBindings:
     """A file for a whole district."""
-    finder = PartFinder(district.locations.values(), ())
-    return _IoReader(path, finder, split_inputs=False).read(broker)
+    finder = PartFinder(district.locations.values(), left_out_of_design(district))
+    return _IoReader(path, finder, whole_district=True).read(broker)
 
 
 def _device(name: str, table: Table, broker: Address) -> HardwareDevice:
@@ -103,13 +103,13 @@ class _HeadLamp:
 
 
 class _IoReader:
-    def __init__(self, path: Path, finder: PartFinder, split_inputs: bool) -> None:
+    def __init__(self, path: Path, finder: PartFinder, whole_district: bool) -> None:
         self._layout, self._finder = LayoutBindings(path), finder
-        self._split_inputs = split_inputs
-        """Whether the contacts of one part may be on several devices."""
+        self._whole_district = whole_district
+        """If so, each device will have a process of its own."""
+        self._ports: dict[str, str] = {}
         self._inputs: dict[str, dict[str, Input]] = defaultdict(dict)
         self._input_devices: dict[tuple[str, str], str] = {}
-        self._heads: dict[str, dict[int, RealHead]] = defaultdict(dict)
         self._in_order: list[Channel | _HeadLamp] = []
         """What a head's lamp shows depends on the mast's other heads, which may come later."""
 
@@ -122,7 +122,7 @@ class _IoReader:
         for name in tables.data:
             with problems:
                 checked_name(name, tables.place(name))
-                layout.devices[name] = _device(name, tables.table(name), broker)
+                self._add_device(name, tables.table(name), broker)
         problems.raise_any()
         for key, bind in (("input", self._input), ("output", self._output)):
             for table in document.tables(key):
@@ -135,6 +135,16 @@ class _IoReader:
         for each in self._in_order:
             self._add(self._lamp_channel(each) if isinstance(each, _HeadLamp) else each)
         return layout
+
+    def _add_device(self, name: str, table: Table, broker: Address) -> None:
+        device = self._layout.devices[name] = _device(name, table, broker)
+        if isinstance(device, Jmri) and "broker" not in table:
+            self._layout.on_districts_broker.add(name)
+        if isinstance(device, Cmri) and self._whole_district:
+            first = self._ports.setdefault(table.text("port"), name)
+            if first != name:
+                cause = f"device {first} has this port; list all the nodes of a bus in one device"
+                raise InputError(cause, table.place("port"))
 
     def _add(self, channel: Channel) -> None:
         layout = self._layout
@@ -189,7 +199,7 @@ class _IoReader:
         for state, (own, inverted) in senses.items():
             if state in bound.contacts:
                 raise InputError(f"{part} {state} already has an input", table.place())
-            if first != device.name and not self._split_inputs:
+            if first != device.name and self._whole_district:
                 cause = f"{part} has an input on device {first}; put all its inputs on one device"
                 raise InputError(cause, table.place())
             contact = InputContact(own, inverted, kind == "track", debounce_ms / 1000)
@@ -231,7 +241,8 @@ class _IoReader:
             cause = 'a head shows a whole signal; write part = "signal NAME"'
             raise InputError(cause, table.place("part"))
         number = table.integer("head", 1, MAX_HEADS, 1)
-        if number in self._heads[named.part]:
+        heads = self._layout.masts.setdefault(named.part, {})
+        if number in heads:
             cause = f"head {number} of {named.part} is already bound; number the heads from the top"
             raise InputError(cause, table.place())
         lamps = _lamps_of(table)
@@ -242,10 +253,10 @@ class _IoReader:
             invert = lamp.flag("invert", table.flag("invert"))
             self._in_order.append(_HeadLamp(site, number, colour, device.output(lamp), invert))
         both = "yellow" in table and "yellow" not in lamps
-        self._heads[named.part][number] = RealHead(lamps, both)
+        heads[number] = RealHead(lamps, both)
 
     def _lamp_channel(self, lamp: _HeadLamp) -> OutputChannel:
-        lit = lamp_aspects(self._heads[lamp.site.part], lamp.head, lamp.colour)
+        lit = lamp_aspects(self._layout.masts[lamp.site.part], lamp.head, lamp.colour)
         flashes_in = {aspect for aspect, flashes in lit.items() if flashes}
         show = outputs.level(lamp.drive, lit, lamp.invert)
         output = Output(lamp.site.part, show, "stop", flashes_in)

@@ -5,6 +5,9 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from wayside.circuit.model import Circuits
+from wayside.district.bare import read_bare
+from wayside.district.model import District
+from wayside.district.sources import DESIGN_FILE, Sources
 from wayside.errors import InputError, Place
 from wayside.hardware import inputs, outputs
 from wayside.text import one_of, plain
@@ -25,6 +28,19 @@ class NamedPart:
     @property
     def location(self) -> str:
         return self.circuits.location if self.circuits else ""
+
+
+def left_out_of_design(district: District) -> list[str]:
+    """The signals and track circuits that the plan has, and its design has not."""
+    if DESIGN_FILE not in district.files:
+        return []
+    try:
+        plan = read_bare(Sources(None, district.files)).graph.plan
+    except InputError:  # The design stays in use, with a warning that the plan has changed.
+        return []
+    signals = (f"signal {name}" for name in plan.signals if name not in district.plan.signals)
+    tracks = (f"track {name}" for name in plan.tracks if name not in district.plan.tracks)
+    return [*signals, *tracks]
 
 
 def _names(circuits: Circuits, kind: str, is_input: bool) -> Collection[str]:
