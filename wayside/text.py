@@ -59,6 +59,23 @@ def is_name(name: object) -> bool:
     )
 
 
+def is_topic(topic: str) -> bool:
+    """Whether an accessory may have this MQTT topic."""
+    return re.fullmatch(r"(?!\$|wayside/)[^+#\x00-\x1f]{1,200}", topic) is not None
+
+
+def toml_string(text: str) -> str:
+    """In quotes, so that `read_text` and a TOML parser give the very same text back."""
+    composed = unicodedata.is_normalized("NFC", text)
+
+    def escaped(each: str) -> str:
+        if each.isprintable() and (composed or each.isascii()):
+            return f"\\{each}" if each in '"\\' else each
+        return f"\\u{ord(each):04x}" if ord(each) <= 0xFFFF else f"\\U{ord(each):08x}"
+
+    return f'"{"".join(map(escaped, text))}"'
+
+
 def checked_name(name: str, place: Place | None) -> str:
     """Names end up in topics, pages and generated files, so only harmless ones are taken."""
     if not is_name(name):

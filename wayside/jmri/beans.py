@@ -14,6 +14,7 @@ from wayside.errors import Place
 from wayside.jmri.document import Element
 
 _INACTIVE = _THROWN = "4"
+_TURNOUT_TAGS = ("turnout", "turnoutname", "output")
 _LAMPS_IN_ORDER = {
     "DoubleTurnout": ("green", "red"),
     "TripleTurnout": ("green", "yellow", "red"),
@@ -86,6 +87,8 @@ class HeadBean(Bean):
     """From JMRI's class, such as TripleTurnout, SE8c or Virtual."""
     lamps: tuple[HeadLamp, ...] = ()
     """Empty unless each lamp is one state of a turnout."""
+    turnouts: tuple[TurnoutBean, ...] = ()
+    """All that it works."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,9 +96,13 @@ class MastBean(Bean):
     kind: str = ""
     """From the system name: shsm (made of heads), tsm (turnouts), mqm (MQTT), vsm (virtual)..."""
     signal_system: str = ""
+    model: str = ""
+    """Within the signal system, such as `one-searchlight` or `SL-2-high`."""
     heads: tuple[HeadBean, ...] = ()
     """From the top down."""
-    turnouts: tuple[tuple[str, TurnoutBean, bool], ...] = ()
+    turnouts: tuple[TurnoutBean, ...] = ()
+    """All that it works without a head."""
+    aspects: tuple[tuple[str, TurnoutBean, bool], ...] = ()
     """For each aspect: its name, its turnout, and whether that is thrown to show it."""
     address: str = ""
 
@@ -227,7 +234,14 @@ class Beans:
                 HeadLamp(each.text.lower(), lamps[0].turnout, each.get("defines") == "thrown")
                 for each in row.all("appearance")
             ]
-        return HeadBean(**_names(row), kind=kind, lamps=tuple(lamps))
+        return HeadBean(
+            **_names(row), kind=kind, lamps=tuple(lamps), turnouts=self._turnouts_in(row)
+        )
+
+    def _turnouts_in(self, row: Element) -> tuple[TurnoutBean, ...]:
+        named = (each for each in row.descendants() if each.tag in _TURNOUT_TAGS)
+        found = (self.turnouts.get(each.get("systemName") or each.text) for each in named)
+        return tuple(dict.fromkeys(filter(None, found)))
 
     def _mast(self, row: Element) -> MastBean:
         """Its system name is `IF$KIND:SYSTEM:TYPE(HEAD)(HEAD)`, or ends in `($ADDRESS)`."""
@@ -241,7 +255,9 @@ class Beans:
             kind=kind,
             signal_system=system,
             heads=tuple(filter(None, heads)) if all(heads) else (),
-            turnouts=tuple(
+            model=re.split("[(:]", rest)[0],
+            turnouts=self._turnouts_in(row),
+            aspects=tuple(
                 (aspect.get("defines"), turnout, aspect.get("turnoutstate") != "closed")
                 for aspect in row.all("aspect")
                 if (turnout := self.turnouts.get(aspect.get("turnout")))
