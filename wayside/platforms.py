@@ -16,13 +16,14 @@ import shlex
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from asyncio import AbstractEventLoop
+    from subprocess import Popen
 
 FORKS = sys.platform == "linux"
 START_METHOD = "fork" if FORKS else "spawn"
@@ -87,6 +88,28 @@ def keep_dtr_up(port: Any) -> None:
         settings = termios.tcgetattr(descriptor)
         settings[2] &= ~termios.HUPCL
         termios.tcsetattr(descriptor, termios.TCSANOW, settings)
+
+
+def try_lock(descriptor: int) -> bool:
+    """Lock an open file against other processes, until it is closed or this one dies."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            # Nobody else may even read a byte that is locked, so it is one far past the end.
+            at = os.lseek(descriptor, 0, os.SEEK_CUR)
+            os.lseek(descriptor, 2**30, os.SEEK_SET)
+            try:
+                msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+            finally:
+                os.lseek(descriptor, at, os.SEEK_SET)
+        else:
+            import fcntl
+
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        return False
+    return True
 
 
 def split_command(text: str) -> list[str]:
@@ -176,6 +199,15 @@ def fork() -> int:
     raise NotImplementedError("only where FORKS is true")
 
 
+def start_apart(command: Sequence[str], **options: Any) -> "Popen[bytes]":
+    """Out of reach of this terminal's Ctrl-C and of its closing, and of a signal to this group."""
+    import subprocess
+
+    if sys.platform == "win32":
+        return subprocess.Popen(command, creationflags=subprocess.CREATE_NO_WINDOW, **options)
+    return subprocess.Popen(command, start_new_session=True, **options)
+
+
 def end_with_parent(in_order: bool) -> None:
     """Have the kernel, if it can, kill this process or ask it to stop when its parent dies."""
     if sys.platform == "linux":
@@ -205,7 +237,7 @@ def kill(pid: int) -> None:
             os.kill(pid, signal.SIGKILL)
 
 
-def kill_session(pid: int) -> None:
+def kill_family(pid: int) -> None:
     """Kill a process that was given `start_new_session`, and all that it has started."""
     if sys.platform == "win32":
         for each in (pid, *descendants(pid)):

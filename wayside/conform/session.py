@@ -19,7 +19,7 @@ from wayside.live.address import Address, free_port
 from wayside.live.connection import race, say
 from wayside.live.member import told_to_stop
 from wayside.live.runner import MqttRunner, new_boot
-from wayside.platforms import kill_session
+from wayside.platforms import kill_family
 
 _BYPASSED = (
     "{location} has bypassed conform: it is connected straight to the broker at {broker}. So form, "
@@ -83,7 +83,7 @@ class _Rig:
         """As by pulling its plug, with any children of a script."""
         if process := self._process:
             self._process = None
-            kill_session(process.pid)
+            kill_family(process.pid)
             process.kill()
             process.wait()
 

@@ -9,6 +9,7 @@ has closed it or has died.
 import multiprocessing
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import time
@@ -21,7 +22,7 @@ from typing import Any, NoReturn
 
 from wayside import platforms
 from wayside.collector import collection_paused, keep_for_good
-from wayside.district.model import District
+from wayside.district.model import BROKER, District
 from wayside.errors import InputError
 from wayside.launch.jobs import Job
 from wayside.launch.roles import run_job, title
@@ -138,6 +139,10 @@ def _do(district: District, job: Job) -> None:
     if job.name in district.locations:
         # On a busy machine the broker must not wait its turn behind every one of its clients.
         platforms.lower_priority(LOCATION_NICENESS)
+    if job.name == BROKER:
+        # What the terminal sends to every process must not end it before the starter does.
+        for number in set(platforms.STOP_SIGNALS) - {signal.SIGTERM}:
+            signal.signal(number, signal.SIG_IGN)
     platforms.name_process(title(district, job))
     try:
         run(run_job(district, job))

@@ -15,12 +15,14 @@ from wayside.live.address import Address
 from wayside.live.connection import race, say
 from wayside.live.member import LiveMember
 from wayside.live.runner import new_boot
-from wayside.platforms import set_frozen
+from wayside.platforms import MOST_CLIENTS, set_frozen
 from wayside.scenario.console import Failure
 
 POLL_S = 0.2
 RESTART_S = 5.0
 """A process that dies stays dead for this long, so that the railroad can be seen to fail safe."""
+SPARE_CLIENTS = 10
+"""Of the embedded broker, for the keeper and consoles."""
 
 
 class Launcher:
@@ -30,10 +32,12 @@ class Launcher:
         self._district, self._jobs, self._keeper = district, list(jobs), keeper
         self._restarts: dict[str, asyncio.TimerHandle] = {}
         self._starter = starter
+        self._frozen: set[str] = set()
 
     def put(self, name: str, state: str) -> None:
         if restart := self._restarts.pop(name, None):
             restart.cancel()
+        (self._frozen.add if state == "freeze" else self._frozen.discard)(name)
         self._ask((name, state))
 
     def _ask(self, request: object) -> None:
@@ -69,6 +73,11 @@ class Launcher:
             await live.run(work())
 
         try:
+            if BROKER in names and len(names) + SPARE_CLIENTS > MOST_CLIENTS:
+                raise InputError(
+                    f"on this system the embedded broker takes {MOST_CLIENTS} clients, too few for "
+                    f"{len(names) - 1} processes; run Mosquitto, and name it with --broker"
+                )
             self._ask((self._district, self._jobs))
             await race(self._watch(), kept_work())
         finally:
@@ -93,6 +102,8 @@ class Launcher:
                 await asyncio.sleep(POLL_S)  # One signal may have been sent to both.
                 raise Failure("the process that starts the others has died") from None
             loop = asyncio.get_running_loop()
+            # One that dies while it is frozen stays so until it is healed.
+            ended = {name: code for name, code in ended.items() if name not in self._frozen}
             for name in ended:
                 self._restarts[name] = loop.call_later(RESTART_S, self.put, name, "run")
             await asyncio.sleep(POLL_S)  # Before it speaks, in case everything is stopping.

@@ -21,7 +21,7 @@ from pathlib import Path
 
 from wayside import platforms
 from wayside.collector import collection_paused, keep_for_good
-from wayside.district.model import District
+from wayside.district.model import BROKER, District
 from wayside.launch.child import Child, grace_s
 from wayside.launch.jobs import Job
 from wayside.launch.state_file import FRESH, StateFile
@@ -46,7 +46,9 @@ class Starter:
 
     def put(self, name: str, state: str) -> None:
         child = self._children.get(name)
-        self._frozen.pop(name, None)
+        if self._frozen.pop(name, None) and child and child.exit_code is not None:
+            del self._children[name]
+            child = None
         if child and state == "kill":
             self._children.pop(name).kill()
         elif child:
@@ -66,11 +68,15 @@ class Starter:
         return codes, [pid for pids in self._frozen.values() for pid in pids]
 
     def end_all(self) -> None:
-        for child in reversed(self._children.values()):
-            child.ask_to_stop()
-        began = time.monotonic()
-        for child in self._children.values():
-            child.kill(after_s=began + grace_s(child.job) - time.monotonic())
+        """The broker comes last if there is hardware, whose last commands may go through it."""
+        wired = any(child.job.io_file for child in self._children.values())
+        last = [self._children.pop(BROKER)] if wired and BROKER in self._children else []
+        for children in (list(self._children.values()), last):
+            for child in reversed(children):
+                child.ask_to_stop()
+            began = time.monotonic()
+            for child in children:
+                child.kill(after_s=began + grace_s(child.job) - time.monotonic())
 
 
 def _read_nothing(descriptor: int) -> None:

@@ -1,6 +1,7 @@
 """One client's connection to the broker, from its CONNECT to its will."""
 
 import asyncio
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, cast
 
@@ -38,10 +39,11 @@ class Peer(asyncio.Protocol):
         router: TopicRouter,
         peers: dict[str, "Peer"],
         private: PrivateBroker | None,
+        on_lost: Callable[["Peer"], None],
     ) -> None:
         """`peers` has the one connection that holds each client id."""
         self._registry, self._router, self._peers = registry, router, peers
-        self._private = private
+        self._private, self._on_lost = private, on_lost
         self._loop = asyncio.get_running_loop()
         self._splitter = Splitter()
         self._backlog: asyncio.Queue[Message | bytes | None] = asyncio.Queue()
@@ -76,6 +78,7 @@ class Peer(asyncio.Protocol):
         return True
 
     def connection_lost(self, exc: Exception | None) -> None:
+        self._on_lost(self)
         self._add_to_backlog(None)
 
     def _add_to_backlog(self, packet: Message | bytes | None) -> None:
