@@ -20,6 +20,7 @@ _COMMANDS = {
     "watch": "watch:watch",
     "list": "files:list_districts",
     "new": "files:new",
+    "import": "import_panel:import_panel",
     "design": "design:design",
     "check": "check:check",
     "wiring": "wiring:wiring",
