@@ -1,6 +1,5 @@
 """`wayside design`: signals, circuits and scenarios for a track plan."""
 
-import shlex
 from collections.abc import Iterator
 
 import click
@@ -9,6 +8,7 @@ from wayside.design import designer
 from wayside.design.files import WrittenDesign, write_design
 from wayside.design.writing import REPORT_FILE
 from wayside.district.sources import DISTRICT_FILE
+from wayside.platforms import quoted
 from wayside.track.plan import METHODS
 
 
@@ -64,9 +64,9 @@ def _summary(written: WrittenDesign) -> Iterator[str]:
     else:
         yield "Its files are up to date."
     yield f"The control table and the aspects are in {folder / REPORT_FILE}."
-    shown = shlex.quote(str(folder if written.path.name == DISTRICT_FILE else written.path))
+    shown = quoted(str(folder if written.path.name == DISTRICT_FILE else written.path))
     yield f"To run it: wayside up {shown}"
-    yield f"To try each route and lock: wayside test {shlex.quote(str(folder))}"
+    yield f"To try each route and lock: wayside test {quoted(str(folder))}"
 
 
 def _counted(number: int, kind: str) -> str:

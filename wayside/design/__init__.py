@@ -11,6 +11,9 @@ It works in two halves. The first decides where things stand, and gives a new pl
 5. `naming.py` names all that, `joints.py` cuts the track circuits, and `signalled_plan.py` writes
    both into the plan.
 
+`placement.py` runs the first four. For a layout that is built already, `fitted/` takes the place of
+the rules for where signals and joints go.
+
 The second half wires it. `routes.py` finds the routes through each plant, and `conflicts.py` which
 of its tracks cannot be used together. `blocks.py` finds what lies ahead of each signal and behind
 it, `indications.py` what each can show, and `time_release.py` how long a train needs to stop. The

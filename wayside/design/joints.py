@@ -25,8 +25,8 @@ from wayside.design.model import (
     Stretch,
 )
 from wayside.design.naming import NameBook, numbered, stem
+from wayside.track.graph import Graph
 from wayside.track.lowering import SAME_M
-from wayside.track.plan import Plan
 
 SHORTEST_CIRCUIT = 0.6
 """Appliances nearer together than this share of the clearance have one track circuit."""
@@ -53,14 +53,15 @@ class Length:
 class TrackCircuits:
     def __init__(
         self,
-        plan: Plan,
+        graph: Graph,
         plants: list[Plant],
         stretches: list[Stretch],
         distances: Distances,
         book: NameBook,
         notes: list[str],
     ) -> None:
-        self._plan, self._distances, self._book, self._notes = plan, distances, book, notes
+        self._graph, self._plan = graph, graph.plan
+        self._distances, self._book, self._notes = distances, book, notes
         self.owners: dict[str, str] = {}
         """The location of each track circuit."""
         self._joined = UnionFind()
@@ -72,7 +73,11 @@ class TrackCircuits:
         for plant in plants:
             for length in (each for track in plant.tracks for each in self._of(track)):
                 length.plant = plant
-        every = list(chain(*self.lengths.values()))
+        self._divide(plants, list(chain(*self.lengths.values())))
+
+    def _divide(self, plants: list[Plant], every: list[Length]) -> None:
+        """Gives each length its track circuit, and each of those its owner."""
+        stretches = list(self.lengths)
         self._kept = {e.given for e in every} - {e.given for e in every if not e.plant} - {""}
         self._appliances: dict[str, Appliance] = {}
         for plant in plants:
@@ -233,16 +238,19 @@ class TrackCircuits:
         if whole and lengths[0].label and lengths[0].given == lengths[-1].given:
             self._joined.join(lengths[0].label, lengths[-1].label)
 
+    def _meetings(self) -> Iterator[tuple[tuple[str, float], tuple[str, float]]]:
+        """The two roads at each diamond and turnout, and the place on each."""
+        yield from (diamond.places for diamond in self._plan.diamonds)
+        for turnout in self._plan.turnouts.values():
+            end = self._plan.roads[turnout.branch].end(-turnout.leaves)
+            yield (turnout.road, turnout.x), (turnout.branch, end)
+
     def _join_given(self, stretches: list[Stretch]) -> None:
         """A circuit of the plan may go on over a hand-throw switch, or a diamond in dark track."""
         on: dict[str, list[Stretch]] = defaultdict(list)
         for stretch in stretches:
             on[stretch.road.name].append(stretch)
-        meetings = [diamond.places for diamond in self._plan.diamonds]
-        for turnout in self._plan.turnouts.values():
-            end = self._plan.roads[turnout.branch].end(-turnout.leaves)
-            meetings.append(((turnout.road, turnout.x), (turnout.branch, end)))
-        for places in meetings if self._plan.tracks else ():
+        for places in self._meetings() if self._plan.tracks else ():
             labels: dict[str, str] = {}
             for name, x in places:
                 for stretch, length in ((s, each) for s in on[name] for each in self.lengths[s]):
@@ -289,7 +297,7 @@ class TrackCircuits:
         first = min(appliances, key=lambda each: not each.turnout)
         name = stem(first.name if first.turnout else first.crossings[0].diamond.name)
         keys = [label.removeprefix("at ") for label in labels]
-        return self._book.take("track", keys, _track_names(name))
+        return self._book.take("track", keys, track_names(name))
 
     def _line_name(self, length: Length, spot: SignalSpot | None, side: int, ordinal: int) -> str:
         key = f"{length.given} by {spot.key if spot else ''} {side} {ordinal}".strip()
@@ -297,10 +305,10 @@ class TrackCircuits:
             return self._book.take("track", [key], numbered(length.given))
         if spot is None:
             road = length.stretch.road.name
-            return self._book.take("track", [f"on {road}"], _track_names(stem(road)))
+            return self._book.take("track", [f"on {road}"], track_names(stem(road)))
         beyond = spot.signals.get(side)
         name = stem(beyond.name) if beyond else f"{stem(spot.signals[-side].name)}A"
-        return self._book.take("track", [key], _track_names(name))
+        return self._book.take("track", [key], track_names(name))
 
     def _owner(self, length: Length) -> tuple[SignalSpot | None, int]:
         """The spot at one end of its block, a plant for choice; and on which side of that it is."""
@@ -322,6 +330,9 @@ class TrackCircuits:
 
         return min(ends, key=rank)[:2] if ends else (None, 0)
 
+    def _note_floating(self, name: str) -> None:
+        self._notes.append(f"Floating track circuit {name} is not used, and is left out.")
+
     def _note_changes(self, every: list[Length]) -> None:
         became: dict[str, dict[str, None]] = defaultdict(dict)
         for length in every:
@@ -329,7 +340,7 @@ class TrackCircuits:
                 became[length.given][length.track] = None
         for name in self._plan.tracks:
             if name not in became:
-                self._notes.append(f"Floating track circuit {name} is not used, and is left out.")
+                self._note_floating(name)
             elif others := [each for each in became[name] if each != name]:
                 self._notes.append(f"Track circuit {name} gives track to {', '.join(others)}.")
         for name in dict.fromkeys(e.track for e in every if e.track in self._kept and not e.given):
@@ -338,6 +349,6 @@ class TrackCircuits:
             )
 
 
-def _track_names(start: str) -> Iterator[str]:
+def track_names(start: str) -> Iterator[str]:
     yield from (f"{start}{letter}T" for letter in ("", *"ABCDEFGH"))
     yield from (f"{start}-{number}T" for number in count(2))

@@ -5,20 +5,18 @@ from collections.abc import Mapping
 from wayside.design.blocks import Blocks
 from wayside.design.conflicts import Conflicts, mark_tracks
 from wayside.design.distances import Distances
+from wayside.design.fitted.circuits import FittedCircuits
 from wayside.design.indications import indications_of
 from wayside.design.joints import TrackCircuits
 from wayside.design.naming import NameBook, name_locations, name_signals
-from wayside.design.plants import find_plants
+from wayside.design.placement import place, place_fitted
 from wayside.design.routes import routes_of
 from wayside.design.signalled_plan import signalled_plan
-from wayside.design.spacing import space_signals
-from wayside.design.stretches import cut_stretches
 from wayside.design.time_release import TimeRelease, TimeReleases
 from wayside.district.bare import BarePlan
 from wayside.district.limits import TooLarge
 from wayside.errors import InputError
 from wayside.track.lowering import lower
-from wayside.track.sections import Sections
 
 MAX_HOMES = 120
 """In one plant. With more, its circuits would be too many for a location."""
@@ -27,25 +25,21 @@ MAX_HOMES = 120
 class SignalLayout:
     def __init__(self, bare: BarePlan, method: str, names: Mapping[str, str]) -> None:
         self.bare, self.method = bare, method
-        self.notes: list[str] = []
-        """What was mended or assumed."""
-        given, sections = bare.graph.plan, Sections(bare.graph)
         self.distances = distances = Distances(bare)
-        self.stretches = stretches = cut_stretches(bare.graph, method, distances, self.notes)
-        both_ways = (s for s in stretches if s.method == "abs" and s.ways[1:] and not s.dark)
-        for name in dict.fromkeys(each.road.name for each in both_ways if len(each.ports) < 2):
-            self.notes.append(
-                f"{name} has no current of traffic, so it is signalled both ways, as APB."
-            )
-        self.plants = plants = find_plants(stretches, sections, distances)
+        placed = (
+            place_fitted(bare, method, distances)
+            if bare.fitted
+            else place(bare.graph, method, distances)
+        )
+        self.placement, self.notes = placed, placed.notes
+        given, stretches, plants = placed.graph.plan, placed.stretches, placed.plants
+        self.stretches, self.plants = stretches, plants
         for plant in (plant for plant in plants if len(plant.homes) > MAX_HOMES):
             raise TooLarge(
                 f"the interlocking at {plant.appliances[0]} would have over {MAX_HOMES} home "
                 "signals; leave a yard there unsignalled",
                 plant.appliances[0].place,
             )
-        for stretch in stretches:
-            space_signals(stretch, sections, distances)
         if not any(stretch.spots for stretch in stretches):
             raise InputError(
                 "there is nothing here to signal; make a track longer, or take out 'unsignalled'",
@@ -55,9 +49,10 @@ class SignalLayout:
         self.book = NameBook(given, names)
         name_signals(plants, stretches, routes, self.book)
         name_locations(plants, stretches, distances, self.book)
-        circuits = TrackCircuits(given, plants, stretches, distances, self.book, self.notes)
+        cutter = FittedCircuits if bare.fitted else TrackCircuits
+        circuits = cutter(placed.graph, plants, stretches, distances, self.book, self.notes)
         self.plan = signalled_plan(given, plants, stretches, circuits)
-        graph = lower(self.plan)
+        self.graph = graph = lower(self.plan)
         for plant in plants:
             mark_tracks(plant, circuits, graph)
         self.conflicts = [Conflicts(plant, routes, graph) for plant in plants]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
 
-from wayside.errors import Place
+from wayside.errors import InputError, Place
 from wayside.track.graph import Crossing
 from wayside.track.lowering import SAME_M
 from wayside.track.plan import Road, SignalSite, Switch, Turnout
@@ -122,6 +122,18 @@ class Stretch:
     def key(self, side: int) -> str:
         end = self.ends[side]
         return end.key if isinstance(end, Port) else f"{self.road.name} end {side}"
+
+
+class NoRoom(InputError):
+    """A stretch is too short for the signals that it needs."""
+
+    def __init__(
+        self, cause: str, place: Place, stretch: Stretch, side: int, more_m: float
+    ) -> None:
+        super().__init__(cause, place)
+        self.stretch, self.more_m = stretch, more_m
+        self.side = side
+        """The end at which it needs more track, or 0 for anywhere."""
 
 
 class SignalRole(Enum):

@@ -151,13 +151,13 @@ def name_locations(
             else f"Crossing-{stem(first.crossings[0].diamond.name)}"
         )
         keys = [each.name for each in plant.appliances]
-        given = next(filter(_is_named, _sites_at(plant, distances)), None)
+        given = next(filter(is_named, _sites_at(plant, distances)), None)
         plant.location = given.location if given else book.take("location", keys, numbered(usual))
     for spot in (spot for stretch in stretches for spot in stretch.spots):
         spot.location = spot.plant.location if spot.plant else _location_of(spot, book)
 
 
-def _is_named(site: SignalSite) -> bool:
+def is_named(site: SignalSite) -> bool:
     """A spot that names no location has the name of a signal in its place."""
     return all(site.location not in names for names in site.signals.values())
 

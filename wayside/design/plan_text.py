@@ -156,8 +156,9 @@ class _PlanWriter:
         for x, method in road.signalling:
             if x > road.west:
                 yield _Item(x, _METHOD, f"signalling {method}")
-        for x, across, down in road.drawn:
-            yield _Item(x, _DRAWN, f"({_number(across)}, {_number(down)})")
+        for index, (x, across, down) in enumerate(road.drawn):
+            jump = ", jump" * (index in road.jumps)
+            yield _Item(x, _DRAWN, f"({_number(across)}, {_number(down)}{jump})")
         for turnout in road.turnouts:
             yield _Item(turnout.x, _FACING if turnout.way > 0 else _TRAILING, self._switch(turnout))
         for site in road.sites:

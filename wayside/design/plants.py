@@ -1,7 +1,7 @@
 """Groups the appliances into plants, and puts a home signal at each way in."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from wayside.aspects import RESTRICTED_MPS
 from wayside.circuit.nodes import UnionFind
@@ -10,6 +10,7 @@ from wayside.design.model import (
     POINTS,
     Appliance,
     DesignedSignal,
+    NoRoom,
     OpenEnd,
     Plant,
     PlantTrack,
@@ -29,7 +30,19 @@ def find_plants(stretches: list[Stretch], sections: Sections, distances: Distanc
     passing = _passing(stretches, sections, distances)
     for stretch in stretches:
         stretch.inside = _is_inside(stretch, stretch in passing, distances)
-    _open_rings(stretches, distances)
+    open_rings(stretches, distances)
+    return build_plants(
+        stretches, lambda s, side: _home_place(s, side, sections, distances), is_slow
+    )
+
+
+def build_plants(
+    stretches: list[Stretch],
+    place: Callable[[Stretch, int], tuple[float, SignalSite | None]],
+    is_minor: Callable[[Stretch], bool],
+) -> list[Plant]:
+    """`place` says where the home signal at one end of a stretch stands, and `is_minor` whether
+    track to a bumper can do without signals."""
     plants = _group(stretches)
     plant_of = {appliance: plant for plant in plants for appliance in plant.appliances}
     for stretch in stretches:
@@ -38,33 +51,40 @@ def find_plants(stretches: list[Stretch], sections: Sections, distances: Distanc
             plant_of[stretch.ports[1].appliance].add_track(track)
             continue
         for side, port in stretch.ports.items():
-            _add_home(stretch, side, plant_of[port.appliance], sections, distances)
-        stretch.dark |= _is_spur(stretch, plant_of)
+            _add_home(stretch, side, plant_of[port.appliance], *place(stretch, side))
+        stretch.dark |= _is_spur(stretch, plant_of) and is_minor(stretch)
     for plant in plants:
         _refuse_change_of_method(plant)
     return plants
 
 
-def _signal_sites(stretch: Stretch) -> list[tuple[float, SignalSite]]:
+def signal_sites(stretch: Stretch) -> list[tuple[float, SignalSite]]:
     return [(x, site) for x, site in stretch.given if any(site.signals.values())]
 
 
-def _room_m(stretch: Stretch, distances: Distances) -> float:
+def room_between_homes_m(stretch: Stretch, distances: Distances) -> float:
     """Between the home signals that it would have."""
     return stretch.length_m - sum(home_distance_m(stretch, s, distances) for s in stretch.ports)
 
 
-def _passing(stretches: list[Stretch], sections: Sections, distances: Distances) -> set[Stretch]:
-    """Those without which a train would have no room to wait in some passing track."""
+def berth_parts(
+    stretches: list[Stretch], sections: Sections, distances: Distances
+) -> Iterator[list[Stretch]]:
+    """The stretches of each passing track that is long enough for a train."""
     on: dict[Section, dict[Stretch, None]] = defaultdict(dict)
     for stretch in stretches:
         for edge in edges_between(sections.graph, stretch, stretch.xs[-1], stretch.xs[1]):
             for leg in edge.legs.values():
                 on[sections.of[leg][0]][stretch] = None
-    found: set[Stretch] = set()
     for berth in (each for each in sections.berths if each.room_m >= distances.shortest_train_m):
-        parts = [stretch for section in berth.sections for stretch in on[section]]
-        if all(_room_m(each, distances) < distances.longest_train_m for each in parts):
+        yield [stretch for section in berth.sections for stretch in on[section]]
+
+
+def _passing(stretches: list[Stretch], sections: Sections, distances: Distances) -> set[Stretch]:
+    """Those without which a train would have no room to wait in some passing track."""
+    found: set[Stretch] = set()
+    for parts in berth_parts(stretches, sections, distances):
+        if all(room_between_homes_m(each, distances) < distances.longest_train_m for each in parts):
             found.update(parts)
     return found
 
@@ -72,23 +92,26 @@ def _passing(stretches: list[Stretch], sections: Sections, distances: Distances)
 def _is_inside(stretch: Stretch, passing: bool, distances: Distances) -> bool:
     """Track between two appliances is within one plant if the longest train could not wait on it.
     But a passing track keeps its signals, if there is room for them."""
-    if len(stretch.ports) < 2 or _signal_sites(stretch) or stretch.hand:
+    if len(stretch.ports) < 2 or signal_sites(stretch) or stretch.hand:
         return False
     needed_m = distances.points_m if passing else distances.longest_train_m
-    return _room_m(stretch, distances) < needed_m
+    return room_between_homes_m(stretch, distances) < needed_m
 
 
-def _open_rings(stretches: list[Stretch], distances: Distances) -> None:
+def open_rings(stretches: list[Stretch], distances: Distances) -> None:
     """No route may come twice to one appliance, so a ring or a reversing loop needs signals."""
     inside = {port: each for each in stretches if each.inside for port in each.ports.values()}
     for start in list(inside):
         while start in inside and (ring := _way_back(start, inside)):
-            longest = max(ring, key=lambda each: _room_m(each, distances))
-            if (short_m := distances.points_m - _room_m(longest, distances)) > 0:
-                raise InputError(
+            longest = max(ring, key=lambda each: room_between_homes_m(each, distances))
+            if (short_m := distances.points_m - room_between_homes_m(longest, distances)) > 0:
+                raise NoRoom(
                     f"{longest.road.name} leads from {start.appliance} back to it, with no room "
                     f"for signals on the way; make it {distances.at_least(short_m)} longer",
                     longest.road.place,
+                    longest,
+                    0,
+                    short_m,
                 )
             longest.inside = False
             for port in longest.ports.values():
@@ -129,10 +152,9 @@ def _group(stretches: list[Stretch]) -> list[Plant]:
 
 
 def _add_home(
-    stretch: Stretch, side: int, plant: Plant, sections: Sections, distances: Distances
+    stretch: Stretch, side: int, plant: Plant, x: float, given: SignalSite | None
 ) -> None:
     port = stretch.ports[side]
-    x, given = _home_place(stretch, side, sections, distances)
     if any(side * (x - spot.x) < SAME_M for spot in stretch.spots):
         raise InputError(
             f"the signals between {stretch.ports[-side].appliance} and {port.appliance} leave no "
@@ -156,7 +178,7 @@ def _home_place(
     limits_m = [abs(x - end_x) for room in switch_room(stretch, distances) for x in room]
     limits_m.append(stretch.length_m / len(stretch.ports))
     reach_m = min(usual_m + distances.near_m, *limits_m)
-    sites = sorted(_signal_sites(stretch), key=lambda each: abs(each[0] - end_x))
+    sites = sorted(signal_sites(stretch), key=lambda each: abs(each[0] - end_x))
     for x, site in sites[:1]:
         distance_m = abs(x - end_x)
         if distance_m < least_m - SAME_M:
@@ -171,17 +193,23 @@ def _home_place(
         if distance_m < reach_m or (meant and ours and distance_m < usual_m + distances.near_m):
             return x, site
     if usual_m > stretch.length_m - distances.points_m / 2:
-        # Track that ends short of the clearance point has less fouling than it will have.
-        clear_m = max(usual_m, distances.clearance_m * (stretch.ports[side].side != POINTS))
-        more = distances.at_least(clear_m + distances.points_m - stretch.length_m)
-        raise InputError(
-            f"{stretch.road.name} leaves no room for a signal and a track circuit clear of "
-            f"{appliance}; give it {more} more track there",
-            stretch.road.place,
-        )
+        raise no_room(stretch, side, distances)
     joints = (x for x in _joints(stretch, sections) if least_m <= abs(x - end_x) + SAME_M < reach_m)
     usual_x = end_x - side * usual_m
     return min(joints, key=lambda x: abs(x - end_x), default=usual_x), None
+
+
+def no_room(stretch: Stretch, side: int, distances: Distances) -> NoRoom:
+    """For the home signal at one end."""
+    port, usual_m = stretch.ports[side], home_distance_m(stretch, side, distances)
+    # Track that ends short of the clearance point has less fouling than it will have.
+    clear_m = max(usual_m, distances.clearance_m * (port.side != POINTS))
+    more_m = max(clear_m + distances.points_m - stretch.length_m, distances.points_m / 2)
+    cause = (
+        f"{stretch.road.name} leaves no room for a signal and a track circuit clear of "
+        f"{port.appliance}; give it {distances.at_least(more_m)} more track there"
+    )
+    return NoRoom(cause, stretch.road.place, stretch, -side, more_m)
 
 
 def _joints(stretch: Stretch, sections: Sections) -> Iterator[float]:
@@ -192,13 +220,16 @@ def _joints(stretch: Stretch, sections: Sections) -> Iterator[float]:
         before = edge.tracks[:1]
 
 
+def is_slow(stretch: Stretch) -> bool:
+    return stretch.road.speed_mps <= RESTRICTED_MPS
+
+
 def _is_spur(stretch: Stretch, plant_of: dict[Appliance, Plant]) -> bool:
-    """Slow track from a power switch to a bumper needs no signals of its own."""
+    """Track from a power switch to a bumper, on which the plan has no signal but the home."""
     return (
         OpenEnd.BUMPER in stretch.ends.values()
-        and stretch.road.speed_mps <= RESTRICTED_MPS
         and any(not plant_of[port.appliance].automatic for port in stretch.ports.values())
-        and len(_signal_sites(stretch)) == sum(bool(spot.given) for spot in stretch.spots)
+        and len(signal_sites(stretch)) == sum(bool(spot.given) for spot in stretch.spots)
         and not any(spot.given and spot.given.signals[-side] for side, spot in _homes(stretch))
     )
 

@@ -32,13 +32,16 @@ _ROLES = {
 }
 
 
-def report_text(layout: SignalLayout, approach_locked: Collection[DesignedSignal]) -> str:
+def report_text(
+    layout: SignalLayout, approach_locked: Collection[DesignedSignal], to_fit: Iterable[str]
+) -> str:
     parts = [
         f"# The design of {layout.bare.name}",
         "This is a design for a simulator. It is not for controlling real trains.",
     ]
     if layout.notes:
         parts += "## What was changed", "\n".join(f"- {note}" for note in layout.notes)
+    parts += to_fit
     parts += (*_control_table(layout), *_aspect_chart(layout), *_times(layout, approach_locked))
     return "\n\n".join(parts) + "\n"
 

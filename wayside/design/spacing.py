@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 from wayside.aspects import RESTRICTED_MPS
 from wayside.design.distances import LONGEST_BLOCK, Distances
-from wayside.design.model import DesignedSignal, OpenEnd, SignalRole, SignalSpot, Stretch
+from wayside.design.model import DesignedSignal, NoRoom, OpenEnd, SignalRole, SignalSpot, Stretch
 from wayside.design.routes import routes_of
 from wayside.design.stretches import edges_between, switch_room
 from wayside.errors import InputError
 from wayside.track.lowering import SAME_M
-from wayside.track.plan import SignalSite
+from wayside.track.plan import Plan, SignalSite
 from wayside.track.sections import Sections
 
 
-class _Bound(NamedTuple):
+class Bound(NamedTuple):
     """One end of a gap that is to be divided into blocks."""
 
     x: float
@@ -25,14 +25,13 @@ class _Bound(NamedTuple):
     is_open: bool = False
 
 
-def space_signals(stretch: Stretch, sections: Sections, distances: Distances) -> None:
+def space_signals(stretch: Stretch, spacer: "Spacer", plan: Plan) -> None:
     if not stretch.inside and not stretch.dark:
-        _Spacer(stretch, sections, distances).space()
+        spacer.space()
     stretch.spots.sort(key=lambda spot: spot.x)
     for spot in stretch.spots:
         for way, names in spot.given.signals.items() if spot.given else ():
             if names:
-                plan = sections.graph.plan
                 signal = spot.signals.setdefault(way, DesignedSignal(spot, way, SignalRole.BLOCK))
                 signal.names, signal.heads = names, plan.signals[names[0]].heads
                 if signal.role in (SignalRole.BLOCK, SignalRole.ENTERING):
@@ -42,7 +41,7 @@ def space_signals(stretch: Stretch, sections: Sections, distances: Distances) ->
                     signal.absolute = False
 
 
-class _Spacer:
+class Spacer:
     def __init__(self, stretch: Stretch, sections: Sections, distances: Distances) -> None:
         self._stretch, self._sections, self._distances = stretch, sections, distances
         self._block_m = distances.block_m(stretch.road)
@@ -59,25 +58,28 @@ class _Spacer:
         stretch.spots.sort(key=lambda spot: spot.x)
         ring = stretch.ends[1] is OpenEnd.RING
         if ring and not stretch.spots:
-            self._add(stretch.xs[-1], stretch.key(-1))
+            self._add(self._ring_start(), stretch.key(-1))
         self._complete_given()
         if ring and stretch.ways[1:] and not self._stations:
             # The tumble-down must end somewhere.
             first = stretch.spots[0]
             for way in stretch.ways:
                 first.signals[way] = DesignedSignal(first, way, SignalRole.HEADBLOCK)
-        bounds = [_Bound(spot.x, spot.key, self._warned(spot)) for spot in stretch.spots]
+        bounds = [Bound(spot.x, spot.key, self._warned(spot)) for spot in stretch.spots]
         if ring:
             bounds.append(bounds[0]._replace(x=bounds[0].x + stretch.length_m))
         for side in () if ring else (side for side in (-1, 1) if side not in stretch.homes):
             bumper = stretch.ends[side] is OpenEnd.BUMPER
-            bound = _Bound(stretch.xs[side], stretch.key(side), bumper, True)
+            bound = Bound(stretch.xs[side], stretch.key(side), bumper, True)
             bounds.insert(0 if side < 0 else len(bounds), bound)
         for west, east in pairwise(bounds):
             if not any(w.x <= west.x and east.x <= e.x for w, e in self._stations):
                 self._divide(west, east, whole=len(bounds) == 2)
         stretch.spots.sort(key=lambda spot: spot.x)
         self._add_overlaps()
+
+    def _ring_start(self) -> float:
+        return self._stretch.xs[-1]
 
     def _warned(self, spot: SignalSpot) -> bool:
         return any(signal.role is not SignalRole.BLOCK for signal in spot.signals.values())
@@ -104,6 +106,10 @@ class _Spacer:
         near = any(abs(spot.x - x) < gap_m for spot in stretch.spots)
         return not near and not any(w + SAME_M < x < e - SAME_M for w, e in self._barred)
 
+    def _may_add_at(self, x: float) -> bool:
+        """For a signal that is useful, but not needed."""
+        return self._is_free(x)
+
     def _take_given(self) -> None:
         """A location that stands by itself on the line is taken to be meant for signals."""
         stretch, distances = self._stretch, self._distances
@@ -120,7 +126,7 @@ class _Spacer:
         for x, site in stretch.given:
             near = any(abs(home.spot.x - x) < distances.near_m for home in stretch.homes.values())
             within = any(west < x < east for west, east in stretch.stations)
-            if not any(site.signals.values()) and not near and not within and self._is_free(x):
+            if not any(site.signals.values()) and not near and not within and self._may_add_at(x):
                 self._add(x, f"at {site.location} {len(stretch.spots)}", site)
 
     def _refuse_misplaced(self, x: float, site: SignalSite) -> None:
@@ -177,6 +183,12 @@ class _Spacer:
                 self._barred.append((ends[0].x, ends[1].x))
 
     def _station_end(self, west: float, east: float, side: int) -> SignalSpot:
+        spot = self._station_spot(west, east, side)
+        spot.signals[side] = DesignedSignal(spot, side, SignalRole.HEADBLOCK)
+        spot.signals[-side] = DesignedSignal(spot, -side, SignalRole.ENTERING, absolute=False)
+        return spot
+
+    def _station_spot(self, west: float, east: float, side: int) -> SignalSpot:
         stretch, distances = self._stretch, self._distances
         x = distances.rounded(stretch, east if side > 0 else west, side)
         switch_x, turnout = [each for each in stretch.hand if west < each[0] < east][-(side > 0)]
@@ -190,16 +202,16 @@ class _Spacer:
             # On a ring, the signals at the next station need as much of the same track.
             ends = 2 if stretch.ends[side] is OpenEnd.RING else 1
             needed_m = ends * (distances.clearance_m + 2 * distances.points_m)
-            raise InputError(
+            raise NoRoom(
                 f"{stretch.road.name} leaves no room for signals beyond switch {turnout.name}; "
                 f"give it {distances.at_least(needed_m)} of track there",
                 turnout.switch.place,
+                stretch,
+                side,
+                needed_m,
             )
         spot = min(near, key=lambda each: abs(each.x - switch_x), default=None)
-        spot = spot or self._add(x, f"station {turnout.name}")
-        spot.signals[side] = DesignedSignal(spot, side, SignalRole.HEADBLOCK)
-        spot.signals[-side] = DesignedSignal(spot, -side, SignalRole.ENTERING, absolute=False)
-        return spot
+        return spot or self._add(x, f"station {turnout.name}")
 
     def _guard_sidings(self) -> None:
         """On a one-way track, a train that waits beside a siding does so at a signal."""
@@ -207,7 +219,7 @@ class _Spacer:
         for station in stretch.stations:
             switch_x = station[way > 0]
             x = switch_x - way * (self._distances.clearance_m + 0.01)
-            if self._is_free(x := self._distances.rounded(stretch, x, -way)):
+            if self._may_add_at(x := self._distances.rounded(stretch, x, -way)):
                 self._add(x, f"siding {next(t.name for at, t in stretch.hand if at == switch_x)}")
 
     def _is_station_track(self) -> bool:
@@ -222,7 +234,7 @@ class _Spacer:
         homes = self._stretch.homes
         return len(homes) == 2 and any(route.exit is homes[-1] for route in routes_of(homes[1]))
 
-    def _divide(self, west: _Bound, east: _Bound, whole: bool) -> None:
+    def _divide(self, west: Bound, east: Bound, whole: bool) -> None:
         """An approach signal stands a block from each end that needs one. The rest is shared."""
         block_m, length_m = self._block_m, east.x - west.x
         longest_m = LONGEST_BLOCK * block_m

@@ -1,0 +1,61 @@
+"""Seeded random plans of layouts that are built: their blocks and signals are put anywhere."""
+
+from itertools import count
+
+from tests.support.bare_plans import CRAMPED, Sketch
+
+NEAR_ENDS = (2, 15, 55, 70)
+"""How far from a switch a gap may be, in metres. The first two are foul of it."""
+SIGNAL_WORDS = ("", "", " permissive", " lamps GYR")
+
+
+class BuiltSketch(Sketch):
+    def __init__(self, seed):
+        super().__init__(seed)
+        random = self.random
+        self._gaps, self._dark = random.choice([0.2, 0.5, 0.8]), random.choice([0, 0, 0.2, 0.8])
+        self._signals = random.choice([0, 0.1, 0.3])
+        self._blocks, self._block_at = count(1), {}
+        self.scale = None
+
+    def _pieces(self, length):
+        west, east = (self.random.choice(NEAR_ENDS) for _ in range(2))
+        middle = length - west - east
+        return (west, middle // 2, middle - middle // 2, east) if middle > 2 else (length,)
+
+    def _items(self, track):
+        """A branch may begin in the block of its switch."""
+        first = str(track.items[0]).split()
+        block = self._block_at.get(first[1], "") if first[0] == "from" else ""
+        hand = any("hand" in str(item) for each in self.tracks for item in each.items)
+        signalled = track in self.running or not (hand or track.name.startswith("Yard"))
+        signalled &= "unsignalled" not in track.words
+        for number, item in enumerate(track.items):
+            if isinstance(item, str):
+                if item.startswith("switch"):
+                    self._block_at[item.split()[1]] = block
+                yield item
+                continue
+            after = track.items[number + 1 : number + 2]
+            stub = "bumper" in track.items[max(0, number - 1) : number + 2] and self.chance(0.3)
+            pieces = self._pieces(self.random.choice(CRAMPED) if stub else item)
+            for index, length in enumerate(pieces, 1):
+                if not block:
+                    block = "" if self.chance(self._dark) else f"B{next(self._blocks)}"
+                yield f"{block} {length} m".strip()
+                last = index == len(pieces)
+                may = signalled and (not last or after in (["bumper"], ["exit"]))
+                ways = [way for way in ("east", "west") if may and self.chance(self._signals)]
+                for way in ways:
+                    yield f"signal S{next(self._numbers)} {way}{self.random.choice(SIGNAL_WORDS)}"
+                if self.chance(0.05 if last else 0.8 if ways else self._gaps):
+                    block = ""
+
+    def text(self):
+        for track in self.tracks:
+            track.items = list(self._items(track))
+        return 'detection = "fitted"\n' + super().text()
+
+
+def fitted_plan(seed):
+    return BuiltSketch(seed).text()

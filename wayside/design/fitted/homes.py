@@ -1,0 +1,177 @@
+"""Finds the plants of a layout that is built, and puts their home signals at its gaps."""
+
+from collections import defaultdict
+from itertools import product
+from math import inf
+from typing import NamedTuple
+
+from wayside.circuit.nodes import UnionFind
+from wayside.design.distances import Distances
+from wayside.design.fitted.gaps import AT_GAP_M, Gaps
+from wayside.design.fitted.signals import PlanSignals
+from wayside.design.model import OpenEnd, Plant, Stretch
+from wayside.design.plants import (
+    berth_parts,
+    build_plants,
+    is_slow,
+    no_room,
+    open_rings,
+    room_between_homes_m,
+    signal_sites,
+)
+from wayside.design.stretches import home_distance_m
+from wayside.track.plan import SignalSite
+from wayside.track.sections import SPARE_M, STAND_OFF_M, Sections
+
+
+class _Choice(NamedTuple):
+    """The places of a stretch's home signals. The least choice is the best."""
+
+    lost: int
+    """How many of the plan's signal sites would be within the plants."""
+    lacking: int
+    """How many of the home signals the layout does not have."""
+    cramped: bool
+    """Whether a train that should wait between them could not."""
+    new_gaps: int
+    shortness_m: float
+    xs: tuple[float, float]
+
+    @property
+    def room_m(self) -> float:
+        return -self.shortness_m
+
+
+class FittedHomes:
+    def __init__(self, gaps: Gaps, signals: PlanSignals, distances: Distances) -> None:
+        self._gaps, self._signals, self._distances = gaps, signals, distances
+        self._chosen: dict[Stretch, _Choice | None] = {}
+
+    def plants(self, stretches: list[Stretch], sections: Sections) -> list[Plant]:
+        for stretch in (each for each in stretches if each.ports):
+            choice = self._chosen[stretch] = self._choose(stretch)
+            stretch.inside = len(stretch.ports) == 2 and not self._divides(stretch, choice)
+        self._open_passing_tracks(stretches, sections)
+        open_rings(stretches, self._distances)
+        for stretch in self._chosen:
+            self._leave_out_within(stretch)
+        return build_plants(stretches, self._place, self._is_minor)
+
+    def _places(self, stretch: Stretch, side: int) -> list[float]:
+        """The first gap, the plan's first signal, and where a home signal usually stands."""
+        end_x, near_m = stretch.xs[side], self._distances.near_m
+        if side not in stretch.ports:
+            return [end_x]
+        limit_m = min((abs(x - end_x) for x, _ in stretch.hand), default=inf)
+
+        def first(xs: list[float]) -> list[float]:
+            return [x for x in xs[::-side][:1] if abs(x - end_x) < limit_m]
+
+        gap = first(self._gaps.for_signals(stretch))
+        site = first([x for x, _ in signal_sites(stretch)])
+        if gap and site and side * (gap[0] - site[0]) > near_m:
+            site = []
+        usual = end_x - side * home_distance_m(stretch, side, self._distances)
+        return [*gap, *site, *[usual] * self._has_room(stretch, side, usual)]
+
+    def _has_room(self, stretch: Stretch, side: int, x: float) -> bool:
+        """A real block is not cut for the sake of a stub too short to hold a car."""
+        beyond_m, points_m = side * (x - stretch.xs[-side]), self._distances.points_m
+        stub = stretch.ends[-side] is OpenEnd.BUMPER and not stretch.hand
+        needed_m = points_m + STAND_OFF_M if stub and self._gaps.cuts(stretch, x) else points_m / 2
+        return beyond_m >= needed_m
+
+    def _is_new_gap(self, stretch: Stretch, x: float) -> bool:
+        """In track with no block a joint costs nothing, unless a gap is near enough to serve."""
+        gaps = self._gaps
+        if gaps.is_at(stretch, x) or _site_at(stretch, x):
+            return False
+        near = (abs(gap - x) < self._distances.near_m for gap in gaps.for_signals(stretch))
+        return gaps.cuts(stretch, x) or any(near)
+
+    def _choose(self, stretch: Stretch, wanted_m: float = 0.0) -> _Choice | None:
+        least_m = self._distances.points_m / 2 if len(stretch.ports) == 2 else -AT_GAP_M
+        choices = []
+        for west, east in product(self._places(stretch, -1), self._places(stretch, 1)):
+            homes = {side: x for side, x in ((-1, west), (1, east)) if side in stretch.ports}
+            sites = {side: _site_at(stretch, x) for side, x in homes.items()}
+            choice = _Choice(
+                sum(not west - AT_GAP_M < x < east + AT_GAP_M for x, _ in signal_sites(stretch)),
+                sum(not (site and site.signals[side]) for side, site in sites.items()),
+                east - west < wanted_m - AT_GAP_M,
+                sum(self._is_new_gap(stretch, x) for x in homes.values()),
+                west - east,
+                (west, east),
+            )
+            choices += [choice] * (choice.room_m >= least_m)
+        return min(choices, default=None)
+
+    def _divides(self, stretch: Stretch, choice: _Choice | None) -> bool:
+        """Whether the track between two appliances is to have home signals, and part two plants."""
+        gaps, distances = self._gaps, self._distances
+        if choice is None or stretch.hand:
+            return bool(stretch.hand)
+        if len(signal_sites(stretch)) > choice.lost:
+            at_gaps = all(gaps.is_at(stretch, x) for x in choice.xs)
+            return at_gaps or choice.room_m >= distances.shortest_train_m
+        # A gap that is foul of a switch was meant to end its block, and is only too near.
+        too_near = len(gaps.of(stretch)) > len(gaps.for_signals(stretch))
+        return choice.room_m >= distances.longest_train_m and (too_near or not choice.new_gaps)
+
+    def _open_passing_tracks(self, stretches: list[Stretch], sections: Sections) -> None:
+        """Each gets room for a train to wait. But one that is in the block of its switches is left
+        as the way through the plant, unless that block has the track beside it too."""
+        distances = self._distances
+        train_m, yards = distances.shortest_train_m + SPARE_M, self._in_yards(stretches)
+        for parts in berth_parts(stretches, sections, distances):
+            choices = (self._chosen.get(each) for each in parts if not each.inside)
+            if any(choice is None or choice.room_m >= train_m for choice in choices):
+                continue
+            usable = (each for each in parts if self._one_block(each) == "" or each in yards)
+            best = max(usable, key=lambda e: room_between_homes_m(e, distances), default=None)
+            if best and (room_m := room_between_homes_m(best, distances)) >= distances.points_m:
+                self._chosen[best] = self._choose(best, min(room_m, train_m))
+                best.inside = False
+
+    def _one_block(self, stretch: Stretch) -> str:
+        """The real block that has the whole of it and the appliances at its ends, if one has."""
+        if self._gaps.of(stretch) or len(stretch.ports) < 2:
+            return ""
+        return next(iter(self._gaps.blocks(stretch, *stretch.xs.values())), "")
+
+    def _in_yards(self, stretches: list[Stretch]) -> set[Stretch]:
+        """Those on a ring of track that is all in one real block."""
+        blocks: dict[str, list[Stretch]] = defaultdict(list)
+        for stretch in (each for each in stretches if len(each.ports) == 2):
+            blocks[self._one_block(stretch)].append(stretch)
+        touching = [each for each in blocks.pop("", []) if each.length_m < AT_GAP_M]
+        found = set()
+        for stretch, others in ((one, each) for each in blocks.values() for one in each):
+            joined = UnionFind()
+            for other in (each for each in (*others, *touching) if each is not stretch):
+                joined.join(*(port.appliance.name for port in other.ports.values()))
+            if len({joined.root(port.appliance.name) for port in stretch.ports.values()}) == 1:
+                found.add(stretch)
+        return found
+
+    def _xs(self, stretch: Stretch) -> tuple[float, float]:
+        if choice := self._chosen[stretch]:
+            return choice.xs
+        raise no_room(stretch, next(iter(stretch.ports)), self._distances)
+
+    def _leave_out_within(self, stretch: Stretch) -> None:
+        west, east = (inf, inf) if stretch.inside else self._xs(stretch)
+        why = "it is among switches that are one interlocking"
+        self._signals.keep_only(stretch, lambda x: west - AT_GAP_M < x < east + AT_GAP_M, why)
+
+    def _place(self, stretch: Stretch, side: int) -> tuple[float, SignalSite | None]:
+        x = self._xs(stretch)[side > 0]
+        return x, _site_at(stretch, x)
+
+    def _is_minor(self, stretch: Stretch) -> bool:
+        """Track to a bumper needs no detector, if trains go into it on sight."""
+        return is_slow(stretch) or not any(self._gaps.blocks(stretch, *self._xs(stretch)))
+
+
+def _site_at(stretch: Stretch, x: float) -> SignalSite | None:
+    return next((site for at, site in signal_sites(stretch) if abs(at - x) < AT_GAP_M), None)
