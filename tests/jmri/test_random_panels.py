@@ -48,7 +48,9 @@ def random_panel(seed, signals=False):
     chance = random.Random(seed)
     file = JmriFile(old=chance.random() < 0.5)
     panel, turnouts = file.panel(), []
-    junctions = [random_junction(chance, file, panel, turnouts) for _ in range(chance.randint(1, 5))]
+    junctions = [
+        random_junction(chance, file, panel, turnouts) for _ in range(chance.randint(1, 5))
+    ]
     free = [port for ports, _ in junctions for port in ports]
     for _ in range(chance.randint(0, 3)):
         anchor = panel.point(chance.randrange(1500), chance.randrange(600))

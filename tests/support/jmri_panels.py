@@ -52,7 +52,9 @@ class JmriFile:
 
     def head(self, name):
         kind = {"class": "jmri.implementation.configurexml.VirtualSignalHeadXml"}
-        return self._bean("signalheads", "signalhead", self._next("signalheads", "IH"), name, **kind)
+        return self._bean(
+            "signalheads", "signalhead", self._next("signalheads", "IH"), name, **kind
+        )
 
     def mast(self, name, *heads):
         within = "".join(f"({self.head(each)})" for each in heads)

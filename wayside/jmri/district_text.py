@@ -99,7 +99,8 @@ class _RoadWriter:
             if index and not last and mark.circuit != marks[index - 1].circuit:
                 groups.append([])
             at_switch = not road.loop and (last or not index) and road.ends[last].turnout
-            if not at_switch:
+            # A siding with no coordinates at all would be laid out beside its main track.
+            if not at_switch or len(marks) == 2:
                 jump = ["jump"] * (index > 0 and marks[index - 1].jump)
                 groups[-1].append(f"({', '.join([*map(_tenths, mark.at), *jump])})")
             groups[-1] += mark.items

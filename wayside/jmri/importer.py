@@ -99,7 +99,7 @@ def import_district(
     ]
     text = "\n".join(lines)
     measures = [f"The scale is {USUAL_SCALE}; for another, add --scale."] * (scale is None)
-    if any(not (span.block and span.block.length_mm) for span in network.spans):
+    if not all(span.is_measured for span in network.spans):
         measures.append(
             f"Where the file gives no length, a pixel is {pixel_mm:.3g} mm, or more where a switch "
             "or a signal needs room."

@@ -75,7 +75,8 @@ def _least(road: TracedRoad) -> dict[PanelSpan, float]:
     least = {span: span.least or _ANY_SPAN for span in road.spans}
 
     def spread(spans: list[PanelSpan], more: float) -> None:
-        free = [span for span in spans if not span.least] or spans
+        segments = [span for span in spans if not span.least]
+        free = [span for span in segments if not span.is_measured] or segments or spans
         total = sum(map(_weight, free))
         for span in free:
             least[span] = max(least[span], span.least + more * _weight(span) / total)

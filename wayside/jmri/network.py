@@ -90,6 +90,10 @@ class PanelSpan:
         self.pixels = 0.0 if self.jump else sum(dist(*pair) for pair in pairwise(self.line))
 
     @property
+    def is_measured(self) -> bool:
+        return bool(self.block and self.block.length_mm)
+
+    @property
     def detected(self) -> bool:
         return bool(self.block and self.block.sensor)
 
