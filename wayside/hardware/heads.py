@@ -28,12 +28,15 @@ class RealHead:
         return (colour,) if colour in self.lamps else ()
 
 
+def stand_ins(aspect: str) -> list[str]:
+    """An aspect, and then those that may be shown in its place."""
+    lesser = [DIVERGING[-1] if aspect in DIVERGING else APPROACH, RESTRICTING] * (aspect in RUN)
+    return list(dict.fromkeys([aspect] * (aspect in PROCEED) + lesser))
+
+
 def shown_for(aspect: str, heads: Mapping[int, RealHead]) -> str:
     """What a mast with these heads, numbered from 1 at the top, shows in place of an aspect."""
-    choices = [aspect] * (aspect in PROCEED)
-    if aspect in RUN:
-        choices += [DIVERGING[-1] if aspect in DIVERGING else APPROACH, RESTRICTING]
-    return next((each for each in choices if _can_show(each, heads)), "stop")
+    return next((each for each in stand_ins(aspect) if _can_show(each, heads)), "stop")
 
 
 def _can_show(aspect: str, heads: Mapping[int, RealHead]) -> bool:

@@ -28,14 +28,15 @@ from wayside.hardware.heads import COLOURS, MAX_HEADS, RealHead, lamp_aspects
 from wayside.hardware.inputs import Input, InputContact
 from wayside.hardware.io_parts import NamedPart, PartFinder, left_out_of_design
 from wayside.hardware.jmri import Jmri
+from wayside.hardware.jmri_script import JmriScript
 from wayside.hardware.outputs import Output
-from wayside.hardware.shared_sense import share
+from wayside.hardware.shared_sense import in_series, share
 from wayside.live.address import Address
 from wayside.text import checked_name, one_of, read_text
 from wayside.units import time_ms
 
 FORMAT = 1
-_ADDRESS_KEYS = ("node", "bit", "pin", "sensor", "turnout", "light", "mast")
+_ADDRESS_KEYS = ("node", "bit", "pin", "sensor", "turnout", "light", "mast", "heads")
 
 
 def load_bindings(path: Path, circuits: Circuits, broker: Address) -> Bindings:
@@ -57,9 +58,10 @@ def load_layout(path: Path, district: District, broker: Address) -> LayoutBindin
 
 
 def _device(name: str, table: Table, broker: Address) -> HardwareDevice:
-    kind = one_of(table.text("type"), ("gpio", "cmri", "jmri"), "device type", table.place("type"))
-    if kind == "jmri":
-        return Jmri(name, table, broker)
+    kinds = "gpio", "cmri", "jmri", "jmri-script"
+    kind = one_of(table.text("type"), kinds, "device type", table.place("type"))
+    if kind in ("jmri", "jmri-script"):
+        return (Jmri if kind == "jmri" else JmriScript)(name, table, broker)
     return Gpio(name, table) if kind == "gpio" else Cmri(name, table)
 
 
@@ -166,7 +168,8 @@ class _IoReader:
 
     def _input(self, table: Table) -> None:
         device = self._device_of(table)
-        table.only(("part", "device", "invert", "debounce", "shared", *device.keys), "an input")
+        own = "part", "device", "invert", "debounce", "shared", "both", "series"
+        table.only((*own, *device.keys), "an input")
         if not isinstance(table.raw("part"), list):
             named = self._finder.find(table.text("part"), True, table.place("part"))
             self._contacts(table, device, named, device.input(table))
@@ -185,25 +188,32 @@ class _IoReader:
         part, kind, invert = named.part, named.kind, table.flag("invert")
         if "shared" in table and kind not in ("track", "switch"):
             raise InputError("only a track or a switch can be shared", table.place("shared"))
+        for key in ("both", "series"):
+            if key in table and kind != "switch":
+                raise InputError(f"only the input of a switch can have {key}", table.place(key))
         senses = {_state(table, named, inputs.STATES[kind]): (sense, invert)}
-        if "turnout" in table and kind == "switch":
+        if kind == "switch" and ("turnout" in table or table.flag("both")):
             if named.state:
-                cause = f'a turnout reports both positions; write "{part}"'
+                what = "a turnout" if "turnout" in table else "this contact"
+                cause = f'{what} reports both positions; write "{part}"'
                 raise InputError(cause, table.place("part"))
-            senses = {"reverse": (sense, invert), "normal": (device.input(table), not invert)}
+            reverse, normal = share(sense, 2)
+            senses = {"reverse": (reverse, invert), "normal": (normal, not invert)}
         first = self._input_devices.setdefault((named.location, part), device.name)
         debounce_ms = table.quantity("debounce", time_ms, "1s" if kind == "track" else "20ms")
         new = Input(part, shared=kind in ("track", "switch"))
         bound = self._inputs[named.location].setdefault(part, new)
         bound.shared &= table.flag("shared", True)
         for state, (own, inverted) in senses.items():
-            if state in bound.contacts:
-                raise InputError(f"{part} {state} already has an input", table.place())
+            earlier = bound.contacts.get(state)
+            if earlier and not table.flag("series"):
+                advice = "; for a second machine's, give series = true" * (kind == "switch")
+                raise InputError(f"{part} {state} already has an input{advice}", table.place())
             if first != device.name and self._whole_district:
                 cause = f"{part} has an input on device {first}; put all its inputs on one device"
                 raise InputError(cause, table.place())
             contact = InputContact(own, inverted, kind == "track", debounce_ms / 1000)
-            bound.contacts[state] = contact
+            bound.contacts[state] = in_series(earlier, contact) if earlier else contact
             bound.senses.append(own)
             site = _site(named, "" if kind == "track" else state, device, table)
             self._in_order.append(InputChannel(*site, contact))
@@ -222,8 +232,8 @@ class _IoReader:
             site = _site(named, named.state or "", device, table)
             self._in_order.append(SwitchChannel(*site, device.switch(table, on)))
             return
-        whole_mast = "mast" in table and named.kind == "signal" and not named.state
-        if whole_mast and isinstance(device, Jmri):
+        whole_signal = named.kind == "signal" and not named.state
+        if whole_signal and ("mast" in table or "heads" in table) and isinstance(device, Jmri):
             show, role = device.mast(table), ""
             settings: dict[str, Callable[[], None]] = {a: partial(show, a) for a in ASPECTS}
         else:

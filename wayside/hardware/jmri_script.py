@@ -16,11 +16,11 @@ from typing import Literal
 import msgspec
 
 from wayside.actor.messages import Message
-from wayside.aspects import APPROACH, ASPECT_TABLE, DIVERGING, PROCEED, RESTRICTING, RUN, Light
+from wayside.aspects import ASPECT_TABLE, PROCEED, Light
 from wayside.district.tables import Table
 from wayside.errors import InputError
 from wayside.hardware.device import Drive, Sense, SwitchOutput
-from wayside.hardware.heads import COLOURS, MAX_HEADS, RealHead, shown_for
+from wayside.hardware.heads import COLOURS, MAX_HEADS, RealHead, shown_for, stand_ins
 from wayside.hardware.jmri import MAX_TOPICS_NAMED, Jmri
 from wayside.hardware.jmri_outputs import JmriSwitch
 from wayside.live.address import Address
@@ -232,12 +232,6 @@ def _named(binding: Table, what: str, *kinds: str) -> JmriName:
         cause = f"{what} here needs the JMRI name of one {' or '.join(kinds)}"
         raise InputError(f'{cause}, as in {kinds[0]} = "NAME"', binding.place())
     return given[0], binding.text(given[0])
-
-
-def stand_ins(aspect: str) -> list[str]:
-    """An aspect, and then those that may be shown in its place."""
-    lesser = [DIVERGING[-1] if aspect in DIVERGING else APPROACH, RESTRICTING] * (aspect in RUN)
-    return list(dict.fromkeys([aspect] * (aspect in PROCEED) + lesser))
 
 
 def _mast_choices(binding: Table) -> dict[JmriName, dict[str, list[str]]]:
