@@ -174,7 +174,7 @@ class Rig:
         self._folder, self._patch, self._boots = folder, monkeypatch, count(1)
         self._mail = deque()
         for module in (harness, cmri_bus):
-            monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=lambda: self.now / 1000))
+            monkeypatch.setattr(module, "time", SimpleNamespace(perf_counter=lambda: self.now / 1000))
         self.restart_mover()
 
     def _boot(self):
@@ -195,8 +195,8 @@ class Rig:
             io += '\ndevice.pi.type = "gpio"'
         (path := self._folder / "io.toml").write_text(io)
         bindings = load_bindings(path, yard().locations["A"], Address("127.0.0.1", 1))
-        self.harness = harness.Harness(yard(), "A", self._boot(), bindings)
-        self.location, self.running = self.harness.location, True
+        self.harness = harness.LocationHarness(yard(), "A", self._boot(), bindings)
+        self.location, self.running = self.harness.member, True
         self.harness.open()
         if self.line:
             self.line.done.acquire()

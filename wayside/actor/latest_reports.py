@@ -9,6 +9,7 @@ from copy import copy
 
 from msgspec.structs import replace
 
+from wayside.actor.gateway_names import device_of, gateway_feeding
 from wayside.actor.messages import Message
 from wayside.actor.reports import Brief, Fault, Report, TrainMoverReport, fits, unpack_report
 from wayside.actor.sizes import report_limit
@@ -18,6 +19,7 @@ from wayside.line.frames import Rejected, following, newer
 from wayside.line.lease import Tokens
 
 UNKNOWN = "unknown"
+MAX_GATEWAYS = 256
 
 
 class LatestReports:
@@ -29,6 +31,7 @@ class LatestReports:
         self._expires: dict[str, int] = {}
         self._missed = True
         self._members = set(district.members)
+        self._gateways: set[str] = set()
         self._limit = report_limit(district)
 
     def beat(self, now: int, whole: bool = False, every_change: bool = False) -> bytes:
@@ -47,7 +50,7 @@ class LatestReports:
             report = replace(content)
         else:
             report = unpack_report(message.payload, self._limit, last)
-        if name != report.name or not (name in self._members or _is_keeper(name)):
+        if name != report.name or not (name in self._members or _is_keeper(name) or device_of(name)):
             raise Rejected("foreign")
         try:
             expires = self._tokens.expiry(now, report.to, report.token)
@@ -100,6 +103,15 @@ class LatestReports:
         frozen.live = dict(self.live)
         return frozen
 
+    @property
+    def members(self) -> list[str]:
+        """The district's, and each gateway that has reported, is kept or has been missed."""
+        for name, report in self.live.items():
+            for each in (name, *report.keeps, *map(gateway_feeding, report.silent)):
+                if each and device_of(each) and len(self._gateways) < MAX_GATEWAYS:
+                    self._gateways.add(each)
+        return [*self.district.members, *sorted(self._gateways)]
+
     def readings(self, member: str) -> Readings:
         return self.live[member].readings if member in self.live else {}
 
@@ -140,7 +152,7 @@ class LatestReports:
 
 def _is_keeper(name: str) -> bool:
     keeper, _, kept = name.partition(".")
-    return keeper == KEEPER and len(kept) <= 32
+    return keeper == KEEPER and len(device_of(kept) or kept) <= 32
 
 
 def _follows(report: Report, last: Report) -> bool:

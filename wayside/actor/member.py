@@ -127,10 +127,10 @@ class Member:
         wires.append((topic, self._feeders[topic]))
         self._handlers[f"beat/{receiver}"] = self._hear_receiver
 
-    def add_receiver(self, topic: str, check: Callable[[Any], object]) -> None:
+    def add_receiver(self, topic: str, check: Callable[[Any], object], limit: int = 0) -> None:
         """`check` raises Rejected for a value that has no place on this wire."""
         self.receivers[topic] = Receiver(topic.partition("/")[2], self.tokens)
-        self._checks[topic], self._limits[topic] = check, wire_limit(self.district, topic)
+        self._checks[topic], self._limits[topic] = check, limit or wire_limit(self.district, topic)
         self._handlers[topic] = self._hear_wire
 
     def feed(self, topic: str, value: Any) -> None:

@@ -185,6 +185,10 @@ class Report(Struct, omit_defaults=True):
     """For the office: what kept the field from carrying out the last code of each lever."""
     real: dict[str, str] = {}
     """For a wired location: what its hardware says of each real part that reads restrictive."""
+    unplaced: list[str] = []
+    """For a location: the real switches whose points have been neither found nor sent anywhere."""
+    unheard: dict[str, str] = {}
+    """For a location: the gateway of each real part, while that gateway says nothing."""
     keeps: dict[str, bool] = {}
     """For a keeper: whether each of its processes is meant to be running."""
     ground: TrainMoverReport | None = None

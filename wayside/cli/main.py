@@ -30,6 +30,7 @@ _COMMANDS = {
     "verify": "verify:verify_districts",
     "draw": "draw:draw",
     "node": "processes:node",
+    "gateway": "gateway:gateway",
     "trains": "processes:trains",
     "office": "processes:office",
     "broker": "processes:keep_broker",

@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
@@ -57,7 +58,13 @@ external = click.option(
     "--external",
     metavar="LOCATION",
     multiple=True,
-    help="Leave this one for something else to run.",
+    help="Leave this location, or gateway.DEVICE, for something else to run.",
+)
+layout_io = click.option(
+    "--io",
+    metavar="FILE",
+    type=click.Path(path_type=Path),
+    help="Connect a model railroad by this I/O file of the whole district. Traffic starts off.",
 )
 keep = click.option(
     "--keep",

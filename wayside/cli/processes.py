@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from wayside.cli import options
-from wayside.cli.up import check_files, panel_options
+from wayside.cli.up import check_files, panel_options, wired_layout
 from wayside.district.load import load_district
 from wayside.district.model import BROKER, KEEPER, OFFICE, TRAINS, District
 from wayside.errors import InputError
@@ -27,7 +27,7 @@ from wayside.live.stop_signals import exit_when_told
 from wayside.text import one_of, read_text
 
 
-def _run_one(district: District, job: Job, keep: bool) -> None:
+def run_one(district: District, job: Job, keep: bool) -> None:
     check_speed(district, job.speed)
     say(f"{job.name} of {district.name} is starting, with the broker at {job.broker}")
     job = replace(job, health_file=os.environ.get("WAYSIDE_HEALTH_FILE"))
@@ -45,6 +45,11 @@ def _run_one(district: District, job: Job, keep: bool) -> None:
 @options.speed
 @options.keep
 @click.option("--io", metavar="FILE", help="Bind its parts to GPIO pins, C/MRI or JMRI topics.")
+@click.option(
+    "--via-gateway",
+    is_flag=True,
+    help="The I/O file is for the whole district, and gateways have its devices.",
+)
 def node(
     district: str,
     location: str,
@@ -53,12 +58,17 @@ def node(
     speed: float,
     keep: bool,
     io: str | None,
+    via_gateway: bool,
 ) -> None:
     """Run one location."""
     exit_when_told()
     loaded = load_district(district)
     name = one_of(location, loaded.locations, "location", None)
-    _run_one(loaded, Job(name, parse_address(broker, ca_file), speed, io_file=io), keep)
+    job = Job(name, parse_address(broker, ca_file), speed)
+    if via_gateway and io is None:
+        raise InputError("--via-gateway needs the district's I/O file; give it with --io")
+    layout = wired_layout(Path(io), loaded) if io and via_gateway else None
+    run_one(loaded, layout.wired(job) if layout else replace(job, io_file=io), keep)
 
 
 @click.command()
@@ -80,7 +90,7 @@ def trains(
     """Run the train mover."""
     exit_when_told()
     job = Job(TRAINS, parse_address(broker, ca_file), speed, not no_traffic, state)
-    _run_one(load_district(district), job, keep)
+    run_one(load_district(district), job, keep)
 
 
 @click.command()
@@ -110,7 +120,7 @@ def office(
     loaded, panel = load_district(district), panel_options(host, port, published_on_loopback)
     check_files(loaded)
     say(f"  panel   {panel.url}", sys.stdout)
-    _run_one(loaded, Job(OFFICE, parse_address(broker, ca_file), speed, panel=panel), keep)
+    run_one(loaded, Job(OFFICE, parse_address(broker, ca_file), speed, panel=panel), keep)
 
 
 @click.command("broker")
@@ -126,4 +136,4 @@ def keep_broker(district: str, config: str, broker: str, ca_file: str | None, sp
         raise InputError("mosquitto is not installed; on Debian: apt install mosquitto")
     read_text(Path(config))
     job = Job(BROKER, parse_address(broker, ca_file), speed, program=(program, "-c", config))
-    _run_one(load_district(district), job, keep=True)
+    run_one(load_district(district), job, keep=True)

@@ -1,17 +1,18 @@
 """`wayside up`: a whole district, with a process to each location."""
 
-import gc
 import os
 import re
 import secrets
 import sys
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
+from wayside.actor.gateway_names import device_of
 from wayside.cli import options
-from wayside.collector import collection_paused
+from wayside.collector import collection_paused, keep_for_good
 from wayside.district.load import load_district
 from wayside.district.model import KEEPER, OFFICE, District
 from wayside.errors import InputError, Place
@@ -34,6 +35,11 @@ from wayside.live.stop_signals import exit_when_told
 from wayside.scenario.statements import load_scenario, traffic_script
 from wayside.text import one_of, read_text
 from wayside_office.panel.scenarios import open_checked
+
+if TYPE_CHECKING:
+    from wayside.launch.layout import WiredLayout
+
+WIRED_MODULES = ("wayside.hardware.guard", "wayside.hardware.remote")
 
 
 def panel_options(host: str, port: int, published_on_loopback: bool = False) -> PanelOptions:
@@ -70,8 +76,16 @@ def _district_to_run(named: str | None, play: Path | None) -> District:
     else:
         district = load_district("valley" if named is None else named)
     check_files(district)
-    gc.freeze()
+    keep_for_good()
     return district
+
+
+def wired_layout(io: Path | None, district: District) -> "WiredLayout | None":
+    if io is None:
+        return None
+    from wayside.launch.layout import WiredLayout  # A district with no hardware starts sooner.
+
+    return WiredLayout(io, district)
 
 
 @click.command()
@@ -89,6 +103,7 @@ def _district_to_run(named: str | None, play: Path | None) -> District:
 @options.speed
 @options.no_traffic
 @options.external
+@options.layout_io
 @click.option(
     "--play",
     metavar="FILE",
@@ -105,33 +120,41 @@ def up(
     speed: float,
     no_traffic: bool,
     external: tuple[str, ...],
+    io: Path | None,
     play: Path | None,
 ) -> None:
     """Run a district (valley by default): broker, locations, train mover and office."""
     exit_when_told()
-    gc.freeze()  # A search for garbage would write to the memory that the starter is to share.
+    keep_for_good()  # A search for garbage would write to the memory that the starter is to share.
     # It imports the broker and the office while the district is being read.
-    starter = fork_starter(*MEMBER_MODULES, *(() if broker else BROKER_MODULES))
+    starter = fork_starter(*MEMBER_MODULES, *(() if broker else BROKER_MODULES), *(WIRED_MODULES if io else ()))
     click.get_current_context().with_resource(starter)
     try:
         loaded = _district_to_run(district, play)
+        layout = wired_layout(io, loaded)
     except InputError:
         starter.kill()  # It has started nothing yet, and need not be waited for.
         raise
     if broker:
         options.warn_if_given("broker_port", "with --broker")
-    left_out = {one_of(name, loaded.members, "location", None) for name in external}
+    gateways = layout.gateways if layout else []
+    members = [*loaded.members, *gateways]
+    left_out = {one_of(name, members, "location", None) for name in external}
+    if layout:
+        layout.require_libraries(left_out)
+        for text in layout.warnings(district or loaded.name):
+            say(text)
     panel = panel_options(host, port)
     if play:
         if OFFICE in left_out:
             raise InputError("--play needs the office, which serves the panel")
         panel = replace(panel, scenario=(click.format_filename(play.name), read_text(play)))
     address = parse_address(broker, ca_file) if broker else None
-    setup = Setup(address, broker_port, speed, not (no_traffic or play), panel, left_out)
+    setup = Setup(address, broker_port, speed, not (no_traffic or play or io), panel, left_out, layout)
 
     async def announce(hand: LiveConsole, address: Address) -> None:
         hand.console.every_change = False
-        own = {*loaded.members, KEEPER} - left_out
+        own = {*members, KEEPER} - left_out
         await hand.play(await_ready(hand.console, own))
         count = len(loaded.locations.keys() & own)
         option = "" if str(address) == DEFAULT_URL else f" --broker {address}"
@@ -140,8 +163,17 @@ def up(
             sys.stdout,
         )
         say(f"  panel   {panel.url}\n  broker  {address}", sys.stdout)
+        for name in gateways:
+            if name in own:
+                say(f"  {name} has the device {device_of(name)}", sys.stdout)
         for name in sorted(left_out):
             say(f"  {name} is left for another process to run", sys.stdout)
+        if layout and not (no_traffic or play):
+            say(
+                "Simulated traffic is off, because it would throw real points for trains that "
+                f"nobody can see. To start it: wayside do{option} 'traffic on'",
+                sys.stdout,
+            )
         if panel.scenario:
             say(f"{panel.scenario[0]} is open in the panel; press Play there.", sys.stdout)
         say(

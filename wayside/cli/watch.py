@@ -41,7 +41,7 @@ def watch(
         def facts() -> dict[str, str]:
             ground = reports.ground
             found = {
-                m: "is up" if m in reports.live else "is silent" for m in console.district.members
+                m: "is up" if m in reports.live else "is silent" for m in reports.members
             }
             found |= {f"fault {fault}": "begins" for _, fault in reports.faults()}
             found |= {f"train {t.name}": t.doing for t in (ground.trains if ground else ())}

@@ -6,20 +6,22 @@ import sys
 import threading
 import time
 from collections.abc import Coroutine, Iterator
-from contextlib import suppress
-from functools import partial
+from contextlib import ExitStack, suppress
+from functools import cache, partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import click
 
+from wayside.actor.gateway_names import gateway_name
 from wayside.cli import options
 from wayside.cli.io_options import io_file, io_location, load_io
 from wayside.district.load import load_district
 from wayside.district.model import District
 from wayside.errors import InputError
-from wayside.hardware.bindings import LayoutBindings
+from wayside.hardware.bindings import Channel, LayoutBindings
+from wayside.hardware.device_lock import DeviceLock
 from wayside.hardware.harness import SCAN_S
 from wayside.hardware.switch_file import SwitchFile
 from wayside.hardware.wiring import HELP, WiringTest
@@ -67,7 +69,13 @@ def wiring(
         say(f"broker  {address}", sys.stdout)
     elif broker:
         run(_refuse_if_running(loaded, address))
-    run(_test(loaded, layout, address if embedded else None))
+    with ExitStack() as held:
+        for name in () if location else layout.devices:
+            lock = DeviceLock(SwitchFile(loaded.name, gateway_name(name), layout.path))
+            if not lock.take():
+                raise InputError(f"a gateway has device {name}; stop it, and then test the wiring")
+            held.callback(lock.release)
+        run(_test(loaded, layout, bool(location), address if embedded else None))
 
 
 async def _refuse_if_running(district: District, address: Address) -> None:
@@ -78,9 +86,13 @@ async def _refuse_if_running(district: District, address: Address) -> None:
     raise InputError(f"{district.name} is running on {address}; stop it, and then test its wiring")
 
 
-async def _test(district: District, layout: LayoutBindings, embedded: Address | None) -> None:
+async def _test(district: District, layout: LayoutBindings, of_location: bool, embedded: Address | None) -> None:
     """However this ends, the outputs are left restrictive while the devices are still open."""
-    switch_file = partial(SwitchFile, district.name, io_file=layout.path)
+    file_of = cache(partial(SwitchFile, district.name, io_file=layout.path))
+
+    def switch_file(channel: Channel) -> SwitchFile:
+        return file_of(channel.location if of_location else gateway_name(channel.device))
+
     test = WiringTest(layout, district.labels, switch_file, partial(say, stream=sys.stdout))
     devices = layout.devices.values()
     test.restrict()
@@ -119,7 +131,7 @@ async def _converse(test: WiringTest, serving: asyncio.Task[None]) -> None:
     say(HELP, sys.stdout)
     threading.Thread(target=read, daemon=True).start()
     while not serving.done():
-        test.scan(time.monotonic())
+        test.scan(time.perf_counter())
         if not lines.empty() and ((line := lines.get_nowait()) is None or not test.obey(line)):
             return
         await asyncio.sleep(SCAN_S)

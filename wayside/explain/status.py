@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from wayside.actor.gateway_names import device_of, location_on
 from wayside.actor.keeper import PROCESS_FAULTS
 from wayside.actor.latest_reports import LatestReports
 from wayside.actor.reports import TrainState
@@ -18,7 +19,7 @@ def status(reports: LatestReports, speed: float) -> dict[str, Any]:
     return {
         **overview(reports, speed, reports.mismatches(speed)),
         "held": reports.live[OFFICE].held if OFFICE in reports.live else {},
-        "processes": {name: _process(reports, name) for name in district.members},
+        "processes": {name: _process(reports, name) for name in reports.members},
         "signals": {
             name: reports.reading(signal.site.location, f"signal {name}")
             for name, signal in district.plan.signals.items()
@@ -40,6 +41,7 @@ def overview(reports: LatestReports, speed: float, own_troubles: list[str]) -> d
     """The part of the status that does not grow with the district."""
     ground = reports.ground
     troubles = [text for report in reports.live.values() for text in report.troubles]
+    troubles += _gateway_troubles(reports)
     return {
         "district": reports.district.name,
         "speed": speed,
@@ -50,6 +52,21 @@ def overview(reports: LatestReports, speed: float, own_troubles: list[str]) -> d
         "troubles": list(dict.fromkeys([*own_troubles, *troubles])),
         "incidents": [incident.text for incident in ground.incidents] if ground else [],
     }
+
+
+def _gateway_troubles(reports: LatestReports) -> list[str]:
+    deaf: dict[str, list[str]] = {}
+    troubles = []
+    for name, report in sorted(reports.live.items()):
+        for gateway in set(report.unheard.values()):
+            deaf.setdefault(gateway, []).append(name)
+        if device_of(name) and report.silent:
+            unheard = ", ".join(location_on(topic) for topic in report.silent)
+            troubles.append(f"{name} does not hear {unheard}, whose real signals it holds at stop")
+    return troubles + [
+        f"{gateway} is not heard at {', '.join(names)}, whose real inputs read occupied or open"
+        for gateway, names in deaf.items()
+    ]
 
 
 def _train(graph: Graph, train: TrainState) -> dict[str, Any]:
@@ -89,7 +106,8 @@ def _line(reports: LatestReports, name: str, receiver: str) -> str:
 
 def _track(reports: LatestReports, name: str, location: str) -> dict[str, str]:
     """What the track relay's location reads, and what is really there."""
-    silent = location in reports.live and f"rails/{location}" in reports.live[location].silent
+    report = reports.live.get(location)
+    silent = report and (f"rails/{location}" in report.silent or f"track {name}" in report.unheard)
     return {
         "state": "silent" if silent else reports.reading(location, f"track {name}"),
         "by": reports.readings(TRAINS).get(f"track {name}", "").replace("occupied", "hand"),

@@ -5,6 +5,7 @@ from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
+from wayside.actor.gateway_names import device_of
 from wayside.actor.latest_reports import LatestReports
 from wayside.aspects import ASPECT_TABLE, DIVERGING, PROCEED, RANK, RUN, Speed
 from wayside.circuit.model import (
@@ -131,6 +132,8 @@ class _Tracer:
         ]
         if faults:
             yield said._replace(text=f"{said.text}: fault {faults[0]}")
+        elif gateway := self._reports.live[location].unheard.get(part):
+            yield said._replace(text=f"{said.text}, because {self._unheard(location, gateway)}")
         elif cause := self._reports.live[location].real.get(part):
             yield said._replace(text=f"{said.text}: {cause}")
         elif kind == "signal":
@@ -160,6 +163,8 @@ class _Tracer:
 
     def _silence(self, member: str) -> str:
         title = "the train mover" if member == TRAINS else f"location {member}"
+        if device_of(member):
+            title = member
         faults = [str(fault) for _, fault in self._reports.faults() if fault.target in (member, "")]
         if faults:
             return f"{title} is not heard (fault {', '.join(dict.fromkeys(faults))})"

@@ -1,22 +1,26 @@
 """C/MRI nodes on a serial port or a TCP bridge, through pyserial. `cmri_bus` polls them."""
 
 import asyncio
+import errno
+import importlib
 import re
-import sys
 import threading
-from typing import Any
+import time
 
 from wayside.district.tables import Table
 from wayside.errors import InputError
 from wayside.hardware import cmri_frames
 from wayside.hardware.cmri_bus import Bit, CmriNode, Poller, SwitchBit
 from wayside.hardware.cmri_frames import NodeType
-from wayside.hardware.device import Drive, HardwareDevice, Sense, SwitchFacts, SwitchOutput, library
+from wayside.hardware.device import Drive, HardwareDevice, Sense, SwitchFacts, SwitchOutput
+from wayside.platforms import keep_dtr_up
 from wayside.text import one_of
 from wayside.units import time_ms
 
 RETRY_S = 0.5
 WRITE_S = 2.0
+REOPEN_S = 2.0
+"""How long a guard tries for the port, which a bridge may be slow to give to another."""
 FIND_S = 5.0
 """How long a node's outputs wait for points to be found: more than a stall motor's stroke."""
 
@@ -27,6 +31,13 @@ class _CmriSwitch(SwitchOutput):
         self._node, self._bit = node, SwitchBit(bit)
         self._last_call: str | None = None
         node.switch_bits.append(self._bit)
+
+    @property
+    def last_sent(self) -> str | None:
+        return None if self._bit.sent is None else self.position_at(self._bit.sent)
+
+    def resume(self, position: str) -> None:
+        self._bit.sent = self.level_for(position)
 
     def follow(self, facts: SwitchFacts) -> None:
         node, bit = self._node, self._bit
@@ -69,8 +80,8 @@ class Cmri(HardwareDevice):
     def __init__(self, name: str, table: Table) -> None:
         super().__init__(name)
         table.only(("type", "port", "baud", "timeout", "nodes"), "a cmri device")
-        self._port = table.text("port")
-        if not re.fullmatch(r"[^:\0]+|socket://[^/?\s]+:\d{1,5}", self._port):
+        self.port = table.text("port")
+        if not re.fullmatch(r"[^:\0]+|socket://[^/?\s]+:\d{1,5}", self.port):
             raise InputError('port is a path, "COM3" or "socket://HOST:PORT"', table.place("port"))
         self._baud = table.integer("baud", 1200, 1_000_000, 9600)
         timeout_s = table.quantity("timeout", time_ms, "250ms") / 1000
@@ -85,8 +96,8 @@ class Cmri(HardwareDevice):
             raise InputError(
                 'list its nodes: nodes = [{ address = 0, type = "smini" }]', table.place()
             )
-        self._serial = library("serial", "cmri", table.place())
-        self._poller = Poller(self._nodes.values(), self._baud, timeout_s)
+        self._serial = importlib.import_module("serial")
+        self._poller = Poller(self._nodes.values(), self._baud, timeout_s, lambda: self.before_moving())
         self._port_trouble = ""
         self._thread = threading.Thread(target=self._serve, daemon=True)
 
@@ -154,6 +165,19 @@ class Cmri(HardwareDevice):
         if self._thread.ident is None:
             return ""
         self._thread.join(self._poller.closing_s + WRITE_S)
+        return self._undelivered()
+
+    async def deliver_last_outputs(self) -> str:
+        """No node is initialised, as that might clear its outputs."""
+        self.wind_down()
+        gives_up = time.perf_counter() + REOPEN_S
+        self._serve()
+        while self._port_trouble and time.perf_counter() < gives_up:
+            await asyncio.sleep(0.02)
+            self._serve()
+        return self._port_trouble or self._undelivered()
+
+    def _undelivered(self) -> str:
         return "; ".join(
             f"node {node.address} did not confirm its last outputs"
             for node in self._poller.unconfirmed()
@@ -165,20 +189,20 @@ class Cmri(HardwareDevice):
             last_try = stopping.is_set()
             try:
                 with self._serial.serial_for_url(
-                    self._port,
+                    self.port,
                     self._baud,
                     stopbits=2,
                     timeout=0.005,
                     write_timeout=WRITE_S,
                     exclusive=True,
                 ) as port:
-                    _keep_dtr_up(port)
+                    keep_dtr_up(port)
                     self._port_trouble = ""
                     self._poller.serve(port)
                 return
             except Exception as error:
                 # An unplugged adapter raises OSError, termios.error and more.
-                self._port_trouble = f"cannot use {self._port}: {error}"
+                self._port_trouble = f"cannot use {self.port}: {_port_cause(error)}"
                 for node in self._nodes.values():
                     node.lose()
                     node.failure = ""
@@ -187,14 +211,20 @@ class Cmri(HardwareDevice):
             stopping.wait(RETRY_S)
 
 
-def _keep_dtr_up(port: Any) -> None:
-    """If DTR fell on exit, the next start would reset an Arduino and clear its outputs."""
-    if sys.platform != "win32" and (descriptor := getattr(port, "fd", None)) is not None:
-        import termios
-
-        settings = termios.tcgetattr(descriptor)
-        settings[2] &= ~termios.HUPCL
-        termios.tcsetattr(descriptor, termios.TCSANOW, settings)
+def _port_cause(error: Exception) -> str:
+    number = getattr(error, "errno", None)
+    if number == errno.ENOENT:
+        ports = importlib.import_module("serial.tools.list_ports").comports()
+        others = ", ".join(sorted(port.device for port in ports)[:8])
+        return (
+            "there is no such port. Plug in the adapter, or correct 'port' in the I/O file; "
+            f"this computer has {others or 'no serial port'}"
+        )
+    if number == errno.EACCES:
+        return "this user may not open it; add the user to its group, such as dialout"
+    if number == errno.EAGAIN:
+        return "another program has it open; close that, if it is JMRI or 'wayside wiring'"
+    return str(error)
 
 
 def _untried(node: CmriNode) -> bool:

@@ -16,7 +16,7 @@ outputs wait until each such bit has been given a level again.
 import threading
 import time
 from collections import deque
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -92,10 +92,10 @@ class CmriNode:
     @property
     def inputs(self) -> bytes | None:
         reply = self.reply
-        return reply[0] if reply and time.monotonic() < reply[1] else None
+        return reply[0] if reply and time.perf_counter() < reply[1] else None
 
     def hear(self, inputs: bytes, believed_s: float) -> None:
-        before, now = self.inputs, time.monotonic()
+        before, now = self.inputs, time.perf_counter()
         if before is None:
             self.lose()
             self.answering_since = now
@@ -126,7 +126,8 @@ class CmriNode:
 
 
 class Poller:
-    def __init__(self, nodes: Collection[CmriNode], baud: int, timeout_s: float) -> None:
+    def __init__(self, nodes: Collection[CmriNode], baud: int, timeout_s: float, before_moving: Callable[[], None]) -> None:
+        self._before_moving = before_moving
         self.stopping = threading.Event()
         self._nodes = {node.address: node for node in nodes}
         self._byte_s = 11 / baud
@@ -153,6 +154,7 @@ class Poller:
         """Until it is stopped. Raises whatever the port raises."""
         self._port = port
         self._buffer.clear()
+        self._quiet_since = time.perf_counter()  # A reply to an earlier master may be on its way.
         for node in self._nodes.values():
             node.needs_init, node.misses = True, 0
         while not self.stopping.is_set():
@@ -168,7 +170,7 @@ class Poller:
             self._attend(node)
             if node.misses:
                 rest_s = 0 if node.reply else LOST_RETRY_S
-                node.ready_at = max(node.ready_at, time.monotonic() + rest_s)
+                node.ready_at = max(node.ready_at, time.perf_counter() + rest_s)
                 break
         self._listen()
 
@@ -177,18 +179,18 @@ class Poller:
         if missed:
             nodes.sort(key=lambda node: (node.reply is None, node.ready_at))
         for node in nodes:
-            if node.ready_at <= time.monotonic() and not self.stopping.is_set():
+            if node.ready_at <= time.perf_counter() and not self.stopping.is_set():
                 yield node
 
     def _finish(self) -> None:
         """Ordinary exchanges, until each node has confirmed its last outputs or had its chances."""
         chances = {n.address: 1 + (MAX_MISSES if n.reply else 1) for n in self._nodes.values()}
-        gives_up = time.monotonic() + self.closing_s
-        while time.monotonic() < gives_up and (
+        gives_up = time.perf_counter() + self.closing_s
+        while time.perf_counter() < gives_up and (
             waiting := [n for n in self.unconfirmed() if chances[n.address]]
         ):
             for node in waiting:
-                while time.monotonic() < node.ready_at:
+                while time.perf_counter() < node.ready_at:
                     self._listen()
                 if self._exchange(node, node.image(as_last_sent=True)):
                     node.confirmations += 1
@@ -230,20 +232,25 @@ class Poller:
 
     def _exchange(self, node: CmriNode, image: bytes | None) -> bool:
         """Says whether it was answered."""
-        began, faultless = time.monotonic(), not node.misses
+        began, faultless = time.perf_counter(), not node.misses
         outputs = b"" if image is None else frame(node.address, "T", image)
-        self._write(node, outputs + frame(node.address, "P"))
+        levels = [each.sent for each in node.switch_bits]
+        if image is not None:
+            self._note_sent(node, [each.bit.of(image) for each in node.switch_bits])
+        try:
+            self._write(node, outputs + frame(node.address, "P"))
+        except Exception:
+            self._note_sent(node, levels)
+            raise
         if image is not None:
             node.last_image = image
-            for each in node.switch_bits:
-                each.sent = each.bit.of(image)
         if not node.misses:
-            node.polled_at = time.monotonic()
+            node.polled_at = time.perf_counter()
         reply_s = (6 + 2 * node.kind.input_bytes) * self._byte_s
         gives_up = self._quiet_since + self._wait_s(node) + reply_s
         before = node.reply
         while True:
-            late = time.monotonic() > gives_up
+            late = time.perf_counter() > gives_up
             sizes = [len(data) for address, data in self._listen() if address == node.address]
             if sizes or late:
                 break
@@ -254,11 +261,17 @@ class Poller:
                 node.failure = f"answers with {sizes[-1]} bytes, not {node.kind.input_bytes}"
             return False
         if faultless:
-            node.exchange_s = min(time.monotonic() - began, self._longest_wait_s + self._gap_s)
+            node.exchange_s = min(time.perf_counter() - began, self._longest_wait_s + self._gap_s)
         if image is not None:
             for each in node.switch_bits:
                 each.confirmed = each.sent
         return True
+
+    def _note_sent(self, node: CmriNode, levels: list[bool | None]) -> None:
+        if levels != [each.sent for each in node.switch_bits]:
+            for each, level in zip(node.switch_bits, levels, strict=True):
+                each.sent = level
+            self._before_moving()
 
     def _wait_s(self, node: CmriNode) -> float:
         """The timeout, or longer for a node that is slow or may turn out to be."""
@@ -271,14 +284,14 @@ class Poller:
     def _write(self, node: CmriNode, frames: bytes) -> None:
         gap_s = PAUSE_S if node.address == self._last_address else self._gap_s
         # A line that is never quiet must not keep the outputs from being sent.
-        latest = max(time.monotonic(), self._quiet_since) + 4 * gap_s
+        latest = max(time.perf_counter(), self._quiet_since) + 4 * gap_s
         self._listen()
-        while time.monotonic() < min(self._quiet_since + gap_s, latest):
+        while time.perf_counter() < min(self._quiet_since + gap_s, latest):
             self._listen()
         self._buffer.clear()
         self._port.write(frames)
         self._last_address = node.address
-        self._quiet_since = time.monotonic() + len(frames) * self._byte_s
+        self._quiet_since = time.perf_counter() + len(frames) * self._byte_s
 
     def _listen(self) -> list[tuple[int, bytes]]:
         """Take in every reply, however late: it may be the only one that saw a train.
@@ -288,7 +301,7 @@ class Poller:
         replies = []
         if heard := self._port.read(1024):
             self._buffer += heard
-            self._quiet_since = max(self._quiet_since, time.monotonic())
+            self._quiet_since = max(self._quiet_since, time.perf_counter())
         while found := take_frame(self._buffer):
             address, kind, data = found
             if kind == "R" and (node := self._nodes.get(address)):
@@ -296,5 +309,5 @@ class Poller:
                 self._last_address = address
                 if len(data) == node.kind.input_bytes:
                     node.hear(data, self.believed_s)
-                    node.reply_times_s.append(time.monotonic() - node.polled_at)
+                    node.reply_times_s.append(time.perf_counter() - node.polled_at)
         return replies

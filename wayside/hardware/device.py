@@ -1,13 +1,13 @@
 """What every kind of hardware offers: contacts to read, outputs to set, and points to throw."""
 
-import importlib
+import asyncio
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
-from types import ModuleType
 
 from wayside.district.tables import Table
 from wayside.errors import InputError, Place
+from wayside.live.connection import race
 
 Drive = Callable[[bool], None]
 
@@ -76,6 +76,14 @@ class SwitchOutput:
     def follow(self, facts: SwitchFacts) -> None:
         raise NotImplementedError
 
+    @property
+    def last_sent(self) -> str | None:
+        """Its position, or one that has been sent since and not yet confirmed."""
+        return self.position
+
+    def resume(self, position: str) -> None:
+        """In a guard: take over the position that the dead gateway last sent."""
+
     def level_for(self, position: str) -> bool:
         return position == self._on_position
 
@@ -93,6 +101,9 @@ class HardwareDevice:
         self.name = name
         self.warning = ""
         """Something to put right, which does not keep it from working."""
+        self.before_moving: Callable[[], None] = lambda: None
+        """A device that sends a switch's level with every output calls this, from any thread,
+        before it sends a new one."""
         self._taken: dict[object, Place] = {}
 
     @property
@@ -118,6 +129,9 @@ class HardwareDevice:
         """The level of each input that is bound to nothing, as far as it can tell."""
         return {}
 
+    def require(self) -> None:
+        """Raises InputError if this machine lacks the library that it needs."""
+
     def open(self) -> None:
         """Its outputs already hold restrictive values. Raises InputError if waiting is no use."""
 
@@ -132,18 +146,21 @@ class HardwareDevice:
         """Finish winding down, and let go. Says what could not be delivered, if anything."""
         return ""
 
+    async def deliver_last_outputs(self) -> str:
+        """In a guard: open it, deliver what its outputs hold, and close it. Answers as `close`."""
+        undelivered = [""]
+
+        async def deliver() -> None:
+            while self.starting:
+                await asyncio.sleep(0.02)
+            self.wind_down()
+            undelivered[0] = self.close()
+
+        self.open()
+        await race(self.run(), deliver())
+        return undelivered[0]
+
     def _take(self, channel: object, what: str, place: Place) -> None:
         if channel in self._taken:
             raise InputError(f"{what} is already used, on line {self._taken[channel].line}", place)
         self._taken[channel] = place
-
-
-def library(module: str, extra: str, place: Place) -> ModuleType:
-    try:
-        return importlib.import_module(module)
-    except ImportError:
-        raise InputError(
-            f"this device needs a library that is not installed; in Wayside's folder, run: "
-            f"pip install '.[{extra}]'",
-            place,
-        ) from None

@@ -11,7 +11,7 @@ from typing import Any
 
 from wayside.district.tables import Table
 from wayside.errors import InputError
-from wayside.hardware.device import Drive, HardwareDevice, Sense, SwitchFacts, SwitchOutput, library
+from wayside.hardware.device import Drive, HardwareDevice, Sense, SwitchFacts, SwitchOutput
 from wayside.text import one_of
 
 RETRY_S = 1.0
@@ -62,7 +62,7 @@ class Gpio(HardwareDevice):
         super().__init__(name)
         table.only(("type",), "a gpio device")
         self._place = table.place()
-        self._gpiozero = library("gpiozero", "gpio", self._place)
+        self._gpiozero: Any = None
         self._inputs: dict[int, _Edges] = {}
         self._levels: dict[int, bool] = {}
         self._switch_pins: list[int] = []
@@ -116,7 +116,7 @@ class Gpio(HardwareDevice):
         self._switch_pins.append(number)
 
         def hold(level: bool) -> bool:
-            if self._trouble:
+            if self._trouble or not self._gpiozero:
                 return False
             try:
                 pin = self._gpiozero.Device.pin_factory.pin(number)
@@ -133,7 +133,18 @@ class Gpio(HardwareDevice):
 
         return _GpioSwitch(hold, on_position)
 
+    def require(self) -> None:
+        try:
+            self._gpiozero = importlib.import_module("gpiozero")
+        except ImportError:
+            raise InputError(
+                "this device needs a library that is not installed; in Wayside's folder, run: "
+                "pip install '.[gpio]'",
+                self._place,
+            ) from None
+
     def open(self) -> None:
+        self.require()
         # gpiozero tries each pin library in turn, and says why one failed only in a warning.
         with warnings.catch_warnings(record=True, action="always") as fallbacks:
             self._connect()

@@ -1,86 +1,147 @@
-"""Joins a running location to its hardware."""
+"""Joins a running member to its hardware: a wired location, or a gateway."""
 
 import asyncio
 import time
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
+from wayside.actor.member import Member
 from wayside.actor.messages import Boot
-from wayside.circuit.model import FLASHING, kind_of
+from wayside.circuit.model import kind_of
 from wayside.district.model import District
 from wayside.hardware.bindings import Bindings
-from wayside.hardware.device import SwitchFacts
+from wayside.hardware.device import HardwareDevice, SwitchFacts
+from wayside.hardware.exchange import Demand, Scan, SwitchOrder
 from wayside.hardware.holds import InputHolds
 from wayside.hardware.inputs import open_reading
-from wayside.hardware.location import Scan, WiredLocation
+from wayside.hardware.location import WiredLocation
 from wayside.hardware.outputs import flash_phase
 from wayside.hardware.switch_file import SwitchFile
-from wayside.hardware.switches import position_in
+from wayside.hardware.switches import agreed, position_in
 from wayside.live.connection import race, say
 from wayside.live.runner import MqttRunner
 
 SCAN_S = 0.01
 BROKER_WAIT_S = 2.0
 """How long the hardware is left alone while there is no broker to say who else may have it."""
+PLACING_S = 2.0
+"""Once every device answers, how long a switch's output may take to show that it has a position."""
+MAX_SWITCHES_NAMED = 30
 
 
 class Harness:
-    def __init__(self, district: District, name: str, boot: Boot, bindings: Bindings) -> None:
-        self._name, self._bindings = name, bindings
+    member: Member
+
+    def __init__(
+        self,
+        district: District,
+        name: str,
+        io_file: Path,
+        devices: Collection[HardwareDevice],
+        served: Mapping[str, Bindings],
+        sensed: Collection[str],
+    ) -> None:
+        """`sensed` are the parts that have an input, on these devices or on any other."""
+        self._name, self._devices, self._served, self._sensed = name, devices, served, sensed
+        self._plan = district.plan
+        self.switches = {n: each for own in served.values() for n, each in own.switches.items()}
+        self.file = SwitchFile(district.name, name, io_file)
+        self.before_closing: Callable[[], None] = lambda: None
         self._open = False
         self._said: list[str] = []
         self._all_answered = True
+        self._last_failure = 0.0
         self._phase = 0
-        self._file = SwitchFile(district.name, name, bindings.path)
+        self._shown: dict[str, Demand] = {}
         self._read_inputs()
-        self._holds = InputHolds(district.locations[name], self._readings)
-        shared = [part for part, bound in bindings.inputs.items() if bound.shared]
-        scan = Scan(self._readings, self._positions())
-        self.location = WiredLocation(district, name, boot, scan, shared)
+
+    def _demand(self, location: str) -> Demand:
+        raise NotImplementedError
+
+    def _tell(self, now: int, scans: dict[str, Scan], troubles: list[str]) -> bool:
+        """Give the member each location's scan. Says whether it must be stepped."""
+        raise NotImplementedError
 
     def _read_inputs(self) -> None:
-        self._scanned_at = now = time.monotonic()
-        self._readings = {part: bound.read(now) for part, bound in self._bindings.inputs.items()}
+        self._scanned_at = now = time.perf_counter()
+        self._readings = {
+            location: {part: bound.read(now) for part, bound in own.inputs.items()}
+            for location, own in self._served.items()
+        }
 
-    def _positions(self) -> dict[str, str | None]:
-        """A switch may have several outputs, which must agree."""
-        each = {n: {o.position for o in outputs} for n, outputs in self._bindings.switches.items()}
-        return {name: ways.pop() if len(ways) == 1 else None for name, ways in each.items()}
+    def _scan_of(self, location: str, readings: dict[str, str]) -> Scan:
+        own = self._served[location]
+        positions = {n: agreed({o.position for o in each}) for n, each in own.switches.items()}
+        causes = {
+            part: own.inputs[part].cause()
+            for part, reading in readings.items()
+            if reading == open_reading(kind_of(part))
+        }
+        return Scan(readings, positions, causes)
 
     def show(self) -> None:
-        if self._open:
-            readings = self.location.shown()
-            for output in self._bindings.outputs:
-                output.update(readings, self._phase)
-            self._work_switches()
+        for location, own in self._served.items() if self._open else ():
+            demand = self._demand(location)
+            if demand != self._shown.get(location):
+                self._shown[location] = demand
+                for output in own.outputs:
+                    if output.part in demand.readings:
+                        output.update(demand.readings, self._phase)
+                    else:
+                        output.restrict()
+                self._work_switches(location, demand)
 
-    def _work_switches(self) -> None:
-        for name, outputs in self._bindings.switches.items():
-            switch, feedback = self.location.switches[name], self._readings.get(f"switch {name}")
+    def _work_switches(self, location: str, demand: Demand) -> None:
+        readings = self._readings[location]
+        for name, outputs in self._served[location].switches.items():
+            part, order = f"switch {name}", demand.switches.get(name) or SwitchOrder()
             facts = SwitchFacts(
                 self._scanned_at,
-                switch.power,
-                has_feedback=feedback is not None,
-                found=position_in(feedback),
-                call=switch.call,
-                remembered=self._file.positions.get(name),
-                track_clear=switch.track_clear(self.location.case.readings),
+                self._plan.switches[name].power,
+                has_feedback=part in self._sensed,
+                found=position_in(readings.get(part, order.found)),
+                call=order.call,
+                remembered=self.file.positions.get(name),
+                track_clear=order.track_clear,
             )
             for output in outputs:
                 output.follow(facts)
 
-    def _restrict(self) -> None:
-        for output in self._bindings.outputs:
-            output.restrict()
+    def restrict(self) -> None:
+        self._shown.clear()
+        for own in self._served.values():
+            for output in own.outputs:
+                output.restrict()
 
-    async def run(self, runner: MqttRunner[WiredLocation]) -> None:
+    async def run(self, runner: MqttRunner[Any]) -> None:
         """However this ends, the outputs are left restrictive while the devices are still open."""
-        devices = self._bindings.devices.values()
+        try:
+            await self.await_claim(runner)
+        except asyncio.CancelledError:
+            if runner.running or not runner.connection.connections:
+                self.open()
+                self.close(runner)
+            raise
+        await self.work(runner)
 
+    async def await_claim(self, runner: MqttRunner[Any]) -> None:
+        """The runner starts once the member's name has been claimed.
+
+        With no broker to ask, the outputs are made restrictive, even by a process that is ending.
+        """
+        connection, gives_up = runner.connection, time.perf_counter() + BROKER_WAIT_S
+        while not runner.running and (connection.connections or time.perf_counter() < gives_up):
+            await asyncio.sleep(SCAN_S)
+
+    async def work(self, runner: MqttRunner[Any]) -> None:
         async def keep_devices() -> None:
-            await race(*(device.run() for device in devices))
+            await race(*(device.run() for device in self._devices))
 
         keeping: asyncio.Task[None] | None = None
         try:
-            await self._open_unless_another_has_it(runner)
+            self.open()
             keeping = asyncio.create_task(keep_devices())
             while not keeping.done():
                 self.scan(runner)
@@ -93,79 +154,117 @@ class Harness:
                 keeping.cancel()
                 await asyncio.wait([keeping])
 
-    async def _open_unless_another_has_it(self, runner: MqttRunner[WiredLocation]) -> None:
-        """The runner starts once the location's name has been claimed.
-
-        With no broker to ask, the outputs are made restrictive, even by a process that is ending.
-        """
-        connection, gives_up = runner.connection, time.monotonic() + BROKER_WAIT_S
-        try:
-            while not runner.running and (connection.connections or time.monotonic() < gives_up):
-                await asyncio.sleep(SCAN_S)
-        finally:
-            if runner.running or not connection.connections:
-                self.open()
-
     def open(self) -> None:
-        for name in self._bindings.switches:
-            if f"switch {name}" not in self._readings:
-                say(f"{self._name}: switch {name} has no input, so nothing proves where it lies")
-        self._restrict()
-        for device in self._bindings.devices.values():
+        if blind := [name for name in self.switches if f"switch {name}" not in self._sensed]:
+            verb, lie = ("has", "it lies") if len(blind) == 1 else ("have", "they lie")
+            say(f"{self._name}: {_listed(blind)} {verb} no input, so nothing proves where {lie}")
+        self.restrict()
+        for device in self._devices:
             device.open()
-        self._open = True
+        self._open, self._last_failure = True, time.perf_counter()
 
-    def close(self, runner: MqttRunner[WiredLocation]) -> None:
+    def close(self, runner: MqttRunner[Any]) -> None:
         """This blocks, so that nothing can cancel it. The neighbours are told first."""
-        devices = self._bindings.devices.values()
+        self.before_closing()
         self._open = False
-        self._restrict()
-        for device in devices:
+        self.restrict()
+        for device in self._devices:
             device.wind_down()
         if runner.running:
             runner.halt()
-            runner.publish(self.location.stop())
-        undelivered = [(device.name, text) for device in devices if (text := device.close())]
-        for name, text in undelivered:
-            say(f"{self._name}: device {name}: {text}; a signal there may not be at stop")
+            runner.publish(self.member.stop())
+        for name, text in [(device.name, device.close()) for device in self._devices]:
+            self.say_undelivered(name, text)
+        self.keep_positions()
 
-    def scan(self, runner: MqttRunner[WiredLocation]) -> None:
+    def say_undelivered(self, device: str, text: str) -> None:
+        if text:
+            say(f"{self._name}: device {device}: {text}; a signal there may not be at stop")
+
+    def keep_positions(self) -> None:
+        """As the process ends: the points go where they were last sent, answered or not."""
+        each = {name: {o.last_sent for o in outputs} for name, outputs in self.switches.items()}
+        self.file.keep({name: agreed(ways) for name, ways in each.items()})
+
+    def scan(self, runner: MqttRunner[Any]) -> None:
         self._read_inputs()
-        self._work_switches()
+        for location in self._served:
+            self._work_switches(location, self._demand(location))
         if self._phase != (phase := flash_phase(self._scanned_at)):
             self._phase = phase
-            if FLASHING in self.location.case.readings.values():
-                self.show()
-        positions, now = self._positions(), runner.now
-        self._file.keep(positions)
-        readings = self._holds.held(now, self._readings, not self.location.case.busy)
-        causes = {
-            part: self._bindings.inputs[part].cause()
-            for part, reading in readings.items()
-            if reading == open_reading(kind_of(part))
-        }
-        if self.location.sense(now, Scan(readings, positions, causes, self._troubles())):
+            self._shown.clear()
+            self.show()
+        scans = {name: self._scan_of(name, readings) for name, readings in self._readings.items()}
+        positions = {name: way for scan in scans.values() for name, way in scan.positions.items()}
+        self.file.keep(positions)
+        if self._tell(runner.now, scans, self._troubles(positions)):
             runner.step()
 
-    def _troubles(self) -> list[str]:
+    def _troubles(self, positions: Mapping[str, str | None]) -> list[str]:
         """What is wrong now. Whatever is new is also said."""
-        devices = self._bindings.devices.values()
-        failures = [f"device {d.name}: {text}" for d in devices if (text := d.trouble)]
-        warnings = [f"device {d.name}: {d.warning}" for d in devices if d.warning]
-        for name, outputs in self._bindings.switches.items():
-            warnings += [
-                f"switch {name}: {output.warning}; or {self._file.advice(name)}"
-                for output in outputs
-                if output.warning
-            ]
-        warnings += filter(None, [self._file.warning])
+        failures = [f"device {d.name}: {text}" for d in self._devices if (text := d.trouble)]
+        warnings = [f"device {d.name}: {d.warning}" for d in self._devices if d.warning]
+        all_answer = not (failures or any(device.starting for device in self._devices))
+        if not all_answer:
+            self._last_failure = self._scanned_at
+        warnings += self._switch_warnings(positions)
+        warnings += filter(None, [self.file.warning])
         troubles = [f"{self._name}: {text}" for text in (*failures, *warnings)]
         for text in troubles:
             if text not in self._said:
                 say(text)
         self._said = troubles
-        all_answer = not (failures or any(device.starting for device in devices))
         if all_answer and not self._all_answered:
             say(f"{self._name}: every device answers")
         self._all_answered = all_answer
         return troubles
+
+    def _switch_warnings(self, positions: Mapping[str, str | None]) -> Iterator[str]:
+        alike: dict[str, list[str]] = {}
+        unplaced = []
+        for name, outputs in self.switches.items():
+            for output in outputs:
+                if output.warning:
+                    alike.setdefault(output.warning, []).append(name)
+            blind = positions[name] is None and f"switch {name}" not in self._sensed
+            if blind and self._plan.switches[name].power:
+                unplaced.append(name)
+        if self._scanned_at < self._last_failure + PLACING_S:
+            unplaced = []
+        for warning, names in alike.items():
+            yield f"{_listed(names)}: {'for each, ' * (len(names) > 1)}{warning}"
+        if names := unplaced or [name for names in alike.values() for name in names]:
+            yield (
+                f"no signal can clear over {_listed(names)} until Wayside knows how the points "
+                "lie. See that no train is on them, and throw them all with: "
+                f"wayside do 'align switches'. Or {self.file.advice(names[0])}"
+            )
+
+
+def _listed(names: list[str]) -> str:
+    more = len(names) - MAX_SWITCHES_NAMED
+    listed = ", ".join(names[:MAX_SWITCHES_NAMED]) + f" and {more} more" * (more > 0)
+    return f"switch{'es' * (len(names) > 1)} {listed}"
+
+
+class LocationHarness(Harness):
+    """For a location whose own process has the devices."""
+
+    member: WiredLocation
+
+    def __init__(self, district: District, name: str, boot: Boot, bindings: Bindings) -> None:
+        devices = bindings.devices.values()
+        super().__init__(district, name, bindings.path, devices, {name: bindings}, bindings.inputs)
+        self._holds = InputHolds(district.locations[name], self._readings[name])
+        self._parts = {output.part for output in bindings.outputs}
+        shared = [part for part, bound in bindings.inputs.items() if bound.shared]
+        scan = replace(self._scan_of(name, self._readings[name]), causes={})
+        self.member = WiredLocation(district, name, boot, scan, shared)
+
+    def _demand(self, location: str) -> Demand:
+        return self.member.demand(self._parts, self.switches)
+
+    def _tell(self, now: int, scans: dict[str, Scan], troubles: list[str]) -> bool:
+        readings = self._holds.held(now, scans[self._name].readings, not self.member.case.busy)
+        scan = replace(self._scan_of(self._name, readings), troubles=troubles)
+        return self.member.sense(now, scan)

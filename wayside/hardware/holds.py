@@ -29,6 +29,10 @@ class InputHolds:
                 hold_ms = _release_ms(circuits, _quick_relays_fed_over(circuits, part))
                 self._limits_ms[part] = hold_ms, hold_ms
 
+    @property
+    def holding(self) -> bool:
+        return bool(self._barred)
+
     def held(self, now: int, readings: Mapping[str, str], at_rest: bool) -> dict[str, str]:
         """The readings that the relays are to be given."""
         for (part, left), since in list(self._barred.items()):

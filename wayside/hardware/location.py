@@ -1,30 +1,17 @@
 """A location of which some parts are real."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable
 
 from wayside.actor.messages import Boot, Message, earliest
 from wayside.actor.reports import Command, Refusal, Report
 from wayside.circuit.model import kind_of, name_of
 from wayside.district.model import District
 from wayside.field.location import Location
+from wayside.hardware.exchange import Demand, Scan, SwitchOrder
 from wayside.hardware.inputs import open_reading
 from wayside.hardware.switches import RealSwitch, position_in
 
 _ARMATURES = ("relay", "lever")
-
-
-@dataclass(frozen=True)
-class Scan:
-    """What the hardware says at one moment."""
-
-    readings: dict[str, str]
-    """Of every part that has an input."""
-    positions: dict[str, str | None] = field(default_factory=dict)
-    """For every switch that has an output, where that has put its points."""
-    causes: dict[str, str] = field(default_factory=dict)
-    """For people: why each part that has its open reading has it."""
-    troubles: list[str] = field(default_factory=list)
 
 
 class WiredLocation(Location):
@@ -93,6 +80,8 @@ class WiredLocation(Location):
             part, output = f"switch {name}", scan.positions.get(name)
             switch.hear_mover(now, rails.feeder_boot, (rails.value or {}).get(part))
             lies = position_in(scan.readings.get(part, output))
+            if switch.aligning and not switch.track_clear(self.case.readings):
+                switch.end_call()
             switch.update(now, self.case.readings.get(f"motor {name}"), lies, output)
         super()._show()
         if self.switches:
@@ -105,26 +94,58 @@ class WiredLocation(Location):
     def obey(self, now: int, command: Command) -> None:
         if command.verb == "lever" and f"lever {command.name}" in self._scan.readings:
             raise Refusal(f"lever {command.name} is a real one; move it by hand")
-        super().obey(now, command)
+        if command.verb == "align":
+            self._align(now)
+        else:
+            super().obey(now, command)
+
+    def _unplaced(self) -> list[str]:
+        return [
+            name
+            for name, position in self._scan.positions.items()
+            if position is None and not position_in(self._scan.readings.get(f"switch {name}"))
+        ]
+
+    def _align(self, now: int) -> None:
+        occupied = []
+        for name in self._unplaced():
+            if self.switches[name].track_clear(self.case.readings):
+                self.switches[name].align(now)
+            else:
+                occupied.append(f"switch {name}")
+        self._show()
+        if occupied:
+            raise Refusal(f"the track over {', '.join(occupied)} is not clear")
 
     def stop(self) -> list[Message]:
         """It is stopped twice, before its devices are closed and after, but says so once."""
         messages, self._out = super().stop(), []
         return messages
 
-    def shown(self) -> dict[str, str]:
-        """What the outputs follow, but for those of switches."""
-        readings = dict(self.case.readings)
-        for name in self.circuits.relays:
-            flux = sum(self.case.devices[f"relay {name}"].energy.values())
-            readings[f"coil {name}"] = "plus" if flux > 0 else "minus" if flux else "dead"
-        return readings
+    def demand(self, parts: Iterable[str], switches: Iterable[str]) -> Demand:
+        """For the outputs of these parts and these switches."""
+        orders = {
+            name: SwitchOrder(
+                self.switches[name].call,
+                position_in(self._scan.readings.get(f"switch {name}")),
+                self.switches[name].track_clear(self.case.readings),
+            )
+            for name in switches
+        }
+        return Demand({part: self._shown(part) for part in parts}, orders)
+
+    def _shown(self, part: str) -> str:
+        if kind_of(part) != "coil":
+            return self.case.readings[part]
+        flux = sum(self.case.devices[f"relay {name_of(part)}"].energy.values())
+        return "plus" if flux > 0 else "minus" if flux else "dead"
 
     def describe(self, now: int, report: Report) -> None:
         super().describe(now, report)
         circuits, sensed = self.circuits, self._scan.readings
         report.troubles += self._scan.troubles
         report.real = self._switch_causes() | self._scan.causes
+        report.unplaced = self._unplaced()
         ground = [
             *(f"track {n}" for n in circuits.tracks),
             *(f"switch {n}" for n in circuits.switches),
@@ -143,7 +164,10 @@ class WiredLocation(Location):
             if self.case.readings[part] != "open":
                 continue
             if real is None and self.switches[name].power:
-                causes[part] = "it has no feedback, and its motor has not yet called it"
+                causes[part] = (
+                    "it has no feedback, and its motor has not yet called it; "
+                    "the statement 'align switches' calls it"
+                )
             elif position_in(real) and position_in(rails.get(part)):
                 causes[part] = f"the real points lie {real}, and the simulated ones {rails[part]}"
         return causes

@@ -10,12 +10,15 @@ from wayside.hardware.device import OTHER_POSITION
 
 
 class SwitchFile:
-    def __init__(self, district: str, location: str, io_file: Path) -> None:
+    def __init__(self, district: str, member: str, io_file: Path) -> None:
         """Another I/O file may be another layout, so each has a record of its own."""
         home = os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state")
         wiring = hashlib.sha256(os.fsencode(io_file.resolve())).hexdigest()[:8]
-        self.path = Path(home) / "wayside" / f"{district}.{location}.{wiring}.switches"
+        self.path = Path(home) / "wayside" / f"{district}.{member}.{wiring}.switches"
         self.warning = ""
+        self.positions = self._read()
+
+    def read_again(self) -> None:
         self.positions = self._read()
 
     def _read(self) -> dict[str, str]:
@@ -30,7 +33,7 @@ class SwitchFile:
     def advice(self, name: str) -> str:
         """For people: how to say where a switch lies."""
         return (
-            f"stop this process and write where it lies, as {json.dumps({name: 'normal'})} or "
+            f"stop Wayside and write where each lies, as {json.dumps({name: 'normal'})} or "
             f'"reverse", in {self.path}'
         )
 

@@ -41,7 +41,7 @@ class WiringTest:
         self,
         layout: LayoutBindings,
         labels: Mapping[str, str],
-        switch_file: Callable[[str], SwitchFile],
+        switch_file: Callable[[Channel], SwitchFile],
         say: Callable[[str], None],
     ) -> None:
         self._layout, self._labels, self._say = layout, labels, say
@@ -51,7 +51,7 @@ class WiringTest:
         self._outputs = [each for each in channels if isinstance(each, OutputChannel)]
         self._steps = [(c, setting) for c in self._outputs for setting in _tried_settings(c)]
         self._step = -1
-        self._files = {each.location: switch_file(each.location) for each in self._switches}
+        self._files = [switch_file(each) for each in self._switches]
         self._calls: dict[str, tuple[str, float]] = {}
         """For each switch that is to be thrown, its position and the time at which to begin."""
         self._levels: list[bool | None] = [None] * len(self._inputs)
@@ -115,11 +115,11 @@ class WiringTest:
                 f"{', '.join(dict.fromkeys(waiting))}. Clear their track, and type: "
                 "switch all normal"
             )
-        yield from filter(None, (file.warning for file in self._files.values()))
+        yield from filter(None, (file.warning for file in dict.fromkeys(self._files)))
 
     def _work_switches(self) -> None:
-        for channel in self._switches:
-            name, file = name_of(channel.part), self._files[channel.location]
+        for channel, file in zip(self._switches, self._files, strict=True):
+            name = name_of(channel.part)
             position, begins = self._calls.get(name, (None, 0.0))
             found = [
                 each.role

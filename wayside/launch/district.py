@@ -3,6 +3,7 @@
 import os
 from collections.abc import Awaitable, Callable, Collection
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from wayside.district.model import BROKER, District
 from wayside.launch.jobs import Job, PanelOptions
@@ -12,6 +13,9 @@ from wayside.live.address import Address, free_port
 from wayside.live.connection import for_ever
 from wayside.live.console import LiveConsole
 from wayside.live.speed import check_speed, measure_delay_ms
+
+if TYPE_CHECKING:
+    from wayside.launch.layout import WiredLayout
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,7 @@ class Setup:
     panel: PanelOptions | None = None
     external: Collection[str] = ()
     """Members that somebody else runs."""
+    layout: "WiredLayout | None" = None
 
 
 async def bring_up(
@@ -35,7 +40,8 @@ async def bring_up(
 ) -> None:
     """With `stay`, the district runs on after the work, until this is cancelled."""
     check_speed(district, setup.speed)
-    names = [name for name in district.members if name not in setup.external]
+    gateways = setup.layout.gateways if setup.layout else []
+    names = [name for name in (*district.members, *gateways) if name not in setup.external]
     if address := setup.broker:
         check_speed(district, setup.speed, await measure_delay_ms(address, district))
     else:
@@ -49,6 +55,8 @@ async def bring_up(
         )
         for n in names
     ]
+    if setup.layout:
+        jobs = [setup.layout.wired(job) for job in jobs]
     hand = LiveConsole(district, address, setup.speed, patient=True)
 
     async def work_and_stay() -> None:

@@ -1,10 +1,14 @@
 """What one process is to do."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from wayside.live.address import Address
 from wayside.live.member import LiveMember, M
 from wayside.live.private_broker import PrivateBroker
+
+if TYPE_CHECKING:
+    from wayside.hardware.remote import DeviceParts
 
 
 @dataclass(frozen=True)
@@ -26,7 +30,7 @@ class PanelOptions:
 @dataclass(frozen=True)
 class Job:
     name: str
-    """A location's name, or `trains`, `office` or `broker`."""
+    """A location's name, a gateway's, or `trains`, `office` or `broker`."""
     broker: Address
     speed: float = 1.0
     traffic: bool = True
@@ -35,6 +39,9 @@ class Job:
     """Whether the state file is meant to outlive this run of the district."""
     panel: PanelOptions | None = None
     io_file: str | None = None
+    """For a process that opens devices: a gateway, or a location that has a file of its own."""
+    real_parts: "dict[str, DeviceParts] | None" = None
+    """For a location that reaches its hardware through gateways: what it has on each device."""
     program: tuple[str, ...] = ()
     """Another program to run in its place, with its arguments."""
     health_file: str | None = None

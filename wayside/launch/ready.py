@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from wayside.actor.gateway_names import gateway_feeding, location_on
 from wayside.district.model import TRAINS, District
 from wayside.live.member import start_pause_ms
 from wayside.scenario.console import Console, Failure, Script, Wait
@@ -39,4 +40,6 @@ def _feeder(district: District, topic: str) -> str | None:
     kind, _, name = topic.partition("/")
     if kind == "line":
         return district.lines[name].feeder if name in district.lines else None
-    return TRAINS if kind == "rails" else name
+    if kind == "outputs":
+        return location_on(topic)
+    return TRAINS if kind == "rails" else gateway_feeding(topic) or name

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
+from wayside.actor.gateway_names import device_of
 from wayside.district.model import BROKER, OFFICE, TRAINS, District
 from wayside.field.location import Location
 from wayside.launch.jobs import Job
@@ -30,22 +31,41 @@ async def run_job(district: District, job: Job) -> None:
         from wayside.launch.trains import run_trains
 
         await run_trains(district, job)
+    elif device := device_of(job.name):
+        await _run_gateway(district, device, job)
     else:
         await _run_location(district, job)
 
 
+async def _run_gateway(district: District, device: str, job: Job) -> None:
+    from wayside.hardware.guard import GatewayPost, GuardedDevice
+
+    assert job.io_file
+    guarded = GuardedDevice(GatewayPost(district, device, Path(job.io_file), job.broker, job.speed))
+    live = job.live(guarded.harness.member)
+    live.runner.after_step = guarded.harness.show
+    await live.run(told_to_stop(), guarded.serve(live.runner))
+
+
 async def _run_location(district: District, job: Job) -> None:
     boot = new_boot(district, job.speed)
-    if job.io_file is None:
-        await _live(Location(district, job.name, boot), job).run(told_to_stop())
-        return
-    from wayside.hardware.harness import Harness
-    from wayside.hardware.io_file import load_bindings
+    if job.real_parts:
+        from wayside.hardware.remote import RemoteLocation
 
-    bindings = load_bindings(Path(job.io_file), district.locations[job.name], job.broker)
-    harness = Harness(district, job.name, boot, bindings)
-    live = _live(harness.location, job, harness.show)
-    await live.run(told_to_stop(), harness.run(live.runner))
+        location = RemoteLocation(district, job.name, boot, job.real_parts)
+        await _live(location, job).run(told_to_stop())
+    elif job.io_file:
+        from wayside.hardware.harness import LocationHarness
+        from wayside.hardware.io_file import load_bindings
+
+        bindings = load_bindings(Path(job.io_file), district.locations[job.name], job.broker)
+        for device in bindings.devices.values():
+            device.require()
+        harness = LocationHarness(district, job.name, boot, bindings)
+        live = _live(harness.member, job, harness.show)
+        await live.run(told_to_stop(), harness.run(live.runner))
+    else:
+        await _live(Location(district, job.name, boot), job).run(told_to_stop())
 
 
 def _live(location: L, job: Job, show: Callable[[], None] = lambda: None) -> LiveMember[L]:
@@ -68,4 +88,6 @@ def title(district: District, job: Job) -> str:
     """How the process shows in `ps`."""
     if job.name in district.locations:
         return f"wayside node {district.name} {job.name}"
+    if device := device_of(job.name):
+        return f"wayside gateway {district.name} {device}"
     return f"wayside {job.name} {district.name}"

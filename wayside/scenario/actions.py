@@ -6,16 +6,19 @@ from itertools import pairwise
 from typing import Any
 
 from wayside import units
+from wayside.actor.reports import Refusal
 from wayside.circuit.model import name_of
 from wayside.district.model import OFFICE, TRAINS
 from wayside.errors import InputError
-from wayside.scenario.console import Console, Script
+from wayside.scenario.console import Console, Failure, Script, Wait
 from wayside.scenario.rest import come_to_rest
 from wayside.scenario.train_options import read_goal, read_siding, read_start
 from wayside.scenario.words import Step, Words
 from wayside.text import checked_name
 
 LEVER_MS = 300
+ALIGN_MS = 10_000
+"""In wall time, how long every real switch may take to be sent its position."""
 _TRAIN_ACTIONS = ("start", "stop", "reverse", "remove", "take", "to", "pass")
 
 
@@ -92,6 +95,29 @@ def _reset(words: Words) -> Step:
     return order(TRAINS, "reset")
 
 
+def _align(words: Words) -> Step:
+    words.choice(["switches"], "thing to align")
+
+    def align(console: Console) -> Script[str]:
+        def unknown() -> list[str]:
+            return [name for report in console.reports.live.values() for name in report.unplaced]
+
+        before, refusals = unknown(), []
+        for location in [name for name, report in console.reports.live.items() if report.unplaced]:
+            try:
+                yield from console.command(location, "align")
+            except Refusal as refusal:
+                refusals.append(str(refusal))
+        if refusals:
+            raise Refusal("; ".join(refusals) + ". Move the train away, and align switches again")
+        if not (yield Wait(round(ALIGN_MS * console.boot.speed), lambda: not unknown())):
+            names = ", ".join(sorted(unknown()))
+            raise Failure(f"nothing could be sent to switch {names}; 'wayside status' says why")
+        return f"aligned: switch {', '.join(sorted(before))}" if before else "no switch needs it"
+
+    return align
+
+
 ACTIONS: dict[str, Callable[[Words], Step]] = {
     "occupy": lambda words: order(TRAINS, "occupy", names=_tracks(words)),
     "vacate": lambda words: order(TRAINS, "vacate", names=_tracks(words)),
@@ -106,4 +132,5 @@ ACTIONS: dict[str, Callable[[Words], Step]] = {
     ),
     "code": _code,
     "reset": _reset,
+    "align": _align,
 }

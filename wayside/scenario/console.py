@@ -10,6 +10,7 @@ from itertools import compress
 from operator import ne
 from typing import Any, NamedTuple, TypeVar
 
+from wayside.actor.gateway_names import device_of
 from wayside.actor.latest_reports import LatestReports
 from wayside.actor.messages import Boot, Message, earliest
 from wayside.actor.reports import Command, Refusal, Report, pack
@@ -193,6 +194,12 @@ class Console:
                 self.came.add((member, part, new))
             for listener in self.listeners:
                 listener(Change(now, member, part, old, new))
+
+    def check_member(self, name: str) -> None:
+        """A statement's names were checked as it was read, but for a gateway's."""
+        if device_of(name) and name not in (members := self.reports.members):
+            known = ", ".join(filter(device_of, members)) or "none"
+            raise Failure(f"there is no {name}; this district's gateways: {known}")
 
     def roll_call(self, members: Callable[[], set[str]]) -> Script[bool]:
         """Ask everyone for a report, and wait for these. Says whether they all answered."""

@@ -88,7 +88,7 @@ def _claims(words: Words, kinds: tuple[str, ...] = _KINDS) -> list[Claim]:
 
 def _claim(words: Words, kind: str) -> Claim:
     if kind == "location":
-        name = words.choice(words.district.members, "location or process")
+        name = words.member()
         return Claim(name, f"location {name}", words.choice(("up", "silent"), "state"))
     if kind != "train":
         return Claim(*words.part(kind), words.state(kind))
@@ -101,6 +101,8 @@ def _claim(words: Words, kind: str) -> Claim:
 
 
 def _check_names(console: Console, claims: list[Claim]) -> None:
+    for claim in claims:
+        console.check_member(claim.member)
     for name in (name_of(claim.part) for claim in claims if claim.must_have_run):
         if not spelling(name, console.trains_seen):
             hint = suggest(name, console.trains_seen, "no train has run")

@@ -21,22 +21,18 @@ Placed = list[tuple[str, Fault]]
 """Faults, each with the member that is to carry it."""
 
 
-def _member(words: Words) -> str:
-    return words.choice(words.district.members, "location or process")
-
-
 def _process(words: Words, kind: str) -> Placed:
-    name = words.choice([*words.district.members, BROKER], "location or process")
+    name = words.member(BROKER)
     return [(KEEPER, Fault(kind, name))]
 
 
 def _cut(words: Words, kind: str) -> Placed:
-    name = _member(words)
+    name = words.member()
     return [(name, Fault(kind, name))]
 
 
 def _delay(words: Words, kind: str) -> Placed:
-    name = _member(words)
+    name = words.member()
     times = [words.quantity(units.time_ms, "a time")]
     if words.take("jitter"):
         times.append(words.quantity(units.time_ms, "a time"))
@@ -52,7 +48,7 @@ def _chance(words: Words, kind: str) -> Placed:
             raise InputError("a share is at most 100%", place)
         return value
 
-    name = _member(words)
+    name = words.member()
     return [
         (
             name,
@@ -136,6 +132,7 @@ _FAULTS: dict[str, Callable[[Words, str], Placed]] = {
 
 
 def _keeper(console: Console, name: str) -> str:
+    console.check_member(name)
     keeper = console.reports.keeper_of(name)
     if keeper is None:
         instead = (
@@ -147,7 +144,8 @@ def _keeper(console: Console, name: str) -> str:
 
 def _carriers(console: Console, member: str, fault: Fault) -> list[str]:
     if member == EVERYONE:
-        return [name for name in console.district.members if name in console.reports.live]
+        return [name for name in console.reports.members if name in console.reports.live]
+    console.check_member(member)
     return [_keeper(console, fault.target) if member == KEEPER else member]
 
 
@@ -174,7 +172,7 @@ def _fault(words: Words, waits: bool = True) -> Step:
 
 
 def _restart(words: Words, waits: bool = True) -> Step:
-    name = words.choice([*words.district.members, BROKER], "location or process")
+    name = words.member(BROKER)
 
     def restart(console: Console) -> Script[None]:
         present, before = set(console.reports.live), console.reports.live.get(name)

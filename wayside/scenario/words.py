@@ -4,12 +4,13 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
+from wayside.actor.gateway_names import GATEWAY, gateway_name
 from wayside.circuit.model import name_of
 from wayside.district.model import District
 from wayside.district.readings import read_state, state_words
 from wayside.errors import InputError, Place, given_twice
 from wayside.scenario.console import Console, Script
-from wayside.text import one_of
+from wayside.text import checked_name, one_of, spelling
 
 T = TypeVar("T")
 Step = Callable[[Console], Script[str | None]]
@@ -64,6 +65,18 @@ class Words:
     def choice(self, known: Iterable[str], what: str) -> str:
         choices = list(known)
         return one_of(self.word(_asked(what, choices)), choices, what, self.place)
+
+    def member(self, *others: str) -> str:
+        """Gateways are known only once the district runs, so any name of that form is taken."""
+        kind, dot, device = self.next.partition(".")
+        if kind.lower() == GATEWAY and dot:
+            self.word("a gateway")
+            return gateway_name(checked_name(device, self.place))
+        names = [*self.district.members, *others]
+        if kind.lower() == GATEWAY and not spelling(kind, names):
+            self.word("a gateway")
+            raise InputError("name its device too, as 'wayside status' does: gateway.bus", self.place)
+        return self.choice(names, "location or process")
 
     def state(self, kind: str) -> str:
         return read_state(kind, self.word(_asked(f"{kind} state", state_words(kind))), self.place)

@@ -72,7 +72,7 @@ class Feed:
     def update(self, now: int, broker_up: bool) -> dict[str, Any]:
         office, reports = self._office, self._office.reports
         members = {}
-        for name in reports.district.members:
+        for name in reports.members:
             report = reports.live.get(name)
             member = {
                 "state": process_state(reports, name),
