@@ -174,7 +174,9 @@ class Rig:
         self._folder, self._patch, self._boots = folder, monkeypatch, count(1)
         self._mail = deque()
         for module in (harness, cmri_bus):
-            monkeypatch.setattr(module, "time", SimpleNamespace(perf_counter=lambda: self.now / 1000))
+            monkeypatch.setattr(
+                module, "time", SimpleNamespace(perf_counter=lambda: self.now / 1000)
+            )
         self.restart_mover()
 
     def _boot(self):

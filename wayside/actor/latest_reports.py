@@ -50,7 +50,9 @@ class LatestReports:
             report = replace(content)
         else:
             report = unpack_report(message.payload, self._limit, last)
-        if name != report.name or not (name in self._members or _is_keeper(name) or device_of(name)):
+        if name != report.name or not (
+            name in self._members or _is_keeper(name) or device_of(name)
+        ):
             raise Rejected("foreign")
         try:
             expires = self._tokens.expiry(now, report.to, report.token)

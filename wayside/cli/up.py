@@ -127,7 +127,9 @@ def up(
     exit_when_told()
     keep_for_good()  # A search for garbage would write to the memory that the starter is to share.
     # It imports the broker and the office while the district is being read.
-    starter = fork_starter(*MEMBER_MODULES, *(() if broker else BROKER_MODULES), *(WIRED_MODULES if io else ()))
+    starter = fork_starter(
+        *MEMBER_MODULES, *(() if broker else BROKER_MODULES), *(WIRED_MODULES if io else ())
+    )
     click.get_current_context().with_resource(starter)
     try:
         loaded = _district_to_run(district, play)
@@ -150,7 +152,9 @@ def up(
             raise InputError("--play needs the office, which serves the panel")
         panel = replace(panel, scenario=(click.format_filename(play.name), read_text(play)))
     address = parse_address(broker, ca_file) if broker else None
-    setup = Setup(address, broker_port, speed, not (no_traffic or play or io), panel, left_out, layout)
+    setup = Setup(
+        address, broker_port, speed, not (no_traffic or play or io), panel, left_out, layout
+    )
 
     async def announce(hand: LiveConsole, address: Address) -> None:
         hand.console.every_change = False

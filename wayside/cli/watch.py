@@ -40,9 +40,7 @@ def watch(
 
         def facts() -> dict[str, str]:
             ground = reports.ground
-            found = {
-                m: "is up" if m in reports.live else "is silent" for m in reports.members
-            }
+            found = {m: "is up" if m in reports.live else "is silent" for m in reports.members}
             found |= {f"fault {fault}": "begins" for _, fault in reports.faults()}
             found |= {f"train {t.name}": t.doing for t in (ground.trains if ground else ())}
             if ground and ground.incidents:

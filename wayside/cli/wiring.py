@@ -86,7 +86,9 @@ async def _refuse_if_running(district: District, address: Address) -> None:
     raise InputError(f"{district.name} is running on {address}; stop it, and then test its wiring")
 
 
-async def _test(district: District, layout: LayoutBindings, of_location: bool, embedded: Address | None) -> None:
+async def _test(
+    district: District, layout: LayoutBindings, of_location: bool, embedded: Address | None
+) -> None:
     """However this ends, the outputs are left restrictive while the devices are still open."""
     file_of = cache(partial(SwitchFile, district.name, io_file=layout.path))
 

@@ -97,7 +97,9 @@ class Cmri(HardwareDevice):
                 'list its nodes: nodes = [{ address = 0, type = "smini" }]', table.place()
             )
         self._serial = importlib.import_module("serial")
-        self._poller = Poller(self._nodes.values(), self._baud, timeout_s, lambda: self.before_moving())
+        self._poller = Poller(
+            self._nodes.values(), self._baud, timeout_s, lambda: self.before_moving()
+        )
         self._port_trouble = ""
         self._thread = threading.Thread(target=self._serve, daemon=True)
 

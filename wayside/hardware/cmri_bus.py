@@ -126,7 +126,13 @@ class CmriNode:
 
 
 class Poller:
-    def __init__(self, nodes: Collection[CmriNode], baud: int, timeout_s: float, before_moving: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        nodes: Collection[CmriNode],
+        baud: int,
+        timeout_s: float,
+        before_moving: Callable[[], None],
+    ) -> None:
         self._before_moving = before_moving
         self.stopping = threading.Event()
         self._nodes = {node.address: node for node in nodes}

@@ -83,7 +83,9 @@ def demand_words(demand: Demand) -> dict[str, str]:
     return words
 
 
-def demand_in(words: Mapping[str, str], parts: Collection[str], switches: Collection[str]) -> Demand:
+def demand_in(
+    words: Mapping[str, str], parts: Collection[str], switches: Collection[str]
+) -> Demand:
     return Demand(
         {part: words[part] for part in parts if part in words and _can_show(part, words[part])},
         {

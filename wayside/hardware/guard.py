@@ -5,7 +5,7 @@ starts a guard, and from then on writes it a pulse on a pipe.
 
 | The guard finds | It |
 |---|---|
-| the pipe closed | takes the device's lock. If the gateway did not finish, it does so in its place. |
+| the pipe closed | takes the device's lock, and finishes if the gateway did not. |
 | no pulse for a lease | kills the gateway, since a hung one could wake and write to the bus. |
 
 To finish is to send every output its restrictive value, with each switch as it was last sent. A

@@ -75,7 +75,9 @@ class Words:
         names = [*self.district.members, *others]
         if kind.lower() == GATEWAY and not spelling(kind, names):
             self.word("a gateway")
-            raise InputError("name its device too, as 'wayside status' does: gateway.bus", self.place)
+            raise InputError(
+                "name its device too, as 'wayside status' does: gateway.bus", self.place
+            )
         return self.choice(names, "location or process")
 
     def state(self, kind: str) -> str:
