@@ -42,13 +42,11 @@ def test_a_mistake_names_its_line(tmp_path, binding, device, message):
     assert message in str(error.value)
 
 
-@pytest.mark.parametrize(
-    ("module", "device", "extra"), [("gpiozero", GPIO, "gpio"), ("serial", CMRI, "cmri")]
-)
-def test_a_missing_library_names_the_install_command(tmp_path, monkeypatch, module, device, extra):
-    monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(InputError, match=rf"pip install '\.\[{extra}\]'"):
-        load(tmp_path, "", device)
+def test_a_missing_library_is_needed_only_to_open_and_names_its_command(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "gpiozero", None)
+    bindings = load(tmp_path, "input = [{ part = 'track 3T', pin = 5 }]", GPIO)
+    with pytest.raises(InputError, match=r"io\.toml:3: .*pip install '\.\[gpio\]'"):
+        bindings.devices["d"].open()
 
 
 def test_an_offline_payload_with_no_topic_is_refused(tmp_path):

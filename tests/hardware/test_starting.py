@@ -37,7 +37,13 @@ def test_a_second_process_for_a_location_touches_no_output(mosquitto, pins, monk
 def test_with_no_broker_the_signal_is_put_to_stop(mosquitto, pins, monkeypatch):
     monkeypatch.setattr(harness, "BROKER_WAIT_S", 0.1)
     mosquitto.stop()
-    run(race(wired_node(mosquitto), eventually(lambda: pins(RED).state)))
+    scans = []
+    scan = harness.Harness.scan
+    monkeypatch.setattr(harness, "flash_phase", lambda _: len(scans) % 2)
+    monkeypatch.setattr(harness.Harness, "scan", lambda *a: scans.append(scan(*a)))
+    run(race(wired_node(mosquitto), eventually(lambda: len(scans) > 3)))
+    assert [each.state for each in pins(RED).states][:2] == [False, True]
+    assert False not in [each.state for each in pins(RED).states][2:]
 
 
 def test_a_process_that_the_broker_refuses_leaves_the_signal_at_stop(mosquitto, pins, monkeypatch):

@@ -7,6 +7,8 @@ of it. No location's name has a dot, so `gateway.DEVICE` is nobody else's.
 from wayside.text import is_name
 
 GATEWAY = "gateway"
+MAX_GATEWAYS = 256
+"""An observer keeps no more names than this."""
 
 
 def gateway_name(device: str) -> str:

@@ -9,7 +9,7 @@ from copy import copy
 
 from msgspec.structs import replace
 
-from wayside.actor.gateway_names import device_of, gateway_feeding
+from wayside.actor.gateway_names import MAX_GATEWAYS, device_of, gateway_feeding
 from wayside.actor.messages import Message
 from wayside.actor.reports import Brief, Fault, Report, TrainMoverReport, fits, unpack_report
 from wayside.actor.sizes import report_limit
@@ -19,7 +19,6 @@ from wayside.line.frames import Rejected, following, newer
 from wayside.line.lease import Tokens
 
 UNKNOWN = "unknown"
-MAX_GATEWAYS = 256
 
 
 class LatestReports:

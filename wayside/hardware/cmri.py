@@ -12,6 +12,7 @@ from wayside.errors import InputError
 from wayside.hardware import cmri_frames
 from wayside.hardware.cmri_bus import Bit, CmriNode, Poller, SwitchBit
 from wayside.hardware.cmri_frames import NodeType
+from wayside.hardware.cmri_pulse import PulsedSwitch, refuse_pulse
 from wayside.hardware.device import Drive, HardwareDevice, Sense, SwitchFacts, SwitchOutput
 from wayside.platforms import keep_dtr_up
 from wayside.text import one_of
@@ -75,7 +76,7 @@ class _CmriSwitch(SwitchOutput):
 
 
 class Cmri(HardwareDevice):
-    keys = ("node", "bit")
+    keys = ("node", "bit", "pulse")
 
     def __init__(self, name: str, table: Table) -> None:
         super().__init__(name)
@@ -100,6 +101,7 @@ class Cmri(HardwareDevice):
         self._poller = Poller(
             self._nodes.values(), self._baud, timeout_s, lambda: self.before_moving()
         )
+        self._pulses: list[PulsedSwitch] = []
         self._port_trouble = ""
         self._thread = threading.Thread(target=self._serve, daemon=True)
 
@@ -117,6 +119,7 @@ class Cmri(HardwareDevice):
         return node, Bit((bit - 1) // 8, 1 << (bit - 1) % 8)
 
     def input(self, binding: Table) -> Sense:
+        refuse_pulse(binding)
         node, bit = self._bit(binding, "input")
         sense = Sense(
             f"bit {binding.raw('bit')} of node {node.address}",
@@ -127,10 +130,14 @@ class Cmri(HardwareDevice):
         return sense
 
     def output(self, binding: Table) -> Drive:
+        refuse_pulse(binding)
         node, bit = self._bit(binding, "output")
         return lambda level: bit.put(node.outputs, level)
 
     def switch(self, binding: Table, on_position: str) -> SwitchOutput:
+        if "pulse" in binding:
+            self._pulses.append(PulsedSwitch(*self._bit(binding, "output"), on_position, binding))
+            return self._pulses[-1]
         return _CmriSwitch(*self._bit(binding, "output"), on_position)
 
     def spare_inputs(self) -> dict[str, bool]:
@@ -160,6 +167,8 @@ class Cmri(HardwareDevice):
         raise InputError(f"device {self.name} has stopped: {self.trouble}")
 
     def wind_down(self) -> None:
+        for each in self._pulses:
+            each.rest()
         self._poller.stopping.set()
 
     def close(self) -> str:

@@ -52,7 +52,8 @@ class Harness:
         self._open = False
         self._said: list[str] = []
         self._all_answered = True
-        self._last_failure = 0.0
+        self._unsettled_at = 0.0
+        """When a device last failed or a switch was last called."""
         self._phase = 0
         self._shown: dict[str, Demand] = {}
         self._read_inputs()
@@ -106,6 +107,8 @@ class Harness:
                 remembered=self.file.positions.get(name),
                 track_clear=order.track_clear,
             )
+            if order.call:
+                self._unsettled_at = self._scanned_at
             for output in outputs:
                 output.follow(facts)
 
@@ -161,7 +164,7 @@ class Harness:
         self.restrict()
         for device in self._devices:
             device.open()
-        self._open, self._last_failure = True, time.perf_counter()
+        self._open, self._unsettled_at = True, time.perf_counter()
 
     def close(self, runner: MqttRunner[Any]) -> None:
         """This blocks, so that nothing can cancel it. The neighbours are told first."""
@@ -190,7 +193,8 @@ class Harness:
         self._read_inputs()
         for location in self._served:
             self._work_switches(location, self._demand(location))
-        if self._phase != (phase := flash_phase(self._scanned_at)):
+        # Circuits that have not started ask for nothing.
+        if runner.running and self._phase != (phase := flash_phase(self._scanned_at)):
             self._phase = phase
             self._shown.clear()
             self.show()
@@ -206,7 +210,7 @@ class Harness:
         warnings = [f"device {d.name}: {d.warning}" for d in self._devices if d.warning]
         all_answer = not (failures or any(device.starting for device in self._devices))
         if not all_answer:
-            self._last_failure = self._scanned_at
+            self._unsettled_at = self._scanned_at
         warnings += self._switch_warnings(positions)
         warnings += filter(None, [self.file.warning])
         troubles = [f"{self._name}: {text}" for text in (*failures, *warnings)]
@@ -229,7 +233,7 @@ class Harness:
             blind = positions[name] is None and f"switch {name}" not in self._sensed
             if blind and self._plan.switches[name].power:
                 unplaced.append(name)
-        if self._scanned_at < self._last_failure + PLACING_S:
+        if self._scanned_at < self._unsettled_at + PLACING_S:
             unplaced = []
         for warning, names in alike.items():
             yield f"{_listed(names)}: {'for each, ' * (len(names) > 1)}{warning}"

@@ -8,6 +8,7 @@ with its lease, where a thinned stream would make it flicker.
 from asyncio import AbstractEventLoop
 from collections.abc import Collection
 
+from wayside.actor.gateway_names import MAX_GATEWAYS, device_of
 from wayside.actor.member import Member
 from wayside.actor.messages import Actor
 from wayside.district.model import KEEPER, RESERVED, District
@@ -33,6 +34,7 @@ class Floodgate:
         self._per_s, self._loop = MAX_PER_S * max(1, speed / SCALES_FROM_SPEED), loop
         self._left: dict[str, int] = {}
         """How many more messages each topic may bring before its rate is judged."""
+        self._gateways: set[str] = set()
         self._since: dict[str, float] = {}
         self._shed: dict[str, int] = {}
         """For each flooded topic, the messages since its last tally."""
@@ -58,7 +60,11 @@ class Floodgate:
     def _expected(self, topic: str) -> bool:
         """A wildcard lets in any number of topics, and only so many can have a count each."""
         name = topic.rpartition("/")[2].removeprefix(f"{KEEPER}.")
-        return name in self._district.locations or name in RESERVED or topic in self._subscriptions
+        member = name in self._district.locations or name in RESERVED or name in self._gateways
+        if not member and device_of(name) and len(self._gateways) < MAX_GATEWAYS:
+            self._gateways.add(name)
+            return True
+        return member or topic in self._subscriptions
 
     def _tally(self, topic: str, since: float) -> None:
         now, count = self._loop.time(), self._shed[topic]
