@@ -137,6 +137,9 @@ def _text(data: bytes, file: str) -> str:
         raise InputError(f"the file is empty; {_WANTED}", Place(file))
     if not text.lstrip().startswith("<"):
         raise InputError(f"this is not XML, so it is no JMRI panel file; {_WANTED}", Place(file))
+    if re.match(r"\s*<!doctype html", text):
+        what = _OTHER_ROOTS["html"]
+        raise InputError(f"this is not a JMRI panel file, but {what}", Place(file, 1))
     if declaration := _DECLARATION.match(text):
         text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
     return f'<?xml version="1.0" standalone="yes"?>{text}'

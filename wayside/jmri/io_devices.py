@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from wayside.district.labels import one_line
 from wayside.jmri.beans import Beans, LightBean, SensorBean, TurnoutBean, WiredBean
 from wayside.jmri.profile import SMINI, Profile, ProfileNode
-from wayside.jmri.system_names import MAX_BIT, System, SystemName, node_bit, system_name
+from wayside.jmri.system_names import MAX_BIT, MAX_CARDS, System, SystemName, node_bit, system_name
 from wayside.live.address import DEFAULT_PORT
 from wayside.text import is_topic, toml_string
 
@@ -222,7 +222,9 @@ def _device_name(name: SystemName) -> str:
 def _smallest_node(needs: Mapping[str, int]) -> ProfileNode:
     if all(needs[side] <= SMINI.bits(side) for side in "IO"):
         return SMINI
-    return ProfileNode("susic", "".join(side * math.ceil(needs[side] / 24) for side in "IO"), 24)
+    bits = 24 if sum(math.ceil(count / 24) for count in needs.values()) <= MAX_CARDS else 32
+    cards = "".join(side * math.ceil(needs[side] / bits) for side in "IO")
+    return ProfileNode("susic", cards, bits)
 
 
 def _node_keys(node: ProfileNode) -> dict[str, object]:

@@ -26,9 +26,16 @@ class SignalBeans(NamedTuple):
 def signal_beans(origin: SignalOrigin, beans: Beans) -> SignalBeans:
     """A signal has no heads unless the file defines them all."""
     if mast := beans.masts.get(origin.mast):
-        return SignalBeans(mast, mast.heads or _head_of_turnouts(mast))
+        return SignalBeans(
+            mast, mast.heads[: 1 if is_british(mast) else None] or _head_of_turnouts(mast)
+        )
     heads = [beans.heads.get(name) for name in origin.heads]
     return SignalBeans(None, tuple(filter(None, heads)) if all(heads) else ())
+
+
+def is_british(mast: MastBean) -> bool:
+    """Then a lower head is a distant or a calling-on signal, and shows no diverging route."""
+    return mast.signal_system.startswith("BR-")
 
 
 def _head_of_turnouts(mast: MastBean) -> tuple[HeadBean, ...]:

@@ -23,13 +23,11 @@ from wayside.jmri.io_devices import (
     described,
     toml_value,
 )
-from wayside.jmri.io_signals import signal_beans, signal_lamps, wired_lamps, yellow_is_both
+from wayside.jmri.io_signals import is_british, signal_beans, wired_lamps, yellow_is_both
 from wayside.jmri.origins import Origins, SignalOrigin, SwitchMachine
 from wayside.jmri.profile import read_profile
 from wayside.jmri.system_names import System, system_name
 from wayside.text import read_text
-
-__all__ = ["WiringFiles", "signal_lamps", "wiring_files"]
 
 IO_FILE = "io.toml"
 SCRIPT_FILE = "wayside_link.py"
@@ -75,14 +73,13 @@ class _Line:
     def text(self, with_device: bool) -> str:
         part = self.parts if self.parts[1:] else self.parts[0]
         keys = {"part": part, "device": with_device and self.device, **self.keys}
-        names = (f"{bean.user_name} {self._address(bean)}" for bean in self.beans)
-        comment = one_line(", ".join(filter(None, map(str.strip, names))))
+        comment = one_line(", ".join(filter(None, map(self._names, self.beans))))
         return f"    {toml_value(keys)},{f'  # {comment}' * bool(comment)}"
 
-    def _address(self, bean: Bean) -> str:
+    def _names(self, bean: Bean) -> str:
         if self.device == SCRIPT_DEVICE:
-            return ""
-        return f"({bean.system_name})" if bean.user_name else bean.system_name
+            return bean.user_name
+        return f"{bean.user_name} ({bean.system_name})" if bean.user_name else bean.system_name
 
 
 def _line(
@@ -107,14 +104,14 @@ class _Binder:
         for name, block in origins.tracks.items():
             self._try(f"track {name}", self._track(f"track {name}", block))
         for name, machines in origins.switches.items():
-            if self._try(f"switch {name}", self._switch(f"switch {name}", machines)):
-                feedback = self._feedback(f"switch {name}", machines)
-                self._try(f"the feedback of switch {name}", feedback)
+            part = f"switch {name}"
+            worked = self._try(part, self._switch(part, machines))
+            self._try(f"the feedback of {part}", self._feedback(part, machines, worked), worked)
         for name, origin in origins.signals.items():
             self._try(f"signal {name}", self._signal(f"signal {name}", origin))
         self._lights(origins)
 
-    def _try(self, what: str, wanted: Iterator[_Line]) -> bool:
+    def _try(self, what: str, wanted: Iterator[_Line], say_why: bool = True) -> bool:
         """All of a part's lines, or none."""
         try:
             lines = list(wanted)
@@ -122,7 +119,7 @@ class _Binder:
                 raise Unbindable("it exists only within JMRI, and is wired to nothing")
             self._add(lines)
         except Unbindable as cause:
-            self.unbound.append(f"{what} is not bound: {cause}")
+            self.unbound += [f"{what} is not bound: {cause}"] * say_why
             return False
         return bool(lines)
 
@@ -179,17 +176,19 @@ class _Binder:
                     pulse = turnout.pulsed and self.devices.pulse(turnout)
                     yield _line("O", f"{part} {position}", each, turnout, False, pulse=pulse)
 
-    def _feedback(self, part: str, machines: tuple[SwitchMachine, ...]) -> Iterator[_Line]:
+    def _feedback(
+        self, part: str, machines: tuple[SwitchMachine, ...], worked: bool
+    ) -> Iterator[_Line]:
         turnouts = self._machines(machines)
         each = [list(self._contacts(part, *machine)) for machine in turnouts.items()]
-        if not all(each):
+        if worked and not all(each):
             self.unproved.append(part)
         lines = [line for contacts in each for line in contacts]
         if len({line.device for line in lines}) > 1:
             raise Unbindable("its sensors are on different connections")
         for number, contacts in enumerate(filter(None, each)):
             for line in contacts:
-                line.keys, line.internal = {**line.keys, "series": number > 0}, False
+                line.keys = {**line.keys, "series": number > 0}
                 yield line
 
     def _contacts(
@@ -215,7 +214,7 @@ class _Binder:
         turnouts = [*(mast.turnouts if mast else ()), *(t for h in heads for t in h.turnouts)]
         if mast and mast.kind == "mqm" and not self.through_jmri:
             site = self.devices.mast_site(mast.address)
-            aspects = mast.signal_system.startswith("BR-") and _BRITISH_ASPECTS
+            aspects = is_british(mast) and _BRITISH_ASPECTS
             yield _Line("O", [part], [site], {**site.keys, "aspects": aspects}, [mast])
         elif any(map(self.devices.is_direct, turnouts)):
             if not heads:
@@ -298,7 +297,7 @@ def wiring_files(
     if any(line.device == SCRIPT_DEVICE for line in binder.lines):
         files[SCRIPT_FILE] = read_text(SCRIPT)
         notes.append(
-            f"The layout is reached through JMRI: give JMRI an MQTT connection, turn off its "
+            "The layout is reached through JMRI: give JMRI an MQTT connection, turn off its "
             f"signal logic, and run {SCRIPT_FILE} in it. The steps are in docs/jmri-wiring.md."
         )
     if binder.unproved:

@@ -12,8 +12,8 @@ from typing import NamedTuple
 from wayside.jmri.beans import WiredBean
 
 MAX_NODE = 127
-MAX_BIT = 768
-"""Of each side of a node: half of the 64 cards of 24 bits that it may have."""
+MAX_CARDS = 64
+MAX_BIT = MAX_CARDS * 32
 
 
 class System(StrEnum):
