@@ -69,7 +69,9 @@ def toml_string(text: str) -> str:
     composed = unicodedata.is_normalized("NFC", text)
 
     def escaped(each: str) -> str:
-        if each.isprintable() and (composed or each.isascii()):
+        if each.isprintable() and (
+            each.isascii() or (composed and not unicodedata.combining(each))
+        ):
             return f"\\{each}" if each in '"\\' else each
         return f"\\u{ord(each):04x}" if ord(each) <= 0xFFFF else f"\\U{ord(each):08x}"
 
