@@ -16,7 +16,7 @@ from wayside.district.tables import parse_toml
 from wayside.errors import InputError
 from wayside.hardware.device import SwitchFacts
 from wayside.hardware.io_file import load_layout
-from wayside.hardware.jmri_script import JmriScript
+from wayside.hardware.jmri_script import FROM_JMRI, JmriScript
 from wayside.jmri.io_text import SCRIPT
 from wayside.live.address import Address
 
@@ -136,6 +136,20 @@ async def test_jmri_obeys_and_reports_and_each_end_fails_safe(processes, mosquit
     await asyncio.wait([running])
     await jmri.shows(**at_stop, distant="YELLOW")
     assert "Traceback" not in jmri.process.output
+
+
+@pytest.mark.asyncio
+async def test_a_script_of_another_version_is_named_and_not_believed(mosquitto):
+    device = JmriScript("jmri", table(""), Address("127.0.0.1", mosquitto.port))
+    detector = device.input(table('sensor = "LS1"'))
+    where = "-h", "127.0.0.1", "-p", str(mosquitto.port), "-t", FROM_JMRI
+    subprocess.run([tool("mosquitto_pub"), *where, "-r", "-m", '{"version": 2}'], check=True)
+    device.open()
+    running = asyncio.create_task(device.run())
+    await soon(lambda: "the script in JMRI is version 2, not 1" in device.trouble)
+    assert detector() is None
+    running.cancel()
+    await asyncio.wait([running])
 
 
 @pytest.mark.parametrize(

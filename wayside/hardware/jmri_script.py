@@ -26,6 +26,8 @@ from wayside.hardware.jmri_outputs import JmriSwitch
 from wayside.live.address import Address
 from wayside.live.connection import race
 
+VERSION = 1
+"""Of the messages. An owner keeps a copy of the script, which may be older than Wayside."""
 BEAT_S = 0.5
 LEASE_S = 3.0
 WARNING_S = 10.0
@@ -60,6 +62,10 @@ JmriName = tuple[str, str]
 """A kind of bean, and a system name or a user name."""
 
 
+class _Versioned(msgspec.Struct):
+    version: int
+
+
 class _Answer(msgspec.Struct):
     beat: tuple[str, float]
     clock: int
@@ -82,6 +88,7 @@ class JmriScript(Jmri):
         self._turnouts: list[JmriSwitch] = []
         self._problems: dict[tuple[JmriName, str], float] = {}
         """Until when each is named."""
+        self._version = VERSION
         self._clock: int | None = None
         self._answered_until = 0.0
 
@@ -103,7 +110,16 @@ class JmriScript(Jmri):
     def _silence(self) -> str:
         if self._connected_at is None:
             return self._unreachable()
-        return f"JMRI does not answer at {self._broker}; is wayside_link.py running in it?"
+        if self._version != VERSION:
+            return (
+                f"the script in JMRI is version {self._version}, not {VERSION}; import the panel "
+                "into a new folder, and run the wayside_link.py from there"
+            )
+        channel = f"the channel {self._prefix!r}" if self._prefix else "no channel"
+        return (
+            f"JMRI does not answer at {self._broker}, with {channel}; is wayside_link.py running "
+            "in it?"
+        )
 
     def _why_unknown(self, name: JmriName) -> str:
         if not self._answering:
@@ -159,7 +175,9 @@ class JmriScript(Jmri):
 
     def _send(self, **order: object) -> None:
         if self._connection:
-            payload = json.dumps({"clock": self._clock, **order}, separators=(",", ":"))
+            payload = json.dumps(
+                {"version": VERSION, "clock": self._clock, **order}, separators=(",", ":")
+            )
             self._connection.publish(Message(self._prefix + TO_JMRI, payload.encode()))
 
     def _beat(self) -> None:
@@ -182,11 +200,12 @@ class JmriScript(Jmri):
 
     def _hear(self, message: Message) -> None:
         try:
+            self._version = msgspec.json.decode(message.payload, type=_Versioned).version
             answer = msgspec.json.decode(message.payload, type=_Answer)
         except msgspec.DecodeError:
             return
         now, (session, sent_at) = time.monotonic(), answer.beat
-        if session != self._session or not 0 <= now - sent_at < LEASE_S:
+        if self._version != VERSION or session != self._session or not 0 <= now - sent_at < LEASE_S:
             return
         if not self._answering:
             self._states = dict.fromkeys(self._states, "UNKNOWN")

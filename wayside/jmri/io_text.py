@@ -27,6 +27,7 @@ from wayside.jmri.io_signals import is_british, signal_beans, wired_lamps, yello
 from wayside.jmri.origins import Origins, SignalOrigin, SwitchMachine
 from wayside.jmri.profile import read_profile
 from wayside.jmri.system_names import System, system_name
+from wayside.platforms import quoted
 from wayside.text import read_text
 
 IO_FILE = "io.toml"
@@ -98,6 +99,7 @@ class _Binder:
     lines: list[_Line] = field(default_factory=list)
     unbound: list[str] = field(default_factory=list)
     unproved: list[str] = field(default_factory=list)
+    _worked: set[str] = field(default_factory=set)
     _taken: dict[tuple[object, ...], _Line] = field(default_factory=dict)
 
     def bind(self, origins: Origins) -> None:
@@ -106,6 +108,7 @@ class _Binder:
         for name, machines in origins.switches.items():
             part = f"switch {name}"
             worked = self._try(part, self._switch(part, machines))
+            self._worked |= {part} if worked else set()
             self._try(f"the feedback of {part}", self._feedback(part, machines, worked), worked)
         for name, origin in origins.signals.items():
             self._try(f"signal {name}", self._signal(f"signal {name}", origin))
@@ -242,12 +245,12 @@ class _Binder:
     def _lights(self, origins: Origins) -> None:
         """JMRI worked these from a detector or a turnout, and no longer has their connection."""
         parts: dict[SensorBean | TurnoutBean | None, tuple[str, bool]] = {}
-        bound = {part for line in self.lines for part in line.parts}
+        bound = {part for line in self.lines for part in line.parts} | self._worked
         for name, block_name in origins.tracks.items():
             if (block := self.beans.blocks.get(block_name)) and f"track {name}" in bound:
                 parts.setdefault(block.sensor, (f"track {name}", not block.occupied_when_active))
         for name, machines in origins.switches.items():
-            for turnout, reverse_is_thrown in machines:
+            for turnout, reverse_is_thrown in machines if f"switch {name}" in bound else ():
                 parts[self.beans.turnouts.get(turnout)] = f"switch {name}", not reverse_is_thrown
         for light in self.beans.lights:
             if light.follows and light.follows in parts and self.devices.is_direct(light):
@@ -303,7 +306,7 @@ def wiring_files(
     if binder.unproved:
         notes.append(
             f"Switches with no feedback: {len(binder.unproved)}. Wayside goes by where it last "
-            "sent them."
+            "sent them, so on the first run give: wayside do " + quoted("align switches")
         )
     if binder.unbound:
         notes.append(
