@@ -7,6 +7,9 @@ from wayside import units
 PAGE = (Path(__file__).parents[2] / "docs" / "limits.md").read_text(encoding="utf-8")
 CONSTANTS = {
     "Bytes in a file": "text:MAX_FILE_BYTES",
+    "Bytes in a JMRI file": "jmri.document:MAX_PANEL_BYTES",
+    "XML elements in a JMRI file": "jmri.document:MAX_ELEMENTS",
+    "Depth of XML elements": "jmri.document:MAX_DEPTH",
     "Bytes in a name": "text:MAX_NAME_BYTES",
     "Days in a time": "units:MAX_TIME_MS",
     "Depth of TOML brackets": "district.tables:MAX_TOML_NESTING",

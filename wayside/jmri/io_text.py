@@ -245,12 +245,12 @@ class _Binder:
     def _lights(self, origins: Origins) -> None:
         """JMRI worked these from a detector or a turnout, and no longer has their connection."""
         parts: dict[SensorBean | TurnoutBean | None, tuple[str, bool]] = {}
-        bound = {part for line in self.lines for part in line.parts} | self._worked
+        bound = {part for line in self.lines for part in line.parts}
         for name, block_name in origins.tracks.items():
             if (block := self.beans.blocks.get(block_name)) and f"track {name}" in bound:
                 parts.setdefault(block.sensor, (f"track {name}", not block.occupied_when_active))
         for name, machines in origins.switches.items():
-            for turnout, reverse_is_thrown in machines if f"switch {name}" in bound else ():
+            for turnout, reverse_is_thrown in machines if f"switch {name}" in self._worked else ():
                 parts[self.beans.turnouts.get(turnout)] = f"switch {name}", not reverse_is_thrown
         for light in self.beans.lights:
             if light.follows and light.follows in parts and self.devices.is_direct(light):
