@@ -138,3 +138,7 @@ def test_a_panel_with_no_track_or_too_much_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(panels, "MAX_TRACK_ELEMENTS", 10)
     with pytest.raises(InputError, match="over the limit of 10 track segments"):
         oval().imported(tmp_path)
+    for _ in range(panels.MAX_PANELS):
+        file.panel().add("tracksegment", ident="T1")
+    with pytest.raises(InputError, match="over the limit of 200 panels"):
+        file.imported(tmp_path)

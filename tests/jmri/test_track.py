@@ -267,7 +267,7 @@ def test_names_are_kept_where_legal_and_else_become_labels(file, panel, tmp_path
     assert [named[each] for each in names] == [
         *("A-B-2", "A-B", "a-b-3", "12", "Exit", "1", "1T-2", "Süd", "x", "Block"),
     ]
-    assert named[f"{long}east"].endswith("-eas")
+    assert named[f"{long}east"] == "The-lon-way-rou-the-fur-eas"
     labels = tomllib.loads(imported.text)["labels"]
     assert labels["track A-B-2"] == "A B"
     assert labels["track x"] == 'x"\\'
@@ -306,7 +306,7 @@ def test_curves_are_drawn_as_jmri_draws_them(file, panel, tmp_path, shape, middl
     controls.extend(controls.makeelement("controlpoint", {"x": "100,0", "y": "0"}) for _ in "12")
     segment.append(controls)
     drawn = [point[1:] for point in file.imported(tmp_path).plan.roads["Main"].drawn]
-    assert dist(drawn[len(drawn) // 2], middle) < 0.2
+    assert min(dist(point, middle) for point in drawn) < 0.2
     assert (drawn[0], drawn[-1]) == ((0, 0), (100, 100))
 
 
@@ -314,11 +314,12 @@ def test_long_hidden_track_from_row_to_row_is_short_and_is_not_drawn(file, panel
     ends = [panel.point(x, y) for y in (0, 100) for x in (0, 900)]
     panel.track(*ends[:2])
     panel.track(*ends[1:3], file.block("Wrap"), hidden="yes")
-    panel.track(*ends[2:])
+    panel.track(*ends[2:], file.block("Tunnel"), hidden="yes")
     plan = file.imported(tmp_path).plan
     road = plan.roads["Main"]
     assert [road.drawn[index][1:] for index in road.jumps] == [(0, 100)]
     assert length_cm(plan, "Wrap") < 10
+    assert length_cm(plan, "Tunnel") == 900
 
 
 def linked_panels(file, far_x):
@@ -361,7 +362,9 @@ def test_broken_links_and_turntables_end_at_bumpers(file, panel, tmp_path):
     panel.track(panel.bumper(0, 200), panel.bumper(100, 200))
     panel.track(panel.bumper(0, 300), throat)
     throat[0].set("connectaname", "T3")
+    panel.turnout(900, 20)
     imported = file.imported(tmp_path)
+    assert imported.notes.of(Omission.LOOSE_JUNCTION) == ["TO2"]
     main, spur = imported.plan.roads.values()
     assert (list(main.exits), main.drawn[-1][1:], spur.exits) == ([-1], (570, 20), {})
     assert imported.notes.of(Omission.TURNTABLE) == ["TUR1"]

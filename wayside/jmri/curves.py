@@ -1,15 +1,16 @@
 """Coordinates on a panel, and the line along which JMRI draws a track segment."""
 
 from itertools import pairwise
-from math import atan2, ceil, cos, dist, pi, radians, sin
+from math import atan2, ceil, cos, dist, pi, radians, sin, sqrt
 
 from wayside.errors import InputError
 from wayside.jmri.document import Element
 from wayside.jmri.network import Pixel
 
 MAX_PIXELS = 1_000_000
-_STEP = radians(15)
-_BEZIER_STEPS = 8
+_ERROR_PIXELS = 0.5
+"""How far the straight lines that are drawn for a curve may stray from it."""
+_MOST_STEPS = 48
 _MAX_CONTROL_POINTS = 20
 
 
@@ -50,7 +51,8 @@ def segment_line(segment: Element, start: Pixel, end: Pixel) -> list[Pixel]:
         points = [each for each in segment.descendants() if each.tag == "controlpoint"]
         points.sort(key=lambda each: number(each, "index", 0))
         controls = [start, *map(pixel, points[:_MAX_CONTROL_POINTS]), end]
-        inner = [_bezier(controls, step / _BEZIER_STEPS) for step in range(1, _BEZIER_STEPS)]
+        steps = _steps(sum(dist(*pair) for pair in pairwise(controls)) / 2, pi / 2)
+        inner = [_bezier(controls, step / steps) for step in range(1, steps)]
     elif segment.get("arc") == "yes" and start != end:
         # An arc runs anticlockwise from the second end to the first, unless it is flipped.
         flipped = segment.get("flip") == "yes"
@@ -66,6 +68,12 @@ def segment_line(segment: Element, start: Pixel, end: Pixel) -> list[Pixel]:
     return [start, *inner, end]
 
 
+def _steps(radius: float, angle: float) -> int:
+    """An even number, so that the middle of a curve is drawn where it is."""
+    steps = angle * sqrt(radius / _ERROR_PIXELS / 8)
+    return min(2 * ceil(steps / 2), _MOST_STEPS)
+
+
 def _bezier(controls: list[Pixel], share: float) -> Pixel:
     while len(controls) > 1:
         controls = [between(one, other, share) for one, other in pairwise(controls)]
@@ -76,7 +84,7 @@ def _circle(first: Pixel, last: Pixel, angle: float) -> list[Pixel]:
     radius = dist(first, last) / 2 / sin(angle / 2)
     start = atan2(first[0] - last[0], first[1] - last[1]) - angle / 2
     x, y = first[0] - radius * cos(start), first[1] + radius * sin(start)
-    steps = ceil(round(angle / _STEP, 3))
+    steps = _steps(radius, angle)
     turns = (start + angle * step / steps for step in range(1, steps))
     return [(x + radius * cos(turn), y - radius * sin(turn)) for turn in turns]
 
@@ -84,11 +92,11 @@ def _circle(first: Pixel, last: Pixel, angle: float) -> list[Pixel]:
 def _quarter_ellipse(first: Pixel, last: Pixel) -> list[Pixel]:
     falling = (last[0] - first[0]) * (last[1] - first[1]) > 0
     x, y = (last[0], first[1]) if falling else (first[0], last[1])
-    steps = round(pi / 2 / _STEP)
+    steps = _steps(max(abs(last[0] - first[0]), abs(last[1] - first[1])), pi / 2)
     return [
         (
             x + (first[0] - x) * cos(turn) + (last[0] - x) * sin(turn),
             y + (first[1] - y) * cos(turn) + (last[1] - y) * sin(turn),
         )
-        for turn in (step * _STEP for step in range(1, steps))
+        for turn in (pi / 2 * step / steps for step in range(1, steps))
     ]

@@ -9,26 +9,26 @@ from string import ascii_uppercase
 from wayside.circuit.model import track_relay
 from wayside.district.labels import one_line
 from wayside.district.model import RESERVED
-from wayside.jmri.network import PanelDiamond, PanelNetwork, PanelSpan, PanelTurnout, SpanEnd
+from wayside.jmri.network import PanelNetwork, PanelSpan, PanelTurnout, SpanEnd
 from wayside.jmri.notes import Assumption, ImportNotes
 from wayside.jmri.origins import Origins
 from wayside.jmri.roads import TracedRoad
 from wayside.text import MAX_NAME_BYTES, is_name, tidied
 
-_MADE_NAME_BYTES = 20
-"""A design names relays after these parts, so a name that is made here leaves room."""
+_MADE_NAME_BYTES = MAX_NAME_BYTES - len("-9999")
+"""A name that is made here leaves room for a number."""
 
 
 def legal_name(text: str, otherwise: str, most_bytes: int = _MADE_NAME_BYTES) -> str:
     words = re.findall(r"\w+", re.sub(r"(?<=\w)'(?=s\b)", "", tidied(text)))
+    words = [word[:most_bytes] for word in words[:most_bytes]]
     while len("-".join(words).encode()) > most_bytes:
         # The end of a name often tells it from its neighbours, so the longest word gives way.
         index = max(range(len(words)), key=lambda each: len(words[each].encode()))
         if len(words[index]) <= 3:
             del words[len(words) // 2]
         else:
-            words[index] = words[index][: min(len(words[index]) - 1, most_bytes)]
-        words = words[:most_bytes]
+            words[index] = words[index][:-1]
     return "-".join(words) or otherwise
 
 
@@ -67,7 +67,6 @@ class PlanNames:
         self.turnouts: dict[PanelTurnout, str] = {}
         self.switches: dict[PanelTurnout, str] = {}
         self.signals: dict[SpanEnd, str] = {}
-        self.diamonds: dict[PanelDiamond, str] = {}
         self.roads: dict[TracedRoad, str] = {}
         self._notes = notes
         self._name_circuits(network)
@@ -107,11 +106,11 @@ class PlanNames:
             self.origins.switches[name] = tuple(switch.machines)
             self._label("switch", name, switch.name)
             self.switches |= dict.fromkeys(switch.turnouts, name)
-            stem = legal_name(name, name) + "-" * (not name[-1].isdigit())
+            stem = legal_name(name, name, _MADE_NAME_BYTES - 2) + "-" * (not name[-1].isdigit())
             for index, turnout in enumerate(sorted(switch.turnouts, key=lambda t: t.throat.line)):
                 letter = ascii_uppercase[index % len(ascii_uppercase)]
                 alone = len(switch.turnouts) == 1
-                self.turnouts[turnout] = name if alone else scope.make(stem + letter, 24)
+                self.turnouts[turnout] = name if alone else scope.make(stem + letter)
 
     def _name_signals(self, network: PanelNetwork) -> None:
         signals = {end: end.entering for end in network.ends if end.entering}
@@ -127,8 +126,7 @@ class PlanNames:
         whole: Counter[object] = Counter()
         for span in (span for road in roads for span in road.spans):
             whole[span.block] += span.length_mm
-        # A road's name must leave room for "-west", and one label serves a road and a circuit.
-        most_bytes = MAX_NAME_BYTES - len("-west") - len("-9999")
+        most_bytes = _MADE_NAME_BYTES - len("-west")  # An exit is named for its road.
         for road in roads:
             own = self._own_block(road, whole)
             if not (road.joins and own) and (

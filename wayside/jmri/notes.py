@@ -30,6 +30,7 @@ class Omission(Enum):
     PANEL = "Other panels"
     TURNTABLE = "Turntables and traversers, whose tracks end at bumpers"
     UNKNOWN_KIND = "Turnouts of an unknown kind"
+    LOOSE_JUNCTION = "Turnouts and crossings that are joined to no track"
     LOOSE_TRACK = "Side track that is joined to no switch, and has no sensor or signal"
     SLIP_STATES = "The turnouts of slips whose states contradict each other"
     OPPOSED_TURNOUT = "Second turnouts that two sets of points would need in opposite states"

@@ -13,6 +13,7 @@ from wayside.jmri.junctions import JUNCTION_TAGS
 from wayside.jmri.network import Pixel
 from wayside.jmri.notes import ImportNotes, Omission
 
+MAX_PANELS = 200
 MAX_TRACK_ELEMENTS = 10_000
 _CAPTION_REACH = 80
 """In pixels. Text that is further from the track is a heading, or belongs to a button."""
@@ -37,6 +38,11 @@ def choose_panels(root: Element, wanted: str | None, notes: ImportNotes) -> Pane
             "no Layout Editor panel in this file has any track; draw some in PanelPro, and store "
             "the file again",
             root.all("LayoutEditor")[0].place,
+        )
+    if len(panels) > MAX_PANELS:
+        raise InputError(
+            f"the file is over the limit of {MAX_PANELS} panels with track",
+            panels[MAX_PANELS].place,
         )
     groups, reason = _linked(panels), ""
     if wanted is not None:

@@ -6,7 +6,7 @@ segment is believed, and the other end only decides between two segments that cl
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from math import cos, dist, radians, sin
+from math import cos, radians, sin
 
 from wayside.jmri.beans import Beans
 from wayside.jmri.curves import number, pixel, segment_line, toward
@@ -23,8 +23,7 @@ _PORTS_BY_NUMBER = {
 _BUMPER = ("2", "END_BUMPER")
 _EDGE_CONNECTOR = ("3", "EDGE_CONNECTOR")
 _LOOSE_PIXELS = 20
-_JUMP_PIXELS = 200
-"""Hidden track that is straight and so long leads from one row of the panel to the next."""
+_ROW_LENGTH, _ROW_PITCH = 200, 30
 
 
 @dataclass
@@ -49,13 +48,17 @@ class PanelReader:
         """The ends of segments that name each port, or each point."""
 
     def read(self) -> PanelTrack:
+        segments = _by_ident(self._panel.all("tracksegment")).values()
+        joined = {segment.get(f"connect{side}name") for segment in segments for side in "12"}
         for ident, element in self._targets.items():
-            if element.tag in JUNCTION_TAGS:
+            if element.tag in JUNCTION_TAGS and ident not in joined:
+                self._notes.add(Omission.LOOSE_JUNCTION, ident)
+            elif element.tag in JUNCTION_TAGS:
                 reader = JunctionReader(element, self._track.network, self._beans, self._notes)
                 self._ports |= {(element, port): end for port, end in reader.read().items()}
             elif element.tag in _TABLE_TAGS:
                 self._notes.add(Omission.TURNTABLE, ident)
-        for segment in _by_ident(self._panel.all("tracksegment")).values():
+        for segment in segments:
             self._segment(segment)
         for (element, port), end in self._ports.items():
             self._join_port(element, port, end)
@@ -79,9 +82,8 @@ class PanelReader:
             if key and key[0].tag == "layouttraverser":
                 line[side] = toward(line[-1 - side], line[side], _LOOSE_PIXELS)
         block = find_block(segment.get("blockname"), self._beans, self._notes)
-        at_points = all(key and key[0].tag == "positionablepoint" for key in keys)
-        jump = at_points and segment.get("hidden") == "yes" and len(line) == 2
-        jump = jump and dist(*line) > _JUMP_PIXELS
+        between_junctions = all(key in self._ports for key in keys)
+        jump = segment.get("hidden") == "yes" and _changes_row(line) and not between_junctions
         span = PanelSpan(ident, line, block, segment.get("mainline") == "yes", jump=jump)
         self._track.network.add(span)
         for key, span_end in zip(keys, span.ends, strict=True):
@@ -156,6 +158,12 @@ class PanelReader:
                 self._track.connectors[ident] = point, end
             elif end.is_exit:
                 self._notes.add(Assumption.OPEN_END, ident)
+
+
+def _changes_row(line: list[Pixel]) -> bool:
+    """Whether it is one long slant, as from the end of a row of the panel to the next."""
+    (x, y), (far_x, far_y) = line[:2]
+    return len(line) == 2 and abs(far_x - x) > _ROW_LENGTH and abs(far_y - y) > _ROW_PITCH
 
 
 def _by_ident(elements: list[Element]) -> dict[str, Element]:
