@@ -12,18 +12,20 @@ from wayside.district.model import District
 from wayside.drawing import svg
 from wayside.drawing.layout import Layout
 from wayside.drawing.svg import Point
-from wayside.drawing.track.geometry import along, length, moved, offset, portion, right_of
-from wayside.drawing.track.lettering import FLOATING_DROP, MastPlace, bumpers
+from wayside.drawing.track.geometry import Rect, along, length, moved, offset, portion, right_of
+from wayside.drawing.track.lettering import FLOATING_DROP, MastPlace, PlacedText, bumpers
 from wayside.drawing.track.rows import HungWire, Rows
 from wayside.drawing.track.sizes import (
+    FONTS,
     HEAD_PITCH,
     LANE_PITCH,
-    box_width,
+    MATCH_RADIUS,
     heads_of,
     markers,
     mast_length,
     wire_width,
 )
+from wayside.drawing.track.texts import described, shown
 from wayside.track.plan import Road, Turnout
 
 BLADES = {"stop": (6, 0), "approach": (4.3, -4.3), "clear": (0, 6), "restricting": (4.3, 4.3)}
@@ -33,31 +35,52 @@ _BLADE_OF_COLOUR = {"red": "stop", "yellow": "approach", "green": "clear"}
 
 def track_diagram(district: District, layout: Layout) -> Element:
     root = svg.sheet("diagram")
+    for rows in layout.groups:
+        for pointer in rows.lettering.places.pointers:
+            for line in rows.on_sheet(pointer):
+                svg.path(root, "pointer", *line)
     tracks = {
-        name: svg.part(root, "track", track.location, f"track {name}")
+        name: _part(root, district, "track", track.location, name)
         for name, track in district.plan.tracks.items()
     }
     for rows in layout.groups:
         figure, lettering = rows.figure, rows.lettering
         for road in figure.roads:
             _road(root, tracks, rows, road)
-        for name, at in lettering.tracks.items():
-            svg.label(tracks[name], name, rows.at(at), "small")
+        for name, text in lettering.tracks.items():
+            _text(tracks[name], rows, text)
+        for number, jump in enumerate(figure.jumps):
+            for centre in jump.circles:
+                _match(root, rows.at(centre), number)
         for stub in lettering.stubs:
             svg.path(root, "dark-rail", *map(rows.at, stub))
         for point, lower, upper in figure.bridges:
             _bridge(root, rows.at(point), lower, upper)
-        _switches(root, rows)
-        for text, at, kind in lettering.captions:
-            svg.label(root, text, rows.at(at), kind)
+        _switches(root, district, rows)
+        for text in lettering.texts:
+            _text(root, rows, text)
         for mast in lettering.masts:
             _mast(root, district, rows, mast)
-        _locations(root, rows)
+        _locations(root, district, rows)
         poles = sorted(rows.boxes.values())
         for wire in rows.wires:
             _wire(root, rows, wire, poles)
     svg.add(root, "g", "trains")
     return svg.finish(root, layout.width, layout.height)
+
+
+def _part(root: Element, district: District, kind: str, location: str, name: str) -> Element:
+    return svg.part(root, kind, location, f"{kind} {name}", described(district, kind, name))
+
+
+def _text(parent: Element, rows: Rows, placed: PlacedText | None) -> None:
+    if placed:
+        svg.free_text(parent, placed.text, rows.at(placed.at), placed.kind, FONTS[placed.kind])
+
+
+def _match(root: Element, at: Point, number: int) -> None:
+    svg.add(root, "circle", "match", cx=at[0], cy=at[1], r=MATCH_RADIUS)
+    svg.label(root, chr(ord("a") + number % 26), at, "faint")
 
 
 def _across(point: Point, direction: Point, half: float) -> list[Point]:
@@ -73,7 +96,7 @@ def _road(root: Element, tracks: dict[str, Element], rows: Rows, road: Road) -> 
         # An insulated joint shows as a gap.
         west, east = (2 * (around[index + n] not in (None, own[index])) for n in (0, 2))
         trimmed = whole if edges[0].exit else portion(whole, west, length(whole) - east)
-        for line in rows.on_sheet(trimmed):
+        for line in (line for part in rows.figure.seen(trimmed) for line in rows.on_sheet(part)):
             if not circuits:
                 svg.path(root, "lead" if edges[0].exit else "dark-rail", *line)
                 continue
@@ -89,11 +112,9 @@ def _road(root: Element, tracks: dict[str, Element], rows: Rows, road: Road) -> 
     # Where a road goes on in another row, both ends have the same letter.
     parts = rows.split([point for _, line in pieces for point in line])
     for (row, line), (other, _) in pairwise(parts):
-        letter = chr(ord("a") + min(row, other) % 26)
         for each, side in ((row, other - row), (other, row - other)):
             x, y = rows.at(line[-1], each)
-            svg.add(root, "circle", "match", cx=x + 14 * side, cy=y, r=9)
-            svg.label(root, letter, (x + 14 * side, y), "faint")
+            _match(root, (x + 14 * side, y), min(row, other))
 
 
 def _bridge(root: Element, at: Point, lower: Point, upper: Point) -> None:
@@ -104,13 +125,13 @@ def _bridge(root: Element, at: Point, lower: Point, upper: Point) -> None:
         svg.path(root, "bridge", moved(point, upper, -reach), moved(point, upper, reach))
 
 
-def _switches(root: Element, rows: Rows) -> None:
+def _switches(root: Element, district: District, rows: Rows) -> None:
     """Both ends of a crossover are one part."""
     groups: dict[str, Element] = {}
     for turnout in (turnout for road in rows.figure.roads for turnout in road.turnouts):
         name, location = turnout.switch.name, turnout.switch.location
         if name not in groups:
-            groups[name] = svg.part(root, "switch", location, f"switch {name}")
+            groups[name] = _part(root, district, "switch", location, name)
         _turnout(groups[name], rows, turnout)
 
 
@@ -126,8 +147,7 @@ def _turnout(group: Element, rows: Rows, turnout: Turnout) -> None:
     point, direction = along(legs[0], 0)
     svg.target(group, 20, moved(point, direction, -8), moved(point, direction, 14))
     svg.add(group, "circle", "pivot", cx=point[0], cy=point[1], r=4)
-    if caption := rows.lettering.switches.get(turnout):
-        svg.label(group, caption.text, rows.at(caption.at), caption.kind)
+    _text(group, rows, rows.lettering.switches.get(turnout))
 
 
 def _mast(root: Element, district: District, rows: Rows, place: MastPlace) -> None:
@@ -139,9 +159,9 @@ def _mast(root: Element, district: District, rows: Rows, place: MastPlace) -> No
         svg.path(root, "mast", *_across(foot, direction, 6))
     else:
         svg.path(root, "absolute", *_across(moved(foot, direction, 1), direction, 7))
-    svg.label(root, " ".join(names), rows.at(place.name_at))
+    _text(root, rows, place.name)
     for name in names:
-        signal = svg.part(root, "signal", site.location, f"signal {name}")
+        signal = _part(root, district, "signal", site.location, name)
         circuits = district.locations[site.location]
         for lamps in heads_of(district, site, name):
             if lamps:
@@ -181,20 +201,31 @@ def _head(signal: Element, circuits: Circuits, lamps: Sequence[str], at: Point) 
             svg.label(lamp, "?", at, "query")
 
 
-def _locations(root: Element, rows: Rows) -> None:
+def _locations(root: Element, district: District, rows: Rows) -> None:
     lanes = defaultdict(list)
     for wire in rows.wires:
         for name in (wire.line.feeder, wire.line.receiver):
             lanes[name].append(wire.lane)
+
+    def location(name: str) -> Element:
+        return svg.part(root, "location", name, "location", described(district, "location", name))
+
     for name, across in rows.boxes.items():
-        x, y = rows.below(across, None, rows.row(across))
-        group = svg.part(root, "location", name, "location", f"location {name}")
+        group, at = location(name), rows.below(across, None, rows.row(across))
         if lanes[name]:
-            svg.path(group, "pole", (x, y), rows.below(across, max(lanes[name]), rows.row(across)))
-        width = box_width(name)
-        svg.add(group, "rect", x=x - width / 2, y=y - 10, width=width, height=20, rx=3)
-        svg.label(group, name, (x, y), "name")
-        svg.path(group, "struck", (x - width / 2, y + 10), (x + width / 2, y - 10))
+            svg.path(group, "pole", at, rows.below(across, max(lanes[name]), rows.row(across)))
+        box = Rect.about(at, rows.box_width(name), 20)
+        _box(group, box, shown(district, "location", name), "name")
+    for name, (box, text) in rows.lettering.boxes.items():
+        _box(location(name), box.moved_by(*rows.at((0, 0))), text, "small")
+
+
+def _box(group: Element, box: Rect, text: str, kind: str) -> None:
+    left, top, right, bottom = box
+    svg.add(group, "rect", x=left, y=top, width=right - left, height=bottom - top, rx=3)
+    if text:
+        svg.free_text(group, text, box.middle, kind, FONTS[kind])
+    svg.path(group, "struck", (left, bottom), (right, top))
 
 
 def _wire(root: Element, rows: Rows, wire: HungWire, poles: list[float]) -> None:

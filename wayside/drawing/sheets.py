@@ -22,7 +22,7 @@ def diagram_sheet(district: District, readings: Mapping[str, Readings]) -> str:
         part, known = element.attrib["data-part"], readings[element.attrib["data-at"]]
         element.set("data-reading", "up" if part == "location" else known.get(part, "unknown"))
         if kind_of(part) == "signal" and (title := element.find("title")) is not None:
-            title.text = f"{part}: {element.attrib['data-reading']}"
+            title.text = f"{title.text}: {element.attrib['data-reading']}"
     return _standalone(root, district.title or district.name)
 
 

@@ -1,6 +1,7 @@
 """Builds SVG as a tree, so that users' text is always escaped."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, tostring
@@ -9,10 +10,20 @@ STYLE = Path(__file__).with_name("drawing.css")
 
 Point = tuple[float, float]
 
+_OTHER_SCRIPT = re.compile("[^\x00-\u052f\u2026]")
+"""Finds what is not Latin, Greek or Cyrillic."""
+
 
 def text_width(text: str, size: float = 12) -> float:
     """Drawings use a monospaced font, so this is known without one at hand."""
-    return len(text) * size * 0.61
+    cells = len(text) if text.isascii() else sum(map(_cells, text))
+    return cells * size * 0.61
+
+
+def _cells(character: str) -> int:
+    if unicodedata.category(character) in ("Mn", "Me", "Cf"):
+        return 0
+    return 2 if unicodedata.east_asian_width(character) in "WF" else 1
 
 
 def printable(text: str) -> str:
@@ -48,6 +59,14 @@ def label(parent: Element, text: str, at: Point, kind: str = "", anchor: str = "
     element = add(parent, "text", kind, x=at[0], y=at[1] + 4, text_anchor=anchor)
     element.text = printable(text)
     return element
+
+
+def free_text(parent: Element, text: str, at: Point, kind: str, size: float) -> None:
+    """A script that the font may lack is set in another, so it is held to its reckoned width."""
+    element = label(parent, text, at, kind)
+    if _OTHER_SCRIPT.search(text):
+        element.set("textLength", _value(text_width(text, size)))
+        element.set("lengthAdjust", "spacingAndGlyphs")
 
 
 def part(parent: Element, kind: str, location: str, name: str, title: str = "") -> Element:

@@ -1,10 +1,12 @@
-"""Lays out a group from the coordinates in its plan."""
+"""Lays out the track from the coordinates in its plan."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from itertools import groupby
 from math import dist
 
 from wayside.drawing.svg import Point
-from wayside.drawing.track.figure import Figure, SpanLines
+from wayside.drawing.track.figure import Figure, Frame, Jump, SpanLines
 from wayside.drawing.track.geometry import (
     Polyline,
     Rect,
@@ -16,32 +18,36 @@ from wayside.drawing.track.geometry import (
     moved,
     offset,
     portion,
+    right_of,
 )
 from wayside.drawing.track.levels import PITCH
 from wayside.drawing.track.skeleton import Skeleton, VertexKind
-from wayside.track.plan import Road
+from wayside.track.plan import Plan, Road
 
-Knots = list[tuple[float, Point]]
+Knot = tuple[float, Point]
+Knots = list[Knot]
 """Places on a road from west to east, and where each is drawn."""
 
 SIZE = (900, 440)
 """What the coordinates are scaled to fit, unless the labels need more room."""
+JUMP_TAIL = 20
+"""The track goes on for so far at each end of a jump."""
 
 
-def has_coordinates(skeleton: Skeleton) -> bool:
-    return len({point[1:] for road in skeleton.roads for point in road.drawn}) > 1
+def has_coordinates(plan: Plan) -> bool:
+    return len({point[1:] for road in plan.roads.values() for point in road.drawn}) > 1
 
 
 def from_coordinates(skeleton: Skeleton, zoom: float) -> Figure | None:
     """None if they leave the place of some road open."""
     box = Rect.around([point[1:] for road in skeleton.roads for point in road.drawn], 0)
     scale = zoom / max((box.right - box.left) / SIZE[0], (box.bottom - box.top) / SIZE[1])
-    knots: dict[str, Knots] = {}
-    for road in skeleton.roads:
-        knots[road.name] = [
-            (x, ((across - box.left) * scale, (down - box.top) * scale))
-            for x, across, down in road.drawn
-        ]
+    frame = Frame(box.left, box.top, scale, zoom)
+    knots = {
+        road.name: [(x, frame.at(across, down)) for x, across, down in road.drawn]
+        for road in skeleton.roads
+    }
+    jumps: list[Jump] = []
     waiting, done = sorted(skeleton.roads, key=lambda road: road.east - road.west), set[str]()
     sidings: list[tuple[str, float, float]] = []
     while waiting:
@@ -49,8 +55,10 @@ def from_coordinates(skeleton: Skeleton, zoom: float) -> Figure | None:
             r for r in waiting if all(e.road in done or e.road == r.name for e in r.ends.values())
         )
         road = next(ready, None) or next((each for each in waiting if each.drawn), waiting[0])
+        landings = {knots[road.name][index] for index in road.jumps}
         if not _complete(road, knots, sidings):
             return None
+        jumps += _add_jumps(road, knots[road.name], landings)
         waiting.remove(road)
         done.add(road.name)
     lines: SpanLines = {}
@@ -60,8 +68,8 @@ def from_coordinates(skeleton: Skeleton, zoom: float) -> Figure | None:
         spans_x = ((max(e.west, road.west), min(e.east, road.east)) for e in span.edges)
         lines[span.edges] = joined([_trace(on, west, east) for west, east in spans_x])
     _meet(skeleton, lines)
-    figure = Figure(skeleton, lines)
-    figure.find_bridges()
+    figure = Figure(skeleton, lines, list(dict.fromkeys(jumps)))
+    figure.frame = frame
     return figure
 
 
@@ -116,6 +124,34 @@ def _complete(road: Road, knots: dict[str, Knots], sidings: list[tuple[str, floa
             knot = road.end(side), moved(inward[0], direction, -2 * PITCH)
             own.insert(len(own) * (side > 0), knot)
     return True
+
+
+def _add_jumps(road: Road, knots: Knots, landings: set[Knot]) -> Iterator[Jump]:
+    """Gives each jump a tail at both ends, which show whatever stands on the track between."""
+    if road.loop and knots[1] in landings:  # The knots at its two ends are copies of those inside.
+        landings.add(knots[-1])
+    if road.loop and knots[-2] in landings:
+        landings.add(knots[0])
+    runs = groupby(range(1, len(knots)), lambda index: knots[index] in landings)
+    spans = [(run[0] - 1, run[-1]) for run in (list(each) for jumps, each in runs if jumps)]
+    points = [point for _, point in knots]
+    inner = points[1:-1] * road.loop
+    for first, last in reversed(spans):
+        (west, start), (east, end) = knots[first], knots[last]
+        if dist(start, end) > 2 * JUMP_TAIL:
+            behind = inner[: len(inner) - 1 + first] + points[: first + 1]
+            ahead = points[last:] + inner[max(0, last - len(inner)) :]
+            (leaves, one), (lands, other) = _tail(behind[::-1], end), _tail(ahead, start)
+            knots[first + 1 : last] = [((west + east) / 2, point) for point in (leaves, lands)]
+            yield Jump(leaves, lands, (one, other))
+
+
+def _tail(inward: Polyline, toward: Point) -> tuple[Point, Point]:
+    """The end and the direction of a tail at the start of a line. It is a little askew, so that
+    no drawn track lies along the jump."""
+    dx, dy = along(inward, 0)[1]
+    direction = (-dx, -dy) if length(inward) else along([inward[0], toward], 0)[1]
+    return moved(moved(inward[0], direction, JUMP_TAIL), right_of(direction), 0.03), direction
 
 
 def _meet(skeleton: Skeleton, lines: SpanLines) -> None:

@@ -1,9 +1,10 @@
 """The line along which each edge of a group is drawn."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, combinations, groupby, pairwise
 from math import dist
+from typing import NamedTuple
 
 from wayside.drawing.svg import Point
 from wayside.drawing.track.geometry import (
@@ -16,7 +17,7 @@ from wayside.drawing.track.geometry import (
     moved,
     portion,
 )
-from wayside.drawing.track.sizes import LEAD, SLIP
+from wayside.drawing.track.sizes import LEAD, MATCH_RADIUS, SLIP
 from wayside.drawing.track.skeleton import Skeleton, drawn_length_m, link_between
 from wayside.track.graph import Edge, Leg, Link, walk
 from wayside.track.plan import Road
@@ -29,8 +30,42 @@ CLEAR = 44
 other track looks clear of it."""
 
 
+class Frame(NamedTuple):
+    """Turns a plan's coordinates into a figure's."""
+
+    left: float = 0
+    top: float = 0
+    scale: float = 1
+    zoom: float = 1
+    """How much larger the figure is than one that just fits the usual size."""
+
+    def at(self, across: float, down: float) -> Point:
+        return (across - self.left) * self.scale, (down - self.top) * self.scale
+
+
+class Jump(NamedTuple):
+    """A step in a road's line that is not drawn, and along which a train takes no time."""
+
+    start: Point
+    end: Point
+    outward: tuple[Point, Point]
+    """The direction in which the track points at each of the two."""
+
+    @property
+    def circles(self) -> list[Point]:
+        ends = zip((self.start, self.end), self.outward, strict=True)
+        return [moved(point, direction, MATCH_RADIUS + 3) for point, direction in ends]
+
+    def holds(self, point: Point) -> bool:
+        (x, y), (dx, dy) = self.start, along([self.start, self.end], 0)[1]
+        if abs((point[0] - x) * dy - (point[1] - y) * dx) > 1e-5:
+            return False
+        return length([self.start, point, self.end]) < dist(self.start, self.end) + 1e-5
+
+
 class Figure:
-    def __init__(self, skeleton: Skeleton, spans: SpanLines) -> None:
+    def __init__(self, skeleton: Skeleton, spans: SpanLines, jumps: Sequence[Jump] = ()) -> None:
+        self.jumps, self.frame = jumps, Frame()
         self.skeleton, self.graph = skeleton, skeleton.graph
         self.roads = [*skeleton.roads, *skeleton.curves]
         self.lines: dict[Edge, Polyline] = {}
@@ -53,6 +88,28 @@ class Figure:
     def of(self, leg: Leg) -> Polyline:
         return self.lines[leg.edge][:: leg.way]
 
+    def _is_jump(self, step: tuple[Point, Point]) -> bool:
+        return step[0] != step[1] and any(all(map(jump.holds, step)) for jump in self.jumps)
+
+    def seen(self, line: Polyline) -> list[Polyline]:
+        """The parts of a line between its jumps."""
+        if not self.jumps:
+            return [line]
+        runs = (list(run) for jumps, run in groupby(pairwise(line), self._is_jump) if not jumps)
+        return [[run[0][0], *(end for _, end in run)] for run in runs]
+
+    def seen_length(self, line: Polyline) -> float:
+        return sum(map(length, self.seen(line)))
+
+    def seen_portion(self, line: Polyline, start: float, end: float) -> Polyline:
+        """The part of a line between two distances along it, in which its jumps do not count."""
+        so_far = 0.0
+        for step in pairwise(line) if self.jumps else ():
+            if self._is_jump(step):
+                start, end = (each + dist(*step) * (each > so_far) for each in (start, end))
+            so_far += dist(*step)
+        return portion(line, start, end)
+
     def end_of(self, edge: Edge, side: int) -> tuple[Point, Point]:
         """One end of an edge, and the direction there of its east."""
         point, (dx, dy) = along(self.of(edge.legs[-side]), 0)
@@ -65,7 +122,8 @@ class Figure:
             if length(line) >= distance:
                 break
             line = line + self.of(onward.to)
-        return joined([line])
+        line = joined([line])
+        return next(iter(self.seen(line)), line)
 
     def pieces(self, road: Road) -> Iterator[tuple[list[Edge], Polyline]]:
         """A road from west to east, in pieces that each have the same track circuits."""
@@ -74,7 +132,7 @@ class Figure:
             yield edges, joined([self.lines[edge] for edge in edges])
 
     def _share(self, edges: tuple[Edge, ...], line: Polyline) -> None:
-        whole = length(line)
+        whole = self.seen_length(line)
         ends_m = list(accumulate(max(drawn_length_m(edge), 0.01) for edge in edges))
         clear, slip = min(CLEAR, whole * 0.45), min(SLIP, whole * 0.9)
         ends, limit = [0.0], whole
@@ -97,7 +155,7 @@ class Figure:
         for index in range(len(edges) - 1, 0, -1):
             ends[index] = limit = min(ends[index], limit - 0.01)
         for edge, (start, end) in zip(edges, pairwise(ends), strict=True):
-            self.lines[edge] = portion(line, start, end)
+            self.lines[edge] = self.seen_portion(line, start, end)
 
     def _add_leads(self, road: Road) -> None:
         edges = self.graph.edges_of[road.name]
@@ -112,7 +170,7 @@ class Figure:
         cells = defaultdict(list)
         for road in self.skeleton.roads:
             line = joined([self.lines[edge] for edge in self.graph.edges_of[road.name]])
-            for step in pairwise(line):
+            for step in (step for part in self.seen(line) for step in pairwise(part)):
                 for cell in Rect.around(step, 0).cells():
                     cells[cell].append(step)
         meetings = defaultdict(list)

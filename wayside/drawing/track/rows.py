@@ -46,7 +46,8 @@ class Rows:
         self.lettering = lettering
         xs = defaultdict(list)
         for site in (site for road in figure.roads for site in road.sites):
-            xs[site.location].append(figure.end_of(*edge_at(figure.graph, site))[0][0])
+            if site.location not in lettering.boxes:
+                xs[site.location].append(figure.end_of(*edge_at(figure.graph, site))[0][0])
         self.boxes = {name: (min(each) + max(each)) / 2 for name, each in xs.items()}
         """The x of each location's box."""
         self.wires: list[HungWire] = []
@@ -55,20 +56,23 @@ class Rows:
         count = len(self.cuts) - 1
         self._tops, self._floors = [float("inf")] * count, [float("-inf")] * count
         self._lanes = [0] * count
-        for rect in lettering.taken.rects:
+        for rect in lettering.places.taken.rects:
             for row in range(self.row(rect.left), self.row(rect.right) + 1):
                 self._tops[row] = min(self._tops[row], rect.top - HEADROOM)
                 self._floors[row] = max(self._floors[row], rect.bottom + BOX_DROP)
         self._origins: dict[int, Point] = {}
 
+    def box_width(self, location: str) -> float:
+        return box_width(self.lettering.district, location)
+
     def add_guests(self, names: list[str]) -> None:
         """Locations that stand nowhere on the track go under its left end."""
-        left = min(rect.left for rect in self.lettering.taken.rects)
-        width = sum(box_width(name) + 4 for name in names)
-        x = min([left, *(at - box_width(name) / 2 - width for name, at in self.boxes.items())])
+        left = min(rect.left for rect in self.lettering.places.taken.rects)
+        width = sum(self.box_width(name) + 4 for name in names)
+        x = min([left, *(at - self.box_width(name) / 2 - width for name, at in self.boxes.items())])
         for name in names:
-            self.boxes[name] = x + box_width(name) / 2
-            x += box_width(name) + 4
+            self.boxes[name] = x + self.box_width(name) / 2
+            x += self.box_width(name) + 4
 
     def hang(self, lines: list[Line]) -> None:
         """`lines` are those whose receiver has its box here."""
@@ -80,9 +84,9 @@ class Rows:
         right = float("-inf")
         for name, x in sorted(self.boxes.items(), key=lambda pair: pair[1]):
             least = (boxes[other] + width for other, width in widths[name] if other in boxes)
-            boxes[name] = max(x, right + box_width(name) / 2, *least)
-            right = boxes[name] + box_width(name) / 2 + 4
-        self.boxes, left = boxes, min(rect.left for rect in self.lettering.taken.rects)
+            boxes[name] = max(x, right + self.box_width(name) / 2, *least)
+            right = boxes[name] + self.box_width(name) / 2 + 4
+        self.boxes, left = boxes, min(rect.left for rect in self.lettering.places.taken.rects)
         for line in lines:
             end = boxes[line.receiver]
             if line.feeder in boxes:
@@ -100,8 +104,11 @@ class Rows:
             ends[wire.lane : wire.lane + 1] = [high]
             for row in range(self.row(low), self.row(high) + 1):
                 self._lanes[row] = max(self._lanes[row], wire.lane + 1)
-        extents = [(rect.left, rect.right) for rect in self.lettering.taken.rects]
-        extents += [(x - box_width(name) / 2, x + box_width(name) / 2) for name, x in boxes.items()]
+        extents = [(rect.left, rect.right) for rect in self.lettering.places.taken.rects]
+        extents += [
+            (x - self.box_width(name) / 2, x + self.box_width(name) / 2)
+            for name, x in boxes.items()
+        ]
         extents += [wire.extent for wire in self.wires]
         self.cuts[0], self.cuts[-1] = min(a for a, _ in extents), max(b for _, b in extents)
 

@@ -23,11 +23,11 @@ from wayside.drawing.track.sizes import (
     ROW_WIDTH,
     SLIP,
     box_width,
-    exit_label,
     mast_length,
     wire_width,
 )
 from wayside.drawing.track.skeleton import Segment, SegmentEnd, Skeleton, Vertex, VertexKind
+from wayside.drawing.track.texts import exit_text, mast_text, shown, turnout_text
 
 RAMP_RUN = 0.55
 """How far a turnout's branch goes across for each pixel that it rises."""
@@ -110,11 +110,11 @@ class _Spacing:
                     if names:
                         ahead = way * segment.heading
                         need(vertex, ahead, mast_length(self._district, site, way))
-                        need(vertex, -ahead, text_width(" ".join(names)) + 6)
+                        need(vertex, -ahead, text_width(mast_text(self._district, site, way)) + 6)
         for side, end in ((-1, segment.west), (1, segment.east)):
             vertex = end.vertex
             if vertex.kind is VertexKind.END:
-                name = text_width(exit_label(segment.road, side), 13)
+                name = text_width(exit_text(self._district, segment.road, side), 13)
                 need(vertex, -end.lies, LEAD + name + 8 if vertex.exit else 8)
             elif vertex.kind is VertexKind.BEND:
                 need(vertex, -end.lies, self._rise(end))
@@ -122,12 +122,16 @@ class _Spacing:
             elif vertex.kind is VertexKind.DIAMOND:
                 need(vertex, end.lies, SLIP + 14 if vertex.slip else 26)
             elif vertex.turnout and end.ramped:
-                need(vertex, end.lies, max(FROG, text_width(vertex.turnout.name, 11) + 8))
+                name = text_width(turnout_text(self._district, vertex.turnout), 11)
+                need(vertex, end.lies, max(FROG, name + 8))
                 need(vertex, -end.lies, 6)
         for mark, span in zip(segment.marks, segment.spans, strict=False):
             for diamond, side in span.edges[-1].legs[1].onward[0].crossings:
                 for way in (1, -1):
-                    need(mark, way, text_width(diamond.places[1 - side][0], 11) / 2 + 8)
+                    need(mark, way, self._track_width(diamond.places[1 - side][0], 11) / 2 + 8)
+
+    def _track_width(self, name: str, size: float) -> float:
+        return text_width(shown(self._district, "track", name), size)
 
     def _space_spans(self) -> None:
         names = {id(span): track for track, (_, span) in self._skeleton.named_spans().items()}
@@ -146,7 +150,7 @@ class _Spacing:
                     else self._room[vertex, end.lies]
                     for vertex, end in ((one, left), (other, right))
                 )
-                name = text_width(names[id(span)], 11) + 10 if id(span) in names else 0
+                name = self._track_width(names[id(span)], 11) + 10 if id(span) in names else 0
                 if not (self._single and straight is self._levels.root):
                     taken += name
                 natural = 12 * log2(1 + span.length_m / 20) * (1 if self._single else 1.5)
@@ -154,8 +158,8 @@ class _Spacing:
                     natural, taken = 0, max(self._ramp(left), self._ramp(right))
                 self._behind[other].append((one, max(natural, taken, name)))
             if named.get(segment.road.name) is segment and not straight.diagonal:
-                width = self._ramp(left) + text_width(segment.road.name, 13) + self._ramp(right)
-                self._behind[right.vertex].append((left.vertex, width + 24))
+                width = self._ramp(left) + self._track_width(segment.road.name, 13)
+                self._behind[right.vertex].append((left.vertex, width + self._ramp(right) + 24))
 
     def _is_step(self, segment: Segment) -> bool:
         """Whether it is all slope, as between the turnouts of a ladder."""
@@ -174,7 +178,7 @@ class _Spacing:
 
     def _width(self, vertex: Vertex, side: int) -> float:
         """Its reach, or that of the box of a location which stands there."""
-        boxes = (box_width(site.location) / 2 + 12 for site in vertex.sites)
+        boxes = (box_width(self._district, site.location) / 2 + 12 for site in vertex.sites)
         return max([self._reach(vertex, side), *boxes])
 
     def _space_ends(self) -> None:
@@ -201,7 +205,7 @@ class _Spacing:
         place = {vertex: index for index, vertex in enumerate(self._order)}
         for (one, before), (other, after) in pairwise(self._locations.items()):
             if place[before[-1]] < place[after[0]]:
-                boxes = (box_width(one) + box_width(other)) / 2 + 8
+                boxes = (box_width(self._district, one) + box_width(self._district, other)) / 2 + 8
                 gap = max(boxes, widest[frozenset((one, other))])
                 self._behind[after[0]].append((before[-1], gap))
 

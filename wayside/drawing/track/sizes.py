@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from wayside.district.model import District, Line
 from wayside.drawing.svg import text_width
-from wayside.track.plan import WAY_NAMES, Road, SignalSite
+from wayside.drawing.track.texts import shown
+from wayside.track.plan import SignalSite
 
 SCREEN = (1400, 640)
 """What a laptop has for the diagram."""
@@ -15,15 +16,17 @@ SLIP = 32
 """From the middle of a slip to each of its turnouts."""
 STUB = 24
 """The half of a road that is shown at a diamond, when that road is drawn elsewhere."""
+MATCH_RADIUS = 9
+"""Of the lettered circle at which a track goes on somewhere else."""
 HEAD_PITCH = 18
 LANE_PITCH = 14
 """From one line wire to the next."""
-FONTS = {"": 12, "small": 11, "road": 13}
+FONTS = {"": 12, "small": 11, "road": 13, "caption": 13, "name": 13}
 """The size of each class of text."""
 
 
-def box_width(location: str) -> float:
-    return max(34, text_width(location, 13) + 16)
+def box_width(district: District, location: str) -> float:
+    return max(34, text_width(shown(district, "location", location), 13) + 16)
 
 
 def wire_width(line: Line) -> float:
@@ -52,9 +55,3 @@ def mast_length(district: District, site: SignalSite, way: int) -> float:
     heads = sum(len(heads_of(district, site, name)) for name in site.signals[way])
     heads += len(list(markers(district, site, way)))
     return 10 + HEAD_PITCH * heads
-
-
-def exit_label(road: Road, side: int) -> str:
-    """An exit that is only called after its road needs none."""
-    name = road.exits.get(side, "")
-    return "" if name == f"{road.name}-{WAY_NAMES[side]}" else name
