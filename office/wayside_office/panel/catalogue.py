@@ -1,23 +1,29 @@
 """What a browser is told once: everything about the district that does not change."""
 
+from collections import defaultdict
+from contextlib import suppress
 from typing import Any
 
+from wayside.district.control_table import ControlTable
+from wayside.district.limits import TooLarge
 from wayside.district.model import District
 from wayside.drawing import svg
 from wayside.drawing.diagram import track_diagram
 from wayside.drawing.layout import Layout
 from wayside.drawing.track.skeleton import is_crossover
+from wayside.drawing.track.texts import CAPTION_CHARS, shortened
 from wayside_office.panel.graph import charted_roads
 
 FINDABLE = ("signal", "track", "switch", "line", "relay", "lamp", "arm")
 
 
 def catalogue(district: District, layout: Layout) -> dict[str, Any]:
-    plan = district.plan
+    plan, works = district.plan, _works(district)
     return {
         "type": "hello",
         "title": district.title,
         "diagram": svg.markup(track_diagram(district, layout)),
+        "labels": {part: shortened(text, CAPTION_CHARS) for part, text in district.labels.items()},
         "locations": list(district.locations),
         "things": [
             [location, f"{kind} {name}"]
@@ -31,6 +37,7 @@ def catalogue(district: District, layout: Layout) -> dict[str, Any]:
                 "kind": spec.kind,
                 "positions": spec.positions,
                 "done": {position: relays[-1] for position, relays in spec.answers.items()},
+                "works": works.get((location, name), {}),
             }
             for location, circuits in district.locations.items()
             for name, spec in circuits.codes.items()
@@ -49,3 +56,19 @@ def catalogue(district: District, layout: Layout) -> dict[str, Any]:
             *(name for name, road in plan.roads.items() if road.ends and not is_crossover(road)),
         ],
     }
+
+
+def _works(district: District) -> dict[tuple[str, str], dict[str, list[str]]]:
+    """By location and lever of the CTC machine, the parts that each of its positions works."""
+    works: dict[tuple[str, str], dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    if not district.most_codes:
+        return works
+    table = ControlTable(district)
+    with suppress(TooLarge):  # The levers work as well without.
+        moves = [(move, f"signal {row.signal}") for row in table.rows() for move in row.asks]
+        for name in (name for name, switch in district.plan.switches.items() if switch.power):
+            for position in ("normal", "reverse"):
+                moves += [(move, f"switch {name}") for move in table.throws(name, position)]
+        for move, part in dict.fromkeys(moves):
+            works[move.location, move.name][move.position].append(part)
+    return works

@@ -8,7 +8,7 @@ from wayside.drawing.circuit_plan import CircuitPlan
 from wayside.drawing.layout import Layout
 from wayside.errors import InputError
 from wayside.explain.status import overview, process_state
-from wayside.explain.why import why
+from wayside.explain.why import Reason, why
 from wayside_office.office import Office
 from wayside_office.panel.choices import choices, contact_choices
 from wayside_office.panel.graph import TrainGraph
@@ -117,14 +117,24 @@ class Feed:
             return None
         location, part = self._chosen
         reports = self._office.reports
-        if part == "location" or (
-            location in reports.live and part not in reports.readings(location)
-        ):
-            return []
-        return [
-            r._replace(place=None)._asdict() | {"place": str(r.place or "")}
-            for r in why(reports, location, part)
-        ]
+        if part == "location":
+            reasons = self._lines_of(location)
+        elif location in reports.live and part not in reports.readings(location):
+            reasons = []
+        else:
+            reasons = why(reports, location, part)
+        return [r._replace(place=None)._asdict() | {"place": str(r.place or "")} for r in reasons]
+
+    def _lines_of(self, location: str) -> list[Reason]:
+        """Each line wire that comes to a location or leaves it, as its receiver reads it."""
+        reports, reasons = self._office.reports, []
+        for line in reports.district.lines.values():
+            if location in (line.feeder, line.receiver):
+                part, report = f"line {line.name}", reports.live.get(line.receiver)
+                reading = report.readings.get(part, "unknown") if report else "unknown"
+                way = f"to {line.receiver}" if line.feeder == location else f"from {line.feeder}"
+                reasons.append(Reason(0, line.receiver, part, f"{part} {way}: {reading}"))
+        return reasons
 
     def _plan_states(self) -> dict[str, str] | None:
         if self._open is None:

@@ -1,6 +1,7 @@
 // A location's circuit plan. The office draws it and works out what is live; this shows that.
 
-import { byId, html, parseDrawing } from "./dom.js";
+import { byId, parseDrawing } from "./dom.js";
+import { nameOption } from "./labels.js";
 
 function filter() {
   const wanted = byId("plan-filter").value.trim().toLowerCase();
@@ -15,7 +16,7 @@ export function setUpCircuits(open) {
 }
 
 export function listLocations(locations) {
-  byId("plan-location").replaceChildren(...locations.map((name) => html("option", {}, name)));
+  byId("plan-location").replaceChildren(...locations.map((name) => nameOption(name, "location")));
 }
 
 export function showPlan({ location, figures }) {

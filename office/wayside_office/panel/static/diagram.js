@@ -1,6 +1,7 @@
 // Keeps a drawing in step with the field: each part's reading, and the trains.
 
 import { svg } from "./dom.js";
+import { described } from "./labels.js";
 
 export function reading(member, location, part) {
   if (!member) return "unknown";
@@ -18,9 +19,15 @@ export function showReadings(root, members) {
       if (element.dataset.reading === now) continue;
       element.dataset.reading = now;
       if (element.matches(".signal"))
-        element.querySelector("title").textContent = `${part}: ${now}`;
+        element.querySelector("title").textContent = `${described(part)}: ${now}`;
     }
   }
+}
+
+// Marks the parts that a lever works.
+export function pointAt(root, parts) {
+  for (const element of root.querySelectorAll(".signal, .switch"))
+    element.classList.toggle("worked", parts.includes(element.dataset.part));
 }
 
 function trainShape({ name, wrecked, lines }) {

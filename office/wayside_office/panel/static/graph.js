@@ -1,6 +1,7 @@
 // The time-distance chart: each train's place on one road against railroad time.
 
-import { byId, clock, html, svg } from "./dom.js";
+import { byId, clock, svg } from "./dom.js";
+import { nameOption } from "./labels.js";
 
 const KEPT_MS = 2 * 3600e3;
 const LABEL_PX = 13;
@@ -11,7 +12,7 @@ let samples = [];
 
 export function setUpGraph(hello) {
   [roads, samples] = [hello.roads, []];
-  byId("graph-road").replaceChildren(...roads.map((road) => html("option", {}, road.name)));
+  byId("graph-road").replaceChildren(...roads.map((road) => nameOption(road.name, "track")));
 }
 
 // One run of points for each train, broken wherever it was not seen, changed its direction or

@@ -1,12 +1,15 @@
 // The thing that was last clicked: why it is as it is, and what can be done to it.
 
 import { byId, doButton, html } from "./dom.js";
+import { described } from "./labels.js";
 import { newTrainName } from "./lists.js";
 
 export function showChoices({ location, part, choices, contacts }, { say, chart }) {
   const [kind, name] = part.split(" ");
   byId("chosen").textContent =
-    kind === "location" ? `Location ${location}` : `${part} at ${location}`;
+    kind === "location"
+      ? described(`location ${location}`, `Location ${location}`)
+      : `${described(part)} at ${location}`;
   const controls = choices.map(([label, statement]) => doButton(label, statement));
   if (kind === "track") {
     for (const way of ["east", "west"]) {

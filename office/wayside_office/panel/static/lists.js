@@ -1,6 +1,7 @@
 // The lists of trains and faults, and the form that starts a train.
 
 import { byId, doButton, html, setText } from "./dom.js";
+import { nameOption, shown } from "./labels.js";
 
 let names = [];
 let count = 0;
@@ -12,15 +13,16 @@ export function newTrainName() {
 
 export function setUpTrainForm(hello, say) {
   const form = byId("new-train");
-  const fill = (field, values) =>
-    form.elements[field].replaceChildren(...values.map((value) => html("option", {}, value)));
+  const fill = (field, values, ...kinds) =>
+    form.elements[field].replaceChildren(...values.map((value) => nameOption(value, ...kinds)));
   fill("kind", hello.kinds);
   fill(
     "road",
     hello.roads.map((road) => road.name),
+    "track",
   );
-  fill("siding", ["", ...hello.branches]);
-  fill("goal", ["", ...hello.goals]);
+  fill("siding", ["", ...hello.branches], "track");
+  fill("goal", ["", ...hello.goals], "exit", "track");
   form.onsubmit = (event) => {
     event.preventDefault();
     const { way, kind, road, siding, goal } = Object.fromEntries(new FormData(form));
@@ -52,7 +54,8 @@ export function showLists({ trains, faults, troubles, incidents }) {
     ),
   );
   for (const { name, direction, road, sidings, milepost, mph, doing } of trains) {
-    const where = `${direction}ward on ${sidings[0] ?? road}, mile ${milepost.toFixed(1)}`;
+    const on = shown("track", sidings[0] ?? road);
+    const where = `${direction}ward on ${on}, mile ${milepost.toFixed(1)}`;
     setText(rows.get(name).lastChild, `${name}: ${where}, ${Math.round(mph)} mph, ${doing}`);
   }
   keepRows(byId("fault-rows"), [...new Set([...faults, ...troubles, ...incidents])], (text) =>

@@ -1,21 +1,22 @@
 // Joins the parts of the panel to the office.
 
 import { listLocations, setUpCircuits, showPlan, showStates } from "./circuits.js";
-import { showReadings, showTrains } from "./diagram.js";
+import { pointAt, showReadings, showTrains } from "./diagram.js";
 import { offerTab, openTab, revealDock, setUpDock } from "./dock.js";
-import { byId, clock, html, parseDrawing, setText } from "./dom.js";
+import { byId, clock, parseDrawing, setText } from "./dom.js";
+import { findThing, listThings } from "./find.js";
 import { setUpGraph, showGraph } from "./graph.js";
 import { showChoices, showText, showWhy } from "./inspector.js";
+import { setLabels } from "./labels.js";
 import { connect } from "./link.js";
 import { setUpTrainForm, showLists } from "./lists.js";
-import { buildMachine } from "./machine.js";
+import { buildMachine, revealPlant } from "./machine.js";
 import { forgetScenario, setUpScenario, showScenario } from "./scenario.js";
 import { listScenarios, setUpScenarioFiles } from "./scenario-files.js";
 import { setUpTiming, showTiming } from "./timing.js";
 import { panAndZoom } from "./zoom.js";
 
 const members = new Map();
-const things = new Map();
 const awaited = [];
 const view = { chosen: null, plan: null, charted: [] };
 let showMachine = null;
@@ -50,6 +51,7 @@ function choose(location, part) {
   send({ type: "choose", location, part });
   markChosen();
   revealDock();
+  revealPlant(location, part);
   if (part === "location" || part.startsWith("relay ")) {
     if (view.plan !== location) openPlan(location);
     openTab("circuits");
@@ -63,6 +65,7 @@ function setCharted(parts) {
 
 const actions = {
   say,
+  point: (parts) => pointAt(byId("diagram"), parts),
   chart(location, part) {
     setCharted([
       ...view.charted.filter(([at, each]) => at !== location || each !== part),
@@ -100,14 +103,8 @@ const handlers = {
     byId("diagram").replaceChildren(parseDrawing(hello.diagram));
     resetZoom();
     members.clear();
-    things.clear();
-    for (const location of hello.locations)
-      things.set(`location ${location}`, [location, "location"]);
-    for (const [location, part] of hello.things)
-      things.set(`${part} at ${location}`, [location, part]);
-    byId("things").replaceChildren(
-      ...[...things.keys()].slice(0, 5000).map((value) => html("option", { value })),
-    );
+    setLabels(hello.labels);
+    listThings(hello);
     const hasLevers = hello.controls.length + hello.levers.length > 0;
     offerTab("machine", hasLevers);
     if (!showMachine) openTab(hasLevers ? "machine" : "trains");
@@ -190,15 +187,11 @@ for (const name of ["traffic", "dispatcher"]) {
   byId(name).onchange = ({ target }) => say(`${name} ${target.checked ? "on" : "off"}`);
 }
 byId("find").onchange = ({ target }) => {
-  const typed = target.value.trim().toLowerCase();
-  const labels = [...things.keys()];
-  const label = labels.find(
-    (each) =>
-      `${each} `.toLowerCase().includes(` ${typed} `) ||
-      `${each} `.toLowerCase().startsWith(`${typed} `),
-  );
-  if (label) choose(...things.get(label));
-  else if (typed) tell(`nothing here is called ${target.value}`, true);
+  if (target.value.trim()) {
+    const thing = findThing(target.value);
+    if (thing) choose(thing.location, thing.part);
+    else tell(`nothing here is called ${target.value}`, true);
+  }
   target.value = "";
 };
 byId("say").onsubmit = (event) => {

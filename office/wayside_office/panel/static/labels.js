@@ -1,0 +1,27 @@
+// The free text that a district shows for its parts. A part is its kind and name: "track 1T".
+
+import { html } from "./dom.js";
+
+let labels = new Map();
+
+export function setLabels(given) {
+  labels = new Map(Object.entries(given));
+}
+
+export const labelOf = (part) => labels.get(part);
+
+// The marks keep a label that reads from right to left from turning round the words beside it.
+const isolated = (text) => (/[\u0590-\uffff]/.test(text) ? `\u2068${text}\u2069` : text);
+
+// For a place with room for one of the two.
+export const shown = (kind, name) => isolated(labelOf(`${kind} ${name}`) ?? name);
+
+// The name, which statements use, and then the label.
+export const described = (part, name = part) =>
+  labels.has(part) ? `${name} (${isolated(labelOf(part))})` : name;
+
+// An item of a menu, for a name that is of the first of these kinds to have a label for it.
+export function nameOption(name, ...kinds) {
+  const part = kinds.map((kind) => `${kind} ${name}`).find(labelOf);
+  return html("option", { value: name }, described(part, name));
+}
