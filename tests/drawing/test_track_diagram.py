@@ -18,7 +18,7 @@ from wayside.drawing.layout import Layout
 from wayside.drawing.track.geometry import Rect, along, length
 from wayside.drawing.track.sizes import ROW_WIDTH
 
-SIZES = {"small": 11, "road": 13, "name": 13}
+SIZES = {"small": 11, "road": 13, "name": 13, "caption": 13, "large": 19, "largest": 28}
 
 
 def points(path):

@@ -6,9 +6,10 @@ import click
 
 from wayside.circuit.model import Readings
 from wayside.cli.outputs import check_suffix
+from wayside.district.bare import load_undesigned
 from wayside.district.load import load_district
 from wayside.district.model import District
-from wayside.drawing.sheets import diagram_sheet, plan_sheet
+from wayside.drawing.sheets import bare_sheet, diagram_sheet, plan_sheet
 from wayside.errors import InputError, Place
 from wayside.scenario.console import Console, Failure, Script, Wait
 from wayside.scenario.rest import come_to_rest
@@ -51,6 +52,18 @@ def at_rest(district: District) -> dict[str, Readings]:
     return {name: simulation.console.reports.readings(name) for name in district.locations}
 
 
+def _diagram(reference: str) -> str:
+    """A plan whose signals are waiting for a design can be drawn, though it cannot be run."""
+    try:
+        district = load_district(reference)
+    except InputError:
+        if (bare := load_undesigned(reference)) is None:
+            raise
+        click.echo("\n".join(bare.ignored), err=True)
+        return bare_sheet(bare)
+    return diagram_sheet(district, at_rest(district))
+
+
 @click.command()
 @click.argument("district")
 @click.argument("location", required=False)
@@ -65,10 +78,10 @@ def draw(district: str, location: str | None, output: Path | None) -> None:
     """Write the track diagram, or a location's circuit plan, as SVG."""
     if output:
         check_suffix(output, "svg", ", and convert that with a program such as Inkscape")
-    loaded = load_district(district)
     if location is None:
-        sheet = diagram_sheet(loaded, at_rest(loaded))
+        sheet = _diagram(district)
     else:
+        loaded = load_district(district)
         location = one_of(location, loaded.locations, "location", None)
         sheet = plan_sheet(loaded, location, at_rest(loaded)[location])
     if output is None or output == Path("-"):

@@ -6,9 +6,10 @@ from pathlib import Path
 
 from wayside.district.district_file import read_district_file
 from wayside.district.labels import PartNames
-from wayside.district.model import TrainKind
+from wayside.district.model import District, TrafficSettings, TrainKind
 from wayside.district.names import location_names
 from wayside.district.scales import Proportions, usual_trains
+from wayside.district.signalled import undesigned
 from wayside.district.sources import Sources, locate
 from wayside.line.lease import Lease
 from wayside.track.graph import Graph
@@ -56,4 +57,29 @@ def read_bare(sources: Sources) -> BarePlan:
         file.plan_digest(),
         file.fitted,
         parts.texts(file.labels),
+    )
+
+
+def load_undesigned(reference: str) -> District | None:
+    """The plan alone, with no locations, if it asks for signalling and has no design yet. It can
+    be drawn, and cannot be run."""
+    sources = Sources(locate(reference))
+    if sources.is_designed or not (file := read_district_file(sources)).signalling:
+        return None
+    bare = read_bare(sources)
+    return District(
+        bare.name,
+        bare.title,
+        bare.graph,
+        locations={},
+        lines={},
+        lease=bare.lease,
+        traffic=TrafficSettings(bare.proportions.every_ms, bare.kinds, ()),
+        sighting_m=bare.proportions.sighting_m,
+        files=sources.files,
+        digest=bare.digest,
+        ignored=tuple(undesigned(file, bare.graph.plan)),
+        labels=bare.labels,
+        captions=file.captions,
+        signals_on_left=file.signals_on_left,
     )

@@ -162,10 +162,11 @@ def _mast(root: Element, district: District, rows: Rows, place: MastPlace) -> No
     _text(root, rows, place.name)
     for name in names:
         signal = _part(root, district, "signal", site.location, name)
-        circuits = district.locations[site.location]
         for lamps in heads_of(district, site, name):
             if lamps:
-                _head(signal, circuits, lamps, moved(foot, direction, reach))
+                _head(
+                    signal, district.locations[site.location], lamps, moved(foot, direction, reach)
+                )
             else:
                 _aspect(signal, moved(foot, direction, reach))
             reach -= HEAD_PITCH

@@ -13,6 +13,7 @@ from wayside.drawing.layout import Layout
 HEADING_HEIGHT = 36
 COLUMN_HEIGHT = 1800
 """A plan that is taller than this is set in two columns."""
+_BARE_READINGS = {"track": "clear", "switch": "normal", "signal": "dark"}
 
 
 def diagram_sheet(district: District, readings: Mapping[str, Readings]) -> str:
@@ -23,6 +24,14 @@ def diagram_sheet(district: District, readings: Mapping[str, Readings]) -> str:
         element.set("data-reading", "up" if part == "location" else known.get(part, "unknown"))
         if kind_of(part) == "signal" and (title := element.find("title")) is not None:
             title.text = f"{title.text}: {element.attrib['data-reading']}"
+    return _standalone(root, district.title or district.name)
+
+
+def bare_sheet(district: District) -> str:
+    """Of a plan that has no circuits: its tracks are clear, and its signals dark."""
+    root = track_diagram(district, Layout(district))
+    for element in root.iterfind(".//*[@data-part]"):
+        element.set("data-reading", _BARE_READINGS[kind_of(element.attrib["data-part"])])
     return _standalone(root, district.title or district.name)
 
 

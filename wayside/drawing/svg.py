@@ -63,7 +63,7 @@ def label(parent: Element, text: str, at: Point, kind: str = "", anchor: str = "
 
 def free_text(parent: Element, text: str, at: Point, kind: str, size: float) -> None:
     """A script that the font may lack is set in another, so it is held to its reckoned width."""
-    element = label(parent, text, at, kind)
+    element = label(parent, text, (at[0], at[1] + max(0, size - 13) / 3), kind)
     if _OTHER_SCRIPT.search(text):
         element.set("textLength", _value(text_width(text, size)))
         element.set("lengthAdjust", "spacingAndGlyphs")

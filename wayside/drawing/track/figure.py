@@ -85,6 +85,10 @@ class Figure:
             ends = (self.graph.facing[road.ends[side]][0].start for side in (-1, 1))
             self._share(tuple(self.graph.edges_of[road.name]), [self.of(leg)[-1] for leg in ends])
 
+    @property
+    def box(self) -> Rect:
+        return Rect.around([point for line in self.lines.values() for point in line], 0)
+
     def of(self, leg: Leg) -> Polyline:
         return self.lines[leg.edge][:: leg.way]
 

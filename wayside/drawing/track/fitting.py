@@ -7,14 +7,14 @@ at several sizes. The best is small enough to be read on a screen, and has few s
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain
-from math import dist, inf
+from itertools import chain, product
+from math import copysign, dist, inf
 
 from wayside.district.model import District
 from wayside.drawing.svg import Point
 from wayside.drawing.track.coordinates import SIZE, from_coordinates
 from wayside.drawing.track.figure import Figure
-from wayside.drawing.track.geometry import Polyline, Rect, along, moved
+from wayside.drawing.track.geometry import Polyline, Rect, along, moved, right_of
 from wayside.drawing.track.lettering import (
     NAME_GAP,
     Lettering,
@@ -25,7 +25,7 @@ from wayside.drawing.track.lettering import (
 )
 from wayside.drawing.track.places import TooCrowded, around, beside, centred, text_size
 from wayside.drawing.track.rows import shrinkage
-from wayside.drawing.track.sizes import MATCH_RADIUS, mast_length
+from wayside.drawing.track.sizes import FONTS, MATCH_RADIUS, mast_length
 from wayside.drawing.track.skeleton import Skeleton, edge_at
 from wayside.drawing.track.texts import CAPTION_CHARS, mast_text, shortened, shown
 from wayside.track.plan import SignalSite
@@ -33,11 +33,15 @@ from wayside.track.plan import SignalSite
 ZOOMS = tuple(1.2**step for step in range(17))
 TRACK_FOR_EACH = 45
 """A size is not tried if it has less track than this for each thing that goes beside the track."""
-STRAY_COST = 5
+STRAY_COST = 3
 """If all things strayed, that would be as bad as a picture so many times larger again."""
 MAST_WEIGHT = 4
+OTHER_SIDE_WEIGHT = 0.7
 SHORT_WEIGHT = 0.3
-"""A mast that strays, and a name that is shortened, count as so many strays."""
+"""A mast that strays or is on the other side, and a shortened name, count as so many strays."""
+SLIGHT_SLOPE = 0.15
+CAPTION_KINDS = ("largest", "large", "caption")
+CAPTION_NUDGES = tuple(product((0, -8, 8, -18, 18), (0, -5, 5, -11, 11)))
 SHORT_CHARS = 14
 BOX_CHARS = 20
 MOST_HUNG = 8
@@ -52,8 +56,7 @@ def fitted(district: District, skeleton: Skeleton) -> "FittedLettering | None":
     for zoom in ZOOMS:
         if not (figure := from_coordinates(skeleton, zoom)):
             return None
-        box = Rect.around([point for line in figure.lines.values() for point in line], 0)
-        reduction = shrinkage((box.right - box.left, box.bottom - box.top))
+        reduction = shrinkage(figure.box.size)
         if reduction >= least:
             break
         track = sum(map(figure.seen_length, figure.lines.values()))
@@ -88,45 +91,69 @@ class FittedLettering(Lettering):
         self._add_captions()
         return [mast._replace(name=self._mast_name(mast)) for mast in masts]
 
+    def _bearings(self, site: SignalSite, way: int) -> tuple[Point, Point]:
+        """At a corner a mast lies along the squarer side, and by a slight slope it lies square."""
+        point, direction = super()._bearings(site, way)
+        edge, end = edge_at(self.figure.graph, site)
+        for link in edge.legs[end].onward[:1]:
+            other = moved((0, 0), along(self.figure.of(link.to), 0)[1], way * end)
+            if dist(other, direction) < 1.2:
+                direction = min(direction, other, key=_slope)
+        if _slope(direction) < SLIGHT_SLOPE:
+            direction = round(direction[0]), round(direction[1])
+        return point, direction
+
     def _mast(self, site: SignalSite, way: int) -> MastPlace:
-        point, direction, side = self._bearings(site, way)
-        reach = mast_length(self.district, site, way)
+        """With no room on its own side it goes on the other, and a pointer says whose it is."""
+        point, direction = self._bearings(site, way)
+        side, reach = self._side(direction), mast_length(self.district, site, way)
         slides = sorted(range(-int(reach) - 12, 19, 6), key=abs)
-        places = (
-            moved(moved(point, side, drop), direction, slide)
-            for drops in ((16, 14, 20), (25,))
-            for slide in [0, *slides]
-            for drop in drops
-        )
+
+        def places(*drops: float) -> Iterator[Point]:
+            for slide, drop in product([0, *slides], drops):
+                yield moved(moved(point, side, drop), direction, slide)
+
         shape = self._mast_shape(site, way, direction)
-        foot = self.places.put(shape, places, point, MAST_WEIGHT)
+        if not (foot := self.places.take(shape, places(16, 14, 20))):
+            self.places.count(OTHER_SIDE_WEIGHT)
+            if foot := self.places.take(shape, chain(places(-18, -14), places(25, -25))):
+                self.places.pointers.append([foot, point])
+        foot = foot or self.places.put(shape, places(16), point, MAST_WEIGHT)
         return MastPlace(site, way, foot, direction, None)
 
     def _mast_name(self, mast: MastPlace) -> PlacedText | None:
-        _, direction, side = self._bearings(mast.site, mast.way)
+        """It stays on its mast's side of the track."""
+        direction, point = mast.direction, self._bearings(mast.site, mast.way)[0]
+        side = right_of(direction)
+        side = moved((0, 0), side, copysign(1, _ahead(point, mast.foot, side)))
         reach = mast_length(self.district, mast.site, mast.way)
         middle, tip = (moved(mast.foot, direction, n) for n in (reach / 2, reach - 3))
 
         def places(size: Point) -> Iterator[Point]:
-            yield moved(mast.foot, behind_mast(direction, side, size), 1.01)
-            yield moved(tip, behind_mast(moved((0, 0), direction, -1), side, size), 1.01)
-            for place in around(middle, size, (9, 13, 20)):
-                if (place[0] - middle[0]) * side[0] + (place[1] - middle[1]) * side[1] > -1:
-                    yield place
+            if not direction[1]:
+                yield moved(mast.foot, behind_mast(direction, side, size), 1.01)
+                yield moved(tip, behind_mast((-direction[0], 0), side, size), 1.01)
+            near = around(middle, size, (9, 13, 20))
+            yield from (place for place in near if _ahead(middle, place, side) > -1)
 
         return self._text(mast_text(self.district, mast.site, mast.way), "small", places, [middle])
 
     def _add_captions(self) -> None:
-        """One that is far from all track is brought nearer, so that the track stays legible."""
-        points = [point for line in self.figure.lines.values() for point in line]
-        limits = Rect.around(points, SIZE[0] / 6)
+        """They are larger on a sheet that must be reduced. One that is far from all track is
+        brought nearer, so that the track stays legible."""
+        box = self.figure.box
+        limits = Rect.around([box[:2], box[2:]], self.figure.frame.zoom * SIZE[0] / 6)
+        fitting = [kind for kind in CAPTION_KINDS if FONTS[kind] <= 13 * shrinkage(box.size)]
         for caption in self.district.captions:
             text = shortened(caption.text, CAPTION_CHARS)
-            x, y = limits.nearest(self.figure.frame.at(caption.across, caption.down))
-            near = ((x + dx, y + dy) for dx in (0, -8, 8, -18, 18) for dy in (0, -5, 5, -11, 11))
-            at = self.places.put(centred(text_size(text, "caption")), near, None, SHORT_WEIGHT)
-            self.texts.append(PlacedText(text, at, "caption"))
-            self._captions[text.casefold()].append((x, y))
+            meant = limits.nearest(self.figure.frame.at(caption.across, caption.down))
+            near = [moved(meant, nudge, 1) for nudge in CAPTION_NUDGES]
+            for kind in fitting:
+                if at := self.places.take(shape := centred(text_size(text, kind)), near):
+                    break
+            at = at or self.places.put(shape, [meant], None, SHORT_WEIGHT)
+            self.texts.append(PlacedText(text, at, kind))
+            self._captions[text.casefold()].append(meant)
             self._said.add(text.casefold())
 
     def _is_captioned(self, text: str, owner: Polyline) -> bool:
@@ -147,6 +174,20 @@ class FittedLettering(Lettering):
             text = shortened(text, SHORT_CHARS)
         return super()._text(text, kind, places, owner)
 
+    def _beside(
+        self, text: str, kind: str, line: Polyline, gaps: tuple[float, ...]
+    ) -> PlacedText | None:
+        """The name of a track circuit never strays. It can still be found by pointing."""
+        self._said.add(text.casefold())
+        if self._is_captioned(text, line):
+            return None
+        for each in dict.fromkeys((text, shortened(text, SHORT_CHARS))):
+            size = text_size(each, kind)
+            if at := self.places.take(centred(size), beside(line, size, gaps, step=12)):
+                return PlacedText(each, at, kind)
+            self.places.count(SHORT_WEIGHT)
+        return None
+
     def _roads(self) -> None:
         """A road is named only where there is room, and if nothing else has its name."""
         if max(len(self.district.locations), len(self.district.lines)) > MOST_HUNG:
@@ -154,10 +195,10 @@ class FittedLettering(Lettering):
         for name, segment in self.figure.skeleton.named_segments().items():
             text = shown(self.district, "track", name)
             if text.casefold() not in self._said:
-                size = text_size(text, "road")
+                size = text_size(text, "faint")
                 places = beside(self._line(segment.spans), size, (-NAME_GAP, NAME_GAP), step=12)
                 if at := self.places.take(centred(size), places):
-                    self.texts.append(PlacedText(text, at, "road"))
+                    self.texts.append(PlacedText(text, at, "faint"))
 
     def _add_boxes(self) -> None:
         """Only a location that has levers has its name on its box."""
@@ -179,3 +220,12 @@ class FittedLettering(Lettering):
             near = (around(spot, size, [gap]) for gap in (10, 26, 40, 56) for spot in own[:4])
             at = self.places.put(centred(size), chain.from_iterable(near), own[0], SHORT_WEIGHT)
             self.boxes[name] = Rect.about(at, size[0] - 2, size[1] - 2), text
+
+
+def _slope(direction: Point) -> float:
+    """How far it is from being level or upright."""
+    return min(map(abs, direction))
+
+
+def _ahead(start: Point, end: Point, direction: Point) -> float:
+    return (end[0] - start[0]) * direction[0] + (end[1] - start[1]) * direction[1]

@@ -100,6 +100,10 @@ class Rect(NamedTuple):
     def middle(self) -> Point:
         return (self.left + self.right) / 2, (self.top + self.bottom) / 2
 
+    @property
+    def size(self) -> Point:
+        return self.right - self.left, self.bottom - self.top
+
     def moved_by(self, x: float, y: float) -> "Rect":
         return Rect(self.left + x, self.top + y, self.right + x, self.bottom + y)
 

@@ -129,12 +129,14 @@ class Lettering:
             if names
         ]
 
-    def _bearings(self, site: SignalSite, way: int) -> tuple[Point, Point, Point]:
-        """A mast's spot on the track, the direction that it governs, and the side that it is on."""
+    def _bearings(self, site: SignalSite, way: int) -> tuple[Point, Point]:
+        """A mast's spot on the track, and the direction that it governs."""
         point, east = self.figure.end_of(*edge_at(self.figure.graph, site))
-        direction = east[0] * way, east[1] * way
-        side = moved((0, 0), right_of(direction), -1 if self.district.signals_on_left else 1)
-        return point, direction, side
+        return point, (east[0] * way, east[1] * way)
+
+    def _side(self, direction: Point) -> Point:
+        """From the track toward a mast."""
+        return moved((0, 0), right_of(direction), -1 if self.district.signals_on_left else 1)
 
     def _mast_shape(self, site: SignalSite, way: int, direction: Point) -> list[Rect]:
         reach = mast_length(self.district, site, way)
@@ -145,8 +147,8 @@ class Lettering:
 
     def _mast(self, site: SignalSite, way: int) -> MastPlace:
         """A signal lies beside its track, with its head the way it governs."""
-        point, direction, side = self._bearings(site, way)
-        text = mast_text(self.district, site, way)
+        point, direction = self._bearings(site, way)
+        side, text = self._side(direction), mast_text(self.district, site, way)
         size = text_size(text, "")
         dx, dy = behind_mast(direction, side, size)
         shape = [Rect.about((dx, dy), *size), *self._mast_shape(site, way, direction)]

@@ -46,7 +46,7 @@ class Rows:
         self.lettering = lettering
         xs = defaultdict(list)
         for site in (site for road in figure.roads for site in road.sites):
-            if site.location not in lettering.boxes:
+            if site.location in lettering.district.locations and not lettering.boxes:
                 xs[site.location].append(figure.end_of(*edge_at(figure.graph, site))[0][0])
         self.boxes = {name: (min(each) + max(each)) / 2 for name, each in xs.items()}
         """The x of each location's box."""

@@ -21,7 +21,16 @@ MATCH_RADIUS = 9
 HEAD_PITCH = 18
 LANE_PITCH = 14
 """From one line wire to the next."""
-FONTS = {"": 12, "small": 11, "road": 13, "caption": 13, "name": 13}
+FONTS = {
+    "": 12,
+    "small": 11,
+    "faint": 12,
+    "road": 13,
+    "name": 13,
+    "caption": 13,
+    "large": 19,
+    "largest": 28,
+}
 """The size of each class of text."""
 
 
@@ -35,7 +44,8 @@ def wire_width(line: Line) -> float:
 
 def markers(district: District, site: SignalSite, way: int) -> Iterator[tuple[str, str]]:
     """The letter and lamp of each marker on a mast."""
-    for marker, lamp in district.locations[site.location].markers.items():
+    circuits = district.locations.get(site.location)
+    for marker, lamp in circuits.markers.items() if circuits else ():
         if marker.partition(" ")[2] in site.signals[way]:
             yield marker[0].upper(), lamp
 
@@ -43,6 +53,8 @@ def markers(district: District, site: SignalSite, way: int) -> Iterator[tuple[st
 def heads_of(district: District, site: SignalSite, signal: str) -> tuple[tuple[str, ...], ...]:
     """The lamps of each head. A signal that declares no heads has one, with no lamps, unless it
     is read from the heads of the top signal of its mast."""
+    if site.location not in district.locations:  # The plan has not been designed yet.
+        return ((),) * (len(district.plan.signals[signal].heads) or 1)
     specs = district.locations[site.location].signals
     spec, top = specs.get(signal), specs.get(district.graph.mast_of[signal].name)
     if spec and spec.heads:
