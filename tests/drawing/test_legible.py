@@ -6,8 +6,10 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from tests.drawing.shapes import NAMES, shape, with_signals
+from tests.support.drawn_plans import AWKWARD, TWO_ROWS, designed_folder, free_text
 from tests.support.processes import tool
 from tests.support.virtual import library
+from wayside.district.load import load_district
 from wayside.district.sources import library_districts
 from wayside.drawing import svg
 from wayside.drawing.circuit_plan import WIDTH, CircuitPlan
@@ -69,6 +71,14 @@ def test_no_track_diagram_overlaps_or_is_cut_off(page):
         assert layout.width <= SCREEN[0] * most and layout.height <= SCREEN[1] * most, name
         drawings[svg.markup(svg.sized(track_diagram(district, layout)))] = name
     assert flaws(page, drawings) == []
+
+
+def test_labels_in_any_script_overlap_nothing(page, tmp_path):
+    captions = [(text, (300, 5)) for text in AWKWARD.values()]
+    folder = designed_folder(tmp_path, TWO_ROWS + free_text(AWKWARD, captions))
+    district = load_district(str(folder))
+    markup = svg.markup(svg.sized(track_diagram(district, Layout(district))))
+    assert flaws(page, {markup: "labels"}) == []
 
 
 def test_no_circuit_plan_overlaps_or_is_cut_off(page):

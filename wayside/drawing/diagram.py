@@ -137,10 +137,10 @@ def _switches(root: Element, district: District, rows: Rows) -> None:
 
 def _turnout(group: Element, rows: Rows, turnout: Turnout) -> None:
     """The leg that the points do not lie for is shown broken, from where the two have parted."""
-    legs = [rows.figure.beyond(link, 40) for link in rows.figure.graph.facing[turnout]]
+    legs = [rows.figure.beyond(link, 72) for link in rows.figure.graph.facing[turnout]]
     row = rows.row(legs[0][0][0])
     legs = [[rows.at(point, row) for point in leg] for leg in legs]
-    parted = (n for n in range(6, 24) if dist(*(along(leg, n)[0] for leg in legs)) > 7)
+    parted = (n for n in range(6, 60) if dist(*(along(leg, n)[0] for leg in legs)) > 7)
     start = next(parted, 24)
     for kind, leg in zip(("normal", "reverse"), legs, strict=True):
         svg.path(group, f"gap {kind}-leg", *portion(leg, start, start + 12))

@@ -1,6 +1,5 @@
 """What a browser is told once: everything about the district that does not change."""
 
-from collections import defaultdict
 from contextlib import suppress
 from typing import Any
 
@@ -18,7 +17,7 @@ FINDABLE = ("signal", "track", "switch", "line", "relay", "lamp", "arm")
 
 
 def catalogue(district: District, layout: Layout) -> dict[str, Any]:
-    plan, works = district.plan, _works(district)
+    plan = district.plan
     return {
         "type": "hello",
         "title": district.title,
@@ -37,7 +36,6 @@ def catalogue(district: District, layout: Layout) -> dict[str, Any]:
                 "kind": spec.kind,
                 "positions": spec.positions,
                 "done": {position: relays[-1] for position, relays in spec.answers.items()},
-                "works": works.get((location, name), {}),
             }
             for location, circuits in district.locations.items()
             for name, spec in circuits.codes.items()
@@ -58,17 +56,17 @@ def catalogue(district: District, layout: Layout) -> dict[str, Any]:
     }
 
 
-def _works(district: District) -> dict[tuple[str, str], dict[str, list[str]]]:
-    """By location and lever of the CTC machine, the parts that each of its positions works."""
-    works: dict[tuple[str, str], dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-    if not district.most_codes:
-        return works
-    table = ControlTable(district)
+def lever_parts(district: District) -> dict[str, Any]:
+    """The signals and switches that each position of each CTC lever works."""
+    table, moves = ControlTable(district), []
     with suppress(TooLarge):  # The levers work as well without.
-        moves = [(move, f"signal {row.signal}") for row in table.rows() for move in row.asks]
+        moves += [(move, f"signal {row.signal}") for row in table.rows() for move in row.asks]
         for name in (name for name, switch in district.plan.switches.items() if switch.power):
             for position in ("normal", "reverse"):
                 moves += [(move, f"switch {name}") for move in table.throws(name, position)]
-        for move, part in dict.fromkeys(moves):
-            works[move.location, move.name][move.position].append(part)
-    return works
+    parts = [
+        [move.location, move.name, move.position, part]
+        for move, part in dict.fromkeys(moves)
+        if move.kind == "code"
+    ]
+    return {"type": "levers", "parts": parts}

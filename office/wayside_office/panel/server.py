@@ -23,7 +23,7 @@ from wayside.live.runner import MqttRunner
 from wayside.scenario.console import Failure
 from wayside_office.office import Office
 from wayside_office.panel.answers import json_answer
-from wayside_office.panel.catalogue import catalogue
+from wayside_office.panel.catalogue import catalogue, lever_parts
 from wayside_office.panel.feed import Feed
 from wayside_office.panel.graph import TrainGraph
 from wayside_office.panel.guard import guard
@@ -61,6 +61,7 @@ class Panel:
         self._office = runner.actor
         district = self._office.district
         self._drawing: asyncio.Task[tuple[Layout, str]] | None = None
+        self._lever_parts: asyncio.Task[dict[str, Any]] | None = None
         self._plan_of = lru_cache(maxsize=32)(partial(CircuitPlan, district))
         self._graph = TrainGraph(district.graph)
         self._playback = Playback(operator, opened)
@@ -148,7 +149,15 @@ class Panel:
         return await asyncio.shield(self._drawing)
 
     async def _tell(self, socket: web.WebSocketResponse, feed: Feed) -> None:
+        """What the levers work takes seconds to find in a large district, so it is sent late."""
+        district = self._office.district
+        if self._lever_parts is None and district.most_codes:
+            self._lever_parts = asyncio.create_task(asyncio.to_thread(lever_parts, district))
+        unsent = self._lever_parts
         while True:
+            if unsent and unsent.done():
+                await socket.send_json(unsent.result())
+                unsent = None
             await socket.send_json(
                 feed.update(self._runner.now, self._runner.connection.connected.is_set())
             )

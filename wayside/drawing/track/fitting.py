@@ -8,13 +8,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, product
-from math import copysign, dist, inf
+from math import copysign, dist, inf, log
 
 from wayside.district.model import District
 from wayside.drawing.svg import Point
 from wayside.drawing.track.coordinates import SIZE, from_coordinates
 from wayside.drawing.track.figure import Figure
-from wayside.drawing.track.geometry import Polyline, Rect, along, moved, right_of
+from wayside.drawing.track.geometry import Polyline, Rect, TakenArea, along, moved, right_of
 from wayside.drawing.track.lettering import (
     NAME_GAP,
     Lettering,
@@ -30,15 +30,20 @@ from wayside.drawing.track.skeleton import Skeleton, edge_at
 from wayside.drawing.track.texts import CAPTION_CHARS, mast_text, shortened, shown
 from wayside.track.plan import SignalSite
 
-ZOOMS = tuple(1.2**step for step in range(17))
-TRACK_FOR_EACH = 45
+ZOOM = 1.2
+MOST_ZOOMS = 16
+"""Each size is so many times the last, and there are so many beyond the first."""
+TRACK_FOR_EACH = 70
 """A size is not tried if it has less track than this for each thing that goes beside the track."""
-STRAY_COST = 3
-"""If all things strayed, that would be as bad as a picture so many times larger again."""
-MAST_WEIGHT = 4
+STRAY_COST = 3.5
+"""The cost of a size is the logarithm of how much it must be reduced to fit a screen, plus so many
+times the share of things that stray."""
+MAST_WEIGHT = 2.5
 OTHER_SIDE_WEIGHT = 0.7
 SHORT_WEIGHT = 0.3
 """A mast that strays or is on the other side, and a shortened name, count as so many strays."""
+TURNOUT_ROOM = 22
+"""Two turnouts that are nearer than this cannot be told apart, and count as a stray."""
 SLIGHT_SLOPE = 0.15
 CAPTION_KINDS = ("largest", "large", "caption")
 CAPTION_NUDGES = tuple(product((0, -8, 8, -18, 18), (0, -5, 5, -11, 11)))
@@ -50,26 +55,36 @@ MOST_HUNG = 8
 
 def fitted(district: District, skeleton: Skeleton) -> "FittedLettering | None":
     """None if the coordinates leave the place of some road open."""
+    if not (smallest := from_coordinates(skeleton, 1)):
+        return None
     plan = district.plan
     things = len(district.graph.masts) + len(plan.tracks) + len(plan.turnouts) + 1
-    best, least = None, inf
-    for zoom in ZOOMS:
-        if not (figure := from_coordinates(skeleton, zoom)):
-            return None
-        reduction = shrinkage(figure.box.size)
-        if reduction >= least:
+    track = sum(map(smallest.seen_length, smallest.lines.values()))
+    best, least = (0, smallest), inf
+
+    def attempt(step: int) -> bool:
+        """Whether this size is the best so far."""
+        nonlocal best, least
+        figure = from_coordinates(skeleton, ZOOM**step) or smallest
+        reduction = log(shrinkage(figure.box.size))
+        if reduction < least:
+            with suppress(TooCrowded):
+                most = (least - reduction) * things / STRAY_COST
+                strays = FittedLettering(district, figure, most).strays
+                if (cost := reduction + STRAY_COST * strays / things) < least:
+                    best, least = (step, figure), cost
+        return best[1] is figure
+
+    roomy = (n for n in range(MOST_ZOOMS) if track * ZOOM**n >= things * TRACK_FOR_EACH)
+    first, misses = next(roomy, MOST_ZOOMS), 0
+    for step in range(first, MOST_ZOOMS + 1, 2):
+        if (misses := 0 if attempt(step) else misses + 1) == 2:
             break
-        track = sum(map(figure.seen_length, figure.lines.values()))
-        if track < things * TRACK_FOR_EACH and zoom != ZOOMS[-1]:
-            continue
-        with suppress(TooCrowded):
-            most = (least / reduction - 1) * things / STRAY_COST
-            strays = FittedLettering(district, figure, most).strays
-            if (cost := reduction * (1 + STRAY_COST * strays / things)) < least:
-                best, least = figure, cost
-    assert best is not None
-    best.find_bridges()
-    return FittedLettering(district, best)
+    for step in (best[0] - 1, best[0] + 1):
+        if first <= step <= MOST_ZOOMS:
+            attempt(step)
+    best[1].find_bridges()
+    return FittedLettering(district, best[1])
 
 
 class FittedLettering(Lettering):
@@ -87,9 +102,19 @@ class FittedLettering(Lettering):
     def _masts(self) -> list[MastPlace]:
         for centre in (centre for jump in self.figure.jumps for centre in jump.circles):
             self.places.taken.add(Rect.around([centre], MATCH_RADIUS + 1))
+        self._count_crowded_turnouts()
         masts = super()._masts()
         self._add_captions()
         return [mast._replace(name=self._mast_name(mast)) for mast in masts]
+
+    def _count_crowded_turnouts(self) -> None:
+        curves, taken = {road.name for road in self.figure.skeleton.curves}, TakenArea()
+        facing = self.figure.graph.facing.items()
+        points = (self.figure.of(to[0].to)[0] for each, to in facing if each.branch not in curves)
+        for x, y in dict.fromkeys((round(x), round(y)) for x, y in points):
+            room = Rect.about((x, y), TURNOUT_ROOM, TURNOUT_ROOM)
+            self.places.count(not taken.is_free(room))
+            taken.add(room)
 
     def _bearings(self, site: SignalSite, way: int) -> tuple[Point, Point]:
         """At a corner a mast lies along the squarer side, and by a slight slope it lies square."""
@@ -113,7 +138,9 @@ class FittedLettering(Lettering):
             for slide, drop in product([0, *slides], drops):
                 yield moved(moved(point, side, drop), direction, slide)
 
+        # The room beyond its last head keeps two masts from looking like one.
         shape = self._mast_shape(site, way, direction)
+        shape.append(Rect.about(moved((0, 0), direction, reach), 4, 4))
         if not (foot := self.places.take(shape, places(16, 14, 20))):
             self.places.count(OTHER_SIDE_WEIGHT)
             if foot := self.places.take(shape, chain(places(-18, -14), places(25, -25))):
@@ -127,7 +154,7 @@ class FittedLettering(Lettering):
         side = right_of(direction)
         side = moved((0, 0), side, copysign(1, _ahead(point, mast.foot, side)))
         reach = mast_length(self.district, mast.site, mast.way)
-        middle, tip = (moved(mast.foot, direction, n) for n in (reach / 2, reach - 3))
+        middle, tip = (moved(mast.foot, direction, n) for n in (reach / 2, reach - 1))
 
         def places(size: Point) -> Iterator[Point]:
             if not direction[1]:
@@ -157,7 +184,7 @@ class FittedLettering(Lettering):
             self._said.add(text.casefold())
 
     def _is_captioned(self, text: str, owner: Polyline) -> bool:
-        reach = self.figure.frame.zoom * SIZE[0] / 8
+        reach = self.figure.frame.zoom * SIZE[0] / 6
         box = Rect.around(owner, 0)
         return any(dist(box.nearest(at), at) < reach for at in self._captions[text.casefold()])
 

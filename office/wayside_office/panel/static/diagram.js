@@ -24,12 +24,6 @@ export function showReadings(root, members) {
   }
 }
 
-// Marks the parts that a lever works.
-export function pointAt(root, parts) {
-  for (const element of root.querySelectorAll(".signal, .switch"))
-    element.classList.toggle("worked", parts.includes(element.dataset.part));
-}
-
 function trainShape({ name, wrecked, lines }) {
   const [[x0, y0], [x, y]] = lines.at(-1).slice(-2);
   // The name lies along the head of the train, and is never upside down.

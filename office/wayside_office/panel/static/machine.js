@@ -13,10 +13,8 @@ function byLocation(items) {
   return groups;
 }
 
-const worked = (parts = []) => parts.map((part) => described(part)).join("\n");
-
 // `colours` are those of the indication lamps, one over each position.
-function lever({ location, name, positions: given, works = {} }, title, colours, onMove) {
+function lever({ location, name, positions: given }, title, colours, onMove) {
   const positions = given.length === 3 ? ["left", "normal", "right"] : given;
   const inputs = positions.map((value) =>
     html("input", {
@@ -31,20 +29,17 @@ function lever({ location, name, positions: given, works = {} }, title, colours,
     }),
   );
   const lamps = colours.map((colour) => html("span", { class: `lamp-jewel ${colour}` }));
-  const parts = [...new Set(Object.values(works).flat())];
   const plate = title === "switch" ? shown("switch", name) : name;
   const element = html(
     "fieldset",
-    { class: "lever", "data-lever": name, "data-works": parts.join(), title: worked(parts) },
+    { class: "lever", "data-lever": name, title: described(`${title} ${name}`) },
     html("div", { class: "plate" }),
     html("div", { class: "number" }, html("span", {}, plate), ` ${title.toUpperCase()}`),
     html("div", { class: "lamps" }, ...lamps),
     html(
       "div",
       { class: "positions" },
-      ...inputs.map((input) =>
-        html("label", { title: worked(works[input.value]) }, input, LETTERS[input.value]),
-      ),
+      ...inputs.map((input) => html("label", {}, input, LETTERS[input.value])),
     ),
     html("div", { class: "handle" }),
     html("div", { class: "hub" }),
@@ -238,10 +233,6 @@ export function buildMachine(hello, actions) {
     );
   }
   byId("machine").replaceChildren(...plants.map((plant) => plant.element));
-  const point = ({ target }) =>
-    actions.point(target.closest(".lever")?.dataset.works.split(",") ?? []);
-  byId("machine").onpointerover = point;
-  byId("machine").onpointerleave = () => actions.point([]);
   return (state, members) => {
     for (const plant of plants) {
       const member = members.get(plant.location);
@@ -249,14 +240,4 @@ export function buildMachine(hello, actions) {
       plant.show(state, member.readings);
     }
   };
-}
-
-// Scrolls to the lever that works a part, or else to its location's levers.
-export function revealPlant(location, part) {
-  const plant = [...byId("machine").children].find((each) => each.dataset.plant === location);
-  const levers = [...(plant?.querySelectorAll(".lever") ?? [])];
-  const own = levers.find((each) => each.dataset.works.split(",").includes(part));
-  for (const each of byId("machine").querySelectorAll(".lever"))
-    each.classList.toggle("picked", each === own);
-  (own ?? plant)?.scrollIntoView({ block: "nearest", inline: "nearest" });
 }

@@ -1,16 +1,17 @@
 // Joins the parts of the panel to the office.
 
 import { listLocations, setUpCircuits, showPlan, showStates } from "./circuits.js";
-import { pointAt, showReadings, showTrains } from "./diagram.js";
+import { showReadings, showTrains } from "./diagram.js";
 import { offerTab, openTab, revealDock, setUpDock } from "./dock.js";
 import { byId, clock, parseDrawing, setText } from "./dom.js";
 import { findThing, listThings } from "./find.js";
 import { setUpGraph, showGraph } from "./graph.js";
 import { showChoices, showText, showWhy } from "./inspector.js";
 import { setLabels } from "./labels.js";
+import { revealLever, setUpLeverParts, showLeverParts } from "./lever-parts.js";
 import { connect } from "./link.js";
 import { setUpTrainForm, showLists } from "./lists.js";
-import { buildMachine, revealPlant } from "./machine.js";
+import { buildMachine } from "./machine.js";
 import { forgetScenario, setUpScenario, showScenario } from "./scenario.js";
 import { listScenarios, setUpScenarioFiles } from "./scenario-files.js";
 import { setUpTiming, showTiming } from "./timing.js";
@@ -51,7 +52,7 @@ function choose(location, part) {
   send({ type: "choose", location, part });
   markChosen();
   revealDock();
-  revealPlant(location, part);
+  revealLever(location, part);
   if (part === "location" || part.startsWith("relay ")) {
     if (view.plan !== location) openPlan(location);
     openTab("circuits");
@@ -65,7 +66,6 @@ function setCharted(parts) {
 
 const actions = {
   say,
-  point: (parts) => pointAt(byId("diagram"), parts),
   chart(location, part) {
     setCharted([
       ...view.charted.filter(([at, each]) => at !== location || each !== part),
@@ -141,6 +141,7 @@ const handlers = {
     setText(byId("clock"), `${clock(state.now)} ×${state.speed}`);
     alarm(warning(state), !state.broker);
   },
+  levers: showLeverParts,
   chosen: (chosen) => showChoices(chosen, actions),
   plan(plan) {
     showPlan(plan);
@@ -168,6 +169,7 @@ const send = connect((message) => handlers[message.type](message), lost);
 setUpDock((tab) => tab === "circuits" && !view.plan && openPlan(byId("plan-location").value));
 setUpCircuits((location) => choose(location, "location"));
 setUpTiming(() => setCharted([]));
+setUpLeverParts();
 setUpScenario();
 setUpScenarioFiles();
 

@@ -7,9 +7,14 @@ const DRAG_PX = 4;
 export function panAndZoom(frame) {
   let whole, box, grip, dragged;
   const drawing = () => frame.firstElementChild;
-  const show = () =>
-    drawing().setAttribute("viewBox", `${box.x} ${box.y} ${box.width} ${box.height}`);
   const scale = () => drawing().getScreenCTM().a;
+  const noteScale = () => drawing() && frame.style.setProperty("--reduction", 1 / scale());
+  new ResizeObserver(noteScale).observe(frame);
+
+  function show() {
+    drawing().setAttribute("viewBox", `${box.x} ${box.y} ${box.width} ${box.height}`);
+    noteScale();
+  }
 
   function pan(dx, dy) {
     const keep = (value, size, limit) =>
@@ -76,5 +81,6 @@ export function panAndZoom(frame) {
     const { x, y, width, height } = drawing().viewBox.baseVal;
     whole = { x, y, width, height };
     box = { ...whole };
+    noteScale();
   };
 }

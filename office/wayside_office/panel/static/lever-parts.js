@@ -1,0 +1,45 @@
+// Ties each lever of the CTC machine to the signals or switch that it works on the diagram.
+
+import { byId } from "./dom.js";
+import { described } from "./labels.js";
+
+const worked = new WeakMap();
+
+const partsOf = (lever) => worked.get(lever) ?? [];
+const plantAt = (location) =>
+  [...byId("machine").children].find((each) => each.dataset.plant === location);
+const leversOf = (element) => [...(element?.querySelectorAll(".lever") ?? [])];
+
+function pointAt(parts) {
+  for (const element of byId("diagram").querySelectorAll(".signal, .switch"))
+    element.classList.toggle("worked", parts.includes(element.dataset.part));
+}
+
+export function setUpLeverParts() {
+  const point = ({ target }) => pointAt(partsOf(target.closest(".lever")));
+  byId("machine").addEventListener("pointerover", point);
+  byId("machine").addEventListener("focusin", point);
+  for (const event of ["pointerleave", "focusout"])
+    byId("machine").addEventListener(event, () => pointAt([]));
+}
+
+export function showLeverParts({ parts }) {
+  for (const [location, name, position, part] of parts) {
+    const lever = leversOf(plantAt(location)).find((each) => each.dataset.lever === name);
+    const letter = lever?.querySelector(`[value="${position}"]`)?.parentNode;
+    if (!letter) continue;
+    letter.title = `${letter.title}\n${described(part)}`.trim();
+    worked.set(lever, [...new Set([...partsOf(lever), part])]);
+    lever.title = partsOf(lever)
+      .map((each) => described(each))
+      .join("\n");
+  }
+}
+
+// Scrolls to the lever that works a part, or else to its location's levers.
+export function revealLever(location, part) {
+  const plant = plantAt(location);
+  const own = leversOf(plant).find((each) => partsOf(each).includes(part));
+  for (const each of leversOf(byId("machine"))) each.classList.toggle("picked", each === own);
+  (own ?? plant)?.scrollIntoView({ block: "nearest", inline: "nearest" });
+}
