@@ -108,7 +108,7 @@ def test_signals_are_on_the_side_that_the_plan_says(bare):
 
 
 def test_a_mast_with_no_room_goes_on_the_other_side_with_a_pointer(bare):
-    text = TWO_ROWS.replace("(200, 10), Siding 3 m, (400, 10)", "(200, 2), Siding 3 m, (400, 2)")
+    text = TWO_ROWS.replace("(200, 10), Siding 3 m, (400, 10)", "(200, 6), Siding 3 m, (400, 6)")
     drawn = Drawn(bare(text.replace("Town 3 m", "Town 1 m, signal Mid east, Town 2 m")))
     assert drawn.masts["Mid"].foot[1] < 0
     [pointer] = drawn.root.findall("*[@class='pointer']")

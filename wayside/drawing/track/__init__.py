@@ -11,9 +11,12 @@ Roads that are joined make a *group*, which is drawn as one figure. It goes thro
 3. `levels.py` joins segments into *straights*, which are drawn level, and stacks them so that as
    few tracks as possible cross without a diamond.
 4. `schematic.py` spaces the vertices so that what stands at each has room, and so gives each span
-   a line. For a plan with coordinates, `coordinates.py` takes the place of stages 2 to 4.
+   a line. For a plan with coordinates, `coordinates.py` takes the place of stages 2 to 4, and
+   all its roads are one group.
 5. `figure.py` shares each span's line among its edges. From here on only edges matter.
-6. `lettering.py` puts each signal and name in the nearest free place beside its track.
+6. `lettering.py` puts each signal and name in the nearest free place beside its track, which
+   `places.py` finds. `texts.py` says what each name is. For a plan with coordinates, `fitting.py`
+   also chooses the size, and puts captions and the locations' boxes beside the track.
 7. `rows.py` hangs the locations and line wires under the track, and sets out the rows.
 
 Distances are in pixels unless a name ends in `_m`, and y grows downward.

@@ -129,7 +129,8 @@ class FittedLettering(Lettering):
         return point, direction
 
     def _mast(self, site: SignalSite, way: int) -> MastPlace:
-        """With no room on its own side it goes on the other, and a pointer says whose it is."""
+        """One that has no room in its usual place goes further out or across the track, and a
+        pointer says whose it is."""
         point, direction = self._bearings(site, way)
         side, reach = self._side(direction), mast_length(self.district, site, way)
         slides = sorted(range(-int(reach) - 12, 19, 6), key=abs)
@@ -141,9 +142,12 @@ class FittedLettering(Lettering):
         # The room beyond its last head keeps two masts from looking like one.
         shape = self._mast_shape(site, way, direction)
         shape.append(Rect.about(moved((0, 0), direction, reach), 4, 4))
-        if not (foot := self.places.take(shape, places(16, 14, 20))):
+        usual = places(16, 14) if _slope(direction) == 0 else places(17, 20)
+        if not (foot := self.places.take(shape, usual)):
             self.places.count(OTHER_SIDE_WEIGHT)
-            if foot := self.places.take(shape, chain(places(-18, -14), places(25, -25))):
+            if foot := self.places.take(
+                shape, chain(places(20), places(-20, -14), places(26, -26))
+            ):
                 self.places.pointers.append([foot, point])
         foot = foot or self.places.put(shape, places(16), point, MAST_WEIGHT)
         return MastPlace(site, way, foot, direction, None)
