@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
 
@@ -88,6 +88,10 @@ class District:
     captions: tuple[Caption, ...] = ()
     signals_on_left: bool = False
     """Whether signals are drawn on the driver's left."""
+
+    def __getstate__(self) -> dict[str, object]:
+        """Another process makes the graph anew, so what was worked out from this one stays here."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     @property
     def members(self) -> list[str]:
