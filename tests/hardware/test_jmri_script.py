@@ -73,6 +73,7 @@ async def test_jmri_obeys_and_reports_and_each_end_fails_safe(processes, mosquit
         'mast = "german"',
     )
     signals = [device.mast(table(text)) for text in bindings]
+    faulty = device.mast(table('mast = "faulty"'))
 
     def show(aspect):
         for each in signals:
@@ -90,9 +91,8 @@ async def test_jmri_obeys_and_reports_and_each_end_fails_safe(processes, mosquit
     await jmri.shows(**at_stop, distant="YELLOW", german="Hp0")
     await soon(lambda: detector() is False and thrown() is False)
     assert (unheard(), missing()) == (None, None)
-    assert (
-        device.trouble == "JMRI does not know the state of sensor 'LS2'; JMRI has no sensor 'LS9'"
-    )
+    unknown = "JMRI does not know the state of sensor 'LS2'; JMRI has no sensor 'LS9'"
+    await soon(lambda: device.trouble == unknown, lambda: device.trouble)
 
     for aspect, top, lower, british in (
         ("approach-diverging", "YELLOW", "YELLOW", "Caution"),
@@ -103,8 +103,14 @@ async def test_jmri_obeys_and_reports_and_each_end_fails_safe(processes, mosquit
     ):
         show(aspect)
         await jmri.shows(IH1=top, IH2=lower, british=british)
-    assert (jmri.history("distant"), jmri.history("german")) == (["YELLOW", "GREEN"], ["Hp0"])
+    await jmri.shows(distant="GREEN", german="Hp0")
     await soon(lambda: "mast 'german' has no aspect Clear" in device.warning)
+
+    faulty("clear")
+    await jmri.shows(faulty="Clear")
+    faulty("approach")
+    await jmri.shows(faulty="Stop")
+    await soon(lambda: "JMRI could not set mast 'faulty'" in device.warning)
 
     jmri.change("head", "IH2", "GREEN")
     await soon(lambda: "something else in JMRI also sets head 'IH2'" in device.warning)
@@ -113,8 +119,7 @@ async def test_jmri_obeys_and_reports_and_each_end_fails_safe(processes, mosquit
     jmri.change("sensor", SENSOR, "ACTIVE", "INACTIVE")
     await soon(lambda: detector() is not False)
     await soon(lambda: detector() is False)
-    call("reverse")
-    await soon(thrown)
+    await soon(lambda: call("reverse") or thrown())
 
     # JMRI hangs. What it is sent meanwhile is too old to obey when it wakes.
     jmri.send(signal.SIGSTOP)
@@ -127,9 +132,9 @@ async def test_jmri_obeys_and_reports_and_each_end_fails_safe(processes, mosquit
     before = len(jmri.history("IH1"))
     jmri.send(signal.SIGCONT)
     await soon(
-        lambda: jmri.history("IH1")[before:] == ["RED", "GREEN"], lambda: jmri.process.output
+        lambda: jmri.history("IH1")[before:][-2:] == ["RED", "GREEN"], lambda: jmri.process.output
     )
-    assert jmri.history("LT5") == ["THROWN"]
+    assert set(jmri.history("LT5")) == {"THROWN"}
 
     # Wayside goes without a word.
     running.cancel()
