@@ -29,6 +29,7 @@ def test_each_call_is_one_pulse_of_its_own_coil(rig, switch, more, rest):
     rig.start(coils(switch, more), node := TimedNode(0))
     rig.run(3000)
     assert changes(node) == [rest]
+    assert rig.harness.switches[switch][0].position is None
     for position in ("reverse", "normal"):
         throw(rig, switch, position)
         rig.run(8000)

@@ -43,7 +43,7 @@ class PulsedSwitch(SwitchOutput):
                 self.rest()
                 self.position = self.position_at(True) if self._sent and not node.misses else None
         elif self._call is None and not (call or facts.has_feedback or self._sent):
-            self.position = self.position or facts.remembered or facts.position_to_hold
+            self.position = self.position or facts.remembered
         self._call = call
 
 
