@@ -59,6 +59,31 @@ def test_on_a_hard_plan_there_is_no_incident_and_every_train_gets_where_it_is_go
     assert run_out(Railroad(district, seed=int(seed)), minutes=25)
 
 
+def test_trains_at_the_bumpers_of_one_railroad_do_not_hold_those_of_another():
+    fork = 'M{0} = "bumper, 2 km, switch {0}, 2 km, bumper"\nS{0} = "from {0}, 2 km, bumper"\n'
+    railroad = Railroad(written("[track]\n" + "".join(map(fork.format, range(1, 4)))))
+    assert len(run_out(railroad, minutes=25)) == 6
+
+
+def test_a_train_that_has_turned_back_waits_for_its_way_and_does_not_go_from_stub_to_stub():
+    railroad = alone("""
+        [track]
+        Main = "bumper, Tail 2 km, switch 1, 2 km, switch 2, Head 2 km, bumper"
+        Spur = "from 1, 2 km, bumper"
+        Out = "exit Away, 2 km, to 2"
+    """)
+    railroad.do("train T start east in Tail as passenger\ntrain T stop\nwait 5s")
+    sheet = railroad.runner.actor("office").sheet
+    authority = Authority(sheet.sections, replace(sheet.trains["T"].train, goal="Away"))
+    journey = Journeys(sheet.sections).of(authority.train, authority.last.section)
+
+    def roads(manner):
+        search = ExtensionSearch(sheet, authority, journey, manner)
+        return {each.path[-1].section.legs[0].edge.road.name for each in search}
+
+    assert (roads(Manner.USUAL), roads(Manner.LAST_RESORT)) == ({"Main"}, {"Main", "Spur"})
+
+
 @pytest.mark.parametrize(
     "name", ["crossover", "diamond", "junction", "ladder", "scissors", "slips", "terminus"]
 )

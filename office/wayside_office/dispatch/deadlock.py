@@ -19,7 +19,7 @@ from wayside_office.dispatch.authority import Hold, Step, holds
 from wayside_office.dispatch.journeys import Journey
 
 MOST_TURNING = 3
-"""With more trains than this at bumpers, no berths are looked for."""
+"""With more trains than this at the bumpers of one network, no berths are looked for."""
 
 
 class Standing(NamedTuple):
@@ -36,10 +36,15 @@ class Standing(NamedTuple):
 
 def stuck(trains: Iterable[Standing], sections: Sections) -> dict[str, set[str]]:
     """The trains that could not finish, each with those that stand in its way."""
-    left = _Standings(trains)
-    found = left.take_off_finishers()
-    endless = left.without_a_lap()
-    return found | ({} if endless and left.could_make_room(sections) else endless)
+    networks: dict[int, list[Standing]] = defaultdict(list)
+    for train in trains:
+        networks[train.section.network].append(train)
+    found: dict[str, set[str]] = {}
+    for left in map(_Standings, networks.values()):
+        found |= left.take_off_finishers()
+        endless = left.without_a_lap()
+        found |= {} if endless and left.could_make_room(sections) else endless
+    return found
 
 
 def _at_a_bumper(section: Section) -> bool:

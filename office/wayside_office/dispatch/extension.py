@@ -181,14 +181,21 @@ class ExtensionSearch:
         stop_m, length_m = section.stop_m, self.authority.train.length
         if stop_m is None or way.clear_m is None or stop_m < from_m + 2 * NEAR_M:
             return None
-        if journey.ends and not journey.turns_in(section):
-            nearer = journey.to_go_m[section] < journey.to_go_m[way.path[0].section]
-            if self.manner is Manner.LAST_RESORT or not (nearer or not way.path[1:]):
-                return None
+        if journey.ends and not self._may_pause(way):
+            return None
         if length_m > room_m(way.clear_m, start_m + stop_m):
             return None
         body = holds(way.path, start_m + stop_m - length_m, start_m + stop_m)
         return None if any(map(_on_a_diamond, body)) else stop_m
+
+    def _may_pause(self, way: _Way) -> bool:
+        """Whether a train may be sent to the end of this way, which is short of its journey's."""
+        journey, start, section = self.journey, way.path[0].section, way.path[-1].section
+        nearer = journey.to_go_m[section] < journey.to_go_m[start] or not way.path[1:]
+        if not journey.turns_in(section):
+            return nearer and self.manner is not Manner.LAST_RESORT
+        # One that has turned back at a bumper waits there, or it might go from stub to stub.
+        return nearer or self.manner is Manner.LAST_RESORT or not start.reverse.ends_at_bumper
 
     def _free(self, way: _Way, from_m: float, to_m: float) -> bool:
         section = way.path[-1].section
