@@ -48,6 +48,7 @@ def test_the_proof_alone_answers_for_every_rule_and_does_not_search(tmp_path):
     assert "proved   conflict: 6 of 6 pairs, at every instant, if nothing breaks" in said
     assert answers(said).keys() == UNSAFE.keys() - {"never"}
     assert answers(said)["headblock"] == ["unknown"]
+    assert all("the proof " in line for line in said.splitlines() if line.startswith("unknown"))
     assert ("states" in said, list(tmp_path.iterdir())) == (False, [])
 
 
@@ -55,7 +56,9 @@ def test_the_search_answers_for_what_the_proof_leaves(tmp_path):
     found = answers(wayside("verify", "apb-whitehorn-stick", cwd=tmp_path, code=1))
     assert found["occupied"] == ["proved", "searched within bounds"]
     assert found["headblock"] == ["REFUTED"]
-    found = answers(wayside("verify", "apb-walker", "--max-states", "9", cwd=tmp_path, code=1))
+    said = wayside("verify", "apb-walker", "--max-states", "9", cwd=tmp_path, code=1)
+    assert "unknown  headblock: the search did not finish\n" in said
+    found = answers(said)
     assert (found["occupied"], found["headblock"]) == (["proved", "unknown"], ["unknown"])
 
 

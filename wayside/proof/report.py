@@ -30,6 +30,16 @@ _BEYOND_PROOF = {
     "self-clearing": "",
 }
 """What depends on where trains have been or on how long relays take, and has no goal."""
+_WHY_BEYOND = {
+    "occupied": "the proof of this rule is of relays at rest",
+    "misplaced": "the proof of this rule is of relays at rest",
+    "conflict": "the proof does not know which way a train runs",
+    "headblock": "the proof does not know which way a train runs",
+    "approach": "the proof does not know what a driver has seen",
+    "locking": "the proof does not follow a train, or time it",
+    "self-clearing": "the proof does not know what made a signal change",
+}
+_NO_ANSWER = "the proof found neither a reason that it holds nor a way to break it"
 _APART = "between locations, if no line is late and none restarts"
 _REFUTED_WHEN = {
     Coverage.BROKEN: "at rest, with something open or dead",
@@ -38,7 +48,9 @@ _REFUTED_WHEN = {
 }
 
 
-def _line(answer: str, rule: str, text: str) -> str:
+def _line(answer: str, rule: str, text: str, why: str = "") -> str:
+    if why:
+        text = f"{text} ({why})" if text else why
     return f"{answer:<7}  {rule}{': ' * bool(text)}{text}"
 
 
@@ -63,9 +75,9 @@ def describe_proof(proof: Proof, keep: Keep, search_follows: bool) -> Iterator[s
         yield from _proved(proof, rule, goals)
         yield from _refuted(proof, rule, keep)
         for coverage in (Coverage.SOUND, Coverage.BROKEN, Coverage.INSTANT)[search_follows:]:
-            yield from _open(proof, rule, coverage, UNKNOWN)
+            yield from _open(proof, rule, coverage, UNKNOWN, _NO_ANSWER)
         if rule in _BEYOND_PROOF and not search_follows:
-            yield _line(UNKNOWN, rule, _BEYOND_PROOF[rule])
+            yield _line(UNKNOWN, rule, _BEYOND_PROOF[rule], _WHY_BEYOND[rule])
     if proof.never_proceed:
         names = ", ".join(proof.never_proceed)
         yield f"No state of rest has these signals at proceed, so any rule is true of them: {names}"
@@ -96,12 +108,14 @@ def _refuted(proof: Proof, rule: str, keep: Keep) -> Iterator[str]:
             yield indent("\n".join(way_to(finding, path)), " " * 9)
 
 
-def _open(proof: Proof, rule: str, coverage: Coverage, answer: str) -> Iterator[str]:
+def _open(proof: Proof, rule: str, coverage: Coverage, answer: str, why: str) -> Iterator[str]:
     goals = [goal for goal in proof.goals if goal.rule == rule]
     if unknown := [goal for goal in proof.unknown(coverage) if goal.rule == rule]:
         when = _REFUTED_WHEN[coverage] if coverage is Coverage.BROKEN else coverage.value
         apart = " (between locations)" * (rule == "conflict" and proof.apart >= {*unknown})
-        yield _line(answer, rule, f"{_share(unknown, goals)}, {when}{apart}: {_named(unknown)}")
+        yield _line(
+            answer, rule, f"{_share(unknown, goals)}, {when}{apart}: {_named(unknown)}", why
+        )
 
 
 def describe_remainder(proof: Proof | None, search: Verification) -> Iterator[str]:
@@ -110,11 +124,13 @@ def describe_remainder(proof: Proof | None, search: Verification) -> Iterator[st
         findings = [finding for finding in search.findings if finding.rule == rule]
         played = [finding for finding in findings if not finding.fails]
         answer = SEARCHED if search.complete and not findings else UNKNOWN
+        why = "the search did not finish" * (not search.complete)
+        why = "what the search found did not play back" if findings else why
         if played:
             yield _line(REFUTED, rule, f"{count_of(len(played), 'finding')} of the search, above")
         elif proof is None:
-            yield _line(answer, rule, "")
+            yield _line(answer, rule, "", why)
         else:
-            yield from _open(proof, rule, Coverage.SOUND, answer)
+            yield from _open(proof, rule, Coverage.SOUND, answer, why)
             if rule in _BEYOND_PROOF:
-                yield _line(answer, rule, _BEYOND_PROOF[rule])
+                yield _line(answer, rule, _BEYOND_PROOF[rule], why)
