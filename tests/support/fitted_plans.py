@@ -1,8 +1,10 @@
 """Seeded random plans of layouts that are built: their blocks and signals are put anywhere."""
 
+import re
 from itertools import count
 
 from tests.support.bare_plans import CRAMPED, Sketch
+from wayside.district.bare import load_bare
 
 NEAR_ENDS = (2, 15, 55, 70)
 """How far from a switch a gap may be, in metres. The first two are foul of it."""
@@ -59,3 +61,56 @@ class BuiltSketch(Sketch):
 
 def fitted_plan(seed):
     return BuiltSketch(seed).text()
+
+
+def block_at(plan, road, x):
+    piece = next(each for each in plan.roads[road].pieces if x <= each.east)
+    return next(iter(piece.tracks), "")
+
+
+def check_against_the_layout(district, folder):
+    """That the design keeps what the layout has, and that design.md owns up to all the rest."""
+    given, plan = load_bare(str(folder)).graph.plan, district.plan
+    report = (folder / "design.md").read_text(encoding="utf-8").replace("\\", "")
+    assert given.tracks.keys() <= plan.tracks.keys()
+    entries = dict(re.findall(r"(?m)^### (\S+)\n\n(- Why: .*(?:\n- .*)+)", report))
+    assert entries.keys() == plan.tracks.keys() - given.tracks.keys()
+    for name in given.signals.keys() - plan.signals.keys():
+        assert f"Signal {name} is left out, as " in report
+    for name in plan.signals.keys() - given.signals.keys():
+        assert f"\n- {name}: " in report
+    as_built = {name for name in plan.roads if f"- {name} is too short" not in report}
+
+    def real(edge):
+        return block_at(given, edge.road.name, (edge.west + edge.east) / 2)
+
+    def compared(edges):
+        return [e for e in edges if e.road.name in as_built and e.east > e.west and not e.exit]
+
+    for edge in compared(district.graph.edges):
+        assert not edge.tracks or edge.tracks[0] in entries or edge.tracks[0] == real(edge), edge
+        assert edge.tracks or not real(edge), edge
+        for link in (link for link in edge.legs[1].onward if compared([link.to.edge])):
+            if (
+                real(edge)
+                and real(edge) == real(link.to.edge)
+                and edge.tracks != link.to.edge.tracks
+            ):
+                ring = (
+                    edge.road.loop
+                    and len({piece.tracks for piece in given.roads[edge.road.name].pieces}) == 1
+                )
+                assert link.masts or link.reverse.masts or ring, f"a needless gap at {link}"
+    for turnout, links in district.graph.facing.items():
+        beside = district.graph.fouled[turnout] + [links[0].start.edge] * (not links[0].masts)
+        locking = {name for edge in beside for name in edge.tracks}
+        for edge in compared(beside) if turnout.switch.power else ():
+            if (
+                real(edge) not in locking
+                and edge.tracks
+                and len(district.graph.turnouts_of[turnout.switch.name]) == 1
+            ):
+                thrown = re.search(
+                    r"switch ([^ ]+(?:, [^ ]+)*) can be thrown", entries[edge.tracks[0]]
+                )
+                assert thrown and turnout.switch.name in thrown[1].split(", "), (turnout.name, edge)

@@ -24,6 +24,20 @@ def mark_tracks(plant: Plant, circuits: TrackCircuits, graph: Graph) -> None:
         track.shunts = tuple(dict.fromkeys((*track.tracks, *shunts)))
 
 
+def mark_fouling_legs(plant: Plant, graph: Graph) -> None:
+    """In the simulator, a train that is foul on a reverse leg shunts the normal leg too. A layout
+    has no such wires, so a route over the normal leg must check the other's circuits itself. No
+    train can be within a crossover that lies normal."""
+    for appliance in (each for each in plant.appliances if each.turnout):
+        turnout = graph.plan.turnouts[appliance.name]
+        far = plant.track_at[Port(appliance, REVERSE)].other(Port(appliance, REVERSE))
+        if isinstance(far, Port) and far.needs == {turnout.switch.name: REVERSE}:
+            continue
+        track = plant.track_at[Port(appliance, NORMAL)]
+        foul = (edge for edge in graph.fouled[turnout] if edge.shunts != edge.tracks)
+        track.shunts = tuple(dict.fromkeys((*track.shunts, *(n for e in foul for n in e.tracks))))
+
+
 class Conflicts:
     def __init__(
         self, plant: Plant, routes: Mapping[DesignedSignal, list[PlantRoute]], graph: Graph

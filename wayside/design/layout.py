@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from wayside.design.blocks import Blocks
-from wayside.design.conflicts import Conflicts, mark_tracks
+from wayside.design.conflicts import Conflicts, mark_fouling_legs, mark_tracks
 from wayside.design.distances import Distances
 from wayside.design.fitted.circuits import FittedCircuits
 from wayside.design.indications import indications_of
@@ -55,6 +55,8 @@ class SignalLayout:
         self.graph = graph = lower(self.plan)
         for plant in plants:
             mark_tracks(plant, circuits, graph)
+            if bare.fitted:
+                mark_fouling_legs(plant, graph)
         self.conflicts = [Conflicts(plant, routes, graph) for plant in plants]
         owners = {name: switch.location for name, switch in self.plan.switches.items()}
         self.blocks = Blocks(plants, stretches, routes, circuits, owners)

@@ -241,8 +241,9 @@ class Lines:
             # In unsignalled track, a driver sees the signal from beyond the last track circuit.
             return OPEN if short or stretch.dark else series(*sheet.of(near))
         if block.exit:
-            self.watched[rear] = None
             seen = any(self.near_approach(r.home) != OPEN for r in self._blocks.routes_to[rear])
+            if seen:
+                self.watched[rear] = None
             feed = parallel(self.exit_stick(rear), only_if(seen, f"{stem(rear.name)}NR"))
             meaning = f"no train has a route out past signal {rear.name}"
         else:

@@ -93,9 +93,22 @@ class PlantLocking:
         for name, ends in self._sticks.items():
             self._add_stick(name, ends)
 
+    def _turnouts_of(self, switch: Switch) -> list[Appliance]:
+        return [e for e in self._plant.appliances if e.turnout and e.turnout.switch is switch]
+
+    def strokes_ended(self) -> dict[PlantTrack, Contacts]:
+        """For each track whose routes lock switches that they do not go over, contacts that are
+        closed while none of those is moving. One that was locked then would stop halfway."""
+        found: dict[PlantTrack, Contacts] = {}
+        for switch in self._plant.switches:
+            at_rest = parallel(*(lies({switch.name: to}) for to in (NORMAL, REVERSE)))
+            for track in self.conflicts.fouling(self._turnouts_of(switch)):
+                found[track] = series(found.get(track, CLOSED), at_rest)
+        return found
+
     def _add_switch(self, switch: Switch) -> None:
         conflicts = self.conflicts
-        parts = [e for e in self._plant.appliances if e.turnout and e.turnout.switch is switch]
+        parts = self._turnouts_of(switch)
         names = dict.fromkeys(name for each in parts for name in conflicts.detectors[each])
         sticks = (stick for each in parts for stick in self.free(each))
         self._cases.sheet(self._plant.location, f"Switch {switch.name}").add(

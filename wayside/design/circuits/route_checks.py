@@ -39,6 +39,7 @@ class RouteChecks:
         self._homes, self._locking, self._cases, self._lines = homes, locking, cases, lines
         self._blocks, self._indications = layout.blocks, layout.indications
         self._plant, self._conflicts, self._exits = homes.plant, locking.conflicts, exits
+        self._strokes_ended = locking.strokes_ended() if layout.bare.fitted else {}
 
     def _network(self, network: TrackNetwork, routes: list[PlantRoute]) -> None:
         sheet = self._cases.sheet(self._plant.location, f"{network.title} network")
@@ -63,7 +64,7 @@ class RouteChecks:
             "RC",
             lambda home: series(requested(home), exit_stick(home)),
             lambda exit: series(back(requested(exit)), exits.available(exit)),
-            self._unclashed,
+            lambda track: series(self._unclashed(track), self._strokes_ended.get(track, CLOSED)),
             self._uncrossed,
             declares=False,
         )

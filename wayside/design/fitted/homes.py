@@ -8,6 +8,7 @@ from typing import NamedTuple
 from wayside.circuit.nodes import UnionFind
 from wayside.design.distances import Distances
 from wayside.design.fitted.gaps import AT_GAP_M, Gaps
+from wayside.design.fitted.lengthening import NoApproach
 from wayside.design.fitted.signals import PlanSignals
 from wayside.design.model import OpenEnd, Plant, Stretch
 from wayside.design.plants import (
@@ -19,7 +20,7 @@ from wayside.design.plants import (
     room_between_homes_m,
     signal_sites,
 )
-from wayside.design.stretches import home_distance_m
+from wayside.design.stretches import home_distance_m, switch_room
 from wayside.track.plan import SignalSite
 from wayside.track.sections import SPARE_M, STAND_OFF_M, Sections
 
@@ -55,14 +56,25 @@ class FittedHomes:
         open_rings(stretches, self._distances)
         for stretch in self._chosen:
             self._leave_out_within(stretch)
-        return build_plants(stretches, self._place, self._is_minor)
+        plants = build_plants(stretches, self._place, self._is_minor)
+        for home in (home for plant in plants if plant.automatic for home in plant.homes):
+            stretch = home.stretch
+            if abs(home.spot.x - stretch.xs[-home.way]) < AT_GAP_M:
+                cause = f"{stretch.road.name} has no track on which trains can ask for a signal"
+                more_m = self._distances.warning_m(stretch.road)
+                raise NoApproach(cause, stretch.road.place, stretch, -home.way, more_m)
+        return plants
 
     def _places(self, stretch: Stretch, side: int) -> list[float]:
         """The first gap, the plan's first signal, and where a home signal usually stands."""
         end_x, near_m = stretch.xs[side], self._distances.near_m
         if side not in stretch.ports:
             return [end_x]
-        limit_m = min((abs(x - end_x) for x, _ in stretch.hand), default=inf)
+        limits_m = [abs(x - end_x) for x, _ in stretch.hand]
+        if stretch.stations:  # A station has signals of its own, beyond its switches.
+            rooms = switch_room(stretch, self._distances)
+            limits_m += (abs(x - end_x) - self._distances.points_m for room in rooms for x in room)
+        limit_m = min(limits_m, default=inf)
 
         def first(xs: list[float]) -> list[float]:
             return [x for x in xs[::-side][:1] if abs(x - end_x) < limit_m]

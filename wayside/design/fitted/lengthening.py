@@ -9,6 +9,10 @@ from wayside.track.lowering import SAME_M
 from wayside.track.plan import Diamond, Piece, Plan, Road
 
 
+class NoApproach(NoRoom):
+    """The home signal of an automatic plant stands at an exit, and needs a circuit in its rear."""
+
+
 def with_room(plan: Plan, lack: NoRoom, distances: Distances) -> Plan:
     """A real block that ends at a bumper then has a gap there, and dark track beyond it."""
     stretch, side = lack.stretch, lack.side
@@ -19,6 +23,8 @@ def with_room(plan: Plan, lack: NoRoom, distances: Distances) -> Plan:
         x = stretch.xs[side] - side * 2 * SAME_M if side else (west + east) / 2
         return _lengthened(plan, stretch.road.name, stretch.on_road(x), 0, lack.more_m + 1)
     name, beyond_m = stretch.road.name, distances.points_m
+    if isinstance(lack, NoApproach):
+        return _lengthened(plan, name, stretch.xs[side], side, lack.more_m, dark=True)
     if lack.more_m > beyond_m:
         plan = _lengthened(plan, name, stretch.xs[side], side, lack.more_m - beyond_m)
     x = plan.roads[name].end(side)

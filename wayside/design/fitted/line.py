@@ -1,8 +1,10 @@
 """Puts block signals at the gaps that a layout has, and no more of them than it needs."""
 
+from collections.abc import Iterable
+
 from wayside.design.distances import Distances
 from wayside.design.fitted.gaps import Gaps
-from wayside.design.model import SignalSpot, Stretch
+from wayside.design.model import DesignedSignal, OpenEnd, SignalRole, SignalSpot, Stretch
 from wayside.design.spacing import Bound, Spacer
 from wayside.track.sections import Sections
 
@@ -16,8 +18,13 @@ class FittedSpacer(Spacer):
 
     def space(self) -> None:
         super().space()
+        stretch = self._stretch
+        if stretch.ends[1] is OpenEnd.RING and not self._stations:
+            self._divide_lap(stretch.spots[0].x, stretch.spots[0].x + stretch.length_m)
+        elif self._is_a_lap() and not self._stations:
+            self._divide_lap(stretch.homes[-1].spot.x, stretch.homes[1].spot.x)
         # Track with no signal on it or into it needs no detector.
-        self._stretch.dark |= not self._stretch.spots
+        stretch.dark |= not stretch.spots
 
     def _free_gaps(self, west: float, east: float) -> list[float]:
         """On a ring, either place may be a lap out."""
@@ -36,15 +43,33 @@ class FittedSpacer(Spacer):
         return next(iter(self._free_gaps(west - 1, east)), west)
 
     def _divide(self, west: Bound, east: Bound, whole: bool) -> None:
-        """A layout with signals of its own keeps its blocks as they are, but for a lap."""
-        before = len(self._stretch.spots)
+        """A layout with signals of its own keeps its blocks as they are."""
         if not self._sections.graph.plan.signals:
             super()._divide(west, east, whole)
-        if whole and len(self._stretch.spots) == before and self._is_a_lap():
-            middle = (west.x + east.x) / 2
-            x = min(self._free_gaps(west.x, east.x), key=lambda x: abs(x - middle), default=None)
-            if (x := super()._nearest_free(middle, west.x, east.x) if x is None else x) is not None:
-                self._add(x, f"{west.key} east 1")
+
+    def _divide_lap(self, west: float, east: float) -> None:
+        """A train that goes round must have left its last block before it comes to it again. So
+        each way needs a signal on the lap, a train's length from both ends if that can be."""
+        stretch, middle = self._stretch, (west + east) / 2
+        reach_m = max((east - west) / 2 - self._distances.longest_train_m, (east - west) / 6)
+
+        def central(xs: Iterable[float]) -> float | None:
+            near = (x for x in xs if abs(x - middle) <= reach_m)
+            return min(near, key=lambda x: abs(x - middle), default=None)
+
+        for way in stretch.ways:
+            spots = {s.x + stretch.length_m * (s.x < west): s for s in stretch.spots if not s.plant}
+            if central(x for x, spot in spots.items() if way in spot.signals) is not None:
+                continue
+            if (x := central(spots)) is not None:
+                spots[x].signals[way] = DesignedSignal(
+                    spots[x], way, SignalRole.BLOCK, absolute=False
+                )
+                continue
+            x = central(self._free_gaps(west, east))
+            if (x := super()._nearest_free(middle, west, east) if x is None else x) is not None:
+                self._add(x, f"{stretch.key(-1)} lap")
+        stretch.spots.sort(key=lambda spot: spot.x)
 
     def _nearest_free(self, x: float, west: float, east: float) -> float | None:
         stretch, least_m = self._stretch, self._block_m / 2

@@ -58,7 +58,7 @@ def detectors_to_fit(layout: SignalLayout) -> list[DetectorToFit]:
             detector.fouled |= fouled[block]
             for link in (link for leg in edge.legs.values() for link in _links_beyond(leg)):
                 beyond = link.to.edge
-                if link.turnout and not block:
+                if link.turnout and not block and not (link.masts or link.reverse.masts):
                     detector.undetected[link.turnout.name] = None
                 if beyond.tracks != edge.tracks and link.to.length_m and not beyond.exit:
                     masts = (mast.name for mast in (*link.masts, *link.reverse.masts))
@@ -68,6 +68,18 @@ def detectors_to_fit(layout: SignalLayout) -> list[DetectorToFit]:
                     detector.ends[end] = None
     _find_unprotected(layout, found)
     return list(found.values())
+
+
+def unseen_fouling(layout: SignalLayout) -> list[str]:
+    """The hand-throw turnouts at which a real train on the branch can foul a signalled track, and
+    not be in any of that track's circuits."""
+    signalled = {each.name for block in layout.blocks.all for each in block.switches}
+    found = []
+    for turnout, edges in layout.graph.fouled.items():
+        seen = {edge.tracks for edge in edges if edge.road.name == turnout.road}
+        if turnout.switch.name in signalled and any(edge.tracks not in seen for edge in edges):
+            found.append(turnout.name)
+    return found
 
 
 def _links_beyond(leg: Leg) -> Iterator[Link]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from wayside.design.fitted.gaps import AT_GAP_M
-from wayside.design.fitted.to_fit import DetectorToFit, detectors_to_fit
+from wayside.design.fitted.to_fit import DetectorToFit, detectors_to_fit, unseen_fouling
 from wayside.design.layout import SignalLayout
 from wayside.design.model import DesignedSignal
 from wayside.design.writing import REPORT_FILE
@@ -19,6 +19,7 @@ class OwnersList:
         self._layout, self._plan, self._given = layout, layout.plan, layout.bare.graph.plan
         self._show = layout.distances.show
         self._detectors = detectors_to_fit(layout)
+        self._fouling = unseen_fouling(layout)
         self._added = [s for s in layout.blocks.signals if s.name not in self._given.signals]
         changes = layout.placement.signal_changes
         self._left_out = [each for each in changes if each.moved_m is None]
@@ -38,17 +39,27 @@ class OwnersList:
             yield f"  {detector.name}: {self._why(detector)}"
         if more := self._detectors[MOST_PRINTED:]:
             yield f"  and {len(more)} more"
+        if self._fouling:
+            yield f"Gaps: {len(self._fouling)} must be moved, at hand-throw switches."
         masts = len(self._layout.blocks.signals) - len(self._added)
         yield (
             f"Signals: {masts} of the layout's are kept ({len(self._moved)} moved), "
             f"{len(self._left_out)} left out, and {len(self._added)} added that it lacks."
         )
-        if self._detectors or self._added or self._left_out or self._moved:
+        if self._detectors or self._fouling or self._added or self._left_out or self._moved:
             yield f"{REPORT_FILE} says where each goes, and what is unprotected until then."
 
     def report(self) -> Iterator[str]:
         """The paragraphs of design.md."""
         yield from self._detector_list()
+        if self._fouling:
+            yield "## Gaps to move"
+            yield (
+                "At these hand-throw switches, the reverse leg must be in the block of the "
+                f"signalled track for {self._show(self._plan.clearance_m)} from the points. Until "
+                "it is, signals can clear with a real train standing foul there."
+            )
+            yield _items(f"Switch {self._named('switch', [name])}" for name in self._fouling)
         if self._added:
             yield "## Signals to fit"
             yield (
@@ -87,7 +98,8 @@ class OwnersList:
             "Each of these track circuits sees only simulated trains, until you fit a detector for "
             "it and bind that in the I/O file. Lengths are on the layout, as the plan gives them. "
             "Where one is cut from a block of yours, a real train in it still shows in that block, "
-            "and may so hold the signal ahead of it at stop."
+            "and may so hold the signal ahead of it at stop. Where a signal of yours is the cause, "
+            "you may instead take that signal out of the plan, and design again."
         )
         for detector in self._detectors:
             ends = (
@@ -99,7 +111,7 @@ class OwnersList:
             )
             yield f"### {detector.name}"
             why = f"Why: {_escaped(self._why(detector))}."
-            yield _items([why, *ends, f"Until then: {self._unprotected(detector)}."])
+            yield _items([why, *dict.fromkeys(ends), f"Until then: {self._unprotected(detector)}."])
 
     def _label(self, kind: str, name: str) -> str:
         label = self._layout.bare.labels.get(f"{kind} {name}", name)
