@@ -81,6 +81,16 @@ def test_normal_is_the_main_track_or_else_the_closed_way(
     assert bool(imported.notes.of(Assumption.NORMAL_THROWN)) != reverse_is_thrown
 
 
+@pytest.mark.parametrize(("signalled", "way"), [(False, -1), (True, 1)])
+def test_a_turnout_drawn_backward_faces_as_it_looks(file, panel, tmp_path, signalled, way):
+    head = file.head("H") if signalled else None
+    lead_out(file, panel, panel.turnout(300, 20, xc=275, signala1name=head), "ab")
+    imported = file.imported(tmp_path)
+    assert circuits(imported.plan.roads["Main"]) == ["A", "B"]
+    assert imported.plan.turnouts["TO1"].way == way
+    assert imported.notes.of(Assumption.TURNED_ROUND) == ["TO1"] * (not signalled)
+
+
 def test_where_closed_is_the_curve_heads_change_legs_and_masts_do_not(file, panel, tmp_path):
     signals = {"signalb1name": file.head("head"), "signalBMast": file.mast("mast", "top")}
     lead_out(file, panel, panel.turnout(300, 20, continuing=4, **signals))

@@ -12,6 +12,7 @@ a double slip B-C too.
 """
 
 from collections.abc import Callable
+from math import atan2, cos, radians
 
 from wayside.jmri.beans import Beans, BlockBean
 from wayside.jmri.curves import between, pixel
@@ -38,6 +39,7 @@ _ALONG = {"a": "b", "b": "a", "c": "d", "d": "c"}
 
 # In clearances. A signal at the end of a leg is then clear of the other track.
 _THROAT, _LEG, _BIT = 0.65, 1.04, 0.1
+_SHARP = cos(radians(70))
 
 Ports = dict[str, SpanEnd]
 
@@ -45,6 +47,12 @@ Ports = dict[str, SpanEnd]
 def kind_of(element: Element) -> str:
     said = element.get("slipType") or element.get("type")
     return _KINDS_BY_NUMBER.get(said, said.upper())
+
+
+def signal_count(element: Element) -> int:
+    """How many heads and masts are attached to it."""
+    keys = (*element.attributes, *(child.tag for child in element.children))
+    return sum("signal" in key and bool(element.get(key)) for key in keys)
 
 
 def find_block(name: str, beans: Beans, notes: ImportNotes) -> BlockBean | None:
@@ -106,15 +114,28 @@ class JunctionReader:
         at = {port: pixel(self._element, port) for port in "bc"}
         ahead = between(at["b"], at["c"], 0.5) if self._kind == "WYE_TURNOUT" else at["b"]
         at["a"] = self._corner("a", ahead)
-        legs = [
-            self._span(port, self._centre, at[port], _THROAT if port == "a" else _LEG)
-            for port in "abc"
-        ]
-        throat, closed, thrown = (leg.ends[0] for leg in legs)
+        order = "abc"
+        if self._is_turned_round(at):
+            order = "bac"
+            name = self._element.get("turnoutname")
+            self._notes.add(Assumption.TURNED_ROUND, self._ident + f" ({name})" * bool(name))
+        legs = {
+            port: self._span(port, self._centre, at[port], _THROAT if port == order[0] else _LEG)
+            for port in order
+        }
+        throat, closed, thrown = (leg.ends[0] for leg in legs.values())
         if self._element.get("continuing") == THROWN:
             closed, thrown = thrown, closed
         self._add_switch([PanelTurnout(throat, closed, thrown)], self._machines())
-        return {port: leg.ends[1] for port, leg in zip("abc", legs, strict=True)}
+        return {port: leg.ends[1] for port, leg in legs.items()}
+
+    def _is_turned_round(self, at: dict[str, Pixel]) -> bool:
+        """An owner may drag leg C back beside A in place of rotating the turnout. No train could
+        take that angle, so the throat is B. But one that has signals is as JMRI works it."""
+        x, y = self._centre
+        a, b, c = (atan2(at[port][1] - y, at[port][0] - x) for port in "abc")
+        drawn = self._centre not in at.values()
+        return drawn and min(cos(c - a), -cos(c - b)) > _SHARP and not signal_count(self._element)
 
     def _crossover(self) -> Ports:
         at = {port: pixel(self._element, port) for port in "bc"}

@@ -19,6 +19,7 @@ class Assumption(Enum):
     UNBOUND = "Switches with no JMRI turnout are only simulated"
     SHARED_TURNOUT = "Points that share a JMRI turnout are one switch"
     NORMAL_THROWN = "Switches whose main track is the thrown way are normal when thrown"
+    TURNED_ROUND = "Turnouts whose branch is drawn backward face the way that they look"
     OPEN_END = "Track that just stops, with no bumper, is an exit"
     OPEN_LEG = "Unconnected legs of switches and crossings end at bumpers"
     BROKEN_LINK = "Track that names something missing, or already taken, ends at a bumper"

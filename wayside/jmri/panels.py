@@ -9,7 +9,7 @@ from wayside.district.model import Caption
 from wayside.errors import InputError, Place
 from wayside.jmri.curves import number
 from wayside.jmri.document import Element
-from wayside.jmri.junctions import JUNCTION_TAGS
+from wayside.jmri.junctions import JUNCTION_TAGS, signal_count
 from wayside.jmri.network import Pixel
 from wayside.jmri.notes import ImportNotes, Omission
 
@@ -100,10 +100,9 @@ def _size(panels: list[Element]) -> tuple[int, int, int, int]:
     tags = ("tracksegment", "positionablepoint", *JUNCTION_TAGS)
     parts = [part for panel in panels for part in panel.all(*tags)]
     counts = Counter(part.tag for part in parts)
-    keys = (key for part in parts for key in (*part.attributes, *(c.tag for c in part.children)))
     return (
         counts["layoutturnout"] + counts["layoutSlip"],
-        sum("signal" in key for key in keys),
+        sum(map(signal_count, parts)),
         len({part.get("blockname") for part in parts} - {""}),
         counts["tracksegment"],
     )
