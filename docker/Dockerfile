@@ -1,4 +1,4 @@
-# The one image for every container of a district: broker, locations, train mover and office.
+# The one image for every container of a district: broker, locations, gateways, train mover and office.
 ARG BASE=debian:bookworm-slim
 FROM ${BASE}
 
@@ -11,9 +11,11 @@ RUN dpkg -s python3-venv mosquitto >/dev/null 2>&1 || ( \
 
 # To build without a package index, put wheels in docker/wheels and set PIP_OPTIONS=--no-index.
 ARG PIP_OPTIONS=
+# The package's extras that a layout's devices need, such as gpio.
+ARG EXTRAS=
 COPY pyproject.toml docker/wheels/ /opt/build/
 RUN cd /opt/build \
-    && python3 -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['dependencies'], sep='\n')" > requirements.txt \
+    && python3 -c "import sys, tomllib; p = tomllib.load(open('pyproject.toml', 'rb'))['project']; print(*sum((p['optional-dependencies'][e] for e in sys.argv[1:]), p['dependencies']), sep='\n')" ${EXTRAS} > requirements.txt \
     && python3 -m venv /opt/venv \
     && /opt/venv/bin/pip install --quiet --no-cache-dir --find-links . ${PIP_OPTIONS} -r requirements.txt \
     && printf '#!/bin/sh\nexec /opt/venv/bin/python -P -m wayside "$@"\n' > /usr/local/bin/wayside \

@@ -28,6 +28,14 @@ def warn_if_given(parameter: str, when: str) -> None:
         click.echo(warning(f"--{parameter.replace('_', '-')} has no effect {when}"), err=True)
 
 
+def traffic_advice(broker_option: str) -> str:
+    """For a district that is given --io."""
+    return (
+        "Simulated traffic is off, because it would throw real points for trains that nobody can "
+        f"see. To start it: wayside do{broker_option} 'traffic on'"
+    )
+
+
 def broker(default: str | None = DEFAULT_URL) -> Callable[[F], F]:
     return together(
         click.option(

@@ -173,11 +173,7 @@ def up(
         for name in sorted(left_out):
             say(f"  {name} is left for another process to run", sys.stdout)
         if layout and not (no_traffic or play):
-            say(
-                "Simulated traffic is off, because it would throw real points for trains that "
-                f"nobody can see. To start it: wayside do{option} 'traffic on'",
-                sys.stdout,
-            )
+            say(options.traffic_advice(option), sys.stdout)
         if panel.scenario:
             say(f"{panel.scenario[0]} is open in the panel; press Play there.", sys.stdout)
         say(

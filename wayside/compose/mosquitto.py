@@ -3,8 +3,10 @@
 import hashlib
 import os
 from base64 import b64encode
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
+from wayside.actor.gateway_names import gateway_name, inputs_topic, outputs_topic
+from wayside.compose.devices import ContainerDevice
 from wayside.district.model import BROKER, CONSOLE, KEEPER, OFFICE, TRAINS, District
 from wayside.live.address import DEFAULT_PORT
 from wayside.live.discovery import MAX_BUNDLE_BYTES, WHO
@@ -25,8 +27,15 @@ def configuration(logins: bool) -> str:
     )
 
 
-def users(district: District) -> list[str]:
-    return [*district.members, BROKER, CONSOLE]
+def device_login(device: ContainerDevice) -> str:
+    """For JMRI, or the accessories, on the far side of a device's topics."""
+    return f"device.{device.name}"
+
+
+def users(district: District, devices: Sequence[ContainerDevice] = ()) -> list[str]:
+    gateways = (gateway_name(device.name) for device in devices)
+    far_sides = (device_login(device) for device in devices if device.topics)
+    return [*district.members, BROKER, CONSOLE, *gateways, *far_sides]
 
 
 def password_file(passwords: Mapping[str, str]) -> str:
@@ -40,14 +49,29 @@ def password_file(passwords: Mapping[str, str]) -> str:
     return "".join(lines)
 
 
-def access_rules(district: District) -> str:
-    """Everyone may read the district. Each may write only what is its own."""
+def access_rules(district: District, devices: Sequence[ContainerDevice] = ()) -> str:
+    """Every member may read the district. Each may write only what is its own."""
     prefix, lines = f"wayside/{district.name}/", []
-    for user in users(district):
-        lines += [f"user {user}", f"topic read {prefix}#"]
-        lines += [f"topic write {prefix}{topic}" for topic in _own_topics(district, user)]
-        lines += [f"topic readwrite {WHO}"] * (user not in district.locations) + [""]
+    far_sides = {device_login(device) for device in devices}
+    for user in users(district, devices):
+        lines.append(f"user {user}")
+        if user not in far_sides:
+            own = [*_own_topics(district, user), *_gateway_wires(devices, user)]
+            lines += [f"topic read {prefix}#", *(f"topic write {prefix}{topic}" for topic in own)]
+            lines += [f"topic readwrite {WHO}"] * (user not in district.locations)
+        for device in devices:
+            if user in (gateway_name(device.name), device_login(device)):
+                lines += [f"topic readwrite {topic}" for topic in device.topics]
+        lines.append("")
     return "\n".join(lines)
+
+
+def _gateway_wires(devices: Sequence[ContainerDevice], user: str) -> Iterator[str]:
+    for device in devices:
+        if user == gateway_name(device.name):
+            yield from (inputs_topic(location, device.name) for location in device.locations)
+        elif user in device.locations:
+            yield outputs_topic(user, device.name)
 
 
 def _own_topics(district: District, user: str) -> Iterator[str]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import wayside_office
 from wayside.compose import mosquitto
-from wayside.compose.services import Options, compose_file, password_variable, service_names
+from wayside.compose.services import Options, all_services, compose_file, password_variable
 from wayside.district.model import District
 from wayside.district.sources import DESIGN_FILE
 from wayside.errors import InputError, Place
@@ -29,6 +29,7 @@ def write_project(district: District, folder: Path, options: Options, force: boo
             "compose.yaml": compose_file(district, options),
             "mosquitto/mosquitto.conf": mosquitto.configuration(options.lan),
         }
+        files |= options.layout.files
         if not options.from_library:
             files |= {f"district/{name}": text for name, text in district.files.items()}
         folder.mkdir(parents=True, exist_ok=True)
@@ -36,7 +37,7 @@ def write_project(district: District, folder: Path, options: Options, force: boo
             # One that is left from before would take the place of the plan.
             (folder / "district" / DESIGN_FILE).unlink(missing_ok=True)
         if options.lan:
-            files |= _logins(district, folder)
+            files |= _logins(district, folder, options)
         for name, text in files.items():
             path = folder / name
             path.parent.mkdir(exist_ok=True)
@@ -51,17 +52,24 @@ def write_project(district: District, folder: Path, options: Options, force: boo
         raise InputError(f"cannot write there: {error.strerror}", Place(str(folder))) from None
 
 
-def _logins(district: District, folder: Path) -> dict[str, str]:
+def _logins(district: District, folder: Path, options: Options) -> dict[str, str]:
     """Add what is missing to .env, and give the files that go with it."""
-    path, services = folder / ".env", service_names(district.locations)
+    path, services = folder / ".env", all_services(district, options)
     text = read_text(path) if path.exists() else "# Secrets. Do not commit this file.\n"
     known = dict(line.split("=", 1) for line in text.split("\n") if "=" in line)
-    variables = {user: password_variable(services[user]) for user in mosquitto.users(district)}
+    devices = options.layout.devices
+    users = mosquitto.users(district, devices)
+    variables = {user: password_variable(services[user]) for user in users}
     for variable in (*variables.values(), "PANEL_TOKEN"):
         if variable not in known:
             known[variable] = secrets.token_hex(16)
             text = text.rstrip("\n") + f"\n{variable}={known[variable]}\n"
-    with open(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w") as file:
+    with open(
+        os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600),
+        "w",
+        encoding="utf-8",
+        newline="\n",
+    ) as file:
         file.write(text)
     ignore = folder / ".gitignore"
     ignored = read_text(ignore).splitlines() if ignore.exists() else []
@@ -69,7 +77,7 @@ def _logins(district: District, folder: Path) -> dict[str, str]:
         ".gitignore": "".join(
             f"{n}\n" for n in dict.fromkeys([*ignored, ".env", "mosquitto/passwords"])
         ),
-        "mosquitto/acl": mosquitto.access_rules(district),
+        "mosquitto/acl": mosquitto.access_rules(district, devices),
         "mosquitto/passwords": mosquitto.password_file({u: known[v] for u, v in variables.items()}),
     }
 

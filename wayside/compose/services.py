@@ -4,15 +4,25 @@ import json
 import re
 import unicodedata
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from urllib.parse import quote
 
 from wayside import __version__
-from wayside.compose.mosquitto import FOLDER
+from wayside.actor.gateway_names import gateway_name
+from wayside.compose.devices import (
+    DOCKER_HOST,
+    IO_FILE,
+    IO_FOLDER,
+    ContainerDevice,
+    ContainerLayout,
+)
+from wayside.compose.mosquitto import FOLDER, device_login
 from wayside.district.model import BROKER, OFFICE, RESERVED, TRAINS, District
 from wayside.live.address import DEFAULT_PORT
 
 HEALTH_FILE = "/tmp/healthy"
+_IO = ["--io", f"/{IO_FOLDER}/{IO_FILE}"]
+_IO_VOLUME = f"./{IO_FOLDER}:/{IO_FOLDER}:ro"
 
 
 @dataclass(frozen=True)
@@ -25,6 +35,7 @@ class Options:
     """A checkout to build from, relative to the project. Without one, Wayside is copied in."""
     from_library: bool = False
     """Whether the containers can take the district from the image's library."""
+    layout: ContainerLayout = field(default_factory=ContainerLayout)
 
 
 def slug(name: str) -> str:
@@ -47,6 +58,18 @@ def service_names(names: Iterable[str]) -> dict[str, str]:
     return services
 
 
+def _guard_name(device: ContainerDevice) -> str:
+    return f"guard.{device.name}"
+
+
+def all_services(district: District, options: Options) -> dict[str, str]:
+    """A plain name for every service and every login."""
+    names = [*district.locations]
+    for device in options.layout.devices:
+        names += gateway_name(device.name), _guard_name(device), device_login(device)
+    return service_names(names)
+
+
 def password_variable(service: str) -> str:
     return "PASSWORD_" + service.upper().replace("-", "_")
 
@@ -56,7 +79,7 @@ def _quoted(value: object) -> str:
 
 
 def compose_file(district: District, options: Options) -> str:
-    services = service_names(district.locations)
+    services = all_services(district, options)
     text = f"""\
 # Written by `wayside compose`. Start it with `docker compose up`.
 name: {_quoted("wayside-" + slug(district.name))}
@@ -77,28 +100,90 @@ x-wayside: &wayside
 
 services:
 """
-    for name in (BROKER, *district.members):
-        if name not in options.external:
-            lines = _service(district, name, services[name], options)
-            text += f"  {_quoted(services[name])}:\n" + "".join(f"    {line}\n" for line in lines)
-    return text + "\nvolumes:\n  trains:\n"
+    bodies = {
+        name: _service(district, name, services[name], options)
+        for name in (BROKER, *district.members)
+        if name not in options.external
+    }
+    own = [
+        each for each in options.layout.devices if gateway_name(each.name) not in options.external
+    ]
+    for device in own:
+        bodies |= _gateway_services(district, device, services, options)
+    for name, lines in bodies.items():
+        text += f"  {_quoted(services[name])}:\n" + "".join(f"    {line}\n" for line in lines)
+    return text + "\nvolumes:\n  trains:\n" + "  gateways:\n" * bool(own)
 
 
-def _service(district: District, name: str, service: str, options: Options) -> list[str]:
-    place = district.name if options.from_library else "/district"
-    command = ["node", place, name] if name in district.locations else [name, place]
-    command += ["--speed", f"{options.speed:g}"] * (options.speed != 1)
-    command += ["--keep"] * (name != BROKER)
+def _place(district: District, options: Options) -> tuple[str, list[str]]:
+    """What a command calls the district, and the volumes that it needs for that."""
+    if options.from_library:
+        return district.name, []
+    return "/district", ["./district:/district:ro"]
+
+
+def _environment(name: str, service: str, options: Options) -> dict[str, str]:
     host = "127.0.0.1" if name == BROKER else BROKER
     login = f"{quote(name)}@" * options.lan
     environment = {"WAYSIDE_BROKER": f"mqtt://{login}{host}", "WAYSIDE_HEALTH_FILE": HEALTH_FILE}
     if options.lan:
         environment["WAYSIDE_PASSWORD"] = f"${{{password_variable(service)}:?see .env}}"
-    volumes = ["./district:/district:ro"] * (not options.from_library)
+    return environment
+
+
+def _gateway_services(
+    district: District, device: ContainerDevice, services: dict[str, str], options: Options
+) -> dict[str, list[str]]:
+    """The gateway's own guard would die with its container, so a second has one to itself."""
+    name, guard = gateway_name(device.name), _guard_name(device)
+    place, volumes = _place(district, options)
+    command = ["gateway", place, device.name, *_IO]
+    environment = _environment(name, services[name], options) | {"XDG_STATE_HOME": "/state"}
+    alike = [
+        "<<: *wayside",
+        "pull_policy: never",
+        "init: true",
+        "stop_grace_period: 25s",
+        "working_dir: /tmp",
+        f'extra_hosts: ["{DOCKER_HOST}:host-gateway"]',
+        f"environment: {_quoted(environment)}",
+        f"volumes: {_quoted([*volumes, _IO_VOLUME, 'gateways:/state'])}",
+    ]
+    if device.nodes:
+        alike += [
+            f"devices: {_quoted([f'{node}:{node}'.replace('$', '$$') for node in device.nodes])}",
+            f'group_add: ["${{WAYSIDE_DEVICE_GROUP:-{device.group}}}"]',
+        ]
+    speed = ["--speed", f"{options.speed:g}"] * (options.speed != 1)
+    return {
+        name: [
+            *alike,
+            f"depends_on: {_quoted([BROKER, services[guard]])}",
+            f"command: {_quoted([*command, *speed, '--keep'])}",
+        ],
+        guard: [
+            *alike,
+            f"depends_on: [{BROKER}]",
+            "healthcheck: {disable: true}",
+            f"command: {_quoted([*command, '--guard-only'])}",
+        ],
+    }
+
+
+def _service(district: District, name: str, service: str, options: Options) -> list[str]:
+    place, volumes = _place(district, options)
+    command = ["node", place, name] if name in district.locations else [name, place]
+    command += ["--speed", f"{options.speed:g}"] * (options.speed != 1)
+    command += ["--keep"] * (name != BROKER)
+    environment = _environment(name, service, options)
+    if any(name in device.locations for device in options.layout.devices):
+        command += [*_IO, "--via-gateway"]
+        volumes.append(_IO_VOLUME)
     lines = ["<<: *wayside"]
     if name == BROKER:
         command += ["--config", f"{FOLDER}/mosquitto.conf"]
         volumes.append(f"./mosquitto:{FOLDER}:ro")
+        extras = sorted({device.extra for device in options.layout.devices} - {""})
         address = "${WAYSIDE_LAN_ADDRESS:-0.0.0.0}" if options.lan else "127.0.0.1"
         lines += [
             "pull_policy: build",
@@ -108,6 +193,7 @@ def _service(district: District, name: str, service: str, options: Options) -> l
             "  args:",
             '    BASE: "${WAYSIDE_BASE:-debian:bookworm-slim}"',
             '    PIP_OPTIONS: "${WAYSIDE_PIP_OPTIONS:-}"',
+            *[f"    EXTRAS: {_quoted(' '.join(extras))}"] * bool(extras),
             f'ports: ["{address}:${{WAYSIDE_BROKER_PORT:-{DEFAULT_PORT}}}:{DEFAULT_PORT}"]',
         ]
     else:

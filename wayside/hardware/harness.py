@@ -27,7 +27,7 @@ SCAN_S = 0.01
 BROKER_WAIT_S = 2.0
 """How long the hardware is left alone while there is no broker to say who else may have it."""
 PLACING_S = 2.0
-"""Once every device answers, how long a switch's output may take to show that it has a position."""
+"""How long a switch's output may take to have a position, after a call or a device's return."""
 MAX_SWITCHES_NAMED = 30
 
 
@@ -52,8 +52,7 @@ class Harness:
         self._open = False
         self._said: list[str] = []
         self._all_answered = True
-        self._unsettled_at = 0.0
-        """When a device last failed or a switch was last called."""
+        self._failed_at = self._called_at = -PLACING_S
         self._phase = 0
         self._shown: dict[str, Demand] = {}
         self._read_inputs()
@@ -108,7 +107,7 @@ class Harness:
                 track_clear=order.track_clear,
             )
             if order.call:
-                self._unsettled_at = self._scanned_at
+                self._called_at = self._scanned_at
             for output in outputs:
                 output.follow(facts)
 
@@ -164,7 +163,7 @@ class Harness:
         self.restrict()
         for device in self._devices:
             device.open()
-        self._open, self._unsettled_at = True, time.perf_counter()
+        self._open, self._failed_at = True, time.perf_counter()
 
     def close(self, runner: MqttRunner[Any]) -> None:
         """This blocks, so that nothing can cancel it. The neighbours are told first."""
@@ -210,7 +209,7 @@ class Harness:
         warnings = [f"device {d.name}: {d.warning}" for d in self._devices if d.warning]
         all_answer = not (failures or any(device.starting for device in self._devices))
         if not all_answer:
-            self._unsettled_at = self._scanned_at
+            self._failed_at = self._scanned_at
         warnings += self._switch_warnings(positions)
         warnings += filter(None, [self.file.warning])
         troubles = [f"{self._name}: {text}" for text in (*failures, *warnings)]
@@ -233,11 +232,12 @@ class Harness:
             blind = positions[name] is None and f"switch {name}" not in self._sensed
             if blind and self._plan.switches[name].power:
                 unplaced.append(name)
-        if self._scanned_at < self._unsettled_at + PLACING_S:
+        if self._scanned_at < self._failed_at + PLACING_S:
             unplaced = []
         for warning, names in alike.items():
             yield f"{_listed(names)}: {'for each, ' * (len(names) > 1)}{warning}"
-        if names := unplaced or [name for names in alike.values() for name in names]:
+        names = unplaced or [name for names in alike.values() for name in names]
+        if names and self._scanned_at >= self._called_at + PLACING_S:
             yield (
                 f"no signal can clear over {_listed(names)} until Wayside knows how the points "
                 "lie. See that no train is on them, and throw them all with: "

@@ -4,7 +4,6 @@ These send nothing while nothing changes, so a dead one cannot be told from a qu
 unknown until it has been heard on this connection, and while its availability topic says offline.
 """
 
-import re
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -16,6 +15,7 @@ from wayside.hardware.device import Drive, HardwareDevice, Sense, SwitchOutput
 from wayside.hardware.jmri_outputs import JmriSwitch, mast_output
 from wayside.live.address import Address, parse_address
 from wayside.live.connection import Connection
+from wayside.text import is_topic
 
 MAX_PAYLOAD_BYTES = 200
 FIRST_WORD_S = 1.0
@@ -39,12 +39,12 @@ class Jmri(HardwareDevice):
         super().__init__(name)
         known = ("type", "broker", "ca-file", "prefix", "availability", "online", "offline")
         table.only(known, "a jmri device")
-        self._broker = broker
+        self.broker, self.ca_file = broker, table.text("ca-file", "") if "broker" in table else ""
         if "broker" in table:
-            ca_file = table.text("ca-file", "")
+            ca_file = self.ca_file
             try:
                 beside = str(Path(table.place().file).parent / ca_file) if ca_file else None
-                self._broker = parse_address(table.text("broker"), beside, from_environment=False)
+                self.broker = parse_address(table.text("broker"), beside, from_environment=False)
             except InputError as error:
                 raise InputError(error.cause.replace("--", ""), table.place("broker")) from None
         self._prefix, self._online = table.text("prefix", ""), table.text("online", "online")
@@ -62,6 +62,12 @@ class Jmri(HardwareDevice):
         self._connection: Connection | None = None
         self._connected_at: float | None = None
         self._failed = False
+
+    @property
+    def topics(self) -> list[str]:
+        """All that it reads or writes, and a filter for JMRI's other objects."""
+        others = f"{self._prefix}track/"
+        return [*self._heard, *self._wanted, *[f"{others}#"] * is_topic(others)]
 
     @property
     def starting(self) -> bool:
@@ -83,8 +89,8 @@ class Jmri(HardwareDevice):
 
     def _unreachable(self) -> str:
         if self._failed:
-            return f"cannot reach the broker at {self._broker}"
-        return f"still connecting to the broker at {self._broker}"
+            return f"cannot reach the broker at {self.broker}"
+        return f"still connecting to the broker at {self.broker}"
 
     def _availability_topic(self, table: Table, otherwise: str) -> str:
         if "availability" not in table:
@@ -106,7 +112,7 @@ class Jmri(HardwareDevice):
         return ""
 
     def _checked(self, topic: str, table: Table, key: str) -> str:
-        if not re.fullmatch(r"(?!\$|wayside/)[^+#\x00-\x1f]{1,200}", topic):
+        if not is_topic(topic):
             raise InputError(
                 f"{topic[:60]!r} cannot be a topic; it has 1 to 200 characters, no + or #, and "
                 "does not begin with $ or wayside/",
@@ -237,7 +243,7 @@ class Jmri(HardwareDevice):
         # Availability comes first, so that a dead device's last word is never believed.
         topics = sorted(self._heard, key=lambda topic: topic not in self._availability_topics)
         self._connection = Connection(
-            self._broker, f"io-{self.name}", [*topics, *self._switches], self._hear, True
+            self.broker, f"io-{self.name}", [*topics, *self._switches], self._hear, True
         )
         self._connection.on_change = self._connection_changed
 

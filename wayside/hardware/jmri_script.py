@@ -93,6 +93,10 @@ class JmriScript(Jmri):
         self._answered_until = 0.0
 
     @property
+    def topics(self) -> list[str]:
+        return [*super().topics, self._prefix + TO_JMRI]
+
+    @property
     def _answering(self) -> bool:
         return self._connected_at is not None and time.monotonic() < self._answered_until
 
@@ -117,7 +121,7 @@ class JmriScript(Jmri):
             )
         channel = f"the channel {self._prefix!r}" if self._prefix else "no channel"
         return (
-            f"JMRI does not answer at {self._broker}, with {channel}; is wayside_link.py running "
+            f"JMRI does not answer at {self.broker}, with {channel}; is wayside_link.py running "
             "in it?"
         )
 
