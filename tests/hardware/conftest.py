@@ -2,7 +2,7 @@ import pytest
 from gpiozero import Device
 from gpiozero.pins.mock import MockFactory
 
-from tests.hardware.rig import Rig
+from tests.hardware.rig import GatewayRig, Rig
 
 
 @pytest.fixture
@@ -14,7 +14,8 @@ def pins(monkeypatch):
 
 
 @pytest.fixture
-def rig(tmp_path, monkeypatch, pins):
-    made = Rig(tmp_path, monkeypatch)
+def rig(request, tmp_path, monkeypatch, pins):
+    """The location has the devices itself, unless the test is marked by `through`."""
+    made = {"node": Rig, "gateway": GatewayRig}[getattr(request, "param", "node")](tmp_path, monkeypatch)
     yield made
     made.stop()

@@ -11,15 +11,20 @@ from functools import cache
 from itertools import count
 from types import SimpleNamespace
 
+import pytest
+
 from tests.hardware.fake_bus import Node
 from wayside.actor.messages import Boot
 from wayside.actor.reports import Command
 from wayside.district.load import load_bundle
 from wayside.hardware import cmri_bus, harness
-from wayside.hardware.io_file import load_bindings
+from wayside.hardware.io_file import load_bindings, load_layout
+from wayside.hardware.gateway import GatewayHarness
+from wayside.hardware.remote import RemoteLocation, parts_by_location
 from wayside.live.address import Address
 from wayside.trains.mover import TrainMover
 
+NO_BROKER = Address("127.0.0.1", 1)
 TICK_MS = 5
 BYTE_MS = 11 / 9.6
 FILES = {
@@ -68,6 +73,11 @@ B - lever 8 reverse - (FL) - N
 B - FL - (lamp XE) - N
 """,
 }
+
+
+def through(*ways):
+    """Marks a test to be run with a `node` that has the devices itself, or with a `gateway`."""
+    return pytest.mark.parametrize("rig", ways, indirect=True)
 
 
 @cache
@@ -196,20 +206,24 @@ class Rig:
         else:
             io += '\ndevice.pi.type = "gpio"'
         (path := self._folder / "io.toml").write_text(io)
-        bindings = load_bindings(path, yard().locations["A"], Address("127.0.0.1", 1))
-        self.harness = harness.LocationHarness(yard(), "A", self._boot(), bindings)
-        self.location, self.running = self.harness.member, True
+        self._wire_up(path)
+        self.running = True
         self.harness.open()
         if self.line:
             self.line.done.acquire()
         return self
+
+    def _wire_up(self, path):
+        bindings = load_bindings(path, yard().locations["A"], NO_BROKER)
+        self.harness = harness.LocationHarness(yard(), "A", self._boot(), bindings)
+        self.location, self._runner = self.harness.member, self
 
     def stop(self):
         if self.harness:
             if self.line:
                 self.line.free = True
                 self.line.turn.release()
-            self.harness.close(self)
+            self.harness.close(self._runner)
             self.harness = self.line = None
 
     def halt(self):
@@ -229,17 +243,19 @@ class Rig:
             self.line.turn.release()
             self.line.done.acquire()
         if self.running and self.now % 10 == 0:
-            self.harness.scan(self)
+            self.harness.scan(self._runner)
         if self.running and self.location.deadline <= self.now:
             self.step()
         if self.mover.deadline <= self.now:
             self.publish(self.mover.step(self.now))
         while self._mail:
-            message = self._mail.popleft()
-            if message.topic in ("view/A", "beat/A"):
-                self.publish(self.mover.step(self.now, message))
-            elif message.topic in ("rails/A", "beat/trains") and self.running:
-                self.step(message)
+            self._deliver(self._mail.popleft())
+
+    def _deliver(self, message):
+        if message.topic in ("view/A", "beat/A"):
+            self.publish(self.mover.step(self.now, message))
+        elif message.topic in ("rails/A", "beat/trains") and self.running:
+            self.step(message)
 
     def run(self, ms, watch=lambda: None):
         """Gives each value that `watch` takes in turn."""
@@ -269,3 +285,63 @@ class Rig:
     def tell_mover(self, verb, name, value="", **more):
         self.mover.obey(self.now, Command(0, 0, 0, 0, verb, (name,), value, **more))
         self.publish(self.mover.step(self.now))
+
+
+class GatewayRig(Rig):
+    """The same, but a gateway has the device. `linked` is still the link to the train mover."""
+
+    def _wire_up(self, path):
+        layout = load_layout(path, yard(), NO_BROKER)
+        (device,) = layout.devices
+        self._parts = parts_by_location(layout)["A"]
+        self.harness = GatewayHarness(yard(), device, self._boot(), layout)
+        self.gateway, self._runner = self.harness.member, _GatewayRunner(self)
+        self.carries = lambda message: True
+        """Whether a message between the location and the gateway gets through."""
+        self.between = deque()
+        self.restart_location()
+
+    def restart_location(self):
+        self.location = RemoteLocation(yard(), "A", self._boot(), self._parts)
+
+    def stop(self):
+        super().stop()
+        self.running = False
+
+    def step(self, message=None):
+        messages = self.location.step(self.now, message)
+        self.between.extend(filter(self.carries, messages))
+        self.publish(messages)
+
+    def _tick(self):
+        super()._tick()
+        if self.running and self.gateway.deadline <= self.now:
+            self._runner.step()
+        while self.running and self.between:
+            message = self.between.popleft()
+            if message.topic in self.gateway.topics:
+                self._runner.step(message)
+            elif message.topic in self.location.topics:
+                self.step(message)
+
+
+class _GatewayRunner:
+    running = True
+
+    def __init__(self, rig):
+        self._rig = rig
+
+    @property
+    def now(self):
+        return self._rig.now
+
+    def halt(self):
+        self.running = False
+
+    def publish(self, messages):
+        self._rig.between.extend(filter(self._rig.carries, messages))
+
+    def step(self, message=None):
+        messages = self._rig.gateway.step(self.now, message)
+        self._rig.harness.show()
+        self.publish(messages)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.hardware.rig import TimedNode, yard
+from tests.hardware.rig import TimedNode, through, yard
 from tests.support.virtual import library
 from wayside.district.tables import parse_toml
 from wayside.hardware.gpio import Gpio
@@ -20,6 +20,7 @@ from wayside.hardware.holds import InputHolds
         ('"relay 6K"', "relay 6KP", ["up", "down", "up"]),
     ],
 )
+@through("node", "gateway")
 def test_a_pulse_on_a_pin(rig, pins, part, watched, states, pulse_ms, debounce):
     rig.start(f"input = [{{ part = {part}, pin = 5{debounce} }}]")
     pins(5).drive_low()
@@ -30,6 +31,7 @@ def test_a_pulse_on_a_pin(rig, pins, part, watched, states, pulse_ms, debounce):
     assert [s for s in rig.run(4000, lambda: rig[watched]) if s != "moving"] == states
 
 
+@through("node", "gateway")
 def test_a_lever_that_leaves_normal_for_less_than_its_debounce(rig, pins):
     rig.start('input = [{ part = "lever 6 reverse", pin = 5 }]').run(1000)
     pins(5).drive_low()
@@ -50,6 +52,7 @@ def test_an_edge_whose_level_was_read_too_late_still_counts(pins):
     gpio.wind_down()
 
 
+@through("node", "gateway")
 def test_one_cmri_reply_counts_though_the_location_was_not_looking(rig):
     node = TimedNode(0)
     rig.start('input = [{ part = "track 1T", bit = 1, debounce = "0ms" }]', node)
@@ -62,6 +65,7 @@ def test_one_cmri_reply_counts_though_the_location_was_not_looking(rig):
     assert rig.run(4000, lambda: rig["signal 1"]) == ["clear", "stop", "clear"]
 
 
+@through("node", "gateway")
 def test_a_cmri_reply_that_comes_in_another_nodes_turn_counts(rig):
     nodes = TimedNode(0), TimedNode(1)
     rig.start('input = [{ part = "track 1T", node = 0, bit = 1 }]', *nodes)
@@ -88,6 +92,7 @@ def test_a_location_that_never_rests_does_not_hold_an_input_for_ever():
     assert given == ["shunted", "shunted", "shunted", "clear"]
 
 
+@through("node", "gateway")
 def test_a_slow_release_repeater_still_bridges_a_real_relays_moment_down(rig, pins):
     rig.start('input = [{ part = "relay 1HR", pin = 5 }]')
     pins(5).drive_low()

@@ -1,6 +1,7 @@
-from tests.hardware.rig import TimedNode
+from tests.hardware.rig import TimedNode, through
 
 
+@through("node", "gateway")
 def test_a_pin_blinks_while_its_lamp_is_flashing(rig, pins):
     rig.start('output = [{ part = "lamp XE", pin = 17 }, { part = "relay FL down", pin = 18 }]')
 
@@ -16,6 +17,7 @@ def test_a_pin_blinks_while_its_lamp_is_flashing(rig, pins):
     assert rig.run(2000, levels) == [(False, True)]
 
 
+@through("node", "gateway")
 def test_a_cmri_bit_blinks(rig):
     node = TimedNode(0)
     rig.start('output = [{ part = "lamp XE", node = 0, bit = 1 }]', node)

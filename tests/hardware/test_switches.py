@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from gpiozero import Device
 
-from tests.hardware.rig import TimedNode
+from tests.hardware.rig import TimedNode, through
 from wayside.district.model import TrainKind
 from wayside.hardware.cmri import _CmriSwitch
 from wayside.hardware.cmri_bus import Bit, CmriNode
@@ -60,6 +60,7 @@ either_kind = pytest.mark.parametrize("switch", ["5", "7"], ids=["power", "hand"
 
 @either_kind
 @pytest.mark.parametrize("shared", [True, False])
+@through("node", "gateway")
 def test_no_start_restart_or_exit_moves_points_on_cmri(rig, switch, shared):
     node, io = node_with(OCCUPIED | REVERSE, needs_init=True), wiring(switch, shared=shared)
 
@@ -90,6 +91,7 @@ def test_no_start_restart_or_exit_moves_points_on_cmri(rig, switch, shared):
 
 
 @either_kind
+@through("node", "gateway")
 def test_no_start_restart_or_exit_moves_points_on_gpio(rig, pins, monkeypatch, switch):
     rig.start(wiring(switch, "pin"))
     rig.run(8000)
@@ -111,6 +113,7 @@ def test_no_start_restart_or_exit_moves_points_on_gpio(rig, pins, monkeypatch, s
 
 
 @either_kind
+@through("node", "gateway")
 def test_a_call_moves_them_and_their_feedback_never_does(rig, switch):
     node = node_with(NORMAL)
     rig.start(wiring(switch), node).run(3000)
@@ -126,6 +129,7 @@ def test_a_call_moves_them_and_their_feedback_never_does(rig, switch):
     assert not node.outputs[0] & POINTS
 
 
+@through("node", "gateway")
 def test_a_statement_does_not_move_a_power_switch(rig):
     node = node_with(NORMAL)
     rig.start(wiring("5"), node).run(3000)
@@ -135,12 +139,14 @@ def test_a_statement_does_not_move_a_power_switch(rig):
 
 
 @either_kind
+@through("node", "gateway")
 def test_simulated_points_come_back_to_real_ones_that_did_not_move(rig, switch):
     rig.start(wiring(switch), node_with(NORMAL)).run(3000)
     throw(rig, switch, "reverse")
     rig.until(lambda: rig[f"switch {switch}"] == rig.simulated(switch) == "normal", 11_000)
 
 
+@through("node", "gateway")
 def test_the_train_movers_late_agreement_is_no_throw(rig):
     node = node_with(NORMAL)
     rig.start(wiring("7"), node).run(3000)
@@ -155,6 +161,7 @@ def test_the_train_movers_late_agreement_is_no_throw(rig):
     assert (levels(node), rig.simulated("7")) == ({False}, "normal")
 
 
+@through("node", "gateway")
 def test_simulated_points_wait_for_a_simulated_train_before_they_follow(rig):
     graph = rig.mover.district.graph
     x, kind = graph.plan.turnouts["5"].x, TrainKind("short", 100, 20, 1, 1)
@@ -168,6 +175,7 @@ def test_simulated_points_wait_for_a_simulated_train_before_they_follow(rig):
     assert not rig.mover.railroad.incidents
 
 
+@through("node", "gateway")
 def test_points_that_moved_while_their_node_was_reset_are_not_thrown_back(rig):
     node = node_with(OCCUPIED | REVERSE)
     rig.start(wiring("5"), node).run(3000)
@@ -179,6 +187,7 @@ def test_points_that_moved_while_their_node_was_reset_are_not_thrown_back(rig):
 
 
 @pytest.mark.parametrize("feedback", [True, False])
+@through("node", "gateway")
 def test_a_call_that_its_node_missed_is_not_carried_out_later(rig, feedback):
     node = node_with(NORMAL)
     rig.start(wiring("5", feedback=feedback), node).run(4000)
@@ -191,12 +200,14 @@ def test_a_call_that_its_node_missed_is_not_carried_out_later(rig, feedback):
     assert (levels(node), rig["switch 5"]) == ({False}, "normal")
 
 
+@through("node", "gateway")
 def test_a_node_that_holds_points_and_answers_is_not_initialised(rig):
     node = node_with(REVERSE)
     rig.start(wiring("5"), node).run(2000)
     assert (node.setups, levels(node)) == ([], {True})
 
 
+@through("node", "gateway")
 def test_a_node_that_holds_points_and_is_not_heard_is_still_put_to_stop(rig):
     node = node_with(NORMAL)
     rig.start(wiring("5"), node).until(lambda: node.outputs[0] == GREEN, 5000)
@@ -204,6 +215,7 @@ def test_a_node_that_holds_points_and_is_not_heard_is_still_put_to_stop(rig):
     rig.until(lambda: node.outputs[0] == RED, 6000)
 
 
+@through("node", "gateway")
 def test_hand_points_that_cannot_be_found_hold_up_the_lamps_only_under_a_train(rig, capsys):
     node = node_with(OCCUPIED)
     rig.start(wiring("7"), node).run(8000)
@@ -214,6 +226,7 @@ def test_hand_points_that_cannot_be_found_hold_up_the_lamps_only_under_a_train(r
 
 
 @pytest.mark.parametrize("feedback", [True, False])
+@through("node", "gateway")
 def test_a_power_switch_of_unknown_position_waits_for_its_motor(rig, capsys, feedback):
     node = node_with(0)
     rig.start(wiring("5", feedback=feedback), node).run(8000)
@@ -223,6 +236,7 @@ def test_a_power_switch_of_unknown_position_waits_for_its_motor(rig, capsys, fee
     assert (levels(node), node.outputs[0]) == ({True}, POINTS | RED)
 
 
+@through("node", "gateway")
 def test_the_user_may_write_down_where_a_power_switch_lies(rig, capsys):
     node, io = node_with(0), wiring("5", feedback=False)
     rig.start(io, node).run(6000)
@@ -250,6 +264,7 @@ def test_two_power_switches_of_unknown_position_may_be_called_one_after_the_othe
     assert image({}, {}) == b"\1" + bytes(5)
 
 
+@through("node", "gateway")
 def test_points_that_hold_up_nothing_wait_for_a_call(rig):
     node = node_with(0)
     rig.start(wiring("5", lamps=False), node).run(8000)
@@ -259,6 +274,7 @@ def test_points_that_hold_up_nothing_wait_for_a_call(rig):
 
 
 @either_kind
+@through("node", "gateway")
 def test_without_feedback_a_cmri_bit_is_remembered(rig, switch):
     node, io = node_with(0), wiring(switch, feedback=False)
     rig.start(io, node).run(3000)
@@ -272,6 +288,7 @@ def test_without_feedback_a_cmri_bit_is_remembered(rig, switch):
     assert (levels(node), rig[f"switch {switch}"]) == ({True}, "reverse")
 
 
+@through("node", "gateway")
 def test_without_feedback_a_power_switch_on_gpio_reads_open_until_it_is_called(rig, pins):
     rig.start(wiring("5", "pin", feedback=False)).run(3000)
     assert (rig["switch 5"], pins(17).function) == ("open", "input")
@@ -280,6 +297,7 @@ def test_without_feedback_a_power_switch_on_gpio_reads_open_until_it_is_called(r
 
 
 @pytest.mark.parametrize("record", [b"", b"[1]", b'{"5": []}', b"\xff"])
+@through("node", "gateway")
 def test_a_damaged_record_says_nothing(rig, tmp_path, record):
     node, io = node_with(0), wiring("5", feedback=False)
     rig.start(io, node).run(3000)
@@ -291,6 +309,7 @@ def test_a_damaged_record_says_nothing(rig, tmp_path, record):
     assert node.images == []
 
 
+@through("node", "gateway")
 def test_a_record_that_cannot_be_kept_is_reported(rig, tmp_path, capsys):
     (tmp_path / "state").write_text("")
     rig.start(wiring("5"), node_with(NORMAL)).until(lambda: rig["signal 1"] == "clear", 5000)

@@ -148,9 +148,9 @@ class PanelDrawing:
         return _add(self.element, tag, **attributes)
 
 
-def oval(old=False):
+def oval(old=False, file=None):
     """An oval with a passing siding and a spur, with detectors and signals."""
-    file = JmriFile(old)
+    file = file or JmriFile(old)
     panel, main = file.panel(), {"mainline": "yes"}
 
     def end_of_siding(x, way, side):

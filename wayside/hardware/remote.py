@@ -76,6 +76,8 @@ class RemoteLocation(WiredLocation):
             if topic in self._device_of:
                 self._hear_gateway(now, topic)
         super().wires_changed(now, topics)
+        if self._fresh is not None:
+            self.work(now)
 
     def _hear_gateway(self, now: int, topic: str) -> None:
         """A part that has changed more often than was heard had its open reading in between."""

@@ -1,0 +1,107 @@
+"""A whole layout, from its JMRI file to its lamps, on one emulated C/MRI bus of three nodes."""
+
+import os
+import signal
+
+import pytest
+
+from tests.hardware.attic import import_attic
+from tests.hardware.model_railroad import ModelRailroad
+from tests.support.processes import gone, until, wayside
+
+pytestmark = [pytest.mark.alone, pytest.mark.timeout(600)]
+
+INTO_SIDING = {"West-upper": "red over yellow"}
+OUT_OF_SIDING = {"East-siding": "yellow"}
+
+
+def test_an_imported_layout_shows_the_right_lamps_through_a_run_and_each_death(processes, tmp_path):
+    attic = import_attic(tmp_path)
+    with ModelRailroad(attic / "io.toml", tmp_path / "ttyUSB0") as model:
+        running = processes.up(attic, "--io", attic / "io.toml", "--speed", 4)
+        running.process.says("Simulated traffic is off.*'traffic on'")
+
+        # On the first run nobody knows how the points lie, so nothing is sent until the owner says.
+        running.process.says("switches West-end, East-end, Mill until .* 'align switches'")
+        assert [node.images for node in model.nodes.values()][:2] == [[], []]
+        assert "aligned: switch East-end, Mill, West-end" in running.do("align switches")
+        model.await_lamps({})
+        assert running.status()["traffic"] is False
+
+        def throw(*switches):
+            for name in switches:
+                running.do(f"code {name} reverse", f"wait until switch {name} reverse within 3min")
+
+        throw("West-end", "East-end")
+        running.do("code 2 right")
+        model.await_lamps(INTO_SIDING)
+        running.do("code 8 right")
+        model.await_lamps({"West-upper": "red over green"} | OUT_OF_SIDING)
+
+        def move(to, left, lamps):
+            """Its head enters one block, and then its tail leaves another."""
+            model.set_input(f"track {to}", True)
+            running.do(f"wait until track {to} shunted within 3min")
+            model.await_lamps(lamps)
+            if left:
+                model.set_input(f"track {left}", False)
+                running.do(f"wait until track {left} clear within 3min")
+
+        move("West-curve", None, {"West-upper": "red over green"} | OUT_OF_SIDING)
+        move("West-OS", "West-curve", OUT_OF_SIDING)
+        move("Town-siding", "West-OS", OUT_OF_SIDING)
+        move("East-OS", "Town-siding", {})
+        move("East-curve", "East-OS", {})
+        model.set_input("track East-curve", False)
+
+        def line_both():
+            def lined():
+                running.do("code 2 right", "code 8 right", code=None)
+                return model.not_at_stop().keys() == {"West-upper", "East-siding"}
+
+            until(lined, lambda: f"both routes, not {model.not_at_stop()}")
+            model.await_lamps({"West-upper": "red over green"} | OUT_OF_SIDING)
+
+        # A location dies: its lamps go to stop, and its neighbour's follow their circuits.
+        line_both()
+        running.do("fault kill CP-East-end")
+        model.await_lamps(INTO_SIDING)
+        assert "gateway.cmri does not hear CP-East-end" in " ".join(running.status()["troubles"])
+        running.do("heal")
+
+        # The nodes have no watchdog. With the launcher stopped, only the guard can help them.
+        line_both()
+        gateway = running.pid("gateway.cmri")
+        running.process.send_signal(signal.SIGSTOP)
+        try:
+            os.kill(gateway, signal.SIGKILL)
+            model.await_lamps({})
+        finally:
+            running.process.send_signal(signal.SIGCONT)
+        running.process.says("gateway.cmri was killed by signal 9; starting it again")
+
+        line_both()
+        running.do("fault kill gateway.cmri", "expect location gateway.cmri silent")
+        model.await_lamps({})
+        assert running.status()["processes"]["gateway.cmri"] == {"state": "killed"}
+        cause = "because gateway.cmri is not heard (fault kill gateway.cmri)"
+        assert cause in running.do("why track West-OS")
+        assert "this district's gateways: gateway.cmri" in running.do("restart gateway.x", code=1)
+        running.do("heal")
+
+        line_both()
+        running.do("fault freeze gateway.cmri")
+        model.await_lamps({})
+        running.process.says("gateway.cmri has hung, so its guard is killing it")
+        assert "frozen" in wayside("status", "--broker", running.url)
+        running.do("heal")
+
+        line_both()
+        family = running.process.family()
+        os.killpg(running.process.pid, signal.SIGINT)
+        assert running.process.wait(60) == 0
+        assert model.not_at_stop() == {}
+        until(lambda: all(map(gone, family)), "every process to end, the guard too")
+        throws = {name: model.throws(name) for name in model.switches}
+        both = ["normal", "reverse"]
+        assert throws == {"West-end": both, "East-end": both, "Mill": ["normal"]}
