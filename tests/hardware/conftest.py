@@ -16,6 +16,8 @@ def pins(monkeypatch):
 @pytest.fixture
 def rig(request, tmp_path, monkeypatch, pins):
     """The location has the devices itself, unless the test is marked by `through`."""
-    made = {"node": Rig, "gateway": GatewayRig}[getattr(request, "param", "node")](tmp_path, monkeypatch)
+    made = {"node": Rig, "gateway": GatewayRig}[getattr(request, "param", "node")](
+        tmp_path, monkeypatch
+    )
     yield made
     made.stop()

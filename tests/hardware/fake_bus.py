@@ -5,6 +5,7 @@ import select
 import socket
 import threading
 import tty
+from contextlib import suppress
 
 
 class Node:
@@ -89,8 +90,14 @@ class Bus:
             if not self._ends:
                 self._ends.append(self._listener.accept()[0].detach())
                 continue
-            heard = os.read(self._ends[0], 4096)
+            try:
+                heard = os.read(self._ends[0], 4096)
+            except ConnectionError:
+                heard = b""
+            if not (heard or self.link):  # As a bridge does, it takes one client after another.
+                os.close(self._ends.pop())
+                continue
             noise, self.inject = self.inject, b""
             replies = b"".join(node.hear(byte) for byte in noise + heard for node in self.nodes)
-            if heard:
+            with suppress(ConnectionError):
                 os.write(self._ends[0], heard * self.echo + replies)

@@ -18,8 +18,8 @@ from wayside.actor.messages import Boot
 from wayside.actor.reports import Command
 from wayside.district.load import load_bundle
 from wayside.hardware import cmri_bus, harness
-from wayside.hardware.io_file import load_bindings, load_layout
 from wayside.hardware.gateway import GatewayHarness
+from wayside.hardware.io_file import load_bindings, load_layout
 from wayside.hardware.remote import RemoteLocation, parts_by_location
 from wayside.live.address import Address
 from wayside.trains.mover import TrainMover

@@ -147,7 +147,10 @@ def test_what_a_gateway_cannot_begin_with_is_said_plainly(tmp_path):
     (io := tmp_path / "io.toml").write_text(THREE_DEVICES.replace("PORT", "COM3"))
     assert "this gateway is for: pi, masts, bus" in wayside("gateway", "oval", "--io", io, code=2)
     (tmp_path / "gpiozero.py").write_text("raise ImportError")
-    without = {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, (tmp_path, ROOT, ROOT / "office")))}
+    without = {
+        **os.environ,
+        "PYTHONPATH": os.pathsep.join(map(str, (tmp_path, ROOT, ROOT / "office"))),
+    }
     said = wayside("up", "oval", "--io", io, "--port", 0, "--broker-port", 0, code=2, env=without)
     assert "io.toml:7" in said and "pip install '.[gpio]'" in said
 
