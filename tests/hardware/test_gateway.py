@@ -115,6 +115,16 @@ def test_a_location_that_restarts_under_its_gateway_moves_no_points(rig, switch)
     assert (rig[f"switch {switch}"], levels(node)) == ("reverse", {True})
 
 
+@by_gateway
+def test_a_new_gateway_remembers_a_switch_that_has_a_node_to_itself(rig):
+    node, io = node_with(0), wiring("5", feedback=False, lamps=False)
+    rig.start(io, node).run(2500)
+    throw(rig, "5", "reverse")
+    rig.stop()
+    rig.start(io, node).until(lambda: rig["switch 5"] == "reverse", 4000)
+    assert levels(node) == {True}
+
+
 @through("node", "gateway")
 def test_aligning_gives_a_switch_its_first_position_but_not_under_a_train(rig, capsys):
     node = node_with(OCCUPIED)

@@ -9,10 +9,11 @@ from tests.hardware.attic import import_attic
 from tests.hardware.model_railroad import ModelRailroad
 from tests.support.processes import gone, until, wayside
 
-pytestmark = [pytest.mark.alone, pytest.mark.timeout(600)]
+pytestmark = [pytest.mark.alone, pytest.mark.timeout(800)]
 
 INTO_SIDING = {"West-upper": "red over yellow"}
 OUT_OF_SIDING = {"East-siding": "yellow"}
+THROUGH_SIDING = {"West-upper": "red over green"} | OUT_OF_SIDING
 
 
 def test_an_imported_layout_shows_the_right_lamps_through_a_run_and_each_death(processes, tmp_path):
@@ -28,44 +29,45 @@ def test_an_imported_layout_shows_the_right_lamps_through_a_run_and_each_death(p
         model.await_lamps({})
         assert running.status()["traffic"] is False
 
-        def throw(*switches):
-            for name in switches:
-                running.do(f"code {name} reverse", f"wait until switch {name} reverse within 3min")
-
-        throw("West-end", "East-end")
-        running.do("code 2 right")
+        running.do(
+            "code West-end reverse, East-end reverse",
+            "wait until switch West-end reverse, East-end reverse within 3min",
+            "code 2 right",
+        )
         model.await_lamps(INTO_SIDING)
         running.do("code 8 right")
-        model.await_lamps({"West-upper": "red over green"} | OUT_OF_SIDING)
+        model.await_lamps(THROUGH_SIDING)
 
-        def move(to, left, lamps):
-            """Its head enters one block, and then its tail leaves another."""
-            model.set_input(f"track {to}", True)
-            running.do(f"wait until track {to} shunted within 3min")
+        def move(occupied, lamps):
+            """The train is on these blocks and no others."""
+            for part in model.inputs:
+                model.set_input(part, part.split()[1] in occupied)
+            states = (
+                f"{p} {'shunted' if p.split()[1] in occupied else 'clear'}" for p in model.inputs
+            )
+            running.do(f"wait until {', '.join(states)} within 3min")
             model.await_lamps(lamps)
-            if left:
-                model.set_input(f"track {left}", False)
-                running.do(f"wait until track {left} clear within 3min")
 
-        move("West-curve", None, {"West-upper": "red over green"} | OUT_OF_SIDING)
-        move("West-OS", "West-curve", OUT_OF_SIDING)
-        move("Town-siding", "West-OS", OUT_OF_SIDING)
-        move("East-OS", "Town-siding", {})
-        move("East-curve", "East-OS", {})
-        model.set_input("track East-curve", False)
+        move(["West-curve"], THROUGH_SIDING)
+        move(["West-curve", "West-OS"], OUT_OF_SIDING)
+        move(["West-OS", "Town-siding"], OUT_OF_SIDING)
+        move(["Town-siding", "East-OS"], {})
+        move(["East-OS", "East-curve"], {})
+        move([], {})
 
         def line_both():
+            """Out of the siding at each end. A code that comes too soon after a start is lost."""
+
             def lined():
-                running.do("code 2 right", "code 8 right", code=None)
-                return model.not_at_stop().keys() == {"West-upper", "East-siding"}
+                running.do("code 4 left, 8 right", "wait 4s", code=None)
+                return model.not_at_stop() == {"West-siding": "yellow"} | OUT_OF_SIDING
 
-            until(lined, lambda: f"both routes, not {model.not_at_stop()}")
-            model.await_lamps({"West-upper": "red over green"} | OUT_OF_SIDING)
+            until(lined, lambda: f"both routes, not {model.not_at_stop()}", 180)
 
-        # A location dies: its lamps go to stop, and its neighbour's follow their circuits.
+        # A location dies: its lamps go to stop, and the others still follow their circuits.
         line_both()
         running.do("fault kill CP-East-end")
-        model.await_lamps(INTO_SIDING)
+        model.await_lamps({"West-siding": "yellow"})
         assert "gateway.cmri does not hear CP-East-end" in " ".join(running.status()["troubles"])
         running.do("heal")
 
@@ -102,6 +104,7 @@ def test_an_imported_layout_shows_the_right_lamps_through_a_run_and_each_death(p
         assert running.process.wait(60) == 0
         assert model.not_at_stop() == {}
         until(lambda: all(map(gone, family)), "every process to end, the guard too")
+        assert "align" not in running.process.output.partition("has died")[2]
         throws = {name: model.throws(name) for name in model.switches}
         both = ["normal", "reverse"]
         assert throws == {"West-end": both, "East-end": both, "Mill": ["normal"]}

@@ -55,12 +55,17 @@ class SwitchFacts:
     remembered: str | None
     """Where the output last put them, before this process started."""
     track_clear: bool
+    resumes: bool = False
+    """Whether a power switch with no feedback is always taken to lie as it is remembered. A gateway
+    restarts by itself, with nobody at hand to call every switch again."""
 
     @property
     def position_to_hold(self) -> str | None:
-        """For an output that has no level yet. Without feedback, a power switch must be called."""
-        if self.has_feedback or self.power:
+        """For an output that has no level yet. That of a power switch is never guessed."""
+        if self.has_feedback:
             return self.found
+        if self.power:
+            return self.remembered if self.resumes and self.track_clear else None
         return (self.remembered or "normal") if self.track_clear else None
 
 

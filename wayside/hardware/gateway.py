@@ -92,6 +92,7 @@ class Gateway(Member):
 
 class GatewayHarness(Harness):
     member: Gateway
+    resumes_switches = True
 
     def __init__(self, district: District, device: str, boot: Boot, layout: LayoutBindings) -> None:
         served, whole = layout.on(device), layout.locations.values()

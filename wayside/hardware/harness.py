@@ -33,6 +33,7 @@ MAX_SWITCHES_NAMED = 30
 
 class Harness:
     member: Member
+    resumes_switches = False
 
     def __init__(
         self,
@@ -105,6 +106,7 @@ class Harness:
                 call=order.call,
                 remembered=self.file.positions.get(name),
                 track_clear=order.track_clear,
+                resumes=self.resumes_switches,
             )
             if order.call:
                 self._called_at = self._scanned_at
