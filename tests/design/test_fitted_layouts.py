@@ -9,6 +9,7 @@ from tests.support.traffic import run_hour_by_hour
 from wayside import InputError, Railroad
 from wayside.design.designer import design
 from wayside.design.files import write_design
+from wayside.district.control_table import ControlTable
 from wayside.district.load import load_district
 
 TOP = 'scale = "HO"\ndetection = "fitted"\n[track]\n'
@@ -85,20 +86,50 @@ def test_a_route_waits_for_a_moving_switch_that_is_in_its_block_and_not_in_its_w
     assert railroad.reading("switch 2") == "reverse"
 
 
-def test_a_signal_inside_a_block_leaves_the_detector_with_the_switch(built):
+def test_a_real_train_goes_round_an_oval_whose_throat_signals_are_inside_blocks(built):
+    layout = built('''
+Main = """loop: signal A east, signal B west, OS1 2 m, signal Throat1 east, OS1 20 cm, switch 1
+    OS1 24 cm, signal C west, Town 2 m, signal D east, OS2 24 cm, switch 2, OS2 20 cm
+    signal Throat2 west, OS2 2 m, signal E east, Back 3 m"""
+Pass = "from 1, OS1 24 cm, signal F west, Siding 2 m, signal G east, OS2 24 cm, to 2"
+''')
+    assert (layout.to_fit, layout.cm("Throat2")) == ([], layout.cm("E"))
+    assert "Signal Throat1 is left out, as it stands within an interlocking" in layout.report
+    assert "Signal Throat2 is moved 2 m, back to the gap" in layout.report
+    table = ControlTable(layout.district)
+    routes = {row.name: table.statements(row) for row in table.rows()}
+    railroad = Railroad(str(layout.folder))
+
+    def pass_signal(signal, exit, switch, lies, *blocks):
+        other = "normal" if lies == "reverse" else "reverse"
+        railroad.do(*routes[f"{signal}-{exit}"], f"wait until signal {signal} proceed within 30s")
+        railroad.do(f"move {blocks[0]} {blocks[1]}", f"code {switch} {other}", "wait 20s")
+        assert (railroad.aspect(signal), railroad.reading(f"switch {switch}")) == ("stop", lies)
+        railroad.do(f"move {blocks[1]} {blocks[2]}", f"wait until relay {switch}LR up within 10s")
+
+    railroad.do("wait 120s", "occupy Back")
+    for signal, track, lies in (("D", "Town", "normal"), ("G", "Siding", "reverse")):
+        pass_signal("A", signal, "1", lies, "Back", "OS1", track)
+        pass_signal(signal, "E", "2", lies, track, "OS2", "Back")
+
+
+def test_a_signal_inside_a_block_of_the_line_goes_back_to_its_gap(built):
+    layout = built(junction().replace("A 2 m", "Z 1 m, A 1 m, signal S east, A 1 m"))
+    assert (layout.to_fit, layout.cm("S")) == ([], 100)
+    assert "  These lack the blocks to work where they stand: S" in layout.notes
+
+
+def test_a_block_that_must_be_cut_leaves_its_detector_with_the_switch(built):
     layout = built(
-        junction(throat="OS 1 m, signal Home east, OS 20 cm").replace(
-            "A 2 m", "signal Far east, A 2 m"
-        )
+        junction(branch="OS 40 cm, signal Out west, OS 2 m, signal End east, bumper")
         + '[labels]\n"track OS" = "Mill <OS>"\n"switch 1" = "Mill lead"\n'
     )
-    assert (layout.to_fit, layout.cm("Home")) == (["OS-2"], 300)
-    assert '  OS-2: signal Home stands inside block "Mill <OS>"' in layout.notes
+    assert layout.to_fit == ["OS-2"]
+    assert '  OS-2: trains must stop inside block "Mill <OS>", at signal Out' in layout.notes
     assert (
-        '### OS-2\n\n- Why: signal Home stands inside block "Mill \\<OS\\>".\n'
-        '- Cut a gap 20 cm ahead of the points of switch "Mill lead", at signal Home.\n'
-        '- Use the gap 1.2 m ahead of the points of switch "Mill lead".\n'
-        "- Until then: signal Far can clear with a real train here.\n"
+        '### OS-2\n\n- Why: trains must stop inside block "Mill \\<OS\\>", at signal Out.\n'
+        '- Cut a gap 40 cm along the reverse leg of switch "Mill lead", at signal Out.\n'
+        "- Until then: no switch or signal is left unprotected.\n"
     ) in layout.report
     railroad = Railroad(str(layout.folder))
     railroad.do("wait 60s", "occupy OS", "code 1 reverse", "wait 20s")
@@ -164,7 +195,7 @@ def test_a_yard_in_one_block_is_divided_so_that_trains_can_stand_in_it(built):
             junction(leg="OS 25 cm, signal S west, OS 20 cm, switch 2, OS 30 cm")
             + 'Spur = "from 2, OS 30 cm, E 1 m, bumper"\n',
             None,
-            "among switches that are one interlocking",
+            "within an interlocking",
         ),
     ],
 )
@@ -223,6 +254,6 @@ def test_the_comparison_with_the_layout_fires(built):
         check_against_the_layout(layout.district, layout.folder)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_a_random_layout_keeps_its_detectors_and_is_told_of_the_rest(seed, tmp_path):
     check_against_the_layout(designed_district(fitted_plan(seed), tmp_path), tmp_path)

@@ -28,13 +28,16 @@ from wayside.track.sections import SPARE_M, STAND_OFF_M, Sections
 class _Choice(NamedTuple):
     """The places of a stretch's home signals. The least choice is the best."""
 
+    cramped: bool
+    """Whether a train that should wait between them could not."""
+    cuts: int
+    """How many of them are inside real blocks."""
     lost: int
     """How many of the plan's signal sites would be within the plants."""
     lacking: int
     """How many of the home signals the layout does not have."""
-    cramped: bool
-    """Whether a train that should wait between them could not."""
-    new_gaps: int
+    slivers: int
+    """How many are in track with no block, near a gap that could serve."""
     shortness_m: float
     xs: tuple[float, float]
 
@@ -54,8 +57,11 @@ class FittedHomes:
             stretch.inside = len(stretch.ports) == 2 and not self._divides(stretch, choice)
         self._open_passing_tracks(stretches, sections)
         open_rings(stretches, self._distances)
-        for stretch in self._chosen:
-            self._leave_out_within(stretch)
+        for stretch in stretches:
+            if stretch.inside:
+                self._signals.leave_out_all(stretch)
+            else:
+                self._signals.bring_to_gaps(stretch, *self._xs(stretch))
         plants = build_plants(stretches, self._place, self._is_minor)
         for home in (home for plant in plants if plant.automatic for home in plant.homes):
             stretch = home.stretch
@@ -93,13 +99,12 @@ class FittedHomes:
         needed_m = points_m + STAND_OFF_M if stub and self._gaps.cuts(stretch, x) else points_m / 2
         return beyond_m >= needed_m
 
-    def _is_new_gap(self, stretch: Stretch, x: float) -> bool:
-        """In track with no block a joint costs nothing, unless a gap is near enough to serve."""
+    def _is_sliver(self, stretch: Stretch, x: float) -> bool:
         gaps = self._gaps
         if gaps.is_at(stretch, x) or _site_at(stretch, x):
             return False
         near = (abs(gap - x) < self._distances.near_m for gap in gaps.for_signals(stretch))
-        return gaps.cuts(stretch, x) or any(near)
+        return any(near)
 
     def _choose(self, stretch: Stretch, wanted_m: float = 0.0) -> _Choice | None:
         least_m = self._distances.points_m / 2 if len(stretch.ports) == 2 else -AT_GAP_M
@@ -108,10 +113,11 @@ class FittedHomes:
             homes = {side: x for side, x in ((-1, west), (1, east)) if side in stretch.ports}
             sites = {side: _site_at(stretch, x) for side, x in homes.items()}
             choice = _Choice(
+                east - west < wanted_m - AT_GAP_M,
+                sum(self._gaps.cuts(stretch, x) for x in homes.values()),
                 sum(not west - AT_GAP_M < x < east + AT_GAP_M for x, _ in signal_sites(stretch)),
                 sum(not (site and site.signals[side]) for side, site in sites.items()),
-                east - west < wanted_m - AT_GAP_M,
-                sum(self._is_new_gap(stretch, x) for x in homes.values()),
+                sum(self._is_sliver(stretch, x) for x in homes.values()),
                 west - east,
                 (west, east),
             )
@@ -123,27 +129,35 @@ class FittedHomes:
         gaps, distances = self._gaps, self._distances
         if choice is None or stretch.hand:
             return bool(stretch.hand)
+        if choice.cuts:
+            return choice.room_m >= distances.longest_train_m and self._has_foul_gap(stretch)
         if len(signal_sites(stretch)) > choice.lost:
             at_gaps = all(gaps.is_at(stretch, x) for x in choice.xs)
             return at_gaps or choice.room_m >= distances.shortest_train_m
-        # A gap that is foul of a switch was meant to end its block, and is only too near.
-        too_near = len(gaps.of(stretch)) > len(gaps.for_signals(stretch))
-        return choice.room_m >= distances.longest_train_m and (too_near or not choice.new_gaps)
+        return choice.room_m >= distances.longest_train_m
+
+    def _has_foul_gap(self, stretch: Stretch) -> bool:
+        """Such a gap was meant to end a switch's block, and is only too near to it."""
+        return len(self._gaps.of(stretch)) > len(self._gaps.for_signals(stretch))
 
     def _open_passing_tracks(self, stretches: list[Stretch], sections: Sections) -> None:
-        """Each gets room for a train to wait. But one that is in the block of its switches is left
-        as the way through the plant, unless that block has the track beside it too."""
+        """Each gets room for a train to wait, if that cuts no real block. One is cut only if it
+        has the track beside it too, or if its gap is foul of a switch."""
         distances = self._distances
         train_m, yards = distances.shortest_train_m + SPARE_M, self._in_yards(stretches)
         for parts in berth_parts(stretches, sections, distances):
             choices = (self._chosen.get(each) for each in parts if not each.inside)
-            if any(choice is None or choice.room_m >= train_m for choice in choices):
+            if any(not each or each.room_m >= train_m or not each.lacking for each in choices):
                 continue
-            usable = (each for each in parts if self._one_block(each) == "" or each in yards)
-            best = max(usable, key=lambda e: room_between_homes_m(e, distances), default=None)
-            if best and (room_m := room_between_homes_m(best, distances)) >= distances.points_m:
-                self._chosen[best] = self._choose(best, min(room_m, train_m))
-                best.inside = False
+            for stretch in sorted(parts, key=lambda each: -room_between_homes_m(each, distances)):
+                room_m = room_between_homes_m(stretch, distances)
+                may_cut = stretch in yards or self._has_foul_gap(stretch)
+                choice = self._choose(stretch, min(room_m, train_m))
+                if choice and choice.cuts and not may_cut:
+                    choice = self._choose(stretch)
+                if choice and room_m >= distances.points_m and (may_cut or not choice.cuts):
+                    self._chosen[stretch], stretch.inside = choice, False
+                    break
 
     def _one_block(self, stretch: Stretch) -> str:
         """The real block that has the whole of it and the appliances at its ends, if one has."""
@@ -167,14 +181,11 @@ class FittedHomes:
         return found
 
     def _xs(self, stretch: Stretch) -> tuple[float, float]:
+        if not stretch.ports:
+            return stretch.xs[-1], stretch.xs[1]
         if choice := self._chosen[stretch]:
             return choice.xs
         raise no_room(stretch, next(iter(stretch.ports)), self._distances)
-
-    def _leave_out_within(self, stretch: Stretch) -> None:
-        west, east = (inf, inf) if stretch.inside else self._xs(stretch)
-        why = "it is among switches that are one interlocking"
-        self._signals.keep_only(stretch, lambda x: west - AT_GAP_M < x < east + AT_GAP_M, why)
 
     def _place(self, stretch: Stretch, side: int) -> tuple[float, SignalSite | None]:
         x = self._xs(stretch)[side > 0]

@@ -1,6 +1,6 @@
 """Moves the signals of a plan that cannot stay where they are, or leaves them out."""
 
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,8 +8,13 @@ from wayside.design.distances import Distances
 from wayside.design.fitted.gaps import AT_GAP_M, Gaps
 from wayside.design.model import OpenEnd, Stretch
 from wayside.design.naming import is_named
+from wayside.design.plants import signal_sites
 from wayside.district.model import RESERVED
 from wayside.track.plan import WAY_NAMES, SignalSite
+
+_WITHIN_PLANT = "it stands within an interlocking"
+_WITHIN_BLOCK = "it stands inside a block"
+_TO_GAP = "back to the gap where its block begins"
 
 
 class SignalChange(NamedTuple):
@@ -18,6 +23,8 @@ class SignalChange(NamedTuple):
     why: str
     moved_m: float | None = None
     """None if it is left out."""
+    needs_gap: bool = False
+    """Whether it could stay where it is, if the track there had detectors enough."""
 
 
 class PlanSignals:
@@ -27,8 +34,8 @@ class PlanSignals:
 
     def mend(self, stretch: Stretch) -> None:
         """Signals that need not move come first, and so keep their places."""
-        kept = [(x, site) for x, site in stretch.given if not any(site.signals.values())]
-        moves = [(x, *self._place(stretch, x), s) for x, s in stretch.given if (x, s) not in kept]
+        kept = _without_signals(stretch)
+        moves = [(x, *self._place(stretch, x), s) for x, s in signal_sites(stretch)]
         placed: dict[float, SignalSite] = {}
         for x, to_x, why, site in sorted(moves, key=lambda each: abs((each[1] or 0) - each[0])):
             if to_x is None:
@@ -50,11 +57,41 @@ class PlanSignals:
                 placed[to_x] = _with_signals(placed.get(to_x, site), signals)
         stretch.given = sorted([*kept, *placed.items()], key=lambda each: each[0])
 
-    def keep_only(self, stretch: Stretch, stays: Callable[[float], bool], why: str) -> None:
-        for x, site in [*stretch.given]:
-            if any(site.signals.values()) and not stays(x):
-                self._leave_out(site, why)
-                stretch.given.remove((x, site))
+    def leave_out_all(self, stretch: Stretch) -> None:
+        """Of a stretch that lies within a plant."""
+        for _, site in signal_sites(stretch):
+            for names in filter(None, site.signals.values()):
+                self.changes[names] = SignalChange(names, _WITHIN_PLANT, needs_gap=True)
+        stretch.given = _without_signals(stretch)
+
+    def bring_to_gaps(self, stretch: Stretch, west: float, east: float) -> None:
+        """Once the line is known to run from `west` to `east`, where the home signals are. No real
+        block is cut for the sake of any other signal, and none stays within a plant."""
+        gaps, homes = self._gaps, [(west, east)[side > 0] for side in stretch.ports]
+        usable = [x for x in gaps.for_signals(stretch) if west <= x <= east] + homes
+
+        def stays(x: float) -> bool:
+            at_home = any(abs(x - each) < AT_GAP_M for each in homes)
+            return at_home or not usable or (west <= x <= east and not gaps.cuts(stretch, x))
+
+        placed = {x: site for x, site in signal_sites(stretch) if stays(x)}
+        for x, site in (each for each in signal_sites(stretch) if each[0] not in placed):
+            for way, names in (each for each in site.signals.items() if each[1]):
+                on_line = west <= x <= east
+                why = _WITHIN_BLOCK if on_line else _WITHIN_PLANT
+                self.changes[names] = SignalChange(names, why, needs_gap=True)
+                # At the gap in its rear, it still guards all that it did.
+                to_x = min(
+                    (g for g in usable if way * (x - g) > 0), key=lambda g: abs(x - g), default=None
+                )
+                if to_x is None or not (on_line or way * (x - (west + east) / 2) > 0):
+                    continue
+                to_x = _same_place(to_x, placed)
+                signals = {w: placed[to_x].signals[w] if to_x in placed else () for w in WAY_NAMES}
+                if not signals[way]:
+                    placed[to_x] = _with_signals(placed.get(to_x, site), signals | {way: names})
+                    self.changes[names] = SignalChange(names, _TO_GAP, abs(to_x - x), True)
+        stretch.given = sorted([*_without_signals(stretch), *placed.items()], key=lambda e: e[0])
 
     def _leave_out(self, site: SignalSite, why: str) -> None:
         self.changes |= {
@@ -99,6 +136,14 @@ class PlanSignals:
         if stretch.ends[way] is OpenEnd.EXIT and abs(stretch.xs[way] - x) < AT_GAP_M:
             return "it leads off the plan, to track of which nothing is known"
         return ""
+
+
+def _same_place(x: float, places: Iterable[float]) -> float:
+    return next((each for each in places if abs(each - x) < AT_GAP_M), x)
+
+
+def _without_signals(stretch: Stretch) -> list[tuple[float, SignalSite]]:
+    return [(x, site) for x, site in stretch.given if not any(site.signals.values())]
 
 
 def _with_signals(site: SignalSite, signals: dict[int, tuple[str, ...]]) -> SignalSite:

@@ -46,6 +46,10 @@ class OwnersList:
             f"Signals: {masts} of the layout's are kept ({len(self._moved)} moved), "
             f"{len(self._left_out)} left out, and {len(self._added)} added that it lacks."
         )
+        if inside := [e.names[0] for e in (*self._left_out, *self._moved) if e.needs_gap]:
+            more = f", and {len(inside) - MOST_PRINTED} more" * (len(inside) > MOST_PRINTED)
+            names = self._labels("signal", inside[:MOST_PRINTED])
+            yield f"  These lack the blocks to work where they stand: {names}{more}"
         if self._detectors or self._fouling or self._added or self._left_out or self._moved:
             yield f"{REPORT_FILE} says where each goes, and what is unprotected until then."
 
@@ -87,6 +91,15 @@ class OwnersList:
         )
         if changes:
             yield "## The layout's own signals"
+            if self._left_out or self._moved:
+                yield (
+                    "A signal that is left out is held at stop, so take it off the layout. One "
+                    "that is moved shows the aspect for its new place, so move its mast there: "
+                    "where it is, it may go to stop before a train has passed it. A signal that "
+                    "stands inside a block, or within an interlocking, has a second cure. Cut a "
+                    "gap at it, fit a detector for the track in its rear, and import the panel or "
+                    "edit the plan again."
+                )
             yield _items(f"Signal {change}" for change in changes)
 
     def _detector_list(self) -> Iterator[str]:
@@ -98,8 +111,7 @@ class OwnersList:
             "Each of these track circuits sees only simulated trains, until you fit a detector for "
             "it and bind that in the I/O file. Lengths are on the layout, as the plan gives them. "
             "Where one is cut from a block of yours, a real train in it still shows in that block, "
-            "and may so hold the signal ahead of it at stop. Where a signal of yours is the cause, "
-            "you may instead take that signal out of the plan, and design again."
+            "and may so hold the signal ahead of it at stop."
         )
         for detector in self._detectors:
             ends = (
@@ -131,13 +143,11 @@ class OwnersList:
             causes.append("no block covers this signalled track")
         if blocks := self._labels("track", filter(None, detector.blocks)):
             inside = [name for end in detector.ends if end.is_new for name in end.signals]
-            if own := [name for name in inside if name in self._given.signals]:
-                causes.append(f"signal {self._labels('signal', own)} stands inside block {blocks}")
-            elif detector.fouled:
+            if detector.fouled:
                 switches = self._labels("switch", detector.fouled)
                 causes.append(f"block {blocks} ends too near switch {switches} for trains to pass")
-            elif inside:
-                causes.append(f"trains must stop inside block {blocks}, at {', '.join(inside)}")
+            elif signals := self._labels("signal", inside):
+                causes.append(f"trains must stop inside block {blocks}, at signal {signals}")
             else:
                 causes.append(f"block {blocks} runs round to both sides of a signal")
         return "; ".join(causes)
