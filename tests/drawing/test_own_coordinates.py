@@ -3,13 +3,16 @@
 from dataclasses import replace
 from itertools import pairwise
 from math import dist
+from random import Random
 from xml.etree.ElementTree import fromstring
 
 import pytest
 
 from tests.drawing.shapes import train_on
 from tests.drawing.test_track_diagram import flaws, points
+from tests.support.bare_plans import tangled_plan
 from tests.support.drawn_plans import AWKWARD, TWO_ROWS, designed_folder, free_text
+from tests.support.plans import written
 from tests.support.processes import wayside
 from wayside.district.bare import load_undesigned
 from wayside.district.load import load_bundle, load_district
@@ -18,6 +21,7 @@ from wayside.drawing import svg
 from wayside.drawing.diagram import track_diagram
 from wayside.drawing.layout import Layout
 from wayside.drawing.track.geometry import Rect, length
+from wayside.track.plan import DrawnPoint
 
 
 @pytest.fixture(scope="module")
@@ -72,7 +76,7 @@ def test_a_jump_is_not_drawn_and_its_ends_have_one_letter(designed):
     assert max(rises) < drawn.at(0, 11)[1] - drawn.at(0, 0)[1]
     circles = [(float(c.get("cx")), float(c.get("cy"))) for c in drawn.root.findall("circle")]
     assert len(circles) == drawn.texts.count("a") == 2
-    assert dist(circles[0], drawn.at(600, 0)) < 35 and dist(circles[1], drawn.at(0, 120)) < 35
+    assert dist(circles[0], drawn.at(600, 0)) < 40 and dist(circles[1], drawn.at(0, 120)) < 40
 
 
 @pytest.mark.parametrize(
@@ -135,6 +139,48 @@ def test_a_caption_is_at_its_place_and_stands_for_a_label_that_it_repeats(design
     assert drawn.root.find(".//*[@data-part='track Town']/text") is None
     assert drawn.root.findtext(".//*[@data-part='track ET']/text") == "Mill Town"
     assert "Far" in drawn.texts and drawn.layout.width < 2500
+
+
+def test_a_track_circuit_is_not_named_from_beyond_another_track():
+    tracks = (
+        f'{name} = "(0, {down}), {name}T 1 km, (1400, {down})"'
+        for name, down in (("A", 0), ("B", 9), ("C", 18))
+    )
+    drawn = Drawn(load_bundle({"district.toml": "\n".join(["[track]", *tracks])}))
+    assert drawn.texts == ["AT", "CT", "field"]
+
+
+def test_a_loop_that_closes_at_a_corner_does_not_bridge_itself():
+    for across in range(10, 30):
+        track = f"loop: (50, 76), A 1 km, (970, 76), B 1 km, ({across}, 111), C 1 km, (50, 76)"
+        district = load_bundle({"district.toml": f'[track]\nMain = "{track}"'})
+        assert Drawn(district).rows.figure.bridges == [], across
+
+
+def scattered(seed):
+    """A tangled plan whose coordinates are anywhere, some in one spot and some jumped to."""
+    random, district = Random(seed), written(tangled_plan(seed))
+    for road in district.plan.roads.values():
+        xs = sorted(
+            random.choice([road.west, road.east, random.uniform(road.west, road.east)])
+            for _ in range(random.randint(1, 4))
+        )
+        road.drawn = [
+            DrawnPoint(x, random.randrange(5) * 100, random.randrange(3) * 50) for x in xs
+        ]
+        road.jumps = frozenset(index for index in range(len(xs)) if random.random() < 0.2)
+    return district
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_coordinates_give_a_legible_picture_on_which_a_train_can_be_drawn(seed):
+    district = scattered(seed)
+    drawn = Drawn(district)
+    assert flaws(drawn.root) == []
+    legs = (leg for leg in district.graph.legs if not leg.edge.exit)
+    trains = (drawn.layout.train(train_on(leg, leg.length_m, leg.length_m)) for leg in legs)
+    sheet = Rect(0, 0, drawn.layout.width, drawn.layout.height)
+    assert all(sheet.nearest(p) == p for lines in trains for line in lines for p in line)
 
 
 def test_captions_at_one_place_are_moved_apart(designed):

@@ -17,7 +17,8 @@ def test_labels_are_shown_as_text_and_names_can_still_be_found(processes, page, 
     expect(signal.locator("> title")).to_have_text("signal Home (Home (down)): stop")
     plant = page.locator('[data-plant="CP-Mill-W"]')
     expect(plant.locator("h3")).to_have_text("<i>Mill</i> West")
-    expect(plant.locator(".number").first).to_contain_text(labels["switch Mill-W"])
+    expect(plant.locator(".number").first).to_have_text("O'Hare\u2026xt>]]>")
+    expect(plant.locator(".clears", has_text="Home")).to_have_text("R: Home (down)")
     assert plant.bounding_box()["width"] < 500
 
     lever = plant.locator('.lever[title*="signal Home (Home (down))"]')

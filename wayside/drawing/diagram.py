@@ -49,9 +49,8 @@ def track_diagram(district: District, layout: Layout) -> Element:
             _road(root, tracks, rows, road)
         for name, text in lettering.tracks.items():
             _text(tracks[name], rows, text)
-        for number, jump in enumerate(figure.jumps):
-            for centre in jump.circles:
-                _match(root, rows.at(centre), number)
+        for centre, number in lettering.matches:
+            _match(root, rows.at(centre), number)
         for stub in lettering.stubs:
             svg.path(root, "dark-rail", *map(rows.at, stub))
         for point, lower, upper in figure.bridges:

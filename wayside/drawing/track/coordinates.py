@@ -68,9 +68,7 @@ def from_coordinates(skeleton: Skeleton, zoom: float) -> Figure | None:
         spans_x = ((max(e.west, road.west), min(e.east, road.east)) for e in span.edges)
         lines[span.edges] = joined([_trace(on, west, east) for west, east in spans_x])
     _meet(skeleton, lines)
-    figure = Figure(skeleton, lines, list(dict.fromkeys(jumps)))
-    figure.frame = frame
-    return figure
+    return Figure(skeleton, lines, list(dict.fromkeys(jumps)), frame)
 
 
 def _point(knots: Knots, x: float) -> Point:

@@ -17,7 +17,7 @@ from wayside.drawing.track.geometry import (
     moved,
     portion,
 )
-from wayside.drawing.track.sizes import LEAD, MATCH_RADIUS, SLIP
+from wayside.drawing.track.sizes import LEAD, SLIP
 from wayside.drawing.track.skeleton import Skeleton, drawn_length_m, link_between
 from wayside.track.graph import Edge, Leg, Link, walk
 from wayside.track.plan import Road
@@ -43,6 +43,10 @@ class Frame(NamedTuple):
         return (across - self.left) * self.scale, (down - self.top) * self.scale
 
 
+AUTOMATIC = Frame()
+"""That of a figure which has no coordinates."""
+
+
 class Jump(NamedTuple):
     """A step in a road's line that is not drawn, and along which a train takes no time."""
 
@@ -50,11 +54,6 @@ class Jump(NamedTuple):
     end: Point
     outward: tuple[Point, Point]
     """The direction in which the track points at each of the two."""
-
-    @property
-    def circles(self) -> list[Point]:
-        ends = zip((self.start, self.end), self.outward, strict=True)
-        return [moved(point, direction, MATCH_RADIUS + 3) for point, direction in ends]
 
     def holds(self, point: Point) -> bool:
         (x, y), (dx, dy) = self.start, along([self.start, self.end], 0)[1]
@@ -64,8 +63,14 @@ class Jump(NamedTuple):
 
 
 class Figure:
-    def __init__(self, skeleton: Skeleton, spans: SpanLines, jumps: Sequence[Jump] = ()) -> None:
-        self.jumps, self.frame = jumps, Frame()
+    def __init__(
+        self,
+        skeleton: Skeleton,
+        spans: SpanLines,
+        jumps: Sequence[Jump] = (),
+        frame: Frame = AUTOMATIC,
+    ) -> None:
+        self.jumps, self.frame = jumps, frame
         self.skeleton, self.graph = skeleton, skeleton.graph
         self.roads = [*skeleton.roads, *skeleton.curves]
         self.lines: dict[Edge, Polyline] = {}
@@ -121,10 +126,11 @@ class Figure:
 
     def beyond(self, link: Link, distance: float) -> Polyline:
         """The track that follows a link, for at least so far unless it ends sooner."""
-        line = self.of(link.to)
+        line, passed = self.of(link.to), {link.to}
         for onward in walk(link.to):
-            if length(line) >= distance:
+            if length(line) >= distance or onward.to in passed:  # A loop may be drawn as a point.
                 break
+            passed.add(onward.to)
             line = line + self.of(onward.to)
         line = joined([line])
         return next(iter(self.seen(line)), line)
@@ -146,7 +152,9 @@ class Figure:
             before, after = ({each.turnout for each in edge.fouling} for edge in (west, east))
             end = whole * ends_m[index - 1] / ends_m[-1]
             if turnout and turnout.branch in self._curves:
-                end = pinned[index] = whole - slip if turnout.way > 0 else slip
+                own = whole - end if turnout.way > 0 else end
+                reach = slip if self.frame is AUTOMATIC else max(own, slip)
+                end = pinned[index] = whole - reach if turnout.way > 0 else reach
             elif before - after:
                 end = max(end, clear)
             elif after - before:
@@ -188,7 +196,8 @@ class Figure:
         found = {}
         for steps in cells.values():
             for upper, lower in combinations(steps, 2):
-                for point in intersections(upper, lower) if not {*upper} & {*lower} else ():
+                joins = any(dist(one, other) < 0.5 for one in upper for other in lower)
+                for point in () if joins else intersections(upper, lower):
                     near = meetings[next(Rect.around([point], 0).cells())]
                     if all(dist(point, each) > 3 for each in near):
                         key = round(point[0]), round(point[1])

@@ -7,6 +7,7 @@ at several sizes. The best is small enough to be read on a screen, and has few s
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import chain, product
 from math import copysign, dist, inf, log
 
@@ -14,7 +15,16 @@ from wayside.district.model import District
 from wayside.drawing.svg import Point
 from wayside.drawing.track.coordinates import SIZE, from_coordinates
 from wayside.drawing.track.figure import Figure
-from wayside.drawing.track.geometry import Polyline, Rect, TakenArea, along, moved, right_of
+from wayside.drawing.track.geometry import (
+    Polyline,
+    Rect,
+    TakenArea,
+    ahead,
+    along,
+    moved,
+    nearest_on,
+    right_of,
+)
 from wayside.drawing.track.lettering import (
     NAME_GAP,
     Lettering,
@@ -28,7 +38,7 @@ from wayside.drawing.track.rows import shrinkage
 from wayside.drawing.track.sizes import FONTS, MATCH_RADIUS, mast_length
 from wayside.drawing.track.skeleton import Skeleton, edge_at
 from wayside.drawing.track.texts import CAPTION_CHARS, mast_text, shortened, shown
-from wayside.track.plan import SignalSite
+from wayside.track.plan import Road, SignalSite
 
 ZOOM = 1.2
 MOST_ZOOMS = 16
@@ -63,22 +73,22 @@ def fitted(district: District, skeleton: Skeleton) -> "FittedLettering | None":
     best, least = (0, smallest), inf
 
     def attempt(step: int) -> bool:
-        """Whether this size is the best so far."""
+        """False if this size is so large that it cannot be the best, even with no strays."""
         nonlocal best, least
         figure = from_coordinates(skeleton, ZOOM**step) or smallest
-        reduction = log(shrinkage(figure.box.size))
-        if reduction < least:
-            with suppress(TooCrowded):
-                most = (least - reduction) * things / STRAY_COST
-                strays = FittedLettering(district, figure, most).strays
-                if (cost := reduction + STRAY_COST * strays / things) < least:
-                    best, least = (step, figure), cost
-        return best[1] is figure
+        if (reduction := log(shrinkage(figure.box.size))) >= least:
+            return False
+        with suppress(TooCrowded):
+            most = (least - reduction) * things / STRAY_COST
+            strays = FittedLettering(district, figure, most).strays
+            if (cost := reduction + STRAY_COST * strays / things) < least:
+                best, least = (step, figure), cost
+        return True
 
     roomy = (n for n in range(MOST_ZOOMS) if track * ZOOM**n >= things * TRACK_FOR_EACH)
-    first, misses = next(roomy, MOST_ZOOMS), 0
+    first = next(roomy, MOST_ZOOMS)
     for step in range(first, MOST_ZOOMS + 1, 2):
-        if (misses := 0 if attempt(step) else misses + 1) == 2:
+        if not attempt(step):
             break
     for step in (best[0] - 1, best[0] + 1):
         if first <= step <= MOST_ZOOMS:
@@ -97,15 +107,28 @@ class FittedLettering(Lettering):
         """Where each one is meant to be, by its text in small letters."""
         self._said: set[str] = set()
         """All that is printed, in small letters."""
+        self._rails = TakenArea()
         super().__init__(district, figure, [], most_strays)
 
+    def _take_track(self, road: Road) -> None:
+        super()._take_track(road)
+        for _, whole in self.figure.pieces(road):
+            for line in self.figure.seen(whole):
+                self._rails.add_line(line, 0.5)
+
     def _masts(self) -> list[MastPlace]:
-        for centre in (centre for jump in self.figure.jumps for centre in jump.circles):
-            self.places.taken.add(Rect.around([centre], MATCH_RADIUS + 1))
+        self._add_matches()
         self._count_crowded_turnouts()
         masts = super()._masts()
         self._add_captions()
         return [mast._replace(name=self._mast_name(mast)) for mast in masts]
+
+    def _add_matches(self) -> None:
+        size = 2 * MATCH_RADIUS, 2 * MATCH_RADIUS
+        for number, jump in enumerate(self.figure.jumps):
+            for end, outward in zip((jump.start, jump.end), jump.outward, strict=True):
+                near = (moved(end, outward, MATCH_RADIUS + gap) for gap in (6, 9, 12))
+                self.matches.append((self.places.put(centred(size), near, end), number))
 
     def _count_crowded_turnouts(self) -> None:
         curves, taken = {road.name for road in self.figure.skeleton.curves}, TakenArea()
@@ -156,7 +179,7 @@ class FittedLettering(Lettering):
         """It stays on its mast's side of the track."""
         direction, point = mast.direction, self._bearings(mast.site, mast.way)[0]
         side = right_of(direction)
-        side = moved((0, 0), side, copysign(1, _ahead(point, mast.foot, side)))
+        side = moved((0, 0), side, copysign(1, ahead(point, mast.foot, side)))
         reach = mast_length(self.district, mast.site, mast.way)
         middle, tip = (moved(mast.foot, direction, n) for n in (reach / 2, reach - 1))
 
@@ -165,7 +188,7 @@ class FittedLettering(Lettering):
                 yield moved(mast.foot, behind_mast(direction, side, size), 1.01)
                 yield moved(tip, behind_mast((-direction[0], 0), side, size), 1.01)
             near = around(middle, size, (9, 13, 20))
-            yield from (place for place in near if _ahead(middle, place, side) > -1)
+            yield from (place for place in near if ahead(middle, place, side) > -1)
 
         return self._text(mast_text(self.district, mast.site, mast.way), "small", places, [middle])
 
@@ -214,10 +237,18 @@ class FittedLettering(Lettering):
             return None
         for each in dict.fromkeys((text, shortened(text, SHORT_CHARS))):
             size = text_size(each, kind)
-            if at := self.places.take(centred(size), beside(line, size, gaps, step=12)):
+            places = beside(line, size, gaps, step=12)
+            if at := self.places.take(centred(size), places, partial(self._adjoins, line)):
                 return PlacedText(each, at, kind)
             self.places.count(SHORT_WEIGHT)
         return None
+
+    def _adjoins(self, line: Polyline, place: Point) -> bool:
+        """Whether no other track lies between a line and a place beside it."""
+        start = nearest_on(line, place)
+        steps = range(5, int(dist(start, place)), 3)
+        dots = (along([start, place], step)[0] for step in steps)
+        return all(self._rails.is_free(Rect.around([dot], 1)) for dot in dots)
 
     def _roads(self) -> None:
         """A road is named only where there is room, and if nothing else has its name."""
@@ -256,7 +287,3 @@ class FittedLettering(Lettering):
 def _slope(direction: Point) -> float:
     """How far it is from being level or upright."""
     return min(map(abs, direction))
-
-
-def _ahead(start: Point, end: Point, direction: Point) -> float:
-    return (end[0] - start[0]) * direction[0] + (end[1] - start[1]) * direction[1]

@@ -41,6 +41,18 @@ def along(line: Sequence[Point], distance: float) -> tuple[Point, Point]:
     return found
 
 
+def nearest_on(line: Sequence[Point], point: Point) -> Point:
+    def foot(step: tuple[Point, Point]) -> Point:
+        return along(step, ahead(step[0], point, along(step, 0)[1]))[0]
+
+    return min(map(foot, pairwise(line)), key=lambda each: dist(each, point))
+
+
+def ahead(start: Point, end: Point, direction: Point) -> float:
+    """How far one point is from another, as measured in one direction."""
+    return (end[0] - start[0]) * direction[0] + (end[1] - start[1]) * direction[1]
+
+
 def portion(line: Sequence[Point], start: float, end: float) -> Polyline:
     """The part of a line between two distances along it."""
     corners, so_far = [], 0.0

@@ -65,6 +65,8 @@ class Lettering:
         """Those that belong to no part: captions, and the names of roads and exits."""
         self.boxes: dict[str, tuple[Rect, str]] = {}
         """With its text, the box of each location that is not hung under the track."""
+        self.matches: list[tuple[Point, int]] = []
+        """The lettered circle at each end of each jump, and the jump's number."""
         for road in figure.roads:
             self._take_track(road)
         crossed = list(self._stubs())

@@ -6,7 +6,7 @@ ever overprinted, and a thin line leads back from it.
 """
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain
 from math import cos, dist, sin, tau
@@ -38,14 +38,19 @@ class Places:
         self.strays = 0.0
         self.pointers: list[Polyline] = []
 
-    def take(self, shape: Sequence[Rect], places: Iterable[Point]) -> Point | None:
+    def take(
+        self,
+        shape: Sequence[Rect],
+        places: Iterable[Point],
+        suits: Callable[[Point], bool] = lambda place: True,
+    ) -> Point | None:
         """`shape` is about the origin. Takes the first place at which all of it is free."""
         cuts = self._cuts
         low, high = min(rect.left for rect in shape), max(rect.right for rect in shape)
         for x, y in places:
             if high - low <= 200 and bisect_left(cuts, x + low) != bisect_left(cuts, x + high):
                 continue
-            if all(self.taken.is_free(rect.moved_by(x, y)) for rect in shape):
+            if all(self.taken.is_free(rect.moved_by(x, y)) for rect in shape) and suits((x, y)):
                 for rect in shape:
                     self.taken.add(rect.moved_by(x, y))
                 return x, y

@@ -1,7 +1,9 @@
 // Ties each lever of the CTC machine to the signals or switch that it works on the diagram.
 
-import { byId } from "./dom.js";
-import { described } from "./labels.js";
+import { byId, html } from "./dom.js";
+import { described, shown } from "./labels.js";
+
+const UNDER_CHARS = 16;
 
 const worked = new WeakMap();
 
@@ -23,11 +25,20 @@ export function setUpLeverParts() {
     byId("machine").addEventListener(event, () => pointAt([]));
 }
 
+// A signal that is not known by its lever's number is named under the lever.
+function nameSignal(lever, letter, part) {
+  const [kind, name] = part.split(" ");
+  const text = shown(kind, name, UNDER_CHARS);
+  if (kind === "signal" && !text.startsWith(lever.dataset.lever + letter))
+    lever.closest(".column").append(html("div", { class: "clears" }, `${letter}: ${text}`));
+}
+
 export function showLeverParts({ parts }) {
   for (const [location, name, position, part] of parts) {
     const lever = leversOf(plantAt(location)).find((each) => each.dataset.lever === name);
     const letter = lever?.querySelector(`[value="${position}"]`)?.parentNode;
     if (!letter) continue;
+    if (!letter.title) nameSignal(lever, letter.textContent, part);
     letter.title = `${letter.title}\n${described(part)}`.trim();
     worked.set(lever, [...new Set([...partsOf(lever), part])]);
     lever.title = partsOf(lever)

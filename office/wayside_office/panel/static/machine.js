@@ -5,12 +5,20 @@ import { described, shown } from "./labels.js";
 
 // Every other reading of a signal is a proceed aspect.
 const NOT_PROCEED = [undefined, "unknown", "dark", "stop"];
+const PLATE_CHARS = 13;
+const NUMBER_CHARS = 4;
 const LETTERS = { normal: "N", reverse: "R", left: "L", right: "R" };
 
 function byLocation(items) {
   const groups = new Map();
   for (const item of items) groups.set(item.location, [...(groups.get(item.location) ?? []), item]);
   return groups;
+}
+
+// A long name has the plate to itself.
+function plateText(kind, name) {
+  const text = shown(kind, name, PLATE_CHARS);
+  return text.length > NUMBER_CHARS ? text : `${text} ${kind.toUpperCase()}`;
 }
 
 // `colours` are those of the indication lamps, one over each position.
@@ -29,12 +37,11 @@ function lever({ location, name, positions: given }, title, colours, onMove) {
     }),
   );
   const lamps = colours.map((colour) => html("span", { class: `lamp-jewel ${colour}` }));
-  const plate = title === "switch" ? shown("switch", name) : name;
   const element = html(
     "fieldset",
     { class: "lever", "data-lever": name, title: described(`${title} ${name}`) },
     html("div", { class: "plate" }),
-    html("div", { class: "number" }, html("span", {}, plate), ` ${title.toUpperCase()}`),
+    html("div", { class: "number" }, plateText(title, name)),
     html("div", { class: "lamps" }, ...lamps),
     html(
       "div",
@@ -227,7 +234,7 @@ export function buildMachine(hello, actions) {
       html(
         "h3",
         { title: described(`location ${plant.location}`) },
-        shown("location", plant.location),
+        html("span", {}, shown("location", plant.location)),
       ),
       ...plant.body,
     );
