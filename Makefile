@@ -1,15 +1,20 @@
 # Each target first makes a virtual environment in .venv, if it is missing or out of date.
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+BIN := .venv/Scripts
+else
 PYTHON ?= python3
 BIN := .venv/bin
+endif
 
-.PHONY: run test test-virtual test-live test-long lint mutants bench designs pictures tables
+.PHONY: run test test-virtual test-live test-long test-newest lint mutants bench designs pictures tables
 
 run: .venv/installed
 	$(BIN)/wayside up valley --speed 5
 
 # Tests on real processes mostly wait, and those in virtual time only compute. So the two run
 # side by side, and the second give way.
-LIVE := $(addprefix tests/,compose conform drawing hardware live package panel)
+LIVE := $(addprefix tests/,compose conform drawing hardware live package panel platforms)
 
 test: .venv/installed-dev
 	$(MAKE) --no-print-directory --keep-going --jobs=2 --output-sync test-virtual test-live
@@ -24,10 +29,22 @@ test-live:
 test-long: .venv/installed-dev
 	$(BIN)/pytest -q -n 2 --dist worksteal tests/long
 
+# NEWEST names another Python, and SLICE other tests.
+NEWEST ?= $(shell $(PYTHON) tests/newest_python.py)
+SLICE ?= $(addprefix tests/,text line live/test_exits.py panel/test_routes.py)
+
+NEWEST_BIN := $(BIN:.venv/%=build/newest/%)
+
+test-newest: build/newest/installed
+	$(NEWEST_BIN)/python --version
+	$(NEWEST_BIN)/pytest -q -n 4 --dist worksteal $(SLICE)
+
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32 --package wayside
+	$(BIN)/mypy --platform darwin --cache-dir .mypy_cache/darwin --package wayside
 	$(BIN)/lint-imports
 	$(BIN)/biome check --error-on-warnings
 
@@ -71,6 +88,11 @@ tables: .venv/installed
 
 .venv/installed-dev: .venv/installed
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
+
+build/newest/installed: pyproject.toml
+	$(NEWEST) -m venv --clear build/newest
+	$(NEWEST_BIN)/pip install --quiet --editable '.[dev]'
 	touch $@
 
 # tests/mutants/run.py reads mutmut's results through its modules, which may change in any version.
