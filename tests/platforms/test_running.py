@@ -12,6 +12,10 @@ from tests.hardware.fake_bus import Bus, Node
 from tests.support.processes import ROOT, free_port, gone, listening, tool, until
 
 RED, GREEN = 1, 4
+ONE_HEAD = """
+output = [{ part = "signal 3", red = { bit = 1 }, yellow = { bit = 2 }, green = { bit = 3 } }]
+device.bus = { type = "cmri", port = "PORT", nodes = [{ address = 0, type = "smini" }] }
+"""
 CTRL_C, CTRL_BREAK, CLOSE_WINDOW = signal.SIGINT, signal.SIGQUIT, signal.SIGHUP
 
 
@@ -27,23 +31,6 @@ def is_frozen(process):
     return process.status() == psutil.STATUS_STOPPED
 
 
-def test_a_district_fails_safe_and_ends_with_its_starter(platform, processes):
-    running = processes.up("apb-walker", "--no-traffic", "--speed", 5)
-    running.do(
-        "wait until signal 1 clear",
-        *("fault freeze C", "wait until signal 1 stop", "heal", "wait until signal 1 clear"),
-        *("fault kill C", "wait until signal 1 stop", "heal", "wait until signal 1 clear"),
-    )
-    location = psutil.Process(running.pid("C"))
-    assert "--multiprocessing-fork" in location.cmdline()
-    running.do("fault freeze C", "wait until signal 1 stop")
-    assert is_frozen(location)
-    family = running.process.family()
-    starter_of(running.process).kill()
-    assert running.process.wait(60) == 1
-    all_end(family)
-
-
 STOPS = {
     "Ctrl-C": lambda process: os.killpg(process.pid, CTRL_C),
     "Ctrl-Break": lambda process: os.killpg(process.pid, CTRL_BREAK),
@@ -54,13 +41,41 @@ STOPS = {
 
 
 @pytest.mark.parametrize(
+    ("imposed", "stop"), [("win32", "a killed launcher"), ("darwin", "a killed starter")]
+)
+def test_a_wired_district_fails_safe_and_ends_whole(impose, processes, tmp_path, imposed, stop):
+    node, io = Node(0, 3, 6), tmp_path / "io.toml"
+    with Bus(tmp_path / "tty", node) as bus:
+        io.write_text(ONE_HEAD.replace("PORT", bus.port))
+        impose(imposed)
+        running = processes.up("apb-walker", "--no-traffic", "--speed", 5, "--io", io)
+
+        def shows(lamp):
+            until(lambda: node.outputs[0] == lamp, lambda: running.process.output)
+
+        shows(GREEN)
+        for fault in ("kill C", "kill gateway.bus", "freeze C"):
+            running.do(f"fault {fault}")
+            shows(RED)
+            running.do("heal")
+            shows(GREEN)
+        office = psutil.Process(running.pid("office"))
+        assert "--multiprocessing-fork" in office.cmdline()
+        running.do("fault freeze office")
+        until(lambda: is_frozen(office), "the office to freeze")
+        shows(GREEN)
+        family = running.process.family()
+        STOPS[stop](running.process)
+        all_end(family)
+        assert node.outputs[0] == RED
+
+
+@pytest.mark.parametrize(
     ("imposed", "stop", "code"),
     [
         ("win32", "Ctrl-C", 0),
         ("win32", "Ctrl-Break", 0),
         ("win32", "a closed window", 0),
-        ("win32", "a killed launcher", -signal.SIGKILL),
-        ("darwin", "Ctrl-C", 0),
         ("darwin", "a killed starter", 1),
     ],
 )
@@ -125,8 +140,9 @@ def test_the_broker_turns_away_more_clients_than_windows_can_watch(windows, proc
     assert "starting it again" not in running.process.output
 
 
-@pytest.mark.parametrize("stop", [CTRL_C, signal.SIGKILL])
-def test_a_pool_ends_with_its_command(platform, processes, stop):
+@pytest.mark.parametrize(("imposed", "stop"), [("win32", CTRL_C), ("darwin", signal.SIGKILL)])
+def test_a_pool_ends_with_its_command(impose, processes, imposed, stop):
+    impose(imposed)
     soak = processes.wayside("soak", "apb-walker", "--seeds", 500, "--minutes", 1, "--jobs", 2)
     soak.says(r"\[2/500\] seed 1: ok")
     family = soak.family()

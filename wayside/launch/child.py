@@ -44,7 +44,7 @@ def grace_s(job: Job) -> float:
 class Child:
     def __init__(self, district: District | Path, job: Job) -> None:
         """To be spawned, it needs the path of the pickled district."""
-        self.job, self._frozen = job, False
+        self.job, self.frozen = job, False
         self._pipe: Connection | None = None
         if isinstance(district, Path):
             its_pipe, self._pipe = _CONTEXT.Pipe(duplex=False)
@@ -68,10 +68,10 @@ class Child:
 
     def set_frozen(self, frozen: bool) -> None:
         """It may also have been frozen from outside."""
-        if not (frozen and self._frozen):
+        if not (frozen and self.frozen):
             for pid in self.pids():
                 platforms.set_frozen(pid, frozen)
-        self._frozen = frozen
+        self.frozen = frozen
 
     def ask_to_stop(self) -> None:
         if self._pipe:

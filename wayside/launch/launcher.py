@@ -91,13 +91,13 @@ class Launcher:
 
     async def _watch(self) -> None:
         assert self._starter.stdout
-        frozen: list[int] = []
+        pids: list[int] = []
         while True:
             self._ask(None)
             try:
-                ended, frozen = await asyncio.to_thread(pickle.load, self._starter.stdout)
+                ended, pids = await asyncio.to_thread(pickle.load, self._starter.stdout)
             except (EOFError, pickle.UnpicklingError):
-                for pid in frozen:  # They must run to find that the starter has gone.
+                for pid in pids:  # Each must run to find that the starter has gone.
                     set_frozen(pid, False)
                 await asyncio.sleep(POLL_S)  # One signal may have been sent to both.
                 raise Failure("the process that starts the others has died") from None

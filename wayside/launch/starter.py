@@ -42,30 +42,26 @@ class Starter:
             self._district.write_bytes(pickle.dumps(district))
         self._jobs = {job.name: job for job in jobs}
         self._children: dict[str, Child] = {}
-        self._frozen: dict[str, list[int]] = {}
 
     def put(self, name: str, state: str) -> None:
         child = self._children.get(name)
-        if self._frozen.pop(name, None) and child and child.exit_code is not None:
+        if child and child.frozen and child.exit_code is not None:
             del self._children[name]
             child = None
         if child and state == "kill":
             self._children.pop(name).kill()
         elif child:
             child.set_frozen(state == "freeze")
-            if state == "freeze":
-                self._frozen[name] = child.pids()
         elif state == "run":
             self._children[name] = Child(self._district, self._jobs[name])
 
     def news(self) -> tuple[dict[str, int], list[int]]:
         """The exit code of each child that has ended by itself since it was last asked, and the
-        pids of those that are frozen."""
+        pids of the others."""
         codes = {n: code for n, c in self._children.items() if (code := c.exit_code) is not None}
         for name in codes:
             del self._children[name]
-            self._frozen.pop(name, None)
-        return codes, [pid for pids in self._frozen.values() for pid in pids]
+        return codes, [pid for child in self._children.values() for pid in child.pids()]
 
     def end_all(self) -> None:
         """The broker comes last if there is hardware, whose last commands may go through it."""
