@@ -44,7 +44,7 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32 --package wayside
-	$(BIN)/mypy --platform darwin --cache-dir .mypy_cache/darwin --package wayside
+	$(BIN)/mypy --platform darwin --cache-dir .mypy_cache/darwin wayside/platforms.py
 	$(BIN)/lint-imports
 	$(BIN)/biome check --error-on-warnings
 

@@ -8,12 +8,13 @@ LIMITS = Path(__file__).parent / "limits"
 
 @pytest.fixture
 def impose(monkeypatch):
-    """From the call on, each Python that the test starts has that platform's limits."""
+    """From the call on, each Python that the test starts has that platform's limits, or None."""
+    before = os.environ.get("PYTHONPATH", "")
 
     def on_children(platform):
-        paths = [str(LIMITS), *filter(None, [os.environ.get("PYTHONPATH")])]
+        paths = filter(None, [platform and str(LIMITS), before])
         monkeypatch.setenv("PYTHONPATH", os.pathsep.join(paths))
-        monkeypatch.setenv("IMPOSED_PLATFORM", platform)
+        monkeypatch.setenv("IMPOSED_PLATFORM", platform or "")
 
     return on_children
 

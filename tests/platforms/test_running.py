@@ -49,6 +49,7 @@ def test_a_wired_district_fails_safe_and_ends_whole(impose, processes, tmp_path,
         io.write_text(ONE_HEAD.replace("PORT", bus.port))
         impose(imposed)
         running = processes.up("apb-walker", "--no-traffic", "--speed", 5, "--io", io)
+        impose(None)
 
         def shows(lamp):
             until(lambda: node.outputs[0] == lamp, lambda: running.process.output)
