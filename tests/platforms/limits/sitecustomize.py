@@ -239,6 +239,7 @@ def macos():
     change_imports({"setproctitle"}, {})
 
 
+os.process_cpu_count = os.cpu_count  # From Python 3.13, it would ask for what is taken away.
 sys.meta_path.insert(0, PlatformLoader)
 ctypes.CDLL.prctl = property(refusing(OSError(f"no prctl on {PLATFORM}")))
 {"win32": windows, "darwin": macos}[PLATFORM]()
