@@ -37,8 +37,8 @@ class OwnersList:
             yield f"Detectors: the layout has {blocks}, and needs no more."
         for detector in self._detectors[:MOST_PRINTED]:
             yield f"  {detector.name}: {self._why(detector)}"
-        if more := self._detectors[MOST_PRINTED:]:
-            yield f"  and {len(more)} more"
+        if rest := self._detectors[MOST_PRINTED:]:
+            yield f"  and {len(rest)} more"
         if self._fouling:
             yield f"Gaps: {len(self._fouling)} must be moved, at hand-throw switches."
         masts = len(self._layout.blocks.signals) - len(self._added)
