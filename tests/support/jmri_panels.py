@@ -39,8 +39,13 @@ class JmriFile:
     def _next(self, table, prefix):
         return f"{prefix}{len(self._tables.get(table, ())) + 1}"
 
+    def _address(self, kind, name):
+        """The next bit of C/MRI node 1, for a sensor (S) or a turnout (T)."""
+        table = self._tables.get("sensors" if kind == "S" else "turnouts", ())
+        return f"C{kind}{1001 + len(table)}"
+
     def block(self, name, length_mm=0, sensor=True):
-        address = self._next("sensors", "CS100") if sensor else None
+        address = self._address("S", name) if sensor else None
         if sensor:
             self._bean("sensors", "sensor", address, "")
         self._bean("blocks", "block", self._next("blocks", "IB"), name, length=length_mm)
@@ -48,7 +53,7 @@ class JmriFile:
         return self._bean("layoutblocks", "layoutblock", system_name, name, occupancysensor=address)
 
     def turnout(self, name):
-        return self._bean("turnouts", "turnout", self._next("turnouts", "CT100"), name)
+        return self._bean("turnouts", "turnout", self._address("T", name), name)
 
     def head(self, name):
         kind = {"class": "jmri.implementation.configurexml.VirtualSignalHeadXml"}
