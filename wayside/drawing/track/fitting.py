@@ -48,6 +48,8 @@ TRACK_FOR_EACH = 70
 STRAY_COST = 3.5
 """The cost of a size is the logarithm of how much it must be reduced to fit a screen, plus so many
 times the share of things that stray."""
+FEWEST_THINGS = 50
+"""A small plan counts as having so many, or one stray would make it much larger."""
 MAST_WEIGHT = 2.5
 OTHER_SIDE_WEIGHT = 0.7
 SHORT_WEIGHT = 0.3
@@ -71,6 +73,7 @@ def fitted(district: District, skeleton: Skeleton) -> "FittedLettering | None":
     things = len(district.graph.masts) + len(plan.tracks) + len(plan.turnouts) + 1
     track = sum(map(smallest.seen_length, smallest.lines.values()))
     best, least = (0, smallest), inf
+    stray_cost = STRAY_COST / max(things, FEWEST_THINGS)
 
     def attempt(step: int) -> bool:
         """False if this size is so large that it cannot be the best, even with no strays."""
@@ -79,9 +82,9 @@ def fitted(district: District, skeleton: Skeleton) -> "FittedLettering | None":
         if (reduction := log(shrinkage(figure.box.size))) >= least:
             return False
         with suppress(TooCrowded):
-            most = (least - reduction) * things / STRAY_COST
+            most = (least - reduction) / stray_cost
             strays = FittedLettering(district, figure, most).strays
-            if (cost := reduction + STRAY_COST * strays / things) < least:
+            if (cost := reduction + stray_cost * strays) < least:
                 best, least = (step, figure), cost
         return True
 
