@@ -1,10 +1,7 @@
 """What a browser is told once: everything about the district that does not change."""
 
-from contextlib import suppress
 from typing import Any
 
-from wayside.district.control_table import ControlTable
-from wayside.district.limits import TooLarge
 from wayside.district.model import District
 from wayside.drawing import svg
 from wayside.drawing.diagram import track_diagram
@@ -54,19 +51,3 @@ def catalogue(district: District, layout: Layout) -> dict[str, Any]:
             *(name for name, road in plan.roads.items() if road.ends and not is_crossover(road)),
         ],
     }
-
-
-def lever_parts(district: District) -> dict[str, Any]:
-    """The signals and switches that each position of each CTC lever works."""
-    table, moves = ControlTable(district), []
-    with suppress(TooLarge):  # The levers work as well without.
-        moves += [(move, f"signal {row.signal}") for row in table.rows() for move in row.asks]
-        for name in (name for name, switch in district.plan.switches.items() if switch.power):
-            for position in ("normal", "reverse"):
-                moves += [(move, f"switch {name}") for move in table.throws(name, position)]
-    parts = [
-        [move.location, move.name, move.position, part]
-        for move, part in dict.fromkeys(moves)
-        if move.kind == "code"
-    ]
-    return {"type": "levers", "parts": parts}

@@ -4,9 +4,7 @@ import asyncio
 import json
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
-from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any
 
 import msgspec
 from aiohttp import WSMsgType, web
@@ -14,7 +12,6 @@ from aiohttp import WSMsgType, web
 from wayside.actor.reports import Refusal
 from wayside.district.model import District
 from wayside.drawing import svg
-from wayside.drawing.circuit_plan import CircuitPlan
 from wayside.drawing.layout import Layout
 from wayside.errors import InputError
 from wayside.explain.status import status
@@ -23,8 +20,8 @@ from wayside.live.runner import MqttRunner
 from wayside.scenario.console import Failure
 from wayside_office.office import Office
 from wayside_office.panel.answers import json_answer
-from wayside_office.panel.catalogue import catalogue, lever_parts
-from wayside_office.panel.feed import Feed
+from wayside_office.panel.catalogue import catalogue
+from wayside_office.panel.feed import VIEWS, Feed
 from wayside_office.panel.graph import TrainGraph
 from wayside_office.panel.guard import guard
 from wayside_office.panel.operator import Operator
@@ -32,6 +29,7 @@ from wayside_office.panel.playback import Playback
 from wayside_office.panel.rate_limit import TOO_MANY, RateLimit
 from wayside_office.panel.scenario_routes import ScenarioRoutes
 from wayside_office.panel.scenarios import Opened
+from wayside_office.panel.view import Drawn
 
 STATIC = Path(__file__).with_name("static")
 UPDATE_S = 0.2
@@ -44,8 +42,6 @@ class Request(msgspec.Struct):
 
     type: str
     statement: str = ""
-    location: str = ""
-    part: str = ""
     parts: list[tuple[str, str]] = []
 
 
@@ -60,9 +56,7 @@ class Panel:
         self._runner, self._operator = runner, operator
         self._office = runner.actor
         district = self._office.district
-        self._drawing: asyncio.Task[tuple[Layout, str]] | None = None
-        self._lever_parts: asyncio.Task[dict[str, Any]] | None = None
-        self._plan_of = lru_cache(maxsize=32)(partial(CircuitPlan, district))
+        self._drawing: asyncio.Task[tuple[Drawn, str]] | None = None
         self._graph = TrainGraph(district.graph)
         self._playback = Playback(operator, opened)
         self._browsers = 0
@@ -130,10 +124,8 @@ class Panel:
         await socket.prepare(request)
         self._browsers += 1
         try:
-            layout, hello = await self._drawn()
-            feed = Feed(
-                self._office, self._operator, layout, self._graph, self._plan_of, self._playback
-            )
+            drawn, hello = await self._drawn()
+            feed = Feed(self._office, self._operator, drawn, self._graph, self._playback)
             with suppress(ConnectionError):
                 await socket.send_str(hello)
                 async with self._operator.held():
@@ -142,22 +134,14 @@ class Panel:
             self._browsers -= 1
         return socket
 
-    async def _drawn(self) -> tuple[Layout, str]:
+    async def _drawn(self) -> tuple[Drawn, str]:
         """The diagram is drawn for the first browser, in a thread, so that the office runs on."""
         if self._drawing is None:
             self._drawing = asyncio.create_task(asyncio.to_thread(_draw, self._office.district))
         return await asyncio.shield(self._drawing)
 
     async def _tell(self, socket: web.WebSocketResponse, feed: Feed) -> None:
-        """What the levers work takes seconds to find in a large district, so it is sent late."""
-        district = self._office.district
-        if self._lever_parts is None and district.most_codes:
-            self._lever_parts = asyncio.create_task(asyncio.to_thread(lever_parts, district))
-        unsent = self._lever_parts
         while True:
-            if unsent and unsent.done():
-                await socket.send_json(unsent.result())
-                unsent = None
             await socket.send_json(
                 feed.update(self._runner.now, self._runner.connection.connected.is_set())
             )
@@ -184,7 +168,9 @@ class Panel:
                     if request.type == "do":
                         under_way.add(task := asyncio.create_task(answer(request.statement)))
                         task.add_done_callback(under_way.discard)
-                    elif reply := _look(feed, request):
+                    elif request.type == "chart":
+                        feed.chart(request.parts)
+                    elif reply := await feed.answer(request.type, message.data):
                         await socket.send_json(reply)
                 except (msgspec.DecodeError, RecursionError, InputError) as error:
                     await socket.send_json(
@@ -195,21 +181,13 @@ class Panel:
                 task.cancel()
 
 
-def _draw(district: District) -> tuple[Layout, str]:
+def _draw(district: District) -> tuple[Drawn, str]:
     """The layout, and the first message to every browser."""
     layout = Layout(district)
-    return layout, json.dumps(catalogue(district, layout))
-
-
-def _look(feed: Feed, request: Request) -> dict[str, Any] | None:
-    if request.type == "choose":
-        return feed.choose(request.location, request.part)
-    if request.type == "plan":
-        return feed.open_plan(request.location)
-    if request.type != "chart":
-        raise InputError("the panel does not know that request")
-    feed.chart(request.parts)
-    return None
+    hello = catalogue(district, layout)
+    for view in VIEWS:
+        hello |= view.hello(district, layout)
+    return Drawn(district, layout), json.dumps(hello)
 
 
 def _file(path: Path) -> Callable[[web.Request], Awaitable[web.FileResponse]]:

@@ -1,6 +1,7 @@
 // Keeps a drawing in step with the field: each part's reading, and the trains.
 
-import { svg } from "./dom.js";
+import { byId, parseDrawing, svg } from "./dom.js";
+import { members, on } from "./hub.js";
 import { described } from "./labels.js";
 
 export function reading(member, location, part) {
@@ -46,4 +47,16 @@ export function showTrains(root, shapes) {
   root
     .querySelector(".trains")
     .replaceChildren(...shapes.filter((shape) => shape.lines.length).map(trainShape));
+}
+
+export function setUpDiagram() {
+  on("hello", (hello) => byId("diagram").replaceChildren(parseDrawing(hello.diagram)));
+  on("state", (state) => {
+    showReadings(byId("diagram"), new Map(Object.entries(state.members)));
+    showTrains(byId("diagram"), state.shapes);
+  });
+  on("lost", () => {
+    const silent = { state: "silent", readings: {}, silent: [] };
+    showReadings(byId("diagram"), new Map([...members.keys()].map((name) => [name, silent])));
+  });
 }

@@ -1,10 +1,11 @@
 // The thing that was last clicked: why it is as it is, and what can be done to it.
 
 import { byId, doButton, html } from "./dom.js";
+import { choose, emit, on, say, send, view } from "./hub.js";
 import { described } from "./labels.js";
 import { newTrainName } from "./lists.js";
 
-export function showChoices({ location, part, choices, contacts }, { say, chart }) {
+function showChoices({ location, part, choices, contacts }) {
   const [kind, name] = part.split(" ");
   byId("chosen").textContent =
     kind === "location"
@@ -30,12 +31,12 @@ export function showChoices({ location, part, choices, contacts }, { say, chart 
     controls.push(menu, html("button", { click: () => say(menu.value) }, "Inject"));
   }
   if (kind !== "location")
-    controls.unshift(html("button", { click: () => chart(location, part) }, "Chart"));
+    controls.unshift(html("button", { click: () => emit("chart", location, part) }, "Chart"));
   byId("choices").replaceChildren(...controls);
   byId("why").replaceChildren();
 }
 
-export function showWhy(reasons, follow) {
+function showWhy(reasons, follow) {
   byId("why").replaceChildren(
     ...reasons.map(({ depth, location, part, text, place }) => {
       const line = part
@@ -48,8 +49,20 @@ export function showWhy(reasons, follow) {
   );
 }
 
-export function showText(title, text) {
+function showText(title, text) {
   byId("chosen").textContent = title;
   byId("choices").replaceChildren();
   showWhy(text.split("\n").map((line) => ({ depth: line.search(/\S/) / 2, text: line.trim() })));
+}
+
+export function setUpInspector() {
+  const ask = () => view.chosen && send({ type: "choose", ...view.chosen });
+  on("hello", ask);
+  on("choose", ask);
+  on("chosen", showChoices);
+  on("state", (state) => state.why && view.chosen && showWhy(state.why, choose));
+  on("text", (title, text) => {
+    view.chosen = null;
+    showText(title, text);
+  });
 }

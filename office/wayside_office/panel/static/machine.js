@@ -1,7 +1,10 @@
 // The CTC machine, and the levers of manned plants. A CTC lever does nothing until it is coded.
 
+import { offerTab, openTab } from "./dock.js";
 import { byId, html, setText } from "./dom.js";
+import { emit, members, on, say } from "./hub.js";
 import { described, shown } from "./labels.js";
+import { revealLever, setUpLeverParts, showLeverParts } from "./lever-parts.js";
 
 // Every other reading of a signal is a proceed aspect.
 const NOT_PROCEED = [undefined, "unknown", "dark", "stop"];
@@ -247,4 +250,21 @@ export function buildMachine(hello, actions) {
       plant.show(state, member.readings);
     }
   };
+}
+
+export function setUpMachine() {
+  const explain = (location, text) => emit("text", `Codes held at ${location}`, text);
+  let show = null;
+  on("hello", (hello) => {
+    const hasLevers = hello.controls.length + hello.levers.length > 0;
+    offerTab("machine", hasLevers);
+    if (!show) openTab(hasLevers ? "machine" : "trains");
+    show = buildMachine(hello, { say, explain });
+  });
+  on("state", (state) => {
+    show(state, members);
+    if (state.leverParts) showLeverParts(state.leverParts);
+  });
+  on("choose", revealLever);
+  setUpLeverParts();
 }

@@ -1,6 +1,8 @@
 // The timing chart: chosen relays and lines against railroad time.
 
+import { openTab } from "./dock.js";
 import { byId, html, svg } from "./dom.js";
+import { on, send, tell } from "./hub.js";
 
 const NAMES_PX = 190;
 const ROW_PX = 34;
@@ -8,6 +10,7 @@ const ROW_PX = 34;
 const LEVELS = { up: 1, moving: 0.5, down: 0, lit: 1, flashing: 0.5, plus: 1, dead: 0.5, minus: 0 };
 const STEPPED = ["relay", "line", "lamp"];
 
+let charted = [];
 let traces = [];
 let now = 0;
 let pausedAt = null;
@@ -84,16 +87,31 @@ function step(way) {
   draw();
 }
 
-export function setUpTiming(clear) {
+function setCharted(parts) {
+  charted = parts;
+  send({ type: "chart", parts });
+}
+
+function chart(location, part) {
+  const others = charted.filter(([at, each]) => at !== location || each !== part);
+  setCharted([...others, [location, part]]);
+  tell(`${part} is on the timing chart`, false);
+  if (byId("circuits").hidden) openTab("timing");
+}
+
+export function setUpTiming() {
+  on("hello", () => setCharted(charted));
+  on("chart", chart);
+  on("state", showTiming);
   byId("timing-before").onclick = () => step(-1);
   byId("timing-after").onclick = () => step(1);
   byId("timing-live").onclick = () => {
     pausedAt = null;
   };
-  byId("timing-clear").onclick = clear;
+  byId("timing-clear").onclick = () => setCharted([]);
 }
 
-export function showTiming(state) {
+function showTiming(state) {
   traces = state.traces ?? traces;
   now = state.chartNow;
   draw();

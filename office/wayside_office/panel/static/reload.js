@@ -1,0 +1,3 @@
+// Offers to reload a district whose files have changed.
+
+export function setUpReload() {}
