@@ -33,3 +33,7 @@ export function findThing(typed) {
     things.find(({ label }) => has(label))
   );
 }
+
+// Whether the district could have this. Not every kind of part is listed among the things.
+export const isThing = (location, part) =>
+  Boolean(part) && things.some((thing) => thing.location === location);

@@ -1,12 +1,13 @@
 // Joins the parts of the panel to the office. Each hears of an event in the order of its setting up.
 
+import { keep, kept, setUpAddress } from "./address.js";
 import { setUpCircuits } from "./circuits.js";
 import { setUpDiagram } from "./diagram.js";
-import { openTab, revealDock, setUpDock } from "./dock.js";
+import { openTab, restoreDock, revealDock, setUpDock } from "./dock.js";
 import { byId, setText } from "./dom.js";
-import { findThing, listThings } from "./find.js";
+import { findThing, isThing, listThings } from "./find.js";
 import { setUpGraph, showGraph } from "./graph.js";
-import { choose, emit, isAwaited, members, on, say, start, tell } from "./hub.js";
+import { choose, isAwaited, markChosen, members, on, say, start, tell, view } from "./hub.js";
 import { setUpInspector } from "./inspector.js";
 import { setLabels } from "./labels.js";
 import { setUpTrainForm, showLists } from "./lists.js";
@@ -37,6 +38,7 @@ function warning({ broker, troubles }) {
   return names.length ? `No word from ${names.slice(0, 6).join(", ")}${more}` : (troubles[0] ?? "");
 }
 
+setUpAddress();
 on("hello", (hello) => setLabels(hello.labels));
 setUpDiagram();
 setUpMachine();
@@ -45,7 +47,7 @@ setUpInspector();
 setUpTiming();
 setUpTime();
 setUpReload();
-setUpDock((tab) => emit("tab", tab));
+setUpDock();
 setUpScenario();
 setUpScenarioFiles();
 
@@ -63,7 +65,7 @@ on("state", (state) => {
   showLists(state);
   showGraph(state);
   if (state.shelf) listScenarios(state.shelf);
-  if (state.scenario && !hasState) openTab("scenario");
+  if (state.scenario && !hasState && !kept("tab")) openTab("scenario");
   hasState = true;
   showScenario(state);
   for (const name of ["traffic", "dispatcher"]) {
@@ -73,7 +75,19 @@ on("state", (state) => {
   alarm(warning(state), !state.broker);
 });
 on("lost", () => alarm("No word from the office. Nothing here is current.", true));
-on("choose", revealDock);
+on("choose", (location, part) => {
+  revealDock();
+  keep("at", location);
+  keep("part", part);
+});
+// Choosing a thing may open a tab, so the dock is restored after it.
+on("address", (values) => {
+  const [location, part] = [values.get("at"), values.get("part")];
+  const isChosen = location === view.chosen?.location && part === view.chosen.part;
+  if (isChosen) markChosen();
+  else if (isThing(location, part)) choose(location, part);
+  restoreDock(values);
+});
 
 document.addEventListener("click", ({ target }) => {
   const [thing, button] = [target.closest("[data-part]"), target.closest("[data-do]")];
