@@ -10,7 +10,7 @@ CONSTANTS = {
     "Bytes in a JMRI file": "jmri.document:MAX_PANEL_BYTES",
     "XML elements in a JMRI file": "jmri.document:MAX_ELEMENTS",
     "Panels with track in a JMRI file": "jmri.panels:MAX_PANELS",
-    "Segments, turnouts and crossings in the panels that are imported": "jmri.panels:MAX_TRACK_ELEMENTS",
+    "Pieces of track in the panels that are imported": "jmri.panels:MAX_TRACK_ELEMENTS",
     "Captions in a district": "district.labels:MAX_CAPTIONS",
     "Depth of XML elements": "jmri.document:MAX_DEPTH",
     "Bytes in a name": "text:MAX_NAME_BYTES",
