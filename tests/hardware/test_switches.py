@@ -200,6 +200,18 @@ def test_a_call_that_its_node_missed_is_not_carried_out_later(rig, feedback):
     assert (levels(node), rig["switch 5"]) == ({False}, "normal")
 
 
+def test_a_call_that_its_node_missed_is_not_carried_out_by_the_next_start(rig):
+    node, io = node_with(0), wiring("5", feedback=False)
+    rig.start(io, node).run(2000)
+    throw(rig, "5", "normal")
+    node.unplugged = True
+    throw(rig, "5", "reverse")
+    rig.stop()
+    node.unplugged = False
+    rig.start(io, node).run(2000)
+    assert levels(node) == {False}
+
+
 @through("node", "gateway")
 def test_a_node_that_holds_points_and_answers_is_not_initialised(rig):
     node = node_with(REVERSE)

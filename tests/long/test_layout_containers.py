@@ -1,9 +1,9 @@
-import json
 import socket
 
+import psutil
 import pytest
 
-from tests.compose.conftest import base_image, compose_up, docker, wheels  # noqa: F401
+from tests.compose.conftest import base_image, compose_up, wheels  # noqa: F401
 from tests.hardware.model_railroad import ModelRailroad
 from tests.support.processes import ROOT, until, wayside
 
@@ -19,7 +19,9 @@ def test_a_layout_under_compose_with_logins_goes_to_stop_at_each_death(
     (io := tmp_path / "io.toml").write_text((ROOT / "deploy/io/oval.toml").read_text())
     model = ModelRailroad(io, None)
     # The bus listens on this machine's end of Docker's bridge, which containers can reach.
-    own_end = json.loads(docker("network", "inspect", "bridge"))[0]["IPAM"]["Config"][0]["Gateway"]
+    own_end = next(
+        a.address for a in psutil.net_if_addrs()["docker0"] if a.family == socket.AF_INET
+    )
     model.bus._listener.close()
     model.bus._listener = socket.create_server((own_end, 0))
     port = f"socket://host.docker.internal:{model.bus._listener.getsockname()[1]}"

@@ -37,21 +37,24 @@ class _CmriSwitch(SwitchOutput):
     def last_sent(self) -> str | None:
         return None if self._bit.sent is None else self.position_at(self._bit.sent)
 
+    @property
+    def confirmed(self) -> str | None:
+        return None if self._bit.confirmed is None else self.position_at(self._bit.confirmed)
+
     def resume(self, position: str) -> None:
         self._bit.sent = self.level_for(position)
 
     def follow(self, facts: SwitchFacts) -> None:
         node, bit = self._node, self._bit
         self.warning = ""
-        if bit.confirmed is not None:
-            self.position = self.position_at(bit.confirmed)
+        self.position = self.confirmed
         if node.inputs is None or facts.scanned_at <= node.answering_since:
             self._last_call = None
             return
         if facts.call:
             self._last_call = facts.call
             bit.wanted = self.level_for(facts.call)
-        elif node.image(as_last_sent=False) is None:
+        elif None in [each.wanted for each in node.switch_bits]:
             position = facts.position_to_hold or self._last_resort(facts)
             bit.wanted = None if position is None else self.level_for(position)
 

@@ -86,6 +86,11 @@ class SwitchOutput:
         """Its position, or one that has been sent since and not yet confirmed."""
         return self.position
 
+    @property
+    def confirmed(self) -> str | None:
+        """Its position, with whatever the device has answered since it last followed."""
+        return self.position
+
     def resume(self, position: str) -> None:
         """In a guard: take over the position that the dead gateway last sent."""
 

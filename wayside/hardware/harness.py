@@ -24,6 +24,8 @@ from wayside.live.connection import race, say
 from wayside.live.runner import MqttRunner
 
 SCAN_S = 0.01
+REST_PER_SCAN, LONGEST_REST_S = 9, 0.05
+"""A large layout is scanned less often, to spare a small computer. No change is lost by that."""
 BROKER_WAIT_S = 2.0
 """How long the hardware is left alone while there is no broker to say who else may have it."""
 PLACING_S = 2.0
@@ -148,8 +150,10 @@ class Harness:
             self.open()
             keeping = asyncio.create_task(keep_devices())
             while not keeping.done():
+                began = time.perf_counter()
                 self.scan(runner)
-                await asyncio.sleep(SCAN_S)
+                rest_s = REST_PER_SCAN * (time.perf_counter() - began)
+                await asyncio.sleep(min(max(SCAN_S, rest_s), LONGEST_REST_S))
             keeping.result()
         finally:
             self.close(runner)
@@ -186,8 +190,8 @@ class Harness:
             say(f"{self._name}: device {device}: {text}; a signal there may not be at stop")
 
     def keep_positions(self) -> None:
-        """As the process ends: the points go where they were last sent, answered or not."""
-        each = {name: {o.last_sent for o in outputs} for name, outputs in self.switches.items()}
+        """As the process ends, for a throw that only its last exchanges have confirmed."""
+        each = {name: {o.confirmed for o in outputs} for name, outputs in self.switches.items()}
         self.file.keep({name: agreed(ways) for name, ways in each.items()})
 
     def scan(self, runner: MqttRunner[Any]) -> None:

@@ -2,9 +2,9 @@
 
 Real points move only on a *call*. A power switch is called while its motor has energy. A hand-throw
 switch is called for a short time after its simulated points have been thrown, by a crew or by a
-statement. `align switches` calls any switch whose position is not known. At all other times
- the real points are right wherever they lie: the location tells the
-train mover, which puts the simulated ones there.
+statement. `align switches` calls any switch whose position is not known. At all other times the
+real points are right wherever they lie: the location tells the train mover, which puts the
+simulated ones there.
 """
 
 from wayside.actor.messages import Boot

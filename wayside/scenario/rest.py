@@ -35,7 +35,8 @@ def look_round(console: Console) -> Script[None]:
     """Find out who is there, on joining a district that is already running."""
     members = set(console.district.members)
     yield from console.roll_call(lambda: members)
-    # Keepers are not known in advance; their answers come in with the second round.
+    # Keepers and gateways are not known in advance; their answers come in with the second round.
+    members = set(console.reports.members)
     yield from console.roll_call(lambda: members)
     yield Wait(console.lease.refresh_ms // 10)
 
