@@ -21,17 +21,6 @@ class CmriFile(JmriFile):
         self._bits[kind, node] += 1
         return f"C{kind}{1000 * node + self._bits[kind, node]}"
 
-    def block(self, name, length_mm=0, sensor=True):
-        address = self._address("S", name) if sensor else None
-        if sensor:
-            self._bean("sensors", "sensor", address, "")
-        self._bean("blocks", "block", self._next("blocks", "IB"), name, length=length_mm)
-        system_name = self._next("layoutblocks", "ILB")
-        return self._bean("layoutblocks", "layoutblock", system_name, name, occupancysensor=address)
-
-    def turnout(self, name):
-        return self._bean("turnouts", "turnout", self._address("T", name), name)
-
     def head(self, name):
         lamps = {colour: self.turnout(f"{name} {colour}") for colour in ("green", "yellow", "red")}
         system_name = self._next("signalheads", "IH")
