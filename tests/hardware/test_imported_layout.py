@@ -19,7 +19,7 @@ THROUGH_SIDING = {"West-upper": "red over green"} | OUT_OF_SIDING
 def test_an_imported_layout_shows_the_right_lamps_through_a_run_and_each_death(processes, tmp_path):
     attic = import_attic(tmp_path)
     with ModelRailroad(attic / "io.toml", tmp_path / "ttyUSB0") as model:
-        running = processes.up(attic, "--io", attic / "io.toml", "--speed", 4)
+        running = processes.up(attic, "--io", attic / "io.toml", "--speed", 10)
         running.process.says("Simulated traffic is off.*'traffic on'")
 
         # On the first run nobody knows how the points lie, so nothing is sent until the owner says.
@@ -29,12 +29,21 @@ def test_an_imported_layout_shows_the_right_lamps_through_a_run_and_each_death(p
         model.await_lamps({})
         assert running.status()["traffic"] is False
 
-        running.do(
-            "code West-end reverse, East-end reverse",
-            "wait until switch West-end reverse, East-end reverse within 3min",
-            "code 2 right",
+        def code_until(levers, done):
+            """A control point that has just started is locked for a time, and ignores a code."""
+
+            def coded():
+                running.do(f"code {levers}", "wait 20s", code=None)
+                return done()
+
+            until(coded, lambda: f"{levers}; the lamps are {model.not_at_stop()}", 180)
+
+        ends = ("West-end", "East-end")
+        code_until(
+            "West-end reverse, East-end reverse",
+            lambda: [model.points(name) for name in ends] == ["reverse"] * 2,
         )
-        model.await_lamps(INTO_SIDING)
+        code_until("2 right", lambda: model.not_at_stop() == INTO_SIDING)
         running.do("code 8 right")
         model.await_lamps(THROUGH_SIDING)
 
@@ -56,13 +65,8 @@ def test_an_imported_layout_shows_the_right_lamps_through_a_run_and_each_death(p
         move([], {})
 
         def line_both():
-            """Out of the siding at each end. A code that comes too soon after a start is lost."""
-
-            def lined():
-                running.do("code 4 left, 8 right", "wait 4s", code=None)
-                return model.not_at_stop() == {"West-siding": "yellow"} | OUT_OF_SIDING
-
-            until(lined, lambda: f"both routes, not {model.not_at_stop()}", 180)
+            lamps = {"West-siding": "yellow"} | OUT_OF_SIDING
+            code_until("4 left, 8 right", lambda: model.not_at_stop() == lamps)
 
         # A location dies: its lamps go to stop, and the others still follow their circuits.
         line_both()
