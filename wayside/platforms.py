@@ -30,6 +30,8 @@ START_METHOD = "fork" if FORKS else "spawn"
 """For `multiprocessing`, whose own choice changes with the version of Python."""
 PORTS_OVERLAP = sys.platform != "linux"
 """Whether a server may take a port on one address while another has it on every address."""
+SHOWS_COLOUR = sys.platform != "win32"
+"""Whether every terminal obeys the escapes that set colours."""
 
 if sys.platform == "win32":
     STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGBREAK)

@@ -15,6 +15,7 @@ from wayside.district.model import BROKER, KEEPER, OFFICE, TRAINS, District
 from wayside.errors import InputError
 from wayside.launch.jobs import Job
 from wayside.launch.launcher import Launcher
+from wayside.launch.panel_links import say_links
 from wayside.launch.roles import run_job
 from wayside.launch.starter_process import open_starter
 from wayside.live.address import (
@@ -120,6 +121,7 @@ def office(
     loaded, panel = load_district(district), panel_options(host, port, published_on_loopback)
     check_files(loaded)
     say(f"  panel   {panel.url}", sys.stdout)
+    say_links(panel)
     run_one(loaded, Job(OFFICE, parse_address(broker, ca_file), speed, panel=panel), keep)
 
 
