@@ -213,11 +213,11 @@ def test_a_call_on_is_taken_at_restricted_speed():
 
 
 @pytest.mark.parametrize("name", sorted(SCHEMES))
-def test_a_page_quotes_its_circuit_and_lists_its_scenarios(name):
-    page = (PAGES / f"{name}.md").read_text()
-    file, quoted = re.search(r"\[`(\S+\.circuit)`\].*?```text\n(.*?)\n```", page, re.S).groups()
+def test_a_story_quotes_its_circuit_and_lists_its_scenarios(name):
+    page = (LIBRARY / "districts" / name / "story.md").read_text()
+    file, quoted = re.search(r"From `(\S+\.circuit)`.*?```text\n(.*?)\n```", page, re.S).groups()
     for line in quoted.split("\n"):
         assert line.strip() in library(name).files[file]
-    listed = re.findall(r"`([^`]+)`", page.split("#running-a-scheme):")[1].split("\n\n")[0])
+    listed = re.findall(r"`([^`]+)`", page.split("Its scenarios:")[1].split("\n\n")[0])
     assert set(listed) == {p.stem for p in scenarios() if p.parent.name == name} - {"traffic"}
-    assert f"]({name}.md)" in (PAGES / "README.md").read_text()
+    assert f"/{name}/story.md)" in (PAGES / "README.md").read_text()

@@ -1,19 +1,19 @@
-"""What the scheme pages say of their reconstructed parts, and of the weaknesses that those cause."""
+"""What the schemes' stories say of their reconstructed parts, and of the weaknesses that those cause."""
 
 import re
-from pathlib import Path
 
 import pytest
 
 from tests.support.virtual import Railroad, altered, scenarios
+from wayside.district.sources import LIBRARY
 from wayside.scenario.console import Failure
 
-PAGES = Path(__file__).parents[2] / "docs" / "schemes"
 WALKER_SCENARIOS = {path.stem: path for path in scenarios() if path.parent.name == "apb-walker"}
 
 
 def walker_with_the_edit_on_its_page():
-    quoted, edit = re.findall(r"```text\n(.*)\n", (PAGES / "apb-walker.md").read_text())
+    story = (LIBRARY / "districts" / "apb-walker" / "story.md").read_text()
+    quoted, edit = re.findall(r"```text\n(.*)\n", story)
     return altered("apb-walker", "walker-stick.circuit", quoted, edit)
 
 
