@@ -309,6 +309,31 @@ class Circuits:
                 found[load.part].append((network, load))
         return found
 
+    def networks_with(self, part: str) -> list[Network]:
+        """Those in which it has a contact, or is a source. Only once the circuits are built."""
+        return self._networks.get(part, [])
+
+    @cached_property
+    def _networks(self) -> dict[str, list[Network]]:
+        found = defaultdict(list)
+        for network in self.networks:
+            for part in network.parts:
+                found[part].append(network)
+        return found
+
+    @cached_property
+    def purposes(self) -> Mapping[str, str]:
+        """For each part that has a load, the comment over the circuit in which that is written."""
+        found: dict[str, str] = {}
+        for written in self.written:
+            items = list(written.run) if written.purpose else []
+            for item in items:
+                if isinstance(item, Fork):
+                    items += [each for branch in item.branches for each in branch]
+                elif isinstance(item, Load):
+                    found.setdefault(item.part, written.purpose)
+        return found
+
 
 def track_relay(track: str) -> str:
     return track + ("R" if track[-1] in "Tt" else "TR")
