@@ -144,6 +144,11 @@ class Processes:
         found = process.says(r"panel +(\S+)\n +broker +(\S+)\n")
         return Running(found[2], process, found[1])
 
+    def virtual(self, district, *options):
+        """The address of its panel."""
+        process = self.wayside("up", district, "--virtual", "--port", 0, *options)
+        return process.says(r"panel +(\S+)\n")[1]
+
     def mosquitto(self, settings="allow_anonymous true"):
         port = free_port()
         config = self.folder / f"mosquitto-{port}.conf"

@@ -18,6 +18,7 @@ from wayside.district.model import KEEPER, OFFICE, District
 from wayside.errors import InputError, Place
 from wayside.launch.district import Setup, bring_up
 from wayside.launch.jobs import PanelOptions
+from wayside.launch.panel_links import say_links
 from wayside.launch.ready import await_ready
 from wayside.launch.starter_process import BROKER_MODULES, MEMBER_MODULES, fork_starter
 from wayside.live.address import (
@@ -88,6 +89,42 @@ def wired_layout(io: Path | None, district: District) -> "WiredLayout | None":
     return WiredLayout(io, district)
 
 
+def _with_scenario(panel: PanelOptions, play: Path) -> PanelOptions:
+    return replace(panel, scenario=(click.format_filename(play.name), read_text(play)))
+
+
+def _refuse_live_options() -> None:
+    given = click.get_current_context().get_parameter_source
+    for name, needs in (
+        ("io", "a model railroad runs in real time"),
+        ("broker", "it uses no broker"),
+        ("external", "no other process can join it"),
+    ):
+        if given(name) is click.core.ParameterSource.COMMANDLINE:
+            raise InputError(f"--{name} cannot go with --virtual, because {needs}")
+    for name in ("broker_port", "ca_file"):
+        options.warn_if_given(name, "with --virtual")
+
+
+def _up_virtual(
+    named: str | None, host: str, port: int, speed: float, traffic: bool, play: Path | None
+) -> None:
+    from wayside.launch.virtual import run_virtual  # A live district's launcher serves no panel.
+
+    district, panel = _district_to_run(named, play), panel_options(host, port)
+    panel = _with_scenario(panel, play) if play else panel
+
+    def announce() -> None:
+        say(f"{district.name} is up in virtual time, in one process", sys.stdout)
+        say(f"  panel   {panel.url}", sys.stdout)
+        say_links(panel)
+        if panel.scenario:
+            say(f"{panel.scenario[0]} is open in the panel; press Play there.", sys.stdout)
+        say("Pause, step and rewind it in the panel. Ctrl-C stops it.", sys.stdout)
+
+    run(race(told_to_stop(), run_virtual(district, panel, speed, traffic, announce)))
+
+
 @click.command()
 @click.argument("district", required=False)
 @options.broker(default=None)
@@ -110,6 +147,11 @@ def wired_layout(io: Path | None, district: District) -> "WiredLayout | None":
     type=click.Path(path_type=Path),
     help="Run this scenario's district with no traffic, and open the scenario in the panel.",
 )
+@click.option(
+    "--virtual",
+    is_flag=True,
+    help="Run in one process in virtual time, which the panel can pause, step and rewind.",
+)
 def up(
     district: str | None,
     broker: str | None,
@@ -122,9 +164,14 @@ def up(
     external: tuple[str, ...],
     io: Path | None,
     play: Path | None,
+    virtual: bool,
 ) -> None:
     """Run a district (valley by default): broker, locations, train mover and office."""
     exit_when_told()
+    if virtual:
+        _refuse_live_options()
+        _up_virtual(district, host, port, speed, not (no_traffic or play), play)
+        return
     keep_for_good()  # A search for garbage would write to the memory that the starter is to share.
     # It imports the broker and the office while the district is being read.
     starter = fork_starter(
@@ -150,7 +197,7 @@ def up(
     if play:
         if OFFICE in left_out:
             raise InputError("--play needs the office, which serves the panel")
-        panel = replace(panel, scenario=(click.format_filename(play.name), read_text(play)))
+        panel = _with_scenario(panel, play)
     address = parse_address(broker, ca_file) if broker else None
     setup = Setup(
         address, broker_port, speed, not (no_traffic or play or io), panel, left_out, layout
@@ -167,6 +214,7 @@ def up(
             sys.stdout,
         )
         say(f"  panel   {panel.url}\n  broker  {address}", sys.stdout)
+        say_links(panel)
         for name in gateways:
             if name in own:
                 say(f"  {name} has the device {device_of(name)}", sys.stdout)

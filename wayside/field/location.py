@@ -39,6 +39,8 @@ class Location(Member):
         self.case = RelayCase(self.circuits, boot.now)
         self._effects = FaultEffects()
         self._late = LateLines()
+        self.stirrings = 0
+        """Counts the times that anything in it may have changed."""
         self._gap = False
         self._gap_changes: int | None = None
         self._lines = [(f"line/{line}", f"line {line}") for line in self.circuits.lines_out]
@@ -172,6 +174,7 @@ class Location(Member):
         self._unreported |= changed
         changed.clear()
         self.touched = True
+        self.stirrings += 1
 
     def _in_view(self) -> dict[str, str]:
         readings = self.case.readings
@@ -188,9 +191,14 @@ class Location(Member):
         return bool(self._receiving) or not self.case.busy
 
     def describe(self, now: int, report: Report) -> None:
-        case = self.case
         report.changes = self._take_changes()
-        report.readings, report.moves = self._reported, case.moves
+        report.readings = self._reported
+        self.describe_case(report)
+
+    def describe_case(self, report: Report) -> None:
+        """All but the readings. It changes nothing in the location."""
+        case = self.case
+        report.moves = case.moves
         report.busy = case.busy or self._late.deadline is not None
         if case.shorts:
             report.troubles = sorted(

@@ -8,9 +8,9 @@ from wayside.live.connection import say
 from wayside.live.console import LiveConsole
 from wayside.live.member import told_to_stop
 from wayside.live.runner import new_boot
-from wayside.scenario.traffic import play_traffic
+from wayside.scenario.traffic import TrafficScript
 from wayside_office.office import Office
-from wayside_office.panel.operator import Operator
+from wayside_office.panel.live_railroad import LiveRailroad
 from wayside_office.panel.scenarios import open_checked
 from wayside_office.panel.server import Panel
 
@@ -30,16 +30,14 @@ async def run_office(district: District, job: Job) -> None:
     async def play_script() -> None:
         await live.started.wait()
         hand = LiveConsole(district, job.broker, job.speed, patient=True)
-        await hand.run(lambda: hand.play(play_traffic(hand.console, say)))
+        await hand.run(lambda: hand.play(TrafficScript(hand.console, say).play()))
 
     beside = [told_to_stop(), flag_mismatches()]
     if district.traffic.script:
         beside.append(play_script())
     if job.panel:
         opened = open_checked(district, *job.panel.scenario) if job.panel.scenario else None
-        panel = Panel(
-            live.runner, Operator(district, job.broker, job.speed), job.panel.token, opened
-        )
+        panel = Panel(LiveRailroad(live.runner, job.broker), job.panel.token, opened)
         await panel.open(job.panel.host, job.panel.port)
         beside.append(panel.serve())
     await live.run(*beside)

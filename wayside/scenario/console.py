@@ -20,6 +20,7 @@ from wayside.line.frames import Rejected, following
 from wayside.line.lease import Lease, Tokens
 
 T = TypeVar("T")
+_NEVER = 2**60
 
 
 class Wait(NamedTuple):
@@ -104,6 +105,8 @@ class Console:
         """How many incidents there had been before the scenario began."""
         self.every_change = True
         """Whether to be told of each relay's move, and not only of states of rest."""
+        self.round_trip_ms: int | None = None
+        """In which every member is sure to answer a beat, if there is such a time."""
         self._lags: dict[str, tuple[int, int]] = {}
         self._jobs: list[ScriptRun] = []
         self._readings: dict[str, Readings] = {}
@@ -120,6 +123,10 @@ class Console:
         job.ends, self._away_until = self.now, 0
         return job
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy has no jobs, as a script that is under way cannot be copied."""
+        return self.__dict__ | {"_jobs": []}
+
     def forget(self) -> None:
         """Begin the record of readings afresh."""
         self.seen.clear()
@@ -128,7 +135,7 @@ class Console:
     @property
     def deadline(self) -> int | None:
         if self.now < self._away_until:
-            return self._away_until
+            return None if self._away_until == _NEVER else self._away_until
         return earliest(self._next_beat, self.reports.next_lapse, *(j.ends for j in self._jobs))
 
     def step(self, now: int, message: Message | None = None) -> list[Message]:
@@ -142,11 +149,14 @@ class Console:
         if message is not None:
             with suppress(Rejected):
                 self._hear(self.reports.hear(now, message))
-        for job in list(self._jobs):
-            job.resume(now)
-        self._jobs = [job for job in self._jobs if not job.done]
+        self._resume_jobs()
         out, self._out = self._out, []
         return out
+
+    def _resume_jobs(self) -> None:
+        for job in list(self._jobs):
+            job.resume(self.now)
+        self._jobs = [job for job in self._jobs if not job.done]
 
     def _beat(self, whole: bool = False) -> None:
         self._next_beat = self.now + self.boot.lease.refresh_ms
@@ -219,11 +229,16 @@ class Console:
             self.reports.forget()
         yield Wait(ms)
 
-    def look_away(self, until: int) -> Script[None]:
-        """Ignore the district, but have a fresh picture of it by then."""
+    def leave(self) -> None:
+        """Neither beat nor listen until another job is started."""
+        self._away_until = self._next_beat = _NEVER
+        self.reports.forget()
+
+    def look_away(self, until: int, glance_ms: int | None = None) -> Script[None]:
+        """Ignore the district until `glance_ms` before then, and ask for a fresh picture of it."""
         if until <= self.now:
             return
-        present, glance_ms = set(self.reports.live), self.lease.refresh_ms // 2
+        present, glance_ms = set(self.reports.live), glance_ms or self.lease.refresh_ms // 2
         yield from self.ignore(max(until - glance_ms - self.now, 0))
         self._beat(whole=True)
         answered_by = self.now + glance_ms

@@ -60,9 +60,11 @@ class Player:
         """Whoever runs the script must cancel it too."""
         self.state, self.line, self.waiting = "stopped", 0, None
 
-    def script(self, console: Console) -> Script[None]:
+    def script(self, console: Console, fresh: bool = False) -> Script[None]:
+        """The district is reset first, unless it is `fresh` from power-up."""
         try:
-            yield from reset_district(console, self.notes.append)
+            if not fresh:
+                yield from reset_district(console, self.notes.append)
         except (Failure, Refusal) as error:
             self.notes.append(f"The railroad could not be reset: {error}")
             self.stop()

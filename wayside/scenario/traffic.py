@@ -10,24 +10,44 @@ from wayside.scenario.statements import play, power_up, traffic_script
 PAUSE_MS = 5000
 
 
-def play_traffic(console: Console, say: Callable[[str], None]) -> Script[None]:
-    statements = traffic_script(console.district)
-    own = {s.text.split()[1] for s in statements if s.text.lower().startswith("train ")}
+class TrafficScript:
+    def __init__(self, console: Console, say: Callable[[str], None]) -> None:
+        self.console, self._say = console, say
+        self.between_statements = True
+        """While it is, a new `play` would go on just as the one that is under way."""
+        self._statements = traffic_script(console.district)
+        self._next: int | None = None
+        """The index of a statement, or None before each run."""
+        self._due = console.now
 
-    def traffic_on() -> bool:
-        return bool(console.reports.ground and console.reports.ground.traffic)
+    def play(self) -> Script[None]:
+        console = self.console
+        while True:
+            yield Wait(max(self._due - console.now, 0))
+            yield Wait(None, lambda: console.reports.ground and console.reports.ground.traffic)
+            self.between_statements = False
+            try:
+                yield from self._go_on()
+            except (Failure, Refusal) as failure:
+                self._say(f"the traffic script starts over: {failure}")
+                self._next = None
+            self.between_statements = True
+            self._due = console.now + (PAUSE_MS if self._next is None else 1)
 
-    while True:
-        yield Wait(None, traffic_on)
-        try:
-            yield from power_up(console, [TRAINS])
-            # A run that was cut short, by a fault or a restart, may have left its trains behind.
-            for train in console.reports.ground.trains if console.reports.ground else ():
-                if train.name in own:
-                    yield from console.command(TRAINS, "train", names=(train.name,), value="remove")
-            for statement in statements:
-                yield Wait(None, traffic_on)
-                yield from play(console, [statement], say)
-        except (Failure, Refusal) as failure:
-            say(f"the traffic script starts over: {failure}")
-        yield Wait(PAUSE_MS)
+    def _go_on(self) -> Script[None]:
+        if self._next is None:
+            yield from self._prepare()
+            index = 0
+        else:
+            yield from play(self.console, [self._statements[self._next]], self._say)
+            index = self._next + 1
+        self._next = index if index < len(self._statements) else None
+
+    def _prepare(self) -> Script[None]:
+        """A run that was cut short, by a fault or a restart, may have left its trains behind."""
+        console = self.console
+        own = {s.text.split()[1] for s in self._statements if s.text.lower().startswith("train ")}
+        yield from power_up(console, [TRAINS])
+        for train in console.reports.ground.trains if console.reports.ground else ():
+            if train.name in own:
+                yield from console.command(TRAINS, "train", names=(train.name,), value="remove")

@@ -101,6 +101,19 @@ class VirtualRunner:
         if until_ms is not None and not (done and done()):
             self.now = max(self.now, until_ms)
 
+    @property
+    def next_instant(self) -> int | None:
+        return self._instants[0] if self._instants else None
+
+    def run_instant(self, now: int) -> list[Actor]:
+        """Go on to a time no later than `next_instant`. Gives the actor of each event there."""
+        actors = [process.actor for process, _ in self._events.get(now, ())]
+        self.run(now)
+        return actors
+
+    def is_running(self, name: str) -> bool:
+        return name in self._processes and self._processes[name].backlog is None
+
     def _at(self, instant: int) -> list[_Event]:
         events = self._events.get(instant)
         if events is None:

@@ -15,13 +15,14 @@ from wayside.line.lease import FOR_EVER_MS, Lease
 from wayside.scenario.console import Console, Script
 from wayside.scenario.faults import FAULT_ACTIONS
 from wayside.scenario.statements import Scenario, Statement
-from wayside.scenario.traffic import play_traffic
-from wayside.sim.runner import VirtualRunner
+from wayside.scenario.traffic import TrafficScript
+from wayside.sim.runner import HOP_MS, VirtualRunner
 from wayside.trains.mover import TrainMover
 from wayside_office.office import Office
 
 T = TypeVar("T")
 
+ROUND_TRIP_MS = 2 * HOP_MS + 1
 NO_REFRESH = Lease(FOR_EVER_MS // 2, FOR_EVER_MS)
 """A lease that never runs out, so that frames are sent only for changes. While no process or
 network fails, refreshes change nothing, and a run without them is many times faster."""
@@ -44,9 +45,10 @@ class Simulation:
         self.runner.start(KEEPER, Keeper(district, KEEPER, self._boot(), kept, self))
         self.notices: list[str] = []
         """What the district's traffic script has had to say."""
+        self.traffic_script: TrafficScript | None = None
         if district.traffic.script:
-            leverman = self.add_console("traffic")
-            leverman.start(play_traffic(leverman, self.notices.append))
+            self.traffic_script = TrafficScript(self.add_console("traffic"), self.notices.append)
+            self.traffic_script.console.start(self.traffic_script.play())
 
     @cached_property
     def console(self) -> Console:
@@ -54,6 +56,7 @@ class Simulation:
 
     def add_console(self, name: str) -> Console:
         console = Console(self.district, self._boot())
+        console.round_trip_ms = ROUND_TRIP_MS
         self.runner.start(name, console)
         return console
 

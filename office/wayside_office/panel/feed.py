@@ -4,13 +4,11 @@ from typing import Any
 
 from wayside.errors import InputError
 from wayside.explain.status import overview, process_state
-from wayside_office.office import Office
-from wayside_office.panel.graph import TrainGraph
 from wayside_office.panel.machine_view import MachineView
-from wayside_office.panel.operator import Operator
 from wayside_office.panel.orientation_view import OrientationView
 from wayside_office.panel.plan_view import PlanView
 from wayside_office.panel.playback import Playback
+from wayside_office.panel.railroad import PanelRailroad
 from wayside_office.panel.scenarios import MAX_SCENARIO_BYTES, own_scenarios
 from wayside_office.panel.view import Drawn, Json, View
 from wayside_office.panel.why_view import WhyView
@@ -20,18 +18,11 @@ VIEWS: tuple[type[View], ...] = (WhyView, PlanView, MachineView, OrientationView
 
 
 class Feed:
-    def __init__(
-        self,
-        office: Office,
-        operator: Operator,
-        drawn: Drawn,
-        graph: TrainGraph,
-        playback: Playback,
-    ) -> None:
-        self._office, self._operator, self._graph = office, operator, graph
+    def __init__(self, railroad: PanelRailroad, drawn: Drawn, playback: Playback) -> None:
+        self._railroad, self.district = railroad, drawn.district
         self._layout, self._playback = drawn.layout, playback
         self._views = [kind(drawn) for kind in VIEWS]
-        self._shelf = {"own": list(own_scenarios(office.district)), "maxBytes": MAX_SCENARIO_BYTES}
+        self._shelf = {"own": list(own_scenarios(drawn.district)), "maxBytes": MAX_SCENARIO_BYTES}
         self._sent: dict[object, object] = {}
         self._sampled = -1
         self._charted: list[tuple[str, str]] = []
@@ -49,8 +40,9 @@ class Feed:
         changed, self._sent[key] = self._sent.get(key) != value, value
         return changed
 
-    def update(self, now: int, broker_up: bool) -> dict[str, Any]:
-        office, reports = self._office, self._office.reports
+    def update(self) -> dict[str, Any]:
+        railroad, shown = self._railroad, self._railroad.state()
+        reports = shown.reports
         members = {}
         for name in reports.members:
             report = reports.live.get(name)
@@ -61,27 +53,25 @@ class Feed:
             }
             if self._news(("member", name), member):
                 members[name] = member
-        ground, samples = reports.ground, self._graph.since(self._sampled)
+        ground, samples = reports.ground, railroad.graph.since(self._sampled)
         self._sampled = samples[-1][0] if samples else self._sampled
         state = {
-            **overview(reports, office.boot.speed, office.troubles()),
+            **overview(reports, railroad.speed, shown.troubles),
             "type": "state",
-            "now": now,
-            "chartNow": self._operator.now,
-            "broker": broker_up,
+            "now": shown.now,
+            "chartNow": shown.chart_now,
+            "broker": shown.broker_up,
             "members": members,
             "shapes": [
                 {"name": train.name, "wrecked": train.wrecked, "lines": self._layout.train(train)}
                 for train in (ground.trains if ground else ())
             ],
             "samples": samples,
-            "levers": office.machine.levers,
-            "held": office.machine.held,
+            "levers": shown.levers,
+            "held": shown.held,
             "player": self._playback.progress(),
         }
-        # The console still hears a location that a fault has cut off from the office.
-        faults = (str(fault) for _, fault in self._operator.console.reports.faults())
-        state["faults"] = list(dict.fromkeys([*state["faults"], *faults]))
+        state["faults"] = list(dict.fromkeys([*state["faults"], *shown.faults]))
         for view in self._views:
             state |= view.update(reports)
         details = {
@@ -97,7 +87,7 @@ class Feed:
             {
                 "location": location,
                 "part": part,
-                "changes": list(self._operator.history.get((location, part), ())),
+                "changes": list(self._railroad.history.get((location, part), ())),
             }
             for location, part in self._charted
         ]

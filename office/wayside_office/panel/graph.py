@@ -109,3 +109,7 @@ class TrainGraph:
 
     def since(self, time: int) -> list[Sample]:
         return [sample for sample in self.samples if sample[0] > time]
+
+    def forget_after(self, time: int) -> None:
+        while self.samples and self.samples[-1][0] > time:
+            self.samples.pop()

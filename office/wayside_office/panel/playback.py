@@ -8,13 +8,13 @@ from typing import Any
 from wayside.actor.reports import Refusal
 from wayside.scenario.console import Failure
 from wayside.scenario.player import Player
-from wayside_office.panel.operator import Operator
+from wayside_office.panel.railroad import PanelRailroad
 from wayside_office.panel.scenarios import Opened
 
 
 class Playback:
-    def __init__(self, operator: Operator, opened: Opened | None = None) -> None:
-        self._operator = operator
+    def __init__(self, railroad: PanelRailroad, opened: Opened | None = None) -> None:
+        self._railroad = railroad
         self.shown = opened.shown() if opened else None
         """The scenario's name and lines."""
         self._statements = opened.statements if opened else ()
@@ -36,6 +36,10 @@ class Playback:
         self.shown, self._statements = opened.shown(), opened.statements
         self._player = Player(self._statements)
 
+    def close(self) -> None:
+        self.stop()
+        self.shown, self._statements, self._player = None, (), Player(())
+
     def press(self, button: str) -> None:
         if self.shown is None:
             raise Refusal("no scenario is open")
@@ -45,9 +49,9 @@ class Playback:
             self._player.pause()
         elif self._player.under_way:
             self._player.go(runs_on=button == "play")
-            self._operator.nudge()
+            self._railroad.nudge()
         else:
-            self._player = Player(self._statements)
+            self._player = Player([self._railroad.adapted(each) for each in self._statements])
             self._player.go(runs_on=button == "play")
             self._task = asyncio.create_task(self._play(self._player))
 
@@ -61,13 +65,13 @@ class Playback:
     async def _heal(self) -> None:
         """A reset that is cut short may have left the locations killed."""
         with suppress(Failure, Refusal):
-            await self._operator.do("heal")
+            await self._railroad.do("heal")
 
     async def _play(self, player: Player) -> None:
         try:
             if self._healing:
                 await asyncio.shield(self._healing)
-            await self._operator.play(player.script(self._operator.console))
+            await self._railroad.play(player)
         except Failure as failure:
             player.notes.append(str(failure))
         finally:
@@ -77,7 +81,7 @@ class Playback:
     def progress(self) -> dict[str, Any]:
         player = self._player
         waiting = player.waiting and {
-            "elapsed_ms": self._operator.now - player.waiting.since,
+            "elapsed_ms": self._railroad.now - player.waiting.since,
             "ms": player.waiting.ms,
             "until": not player.waiting.whole,
         }

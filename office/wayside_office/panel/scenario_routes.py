@@ -7,10 +7,10 @@ import msgspec
 from aiohttp import web
 
 from wayside.actor.reports import Refusal
-from wayside.district.model import District
 from wayside.errors import InputError
 from wayside_office.panel.answers import json_answer
 from wayside_office.panel.playback import Playback
+from wayside_office.panel.railroad import PanelRailroad
 from wayside_office.panel.scenarios import (
     MAX_SCENARIO_BYTES,
     TOO_LARGE,
@@ -37,8 +37,8 @@ class _Press(msgspec.Struct):
 
 
 class ScenarioRoutes:
-    def __init__(self, district: District, playback: Playback) -> None:
-        self._district, self._playback = district, playback
+    def __init__(self, railroad: PanelRailroad, playback: Playback) -> None:
+        self._railroad, self._playback = railroad, playback
 
     def add_to(self, router: web.UrlDispatcher) -> None:
         router.add_get("/api/scenario", self._show)
@@ -49,7 +49,7 @@ class ScenarioRoutes:
         playback = self._playback
         return web.json_response(
             {
-                "own": list(own_scenarios(self._district)),
+                "own": list(own_scenarios(self._railroad.district)),
                 "max_bytes": MAX_SCENARIO_BYTES,
                 "scenario": playback.shown,
                 "outcomes": playback.outcomes(),
@@ -77,10 +77,10 @@ class ScenarioRoutes:
 
     def _read(self, asked: _Open) -> Opened:
         if asked.file is not None:
-            return open_file(self._district, asked.name, asked.file)
+            return open_file(self._railroad.district, asked.name, asked.file)
         if asked.text is not None:
-            return open_text(self._district, asked.name, asked.text)
-        return open_own(self._district, asked.name)
+            return open_text(self._railroad.district, asked.name, asked.text)
+        return open_own(self._railroad.district, asked.name)
 
     async def _press(self, request: web.Request) -> web.Response:
         if request.content_type != "application/json":

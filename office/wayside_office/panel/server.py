@@ -1,10 +1,12 @@
 """The panel's web server. docs/panel.md lists its routes."""
 
 import asyncio
-import json
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Coroutine
 from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import msgspec
 from aiohttp import WSMsgType, web
@@ -16,20 +18,19 @@ from wayside.drawing.layout import Layout
 from wayside.errors import InputError
 from wayside.explain.status import status
 from wayside.live.connection import race
-from wayside.live.runner import MqttRunner
 from wayside.scenario.console import Failure
-from wayside_office.office import Office
 from wayside_office.panel.answers import json_answer
 from wayside_office.panel.catalogue import catalogue
 from wayside_office.panel.feed import VIEWS, Feed
-from wayside_office.panel.graph import TrainGraph
-from wayside_office.panel.guard import guard
-from wayside_office.panel.operator import Operator
+from wayside_office.panel.guard import NO_CHANGES, guard
+from wayside_office.panel.links import add_links_route
 from wayside_office.panel.playback import Playback
+from wayside_office.panel.provider import Provider
+from wayside_office.panel.railroad import PanelRailroad
 from wayside_office.panel.rate_limit import TOO_MANY, RateLimit
 from wayside_office.panel.scenario_routes import ScenarioRoutes
 from wayside_office.panel.scenarios import Opened
-from wayside_office.panel.view import Drawn
+from wayside_office.panel.view import Drawn, Json, View
 
 STATIC = Path(__file__).with_name("static")
 UPDATE_S = 0.2
@@ -45,20 +46,23 @@ class Request(msgspec.Struct):
     parts: list[tuple[str, str]] = []
 
 
+@dataclass
+class _Browser:
+    socket: web.WebSocketResponse
+    view_only: bool
+    feed: Feed = field(init=False)
+
+
 class Panel:
     def __init__(
-        self,
-        runner: MqttRunner[Office],
-        operator: Operator,
-        token: str | None,
-        opened: Opened | None = None,
+        self, railroad: PanelRailroad, token: str | None, opened: Opened | None = None
     ) -> None:
-        self._runner, self._operator = runner, operator
-        self._office = runner.actor
-        district = self._office.district
-        self._drawing: asyncio.Task[tuple[Drawn, str]] | None = None
-        self._graph = TrainGraph(district.graph)
-        self._playback = Playback(operator, opened)
+        self.railroad, self._token = railroad, token
+        self.providers: list[Provider] = []
+        """To be added to before the panel is opened."""
+        self._drawing: asyncio.Task[tuple[Drawn, Json]] | None = None
+        self._playback = Playback(railroad, opened)
+        self._district = railroad.district
         self._browsers = 0
         self._rate_limit = RateLimit()
         middlewares = [guard(token), self._rate_limit.middleware()]
@@ -69,12 +73,18 @@ class Panel:
         app.router.add_get("/live", self._live)
         app.router.add_get("/api/status", self._status)
         app.router.add_post("/api/do", self._do)
-        ScenarioRoutes(district, self._playback).add_to(app.router)
+        ScenarioRoutes(railroad, self._playback).add_to(app.router)
+        for view in VIEWS:
+            for path in view.routes:
+                app.router.add_get(path, partial(self._get, view))
         self._web = web.AppRunner(
             app, access_log=None, shutdown_timeout=0.1, handler_cancellation=True
         )
 
     async def open(self, host: str, port: int) -> None:
+        for provider in self.providers:
+            provider.add_routes(self._web.app.router)
+        add_links_route(self._web.app.router, host, port, self._token)
         await self._web.setup()
         try:
             await web.TCPSite(self._web, host, port).start()
@@ -82,21 +92,20 @@ class Panel:
             raise InputError(f"the panel cannot listen on port {port}: {error.strerror}") from None
 
     async def serve(self) -> None:
-        async def follow_trains() -> None:
-            while True:
-                self._graph.note(self._runner.now, self._office.reports.ground)
-                await asyncio.sleep(UPDATE_S)
-
         try:
-            await race(self._operator.serve(), follow_trains())
+            await self.railroad.serve()
         finally:
             await self._web.cleanup()
 
+    async def _get(self, view: type[View], request: web.Request) -> web.StreamResponse:
+        drawn, _ = await self._drawn()
+        return await view.get(drawn, request)
+
     async def _status(self, request: web.Request) -> web.Response:
-        office = self._office
-        found = status(office.reports, office.boot.speed)
-        found["troubles"] = list(dict.fromkeys([*found["troubles"], *office.troubles()]))
-        return web.json_response(found | {"held": office.machine.held})
+        state = self.railroad.state()
+        found = status(state.reports, self.railroad.speed)
+        found["troubles"] = list(dict.fromkeys([*found["troubles"], *state.troubles]))
+        return web.json_response(found | {"held": state.held})
 
     async def _do(self, request: web.Request) -> web.Response:
         if request.content_type != "application/json":
@@ -107,9 +116,12 @@ class Panel:
             return json_answer(400, 'send {"statement": "..."}')
         return json_answer(*await self._outcome(statement))
 
-    async def _outcome(self, statement: str) -> tuple[int, str]:
+    async def _outcome(self, statement: str, view_only: bool = False) -> tuple[int, str]:
+        carry_out: Callable[[str], Awaitable[str]] = partial(self.railroad.do, view_only=view_only)
+        for provider in () if view_only else self.providers:
+            carry_out = partial(provider.do, carry_out=carry_out)
         try:
-            return 200, await self._operator.do(statement)
+            return 200, await carry_out(statement)
         except InputError as error:
             return 400, str(error)
         except (Failure, Refusal) as error:
@@ -123,33 +135,58 @@ class Panel:
         socket = web.WebSocketResponse(max_msg_size=MAX_REQUEST_BYTES, heartbeat=20)
         await socket.prepare(request)
         self._browsers += 1
+        browser = _Browser(socket, bool(request.get("view_only", False)))
         try:
-            drawn, hello = await self._drawn()
-            feed = Feed(self._office, self._operator, drawn, self._graph, self._playback)
             with suppress(ConnectionError):
-                await socket.send_str(hello)
-                async with self._operator.held():
-                    await race(self._tell(socket, feed), self._listen(socket, feed))
+                await self._greet(browser)
+                async with self.railroad.held():
+                    await race(self._tell(browser), self._listen(browser))
         finally:
             self._browsers -= 1
         return socket
 
-    async def _drawn(self) -> tuple[Drawn, str]:
+    async def _drawn(self) -> tuple[Drawn, Json]:
         """The diagram is drawn for the first browser, in a thread, so that the office runs on."""
+        if self._district is not self.railroad.district:
+            self._district, self._drawing = self.railroad.district, None
+            self._playback.close()
         if self._drawing is None:
-            self._drawing = asyncio.create_task(asyncio.to_thread(_draw, self._office.district))
+            self._drawing = asyncio.create_task(asyncio.to_thread(_draw, self.railroad.district))
         return await asyncio.shield(self._drawing)
 
-    async def _tell(self, socket: web.WebSocketResponse, feed: Feed) -> None:
+    async def _greet(self, browser: _Browser) -> None:
+        drawn, hello = await self._drawn()
+        browser.feed = Feed(self.railroad, drawn, self._playback)
+        await browser.socket.send_json(hello | {"viewOnly": browser.view_only})
+
+    async def _tell(self, browser: _Browser) -> None:
         while True:
-            await socket.send_json(
-                feed.update(self._runner.now, self._runner.connection.connected.is_set())
-            )
+            while browser.feed.district is not self.railroad.district:
+                await self._greet(browser)
+            state = browser.feed.update()
+            for provider in self.providers:
+                state |= provider.update()
+            await browser.socket.send_json(state)
             await asyncio.sleep(UPDATE_S)
 
-    async def _listen(self, socket: web.WebSocketResponse, feed: Feed) -> None:
+    async def _listen(self, browser: _Browser) -> None:
+        socket = browser.socket
+
+        async def provide(provider: Provider, kind: str, request: str) -> None:
+            try:
+                reply = await provider.answer(kind, request)
+            except (msgspec.DecodeError, RecursionError, InputError, Failure, Refusal) as error:
+                reply = _refused(error)
+            if reply:
+                with suppress(ConnectionError):
+                    await socket.send_json(reply)
+
+        def begin(work: Coroutine[Any, Any, None]) -> None:
+            under_way.add(task := asyncio.create_task(work))
+            task.add_done_callback(under_way.discard)
+
         async def answer(statement: str) -> None:
-            code, text = await self._outcome(statement)
+            code, text = await self._outcome(statement, browser.view_only)
             with suppress(ConnectionError):
                 await socket.send_json(
                     {"type": "done", "statement": statement, "ok": code == 200, "text": text}
@@ -165,29 +202,35 @@ class Panel:
                     if not passed:
                         raise InputError(TOO_MANY)
                     request = msgspec.json.decode(message.data, type=Request)
+                    provider = next((p for p in self.providers if request.type in p.requests), None)
                     if request.type == "do":
-                        under_way.add(task := asyncio.create_task(answer(request.statement)))
-                        task.add_done_callback(under_way.discard)
+                        begin(answer(request.statement))
                     elif request.type == "chart":
-                        feed.chart(request.parts)
-                    elif reply := await feed.answer(request.type, message.data):
+                        browser.feed.chart(request.parts)
+                    elif provider and browser.view_only:
+                        raise InputError(NO_CHANGES)
+                    elif provider:
+                        begin(provide(provider, request.type, message.data))
+                    elif reply := await browser.feed.answer(request.type, message.data):
                         await socket.send_json(reply)
                 except (msgspec.DecodeError, RecursionError, InputError) as error:
-                    await socket.send_json(
-                        {"type": "done", "statement": "", "ok": False, "text": str(error)}
-                    )
+                    await socket.send_json(_refused(error))
         finally:
             for task in under_way:
                 task.cancel()
 
 
-def _draw(district: District) -> tuple[Drawn, str]:
+def _refused(error: Exception) -> Json:
+    return {"type": "done", "statement": "", "ok": False, "text": str(error)}
+
+
+def _draw(district: District) -> tuple[Drawn, Json]:
     """The layout, and the first message to every browser."""
     layout = Layout(district)
     hello = catalogue(district, layout)
     for view in VIEWS:
         hello |= view.hello(district, layout)
-    return Drawn(district, layout), json.dumps(hello)
+    return Drawn(district, layout), hello
 
 
 def _file(path: Path) -> Callable[[web.Request], Awaitable[web.FileResponse]]:

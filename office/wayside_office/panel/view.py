@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, TypeVar
 
+from aiohttp import web
+
 from wayside.actor.latest_reports import LatestReports
 from wayside.district.model import District
 from wayside.drawing.layout import Layout
@@ -35,6 +37,8 @@ class View:
 
     requests: ClassVar[tuple[str, ...]] = ()
     """The types of request that it answers. None of them changes the railroad."""
+    routes: ClassVar[tuple[str, ...]] = ()
+    """The paths at which it answers GET. None of them changes the railroad."""
 
     def __init__(self, drawn: Drawn) -> None:
         self.drawn, self.district = drawn, drawn.district
@@ -44,6 +48,10 @@ class View:
     def hello(district: District, layout: Layout) -> Json:
         """Keys for the first message to every browser. It is called in a thread."""
         return {}
+
+    @staticmethod
+    async def get(drawn: Drawn, request: web.Request) -> web.StreamResponse:
+        raise web.HTTPNotFound
 
     async def answer(self, kind: str, request: str) -> Json | None:
         """A message for the browser, if any. `request` is its JSON. Raises InputError."""

@@ -1,49 +1,63 @@
-"""The console through which the panel gives statements, and the history that it sees.
+"""A live district, as its office sees it, with a console through which to give statements.
 
 A console makes every location report every change, so it runs only while somebody uses it.
 """
 
 import asyncio
-from collections import defaultdict, deque
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from wayside.actor.reports import Refusal
-from wayside.district.model import District
-from wayside.errors import InputError, Place
 from wayside.live.address import Address
 from wayside.live.connection import for_ever, race
 from wayside.live.console import LiveConsole
-from wayside.scenario.console import Change, Console, Failure, Script
+from wayside.live.runner import MqttRunner
+from wayside.scenario.console import Console, Failure, Script
+from wayside.scenario.player import Player
 from wayside.scenario.rest import look_round
-from wayside.scenario.statements import Statement, parse_statement, play
+from wayside.scenario.statements import Statement, play
+from wayside_office.office import Office
+from wayside_office.panel.railroad import PanelRailroad, RailroadState
 
-CHANGES_KEPT = 200
-"""For each relay, line and other part."""
-MAX_UNDER_WAY = 32
 CONNECT_S = 3.0
 LINGER_S = 5.0
+RECORD_S = 0.2
 
 
-class Operator:
-    def __init__(self, district: District, address: Address, speed: float) -> None:
-        self._live = LiveConsole(district, address, speed, patient=True)
-        self.console = self._live.console
-        self.history: dict[tuple[str, str], deque[tuple[int, str]]] = defaultdict(
-            lambda: deque(maxlen=CHANGES_KEPT)
-        )
-        self.console.listeners.append(self._note)
-        self._users = self._under_way = 0
+class LiveRailroad(PanelRailroad):
+    def __init__(self, runner: MqttRunner[Office], address: Address) -> None:
+        super().__init__(runner.actor.district, runner.actor.boot.speed)
+        self._runner = runner
+        self._users = 0
         self._wanted, self._unwanted = asyncio.Event(), asyncio.Event()
+        self._live = LiveConsole(self.district, address, self.speed, patient=True)
+        self._live.console.listeners.append(self._record)
 
     @property
     def now(self) -> int:
         return self._live.runner.now
 
-    def _note(self, change: Change) -> None:
-        self.history[change.member, change.part].append((change.now, change.new or "unknown"))
+    def state(self) -> RailroadState:
+        office = self._runner.actor
+        return RailroadState(
+            self._runner.now,
+            self.now,
+            office.reports.snapshot(),
+            self._runner.connection.connected.is_set(),
+            [str(fault) for _, fault in self._live.console.reports.faults()],
+            office.troubles(),
+            dict(office.machine.levers),
+            dict(office.machine.held),
+        )
 
     async def serve(self) -> None:
+        await race(self._run_console(), self._keep_records())
+
+    async def _keep_records(self) -> None:
+        while True:
+            self.graph.note(self._runner.now, self._runner.actor.reports.ground)
+            await asyncio.sleep(RECORD_S)
+
+    async def _run_console(self) -> None:
         async def until_unwanted() -> None:
             while True:
                 await self._unwanted.wait()
@@ -68,28 +82,20 @@ class Operator:
                 self._wanted.clear()
                 self._unwanted.set()
 
-    async def do(self, text: str) -> str:
-        """Carry out one statement. Raises InputError, Refusal or Failure."""
-        if "\n" in text.strip():
-            raise InputError("give one statement at a time")
-        statement = parse_statement(text, Place(""), self.console.district)
-        if self._under_way >= MAX_UNDER_WAY:
-            raise Refusal(f"{MAX_UNDER_WAY} statements are already under way")
-        self._under_way += 1
-        try:
-            said: list[str] = []
-            await self.play(_joined(self.console, statement, said))
-            return "\n".join(said)
-        finally:
-            self._under_way -= 1
+    async def _carry_out(self, statement: Statement) -> str:
+        said: list[str] = []
+        await self._play(_joined(self._live.console, statement, said))
+        return "\n".join(said)
 
-    async def play(self, script: Script[None]) -> None:
+    async def play(self, player: Player) -> None:
+        await self._play(player.script(self._live.console))
+
+    async def _play(self, script: Script[None]) -> None:
         async with self.held():
             await self._connected()
             await self._live.play(script)
 
     def nudge(self) -> None:
-        """Have the scripts look again at what they are waiting for."""
         self._live.runner.step()
 
     async def _connected(self) -> None:
