@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import partial
 from math import inf
 from typing import NamedTuple
 
@@ -41,10 +42,10 @@ class Course:
             self.links.append(link)
             last, end_m = leg, end_m + leg.length_m
             self.ends_m.append(end_m)
-        self._onward = walk(last, diverges)
+        self._diverges = diverges
 
     def _extend(self) -> bool:
-        for link in self._onward:
+        for link in walk(self.legs[-1], self._diverges):
             self.links.append(link)
             self.legs.append(link.to)
             self.ends_m.append(self.ends_m[-1] + link.to.length_m)
@@ -162,14 +163,13 @@ class Course:
 
 def taking(turnouts: Iterable[str]) -> Choice:
     """The choice of the branch at each of these, the first time that it is come to."""
-    left = set(turnouts)
+    return partial(_take_once, set(turnouts))
 
-    def diverges(turnout: Turnout) -> bool:
-        found = turnout.name in left
-        left.discard(turnout.name)
-        return found
 
-    return diverges
+def _take_once(left: set[str], turnout: Turnout) -> bool:
+    found = turnout.name in left
+    left.discard(turnout.name)
+    return found
 
 
 def course_to(

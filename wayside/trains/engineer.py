@@ -5,6 +5,7 @@ else (aspects, switches, other trains) only what is within sighting distance cou
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from math import inf, sqrt
 from typing import Protocol
 
@@ -20,8 +21,8 @@ from wayside.aspects import (
     Aspect,
     Speed,
 )
-from wayside.track.course import Course, Room
-from wayside.track.graph import Graph, Leg, Link, Mast
+from wayside.track.course import Course, Room, taking
+from wayside.track.graph import Choice, Graph, Leg, Link, Mast
 from wayside.track.plan import Switch, Turnout
 from wayside.track.sections import FOULING_STAND_OFF_M, STAND_OFF_M
 from wayside.trains.course import goal_legs, stopping_place, under
@@ -97,15 +98,13 @@ class Engineer:
 
     def plot(self) -> None:
         """Work out the course: by the orders, and by the points that can be seen."""
-        train, takes = self.train, set(self.train.takes)
+        diverges = partial(self._foresees_branch, self.train, taking(self.train.takes))
+        self.course: Course = under(self._lookout.graph, self.train, diverges)
 
-        def diverges(turnout: Turnout) -> bool:
-            ordered = turnout.name in takes
-            takes.discard(turnout.name)
-            in_sight = self.course.ends_m[-1] <= train.head + self._sighting_m
-            return self._diverges(turnout, ordered) if in_sight else ordered
-
-        self.course: Course = under(self._lookout.graph, train, diverges)
+    def _foresees_branch(self, train: TrainState, orders: Choice, turnout: Turnout) -> bool:
+        ordered = orders(turnout)
+        in_sight = self.course.ends_m[-1] <= train.head + self._sighting_m
+        return self._diverges(turnout, ordered) if in_sight else ordered
 
     def _diverges(self, turnout: Turnout, ordered: bool) -> bool:
         """At a power switch, or with nowhere in particular to go, as the points lie."""

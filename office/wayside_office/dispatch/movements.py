@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from math import inf
 from operator import attrgetter
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from typing import NamedTuple
 from wayside.actor.latest_reports import LatestReports
 from wayside.actor.reports import TrainState
 from wayside.track.course import Course, taking
-from wayside.track.graph import Link, Mast
+from wayside.track.graph import Choice, Link, Mast
 from wayside.track.plan import Turnout
 from wayside.track.sections import Section
 from wayside.trains.course import under
@@ -135,23 +136,24 @@ class Itinerary:
                 yield switch, link.position
 
     def _as_ordered(self, train: TrainState) -> Course:
-        """Unless a person has meanwhile put an opposing train on that track."""
-        ordered, sections = taking(train.takes), self._sheet.sections
+        diverges = partial(self._diverges, taking(train.takes))
+        return under(self._sheet.sections.graph, train, diverges)
+
+    def _diverges(self, ordered: Choice, turnout: Turnout) -> bool:
+        """As ordered, unless a person has meanwhile put an opposing train on that track."""
+        sections = self._sheet.sections
 
         def opposed(section: Section) -> bool:
             return any(
                 each.head_section is section.reverse for each in self._sheet.holding(section)
             )
 
-        def diverges(turnout: Turnout) -> bool:
-            normal, branch = (sections.of[link.to][0] for link in sections.graph.facing[turnout])
-            if turnout.switch.power and normal.beside is branch:
-                self._opposing += normal.reverse, branch.reverse
-                if opposed(normal) != opposed(branch):
-                    return opposed(normal)
-            return ordered(turnout)
-
-        return under(sections.graph, train, diverges)
+        normal, branch = (sections.of[link.to][0] for link in sections.graph.facing[turnout])
+        if turnout.switch.power and normal.beside is branch:
+            self._opposing += normal.reverse, branch.reverse
+            if opposed(normal) != opposed(branch):
+                return opposed(normal)
+        return ordered(turnout)
 
 
 class Movements:
@@ -201,14 +203,14 @@ def _route(course: Course, from_m: float) -> tuple[list[tuple[Link, float]], flo
 
 def as_lined(reports: LatestReports, train: TrainState) -> Course:
     """Over the power switches as they now lie."""
-    ordered = taking(train.takes)
-
-    def diverges(turnout: Turnout) -> bool:
-        switch = turnout.switch
-        lies = reports.reading(switch.location, f"switch {switch.name}")
-        return lies == "reverse" if switch.power else ordered(turnout)
-
+    diverges = partial(_lined_for_branch, reports, taking(train.takes))
     return under(reports.district.graph, train, diverges)
+
+
+def _lined_for_branch(reports: LatestReports, ordered: Choice, turnout: Turnout) -> bool:
+    switch = turnout.switch
+    lies = reports.reading(switch.location, f"switch {switch.name}")
+    return lies == "reverse" if switch.power else ordered(turnout)
 
 
 def is_clear(sheet: Sheet, course: Course, from_m: float, to_m: float, but_for: str = "") -> bool:
