@@ -189,6 +189,8 @@ class Report(Struct, omit_defaults=True):
     """For a location: the real switches whose points have been neither found nor sent anywhere."""
     unheard: dict[str, str] = {}
     """For a location: the gateway of each real part, while that gateway says nothing."""
+    timers: dict[str, Number] = {}
+    """For a location: when each running time element will pick up, on the clock of `at`."""
     keeps: dict[str, bool] = {}
     """For a keeper: whether each of its processes is meant to be running."""
     ground: TrainMoverReport | None = None

@@ -17,7 +17,7 @@ from wayside.district.buzzing import buzz_message
 from wayside.district.model import TRAINS, District
 from wayside.field.faults import LOCATION_FAULTS, FaultEffects, effects_of
 from wayside.field.late import LateLines
-from wayside.line.frames import Rejected, words
+from wayside.line.frames import MODULUS, Rejected, words
 
 INTERMITTENT_MS = {True: (300, 2000), False: (4000, 12_000)}
 """How long an intermittent line stays open, and how long it stays whole."""
@@ -52,6 +52,8 @@ class Location(Member):
         self._view |= {f"motor {name}": f"motor {name}" for name in self.circuits.motors}
         self._view |= {f"lock {name}": f"lock {name}" for name in self.circuits.switch_locks}
         self._codes = {f"code {name}" for name in self.circuits.codes}
+        relays = self.circuits.relays.values()
+        self._time_elements = {f"relay {r.name}" for r in relays if "time-element" in r.kinds}
         self._receiving: set[str] = set()
         """Those of the codes that it has in hand."""
         self._rails = [
@@ -200,6 +202,13 @@ class Location(Member):
         case = self.case
         report.moves = case.moves
         report.busy = case.busy or self._late.deadline is not None
+        if case.pending and self._time_elements:
+            running = (
+                (device.part, due % MODULUS)
+                for device, due in case.pending.items()
+                if device.part in self._time_elements and device.reading == "down"
+            )
+            report.timers = dict(sorted(running))
         if case.shorts:
             report.troubles = sorted(
                 f"{network.place}: short circuit at location {self.name}; this circuit is dead"
