@@ -77,9 +77,9 @@ SCHEMES = $(filter-out valley $(notdir $(DESIGNED)),$(notdir $(wildcard wayside/
 
 tables: .venv/installed
 	mkdir -p build
-	sed '/^|/,$$d' docs/schemes/comparison.md > build/comparison.md
+	sed '/^|/,$$d' docs/reference/schemes/comparison.md > build/comparison.md
 	$(BIN)/wayside verify --table --faults --races $(SCHEMES) >> build/comparison.md
-	mv build/comparison.md docs/schemes/
+	mv build/comparison.md docs/reference/schemes/
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

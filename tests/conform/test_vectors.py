@@ -1,4 +1,4 @@
-"""The vectors in docs/protocol.md, against Wayside's code and the MicroPython node's."""
+"""The vectors in docs/reference/protocol.md, against Wayside's code and the MicroPython node's."""
 
 import json
 import re
@@ -16,7 +16,9 @@ from wayside.field.location import Location
 from wayside.line.frames import MODULUS, Beat, encode, newer
 from wayside.line.lease import Echo, Feeder, Lease, Tokens
 
-PAGE = (ROOT / "docs/protocol.md").read_text().split("## Test vectors")[1].split("\n## ")[0]
+PAGE = (
+    (ROOT / "docs/reference/protocol.md").read_text().split("## Test vectors")[1].split("\n## ")[0]
+)
 VECTORS = [
     (topic, json.loads(frame), bytes.fromhex(payload))
     for topic, frame, payload in re.findall(r"\n(\w+/\w+)\n(  \{[^#]*\})\n([ 0-9a-f\n]+)", PAGE)

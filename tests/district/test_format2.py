@@ -218,7 +218,9 @@ def test_an_example_loads_again_from_its_bundle(name):
 
 
 def test_every_plan_in_the_manual_loads(tmp_path):
-    page = (Path(__file__).parents[2] / "docs" / "districts.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/reference/district-file.md").read_text(
+        encoding="utf-8"
+    )
     plans = [text for text in re.findall(r"(?s)```toml\n(.*?)```", page) if "[track]" in text]
     assert len(plans) > 5
     for text in plans:

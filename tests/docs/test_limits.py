@@ -4,7 +4,7 @@ from pkgutil import resolve_name
 
 from wayside import units
 
-PAGE = (Path(__file__).parents[2] / "docs" / "limits.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs/reference/limits.md").read_text(encoding="utf-8")
 CONSTANTS = {
     "Bytes in a file": "text:MAX_FILE_BYTES",
     "Bytes in a JMRI file": "jmri.document:MAX_PANEL_BYTES",
@@ -49,6 +49,7 @@ CONSTANTS = {
     "Messages that a network fault holds back": "actor.network_faults:MAX_HELD",
     "Faults in one member": "actor.member:MAX_FAULTS",
     "Trains": "trains.railroad:MAX_TRAINS",
+    "Gateways that the office or a console keeps track of": "actor.gateway_names:MAX_GATEWAYS",
     "Data bytes in a C/MRI frame": "hardware.cmri_frames:MAX_DATA",
     "Bytes read of a JMRI payload": "hardware.jmri:MAX_PAYLOAD_BYTES",
     "Messages a second on one topic": "live.flood:MAX_PER_S",

@@ -10,7 +10,10 @@ from tests.support.processes import ROOT
 from wayside import InputError, Railroad
 
 EXAMPLES = {}
-exec(re.search(r"(?s)```python\n(.*?)```", (ROOT / "docs/python.md").read_text())[1], EXAMPLES)
+exec(
+    re.search(r"(?s)```python\n(.*?)```", (ROOT / "docs/reference/python.md").read_text())[1],
+    EXAMPLES,
+)
 globals().update({name: test for name, test in EXAMPLES.items() if name.startswith("test_")})
 
 

@@ -14,7 +14,7 @@ from wayside.district.load import load_bundle
 from wayside.district.sources import LIBRARY, library_districts
 from wayside.scenario.console import Failure
 
-PAGES = Path(__file__).parents[2] / "docs" / "schemes"
+PAGES = Path(__file__).parents[2] / "docs" / "reference" / "schemes"
 TRAIN_IN_BLOCK = "lever 1 reverse\noccupy 4T\nmove 4T 1T"
 PULL_AGAIN = f"{TRAIN_IN_BLOCK}\nlever 1 normal\nlever 1 reverse"
 OPPOSED = "occupy 1T 6T\nmove 1T 2T\nmove 6T 5T 4T"

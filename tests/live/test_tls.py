@@ -31,7 +31,7 @@ def _as_strict_as_python_3_13(monkeypatch):
 def certificates(folder, old="", new=""):
     """Runs the manual's commands, with one change. Gives Mosquitto's settings."""
     tool("openssl")
-    page = (ROOT / "docs/running.md").read_text()
+    page = (ROOT / "docs/reference/commands.md").read_text()
     commands = re.search(r"```sh\n(openssl.*?)```", page, re.S)[1]
     commands = commands.replace("DNS:layout.local", "IP:127.0.0.1")
     assert old in commands

@@ -53,4 +53,4 @@ def test_bad_options_are_named(tmp_path, options, message):
 )
 def test_the_manuals_table_is_what_the_command_makes(name):
     row = list(table([(library(name), verified(name))]))[-1]
-    assert f"\n{row} " in (ROOT / "docs" / "schemes" / "comparison.md").read_text()
+    assert f"\n{row} " in (ROOT / "docs" / "reference" / "schemes" / "comparison.md").read_text()
