@@ -61,7 +61,7 @@ CONSTANTS = {
     "Lines in a scenario": "panel.scenarios:MAX_LINES",
     "Requests and WebSocket messages a second": "panel.rate_limit:MAX_REQUESTS_PER_S",
     "Requests waiting their turn": "panel.rate_limit:MAX_WAITING",
-    "Statements under way": "panel.operator:MAX_UNDER_WAY",
+    "Statements under way": "panel.railroad:MAX_UNDER_WAY",
     "Browsers": "panel.server:MAX_BROWSERS",
 }
 SCALES = {"Days in a time": 86_400_000, "Kilometres in a road": 1000}
