@@ -3,8 +3,8 @@ from xml.etree.ElementTree import fromstring
 
 from tests.support.processes import wayside
 from tests.support.virtual import library
-from wayside.cli.draw import at_rest
 from wayside.drawing.sheets import diagram_sheet
+from wayside.sim.at_rest import at_rest
 
 
 def test_draw_writes_the_same_standalone_picture_every_time(tmp_path):

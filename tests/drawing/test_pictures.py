@@ -6,9 +6,9 @@ import pytest
 
 from tests.drawing.shapes import shape
 from tests.support.virtual import library
-from wayside.cli.draw import at_rest
 from wayside.district.sources import library_districts
 from wayside.drawing.sheets import diagram_sheet, plan_sheet
+from wayside.sim.at_rest import at_rest
 
 IMAGES = Path(__file__).parents[2] / "docs" / "images"
 PLANS = {

@@ -4,52 +4,14 @@ from pathlib import Path
 
 import click
 
-from wayside.circuit.model import Readings
 from wayside.cli.outputs import check_suffix
 from wayside.district.bare import load_undesigned
 from wayside.district.load import load_district
-from wayside.district.model import District
+from wayside.drawing.printed import printed_page
 from wayside.drawing.sheets import bare_sheet, diagram_sheet, plan_sheet
 from wayside.errors import InputError, Place
-from wayside.scenario.console import Console, Failure, Script, Wait
-from wayside.scenario.rest import come_to_rest
-from wayside.scenario.statements import power_up
-from wayside.sim.simulation import NO_REFRESH, Simulation
+from wayside.sim.at_rest import at_rest
 from wayside.text import one_of
-
-MAX_TIMERS = 8
-"""In a chain, each started by the one before."""
-
-
-def _settle(console: Console) -> Script[None]:
-    district = console.district
-    timers = [
-        relay.pick_up_ms + relay.transit_ms
-        for circuits in district.locations.values()
-        for relay in circuits.relays.values()
-        if "time-element" in relay.kinds
-    ]
-
-    def moves() -> list[int]:
-        return [console.reports.live[location].moves for location in district.locations]
-
-    yield from power_up(console, district.members)
-    for _ in range(MAX_TIMERS if timers else 0):
-        before = moves()
-        yield Wait(max(timers))
-        yield from come_to_rest(console)
-        if moves() == before:
-            break
-
-
-def at_rest(district: District) -> dict[str, Readings]:
-    """Each location's readings, with no trains, once the timers of power-up have run."""
-    simulation = Simulation(district, lease=NO_REFRESH)
-    try:
-        simulation.play(_settle(simulation.console))
-    except Failure as failure:
-        raise InputError(str(failure)) from None
-    return {name: simulation.console.reports.readings(name) for name in district.locations}
 
 
 def _diagram(reference: str) -> str:
@@ -64,6 +26,23 @@ def _diagram(reference: str) -> str:
     return diagram_sheet(district, at_rest(district))
 
 
+def _sheets(reference: str, location: str | None) -> str:
+    district = load_district(reference)
+    locations = list(district.locations)
+    if location is not None:
+        locations = [one_of(location, locations, "location", None)]
+    return printed_page(district, locations, at_rest(district))
+
+
+def _check_name(output: Path, sheets: bool) -> None:
+    if sheets:
+        check_suffix(output, "html", ", and print that from a browser, to paper or to PDF")
+    elif output.suffix.lower() in (".html", ".pdf"):
+        check_suffix(output, "svg", ", or use --sheets for circuit plans to print")
+    else:
+        check_suffix(output, "svg", ", and convert that with a program such as Inkscape")
+
+
 @click.command()
 @click.argument("district")
 @click.argument("location", required=False)
@@ -72,13 +51,21 @@ def _diagram(reference: str) -> str:
     "--output",
     metavar="FILE",
     type=click.Path(path_type=Path),
-    help="Write to this .svg file in place of standard output.",
+    help="Write to this .svg file (.html with --sheets) in place of standard output.",
 )
-def draw(district: str, location: str | None, output: Path | None) -> None:
+@click.option(
+    "--sheets",
+    is_flag=True,
+    help="Write the circuits of the location, or of all, as a web page of sheets to print "
+    "on Letter or A4 paper.",
+)
+def draw(district: str, location: str | None, output: Path | None, sheets: bool) -> None:
     """Write the track diagram, or a location's circuit plan, as SVG."""
     if output:
-        check_suffix(output, "svg", ", and convert that with a program such as Inkscape")
-    if location is None:
+        _check_name(output, sheets)
+    if sheets:
+        sheet = _sheets(district, location)
+    elif location is None:
         sheet = _diagram(district)
     else:
         loaded = load_district(district)

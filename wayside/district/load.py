@@ -97,6 +97,7 @@ def _build(file: DistrictFile, design: SignalledFile | None, sources: Sources) -
         labels=_labels(file, PartNames(plan, locations), designed=design is not None),
         captions=file.captions,
         signals_on_left=file.signals_on_left,
+        installed_by=misfits.installed_by,
     )
     return replace(district, never=read_never(document, district))
 

@@ -88,6 +88,8 @@ class District:
     captions: tuple[Caption, ...] = ()
     signals_on_left: bool = False
     """Whether signals are drawn on the driver's left."""
+    installed_by: Mapping[str, Mapping[str, Place]] = field(default_factory=dict)
+    """For each location and each of its circuit files, the place that first installs it there."""
 
     def __getstate__(self) -> dict[str, object]:
         """Another process makes the graph anew, so what was worked out from this one stays here."""

@@ -1,34 +1,12 @@
-"""Draws a location's circuits, and says what state each thing in the drawing is in.
+"""Draws all of a location's circuits, each under its comment and its place in the files."""
 
-The figures never change. Whatever can look different has a `data-id`, and a `data-state` that is a
-list of words for the style sheet: `closed plus`, `dead down stuck`, or just `unknown`.
-"""
-
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from textwrap import wrap
 from xml.etree.ElementTree import Element
 
-from wayside.actor.latest_reports import UNKNOWN
-from wayside.actor.reports import Fault
-from wayside.circuit.model import (
-    FLASHING,
-    MOVING,
-    Contact,
-    Load,
-    Network,
-    Post,
-    Readings,
-    Written,
-    kind_of,
-    name_of,
-)
-from wayside.circuit.solve import Damage
+from wayside.circuit.model import Written
 from wayside.district.model import District
 from wayside.drawing import svg, symbols
-from wayside.drawing.currents import NOISE, Currents, currents
-from wayside.drawing.ladder import Flow, flow_at, lay_out
-from wayside.field.faults import damage_of
+from wayside.drawing.figure import CircuitFigures
+from wayside.drawing.ladder import lay_out
 
 WIDTH = 900
 MARGIN = 10
@@ -37,98 +15,18 @@ LEAST_TEXT_WIDTH = 560
 """A comment is wrapped to the width of its circuit, but to no less than this."""
 SHORT = "short circuit"
 
-_SUPPLIES = {"B": "battery", "N": "battery", "BX": "power", "NX": "power"}
-_WORKED = {"motor": "switch", "lock": "lever"}
 
-
-@dataclass
-class _Moment:
-    """The location at one instant."""
-
-    readings: Readings
-    damage: Damage
-    faulty: set[str]
-    currents: Currents = field(default_factory=dict)
-    """Has nothing for the edges of a network that cannot be solved for want of readings."""
-    shorted: set[Contact | Load] = field(default_factory=set)
-
-    def solve(self, network: Network) -> None:
-        parts = [c.part for c in network.contacts if c.part] + [s.part for s in network.sources]
-        if self.readings and all(part in self.readings for part in parts):
-            edges = network.edges
-            found = currents(network, self.readings, self.damage)
-            self.currents |= dict.fromkeys(edges, 0.0) | (found or {})
-            self.shorted.update(edges if found is None else ())
-
-    def wire(self, flow: Flow) -> str:
-        if any(edge not in self.currents for edge, _ in flow):
-            return UNKNOWN
-        current = sum(self.currents[edge] * sign for edge, sign in flow)
-        return "dead" if abs(current) < NOISE else "plus" if current > 0 else "minus"
-
-    def symbol(self, item: Contact | Load | Post) -> str:
-        if isinstance(item, Post):
-            # A tie point in the middle is lit only by what is tapped off there.
-            tapped = tuple((edge, -sign) for edge, sign in flow_at(item, -1))
-            flow = flow_at(item, 0) + tapped if item.left else flow_at(item, -1)
-            return self.wire(flow) + " faulty" * (_supply(item) in self.faulty)
-        words = [self.wire(flow_at(item, 0))]
-        reading = self.readings.get(item.part)
-        if isinstance(item, Contact):
-            if reading is None:
-                return UNKNOWN
-            otherwise = reading if reading in (MOVING, FLASHING) else "open"
-            words.append("closed" if item.closed(self.readings) else otherwise)
-            words += ["bridged"] * (item in self.damage.bridged)
-        elif kind_of(item.part) in ("relay", "arm"):
-            words += [reading] if reading in ("up", "down", FLASHING) else []
-            words += ["stuck"] * (item.part in self.faulty)
-        elif reading == FLASHING:
-            words.append(reading)
-        return " ".join(words + ["faulty"] * (item in self.damage.opened))
-
-
-def _supply(post: Post) -> str:
-    """The part that feeds this terminal; none for a tie point."""
-    if post.kind == "bus":
-        return _SUPPLIES[post.name]
-    return "" if post.kind == "tie" else f"line {post.name}"
-
-
-class CircuitPlan:
+class CircuitPlan(CircuitFigures):
     def __init__(self, district: District, location: str) -> None:
-        self._district, self._location = district, location
-        self._circuits = district.locations[location]
-        self._wires: dict[str, Flow] = {}
-        self._symbols: dict[str, Contact | Load | Post] = {}
-        self._fuses: dict[str, set[Contact | Load]] = {}
-        self.figures = [self._figure(written) for written in self._circuits.written]
+        super().__init__(district, location)
+        self.figures = [self._figure(written) for written in district.locations[location].written]
         """One complete drawing for each written circuit, in the order of the files."""
-
-    def states(self, readings: Readings, faults: Iterable[Fault]) -> dict[str, str]:
-        """The `data-state` for each `data-id`. `faults` are those that this location carries."""
-        faults = list(faults) if readings else []
-        faulty = {
-            f.kind if f.kind in _SUPPLIES.values() else f"{f.kind} {f.target}"
-            for f in faults
-            if f.kind != "relay" or f.detail in ("up", "down")
-        }
-        known = {part: reading for part, reading in readings.items() if reading != UNKNOWN}
-        moment = _Moment(known, damage_of(self._circuits, faults), faulty)
-        for network in self._circuits.networks:
-            moment.solve(network)
-        states = {key: moment.wire(flow) for key, flow in self._wires.items()}
-        states |= {key: moment.symbol(item) for key, item in self._symbols.items()}
-        for key, edges in self._fuses.items():
-            solved = edges <= moment.currents.keys()
-            states[key] = "short" if edges & moment.shorted else "sound" if solved else UNKNOWN
-        return states
 
     def _figure(self, written: Written) -> Element:
         root = svg.sheet("plan")
         block = lay_out(written.run, WIDTH - 2 * MARGIN)
         room = max(block.width, LEAST_TEXT_WIDTH)
-        lines = wrap(written.purpose, int(room / svg.text_width("x")))
+        lines = svg.wrapped(written.purpose, room)
         y = float(MARGIN + 4)
         for line in lines:
             svg.label(root, line, (MARGIN, y), "purpose", "start")
@@ -137,39 +35,10 @@ class CircuitPlan:
         svg.label(root, place, (MARGIN, y), "small faint", "start")
         note_x = svg.text_width(place, 11) + 12
         fuse = svg.label(root, SHORT, (MARGIN + note_x, y), "small fuse", "start")
-        edges = {edge for flow, _ in block.wires for edge, _ in flow}
-        self._fuses[self._identify(fuse)] = edges
+        self.add_fuse(fuse, block)
 
         top = y + 8 + symbols.ABOVE
-        body = svg.group(root, (MARGIN, top))
-        runs: dict[Flow, list[str]] = {}
-        for flow, points in block.wires:
-            runs.setdefault(flow, []).append(svg.path_data(points))
-        for flow, data in runs.items():
-            self._wires[self._identify(svg.add(body, "path", "run", d="".join(data)))] = flow
-        for x, y in block.dots:
-            svg.add(body, "circle", "joint", cx=x, cy=y, r=2.6)
-        for item, at in block.symbols:
-            self._symbol(body, item, at)
+        self.draw(svg.group(root, (MARGIN, top)), block)
         widths = [block.width, note_x + svg.text_width(SHORT, 11), *map(svg.text_width, lines)]
         height = top + block.depth + symbols.BELOW + 6
         return svg.sized(svg.finish(root, max(widths) + 2 * MARGIN, height))
-
-    def _symbol(self, body: Element, item: Contact | Load | Post, at: svg.Point) -> None:
-        group = svg.group(body, at, f"symbol {type(item).__name__.lower()}")
-        self._symbols[self._identify(group)] = item
-        part = _supply(item) if isinstance(item, Post) else item.part
-        kind, name = kind_of(part), name_of(part)
-        if name:
-            # As on the track diagram, a line is found at its receiver.
-            owner = self._district.lines[name].receiver if kind == "line" else self._location
-            if kind != "lock" or name not in self._circuits.switch_locks:
-                kind = _WORKED.get(kind, kind)
-            group.attrib |= {"data-at": owner, "data-part": f"{kind} {name}"}
-            svg.add(group, "title").text = item.label if isinstance(item, Contact) else part
-        symbols.draw(group, item, self._circuits)
-
-    def _identify(self, element: Element) -> str:
-        key = str(len(self._wires) + len(self._symbols) + len(self._fuses))
-        element.attrib |= {"data-id": key, "data-state": UNKNOWN}
-        return key

@@ -29,6 +29,10 @@ class Block:
     wires: list[tuple[Flow, list[Point]]] = field(default_factory=list)
     dots: list[Point] = field(default_factory=list)
 
+    @property
+    def edges(self) -> set[Contact | Load]:
+        return {edge for flow, _ in self.wires for edge, _ in flow}
+
     def wire(self, flow: Flow, *points: Point) -> None:
         if flow and len(set(points)) > 1:
             self.wires.append((flow, list(points)))
@@ -51,17 +55,18 @@ def flow_at(item: Item, end: int) -> Flow:
     return ((item, 1),)
 
 
-def lay_out(run: Run, room: float) -> Block:
+def lay_out(run: Run, room: float, under: float = symbols.BELOW) -> Block:
+    """`under` is the room to leave under each row of symbols."""
     whole = Block()
     x = y = 0.0
     ends = sum(symbols.size(item).width for item in (run[0], run[-1]) if isinstance(item, Post))
-    blocks = [_item(item, room - ends - FOLD_INDENT - GAP) for item in run]
+    blocks = [_item(item, room - ends - FOLD_INDENT - GAP, under) for item in run]
     for index, (item, block) in enumerate(zip(run, blocks, strict=True)):
         # The terminal at the end is never left on a row of its own.
         tail = blocks[-1].width if index == len(run) - 2 and isinstance(run[-1], Post) else 0
         ending = isinstance(item, Post) and index == len(run) - 1
         if x + block.width + tail + GAP > room and x > FOLD_INDENT and not ending:
-            back = whole.depth + symbols.BELOW + 6
+            back = whole.depth + under + 6
             below = back + symbols.ABOVE + 4
             turn, left = x + GAP, FOLD_INDENT - GAP
             corners = (turn, y), (turn, back), (left, back), (left, below)
@@ -75,9 +80,9 @@ def lay_out(run: Run, room: float) -> Block:
     return whole
 
 
-def _item(item: Item, room: float) -> Block:
+def _item(item: Item, room: float, under: float) -> Block:
     if isinstance(item, Fork):
-        return _fork(item, room)
+        return _fork(item, room, under)
     size = symbols.size(item)
     block, middle = Block(size.width), size.width / 2
     block.wire(flow_at(item, 0), (0, 0), (middle - size.reach, 0))
@@ -87,8 +92,8 @@ def _item(item: Item, room: float) -> Block:
     return block
 
 
-def _fork(fork: Fork, room: float) -> Block:
-    blocks = [lay_out(branch, room - 2 * GAP) for branch in fork.branches]
+def _fork(fork: Fork, room: float, under: float) -> Block:
+    blocks = [lay_out(branch, room - 2 * GAP, under) for branch in fork.branches]
     joined_left, joined_right = bool(flow_at(fork, 0)), bool(flow_at(fork, -1))
     left = GAP * joined_left
     right = left + max(block.width for block in blocks)
@@ -106,5 +111,5 @@ def _fork(fork: Fork, room: float) -> Block:
         whole.wire(flow_at(rest, -1), (right, out), (right, last_out))
         if index < len(blocks) - 1:
             whole.dots += [(left, y)] * joined_left + [(right, out)] * joined_right
-        y, last_in, last_out = whole.depth + symbols.BELOW + symbols.ABOVE, y, out
+        y, last_in, last_out = whole.depth + under + symbols.ABOVE, y, out
     return whole

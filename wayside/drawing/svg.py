@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
+from textwrap import wrap
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 STYLE = Path(__file__).with_name("drawing.css")
@@ -24,6 +25,22 @@ def _cells(character: str) -> int:
     if unicodedata.category(character) in ("Mn", "Me", "Cf"):
         return 0
     return 2 if unicodedata.east_asian_width(character) in "WF" else 1
+
+
+def wrapped(text: str, room: float, size: float = 12) -> list[str]:
+    """In lines that are no wider than `room`."""
+    widest = 1 if text.isascii() else max(1, *map(_cells, text))
+    return wrap(text, max(1, int(room / text_width("x", size)) // widest))
+
+
+def fitted(text: str, room: float, size: float = 12) -> str:
+    """It loses its end if it is wider than `room`."""
+    if text_width(text, size) <= room:
+        return text
+    text = text[: int(room / text_width("x", size))]
+    while text and text_width(f"{text}\u2026", size) > room:
+        text = text[:-1]
+    return f"{text}\u2026"
 
 
 def printable(text: str) -> str:

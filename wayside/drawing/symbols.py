@@ -51,13 +51,18 @@ def draw(group: Element, item: Contact | Load | Post, circuits: Circuits) -> Non
     if isinstance(item, Post):
         _post(group, item)
         return
-    half = size(item).width / 2
-    svg.add(group, "rect", "hit", x=-half + 3, y=-ABOVE + 3, width=2 * half - 6, height=ABOVE + 12)
+    add_target(group, item)
     svg.label(group, name(item), (0, NAME_Y))
     if isinstance(item, Contact):
         _contact(group, item)
     else:
         _load(group, item, circuits)
+
+
+def add_target(group: Element, item: Contact | Load | Post) -> None:
+    """An unseen box, to take the clicks."""
+    half = size(item).width / 2
+    svg.add(group, "rect", "hit", x=-half + 3, y=-ABOVE + 3, width=2 * half - 6, height=ABOVE + 12)
 
 
 def _stroke(group: Element, kind: str, data: str) -> None:
