@@ -6,5 +6,7 @@ one attribute on that group, by which `drawing.css` styles it. The panel does th
 `sheets.py` does it once, for a file that stands alone.
 
 The track diagram is laid out by `layout.py`, with the stages in `track/`, and drawn by
-`diagram.py`. A location's circuits are laid out by `ladder.py` and drawn by `circuit_plan.py`.
+`diagram.py`. A circuit is laid out by `ladder.py` and drawn by `figure.py`. `circuit_plan.py` makes
+one picture of a location's circuits, and `printed.py` makes sheets of them for paper, with the
+cross-references that `references.py` finds.
 """

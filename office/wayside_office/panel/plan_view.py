@@ -7,6 +7,7 @@ from aiohttp import web
 
 from wayside.actor.latest_reports import LatestReports
 from wayside.circuit.model import kind_of, name_of
+from wayside.district.model import District
 from wayside.drawing.circuit_plan import WIDTH
 from wayside.drawing.figure import CircuitFigures
 from wayside.drawing.printed import printed_page, printed_style
@@ -38,6 +39,16 @@ class _PlanRequest(msgspec.Struct):
     """It is sent back, so that the browser can tell the answer to its latest request."""
 
 
+class _Printer:
+    """It brings the district to rest once, for the sheets of every location."""
+
+    def __init__(self, district: District) -> None:
+        self._readings = at_rest(district)
+
+    def page(self, district: District, location: str) -> str:
+        return printed_page(district, [location], self._readings, _SHEETS_HEAD)
+
+
 class PlanView(View):
     requests = ("plan",)
     routes = ("/sheets", "/sheets.css")
@@ -56,12 +67,10 @@ class PlanView(View):
         if location not in drawn.district.locations:
             raise web.HTTPNotFound(text=f"{NO_LOCATION}\n")
         try:
-            readings = await asyncio.shield(drawn.made(at_rest))
+            printer = await asyncio.shield(drawn.made(_Printer))
         except InputError as error:
             raise web.HTTPConflict(text=f"{error}\n") from None
-        page = await asyncio.to_thread(
-            printed_page, drawn.district, [location], readings, _SHEETS_HEAD
-        )
+        page = await asyncio.shield(drawn.made(printer.page, location))
         return web.Response(text=page, content_type="text/html")
 
     async def answer(self, kind: str, request: str) -> Json:

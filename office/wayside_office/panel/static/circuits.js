@@ -154,7 +154,8 @@ function scrollToMark() {
     if (!figure) return;
     const frame = page.getBoundingClientRect();
     const under = (element) => element.getBoundingClientRect().bottom + 8 - frame.bottom;
-    const top = figure.getBoundingClientRect().top - frame.top;
+    const covered = byId("plan-share")?.parentNode.offsetHeight ?? 0;
+    const top = figure.getBoundingClientRect().top - frame.top - covered;
     if (under(figure) > 0) page.scrollTop = Math.max(top, under(marked ?? figure.firstChild));
   }
 }
