@@ -5,7 +5,7 @@ from typing import Protocol
 
 from wayside.actor.member import Member
 from wayside.actor.messages import Boot
-from wayside.actor.reports import Command, Refusal, Report
+from wayside.actor.reports import Command, Fault, FilesReport, Refusal, Report
 from wayside.district.model import BROKER, District
 
 PROCESS_FAULTS = ("kill", "freeze")
@@ -16,8 +16,19 @@ class Processes(Protocol):
         """Make the process `run`, `freeze` or `kill`. One that is dead runs by starting afresh."""
 
 
+class DistrictFiles(Protocol):
+    report: FilesReport
+
+    def look(self) -> None:
+        """Bring the report's list of changed files up to date, at once."""
+
+    def ask_reload(self) -> None:
+        """Raises Refusal. Otherwise the report shows what comes of it."""
+
+
 class Keeper(Member):
     fault_kinds = PROCESS_FAULTS
+    files: DistrictFiles | None = None
 
     def __init__(
         self, district: District, name: str, boot: Boot, kept: Iterable[str], processes: Processes
@@ -26,6 +37,18 @@ class Keeper(Member):
         self._states = dict.fromkeys(kept, "run")
         self._processes = processes
         self._later: list[tuple[int, str]] = []
+
+    def state_of(self, name: str) -> str:
+        return self._states[name]
+
+    def adopt(self, now: int, district: District, kept: Iterable[str]) -> list[Fault]:
+        """Keep the processes of a reloaded district. Gives the faults of those that are gone."""
+        self.district, self.reporter.digest, self.touched = district, district.digest, True
+        self.change_lease(now, district.lease.scaled(self.boot.speed))
+        self._states = {name: self._states.get(name, "run") for name in kept}
+        gone = [f for f in self.faults if f.kind in PROCESS_FAULTS and f.target not in self._states]
+        self.faults = {fault: end for fault, end in self.faults.items() if fault not in gone}
+        return gone
 
     def _put(self, now: int, name: str, state: str) -> None:
         """The broker is left a moment in which to carry the answer to the command."""
@@ -54,9 +77,13 @@ class Keeper(Member):
         self._states = states
 
     def obey(self, now: int, command: Command) -> None:
+        if command.verb == "reload" and self.files:
+            return self.files.ask_reload()
         if command.verb != "restart":
             return super().obey(now, command)
         self._check(command.name)
+        if self.files:
+            self.files.look()
         self.faults = {f: end for f, end in self.faults.items() if f.target != command.name}
         self._states[command.name] = "run"
         self._put(now, command.name, "kill")
@@ -68,3 +95,4 @@ class Keeper(Member):
 
     def describe(self, now: int, report: Report) -> None:
         report.keeps = {name: state == "run" for name, state in self._states.items()}
+        report.files = self.files.report if self.files else None

@@ -27,7 +27,7 @@ from wayside.actor.reporter import Reporter
 from wayside.actor.reports import Command, Fault, Refusal, Report, unpack
 from wayside.actor.sizes import command_limit, wire_limit
 from wayside.district.model import CONSOLE, OFFICE, District
-from wayside.line.frames import Rejected, decode_beat, decode_wire, newer
+from wayside.line.frames import MODULUS, Rejected, decode_beat, decode_wire, newer
 from wayside.line.lease import Echo, Feeder, Lease, Receiver, Tokens
 
 MAX_COMMANDERS = 256
@@ -179,6 +179,15 @@ class Member:
         self.boot = dataclasses.replace(self.boot, lease=lease)
         self.tokens.lease_ms, self._next_beat = lease.lease_ms, now
         self.reporter.lossless = not lease.refreshes
+
+    def add_fault(self, now: int, fault: Fault, lasts_ms: int | None) -> None:
+        """In a step, or before the first. Raises Refusal."""
+        if fault.kind not in self.fault_kinds + NETWORK_FAULTS:
+            raise Refusal(f"{self.name} cannot have a fault of the kind {fault.kind[:40]}")
+        if len(self.faults) >= MAX_FAULTS:
+            raise Refusal(f"{self.name} already has {MAX_FAULTS} faults")
+        end = None if lasts_ms is None else now + lasts_ms
+        self._set_faults(now, self._without(fault) | {fault: end})
 
     def note_flood(self, topics: Sequence[str], shed: int) -> None:
         """Its driver is shedding these topics, and has shed so many more messages."""
@@ -342,12 +351,7 @@ class Member:
         fault = command.fault
         try:
             if command.verb == "fault" and fault and not from_office:
-                if fault.kind not in self.fault_kinds + NETWORK_FAULTS:
-                    raise Refusal(f"{self.name} cannot have a fault of the kind {fault.kind[:40]}")
-                if len(self.faults) >= MAX_FAULTS:
-                    raise Refusal(f"{self.name} already has {MAX_FAULTS} faults")
-                end = None if command.ms is None else now + command.ms
-                self._set_faults(now, self._without(fault) | {fault: end})
+                self.add_fault(now, fault, command.ms)
             elif command.verb == "heal" and not from_office:
                 self._set_faults(now, self._without(fault) if fault else {})
             else:
@@ -375,6 +379,8 @@ class Member:
         """Says whether there is anything new in it."""
         report = Report(self.name, self.boot.id, 0, faults=list(self.faults))
         report.silent = [topic for topic, wire in self.receivers.items() if wire.value is None]
+        if self.faults:
+            report.fault_ends = [(f, end % MODULUS) for f, end in self.faults.items() if end]
         self.describe(now, report)
         report.busy |= bool(self._gathered)
         if self._floods:

@@ -20,7 +20,7 @@ class Reporter:
     def __init__(
         self, name: str, boot: Boot, digest: str, tokens: Tokens, rejected: Counter[str]
     ) -> None:
-        self._name, self._boot, self._digest = name, boot, digest
+        self._name, self._boot, self.digest = name, boot, digest
         self._tokens, self._rejected = tokens, rejected
         self.lapses = 0
         self.lossless = not boot.lease.refreshes
@@ -82,7 +82,7 @@ class Reporter:
         self._seq = report.seq = following(self._seq)
         report.own_token, report.edition = self._tokens.latest, self._edition
         report.lapses, report.at = self.lapses % MODULUS, now % MODULUS
-        report.digest, report.speed = self._digest, self._boot.speed
+        report.digest, report.speed = self.digest, self._boot.speed
         report.process = self._boot.process
         if self._rejected:
             report.rejected = self._rejections()

@@ -148,6 +148,31 @@ class TrainMoverReport(Struct, omit_defaults=True):
     """Counts the entries sent for the office's train sheet."""
 
 
+class ReloadStage(Enum):
+    NONE = ""
+    CHECKING = "checking"
+    RESTARTING = "restarting"
+
+
+class FilesReport(Struct, frozen=True, omit_defaults=True):
+    """How the files on a keeper's disk differ from those that are running. Texts are for people."""
+
+    changed: tuple[str, ...] = ()
+    mistake: str = ""
+    """Why the files cannot be run as they now are."""
+    warnings: tuple[str, ...] = ()
+    instead: str = ""
+    """What to do, where the keeper cannot reload."""
+    stage: ReloadStage = ReloadStage.NONE
+    reloads: Number = 0
+    """Counts the reloads that have been made."""
+    last_reload: str = ""
+    """What it kept and lost, on one line, and then any warnings."""
+    outcome: str = ""
+    """Of the last request for one."""
+    refused: bool = False
+
+
 class Report(Struct, omit_defaults=True):
     name: str
     boot: Number
@@ -169,6 +194,8 @@ class Report(Struct, omit_defaults=True):
     busy: bool = False
     silent: list[str] = []
     faults: list[Fault] = []
+    fault_ends: list[tuple[Fault, Number]] = []
+    """When each timed fault ends, on the clock of `at`."""
     troubles: list[str] = []
     rejected: dict[str, Number] = {}
     lapses: Number = 0
@@ -193,6 +220,7 @@ class Report(Struct, omit_defaults=True):
     """For a location: when each running time element will pick up, on the clock of `at`."""
     keeps: dict[str, bool] = {}
     """For a keeper: whether each of its processes is meant to be running."""
+    files: FilesReport | None = None
     ground: TrainMoverReport | None = None
 
 

@@ -8,9 +8,12 @@ import click
 
 from wayside.cli import options
 from wayside.cli.attach import attach
+from wayside.explain.edits import files_report, files_status, notice
 from wayside.explain.status import status as gather_status
 from wayside.scenario.console import Console, Failure, Script
 from wayside.scenario.rest import look_round
+
+_OFFER = "To run the new files, press Reload in the panel, or run: wayside do reload"
 
 
 @click.command()
@@ -24,6 +27,7 @@ def status(as_json: bool, broker: str, ca_file: str | None, district: str | None
         console.every_change = False
         yield from look_round(console)
         found = gather_status(console.reports, console.boot.speed)
+        found["files"] = files_status(files_report(console.reports))
         click.echo(json.dumps(found, indent=2) if as_json else "\n".join(_table(console, found)))
 
     if not attach(broker, ca_file, district, script):
@@ -71,6 +75,7 @@ def _table(console: Console, found: dict[str, Any]) -> Iterator[str]:
             for name, process in found["processes"].items()
             if process.get("rejected")
         ],
+        "Files": notice(files_report(console.reports), _OFFER),
     }
     for heading, lines in sections.items():
         if lines:

@@ -5,12 +5,15 @@ from pathlib import Path
 
 import click
 
+from wayside.actor.reports import ReloadStage
 from wayside.circuit.model import MOVING, kind_of
 from wayside.cli import options
 from wayside.cli.attach import attach
 from wayside.cli.recording import vcd_option
 from wayside.district.model import TRAINS
+from wayside.explain.edits import files_report, headline
 from wayside.scenario.console import Change, Console, Script, Wait
+from wayside.scenario.reload import await_past
 from wayside.scenario.rest import look_round
 
 
@@ -36,6 +39,7 @@ def watch(
             tell(f"{change.member}: {change.part} {change.new}")
 
     def script(console: Console) -> Script[None]:
+        """It ends at a reload, after which the district may have other parts."""
         reports = console.reports
 
         def facts() -> dict[str, str]:
@@ -51,7 +55,7 @@ def watch(
         tell(f"watching {console.district.name}")
         console.listeners.append(on_change)
         known = facts()
-        while True:
+        while not ((files := files_report(reports)) and files.stage is ReloadStage.RESTARTING):
             yield Wait(console.lease.refresh_ms // 5)
             before, known = known, facts()
             for subject, fact in {**dict.fromkeys(before, ""), **known}.items():
@@ -59,5 +63,11 @@ def watch(
                     continue
                 lost = "is gone" if reports.ground else "is lost from view"
                 tell(f"{subject} {fact or ('ends' if subject.startswith('fault') else lost)}")
+        console.listeners.remove(on_change)
+        tell(headline(files))
+        tell((yield from await_past(console, files.stage)).outcome)
 
-    attach(broker, ca_file, district, script, vcd)
+    while attach(broker, ca_file, district, script, vcd):
+        if vcd:
+            tell(f"{vcd} ends here, as it cannot hold the parts of two districts")
+            vcd = None

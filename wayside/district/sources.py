@@ -1,7 +1,7 @@
 """Where a district's files come from: a folder, the library, or a bundle sent over MQTT."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 
@@ -69,6 +69,22 @@ def reference_to(district: District, folder: Path) -> str:
         return target.as_posix()
 
 
+def _files_beside(folder: Path) -> dict[str, Path]:
+    """By name, in small letters. A file in the folder takes the place of a library typical."""
+    paths = (path for each in (LIBRARY / "typicals", folder) for path in each.glob("*.*"))
+    return {tidied(path.name).casefold(): path for path in paths}
+
+
+def paths_of(district_file: Path, names: Iterable[str]) -> dict[str, Path | None]:
+    """Where each of these names from a district's `files` would now be read from."""
+    found = _files_beside(district_file.parent)
+    own = {
+        DISTRICT_FILE: district_file,
+        DESIGN_FILE: found.get(design_file_name(district_file).casefold()),
+    }
+    return {name: own.get(name, found.get(name.casefold())) for name in names}
+
+
 class Sources:
     """Gives the text of a district's files, and remembers the ones that were used."""
 
@@ -76,10 +92,9 @@ class Sources:
         self.path = path.parent.resolve() / path.name if path else None
         self.files = dict(bundle or {})
         self._shown = {name: name for name in self.files}
-        self._folders: list[Path] = []
+        self._folder = path.parent if path else None
         self._bytes = 0
         if path:
-            self._folders = [path.parent, LIBRARY / "typicals"]
             self._read(DISTRICT_FILE, path)
 
     def _read(self, name: str, path: Path) -> None:
@@ -134,8 +149,7 @@ class Sources:
 
     @cached_property
     def _paths(self) -> dict[str, Path]:
-        paths = (path for folder in reversed(self._folders) for path in folder.glob("*.*"))
-        return {tidied(path.name).casefold(): path for path in paths}
+        return _files_beside(self._folder) if self._folder else {}
 
     def is_library_typical(self, shown: str) -> bool:
         """Whether a file, by its name in messages, is a library typical or an exact copy of one."""

@@ -1,34 +1,18 @@
 """Brings a whole district up on this machine, and hands over a console on it."""
 
 import os
-from collections.abc import Awaitable, Callable, Collection
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Awaitable, Callable
 
-from wayside.district.model import BROKER, District
-from wayside.launch.jobs import Job, PanelOptions
+from wayside.district.model import District
 from wayside.launch.launcher import Launcher
+from wayside.launch.process_reload import process_reloader
+from wayside.launch.setup import Setup
 from wayside.launch.starter_process import StarterProcess, open_starter
 from wayside.live.address import Address, free_port
-from wayside.live.connection import for_ever
 from wayside.live.console import LiveConsole
-from wayside.live.speed import check_speed, measure_delay_ms
+from wayside.live.speed import USUAL_DELAY_MS, check_speed, measure_delay_ms
 
-if TYPE_CHECKING:
-    from wayside.launch.layout import WiredLayout
-
-
-@dataclass(frozen=True)
-class Setup:
-    broker: Address | None = None
-    """Without one, the embedded broker is started, on `broker_port`."""
-    broker_port: int = 0
-    speed: float = 1.0
-    traffic: bool = False
-    panel: PanelOptions | None = None
-    external: Collection[str] = ()
-    """Members that somebody else runs."""
-    layout: "WiredLayout | None" = None
+__all__ = ["Setup", "bring_up"]
 
 
 async def bring_up(
@@ -38,30 +22,23 @@ async def bring_up(
     stay: bool = False,
     starter: StarterProcess | None = None,
 ) -> None:
-    """With `stay`, the district runs on after the work, until this is cancelled."""
+    """With `stay`, the district runs on after the work, and can be reloaded, until cancelled."""
     check_speed(district, setup.speed)
-    gateways = setup.layout.gateways if setup.layout else []
-    names = [name for name in (*district.members, *gateways) if name not in setup.external]
+    delay_ms = USUAL_DELAY_MS
     if address := setup.broker:
-        check_speed(district, setup.speed, await measure_delay_ms(address, district))
+        delay_ms = await measure_delay_ms(address, district)
+        check_speed(district, setup.speed, delay_ms)
     else:
         advice = "choose another with --broker-port, or use the broker there with --broker"
         port = free_port("127.0.0.1", setup.broker_port, "broker", advice)
         address = Address("127.0.0.1", port, client_mark=f"-{os.urandom(4).hex()}")
-        names.insert(0, BROKER)
-    jobs = [
-        Job(
-            n, address, setup.speed, setup.traffic, state_lasts=False, panel=setup.panel, quiet=True
-        )
-        for n in names
-    ]
-    if setup.layout:
-        jobs = [setup.layout.wired(job) for job in jobs]
     hand = LiveConsole(district, address, setup.speed, patient=True)
+    launcher = Launcher(district, setup.jobs(district, address), starter or open_starter())
+    reloader = process_reloader(district, setup, address, delay_ms, launcher) if stay else None
 
     async def work_and_stay() -> None:
         await hand.run(lambda: work(hand, address))
-        if stay:
-            await for_ever()
+        if reloader:
+            await reloader.run()
 
-    await Launcher(district, jobs, starter or open_starter()).run(work_and_stay)
+    await launcher.run(work_and_stay, reloader)

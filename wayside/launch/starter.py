@@ -21,9 +21,10 @@ from pathlib import Path
 
 from wayside import platforms
 from wayside.collector import collection_paused, keep_for_good
-from wayside.district.model import BROKER, District
+from wayside.district.model import BROKER, OFFICE, TRAINS, District
 from wayside.launch.child import Child, grace_s
 from wayside.launch.jobs import Job
+from wayside.launch.starter_process import EndMembers, NewJobs
 from wayside.launch.state_file import FRESH, StateFile
 from wayside.live.private_broker import PrivateBroker
 from wayside.live.stop_signals import stop_signals
@@ -35,13 +36,27 @@ _IMPORTED_ON_CONNECTING = ("concurrent.futures.thread", "encodings.idna")
 
 class Starter:
     def __init__(self, district: District, jobs: list[Job], folder: Path) -> None:
-        self._district: District | Path = district
+        self._folder, self._state_file = folder, folder / "trains"
+        self._children: dict[str, Child] = {}
+        self.take(NewJobs(district, jobs, FRESH))
+
+    def take(self, new: NewJobs) -> None:
+        self._district: District | Path = new.district
         if not platforms.FORKS:
             # Through a pipe, each child would have to read it before the next could be started.
-            self._district = folder / "district"
-            self._district.write_bytes(pickle.dumps(district))
-        self._jobs = {job.name: job for job in jobs}
-        self._children: dict[str, Child] = {}
+            self._district = self._folder / "district"
+            self._district.write_bytes(pickle.dumps(new.district))
+        with closing(StateFile(self._state_file)) as file:
+            file.write(new.trains_record)
+        self._jobs = {job.name: self._in_folder(job) for job in new.jobs}
+
+    def _in_folder(self, job: Job) -> Job:
+        """With the files that last only as long as the starter."""
+        if not job.state_lasts:
+            job = replace(job, state_file=str(self._state_file))
+        if mark := job.broker.client_mark:
+            job = replace(job, private_broker=PrivateBroker(mark, self._folder / "private"))
+        return job
 
     def put(self, name: str, state: str) -> None:
         child = self._children.get(name)
@@ -67,12 +82,25 @@ class Starter:
         """The broker comes last if there is hardware, whose last commands may go through it."""
         wired = any(child.job.io_file for child in self._children.values())
         last = [self._children.pop(BROKER)] if wired and BROKER in self._children else []
-        for children in (list(self._children.values()), last):
-            for child in reversed(children):
-                child.ask_to_stop()
-            began = time.monotonic()
-            for child in children:
-                child.kill(after_s=began + grace_s(child.job) - time.monotonic())
+        _end(list(self._children.values()))
+        _end(last)
+
+    def answer(self, request: EndMembers | None) -> object:
+        return self._end_members() if request else self.news()
+
+    def _end_members(self) -> bytes:
+        """The trains stop first, so that none runs past a signal as it goes dark."""
+        for names in ([OFFICE, TRAINS], list(self._children.keys() - {BROKER})):
+            _end([self._children.pop(name) for name in names if name in self._children])
+        return StateFile(self._state_file).read() or b""
+
+
+def _end(children: list[Child]) -> None:
+    for child in reversed(children):
+        child.ask_to_stop()
+    began = time.monotonic()
+    for child in children:
+        child.kill(after_s=began + grace_s(child.job) - time.monotonic())
 
 
 def _read_nothing(descriptor: int) -> None:
@@ -105,18 +133,6 @@ def _import_all(modules: list[str]) -> None:
         os.environ[_AUTHORITIES] = before
 
 
-def _in_folder(jobs: list[Job], folder: Path) -> list[Job]:
-    """With the files that last only as long as the starter."""
-    state_file = folder / "trains"
-    with closing(StateFile(state_file)) as first:
-        first.write(FRESH)
-    jobs = [job if job.state_lasts else replace(job, state_file=str(state_file)) for job in jobs]
-    if mark := jobs[0].broker.client_mark:
-        private = PrivateBroker(mark, folder / "private")
-        jobs = [replace(job, private_broker=private) for job in jobs]
-    return jobs
-
-
 def serve(modules: Sequence[str]) -> None:
     its_input, answers = _pipes()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -134,12 +150,15 @@ def serve(modules: Sequence[str]) -> None:
         platforms.name_process(f"wayside starter {district.name}")
         keep_for_good()
     with tempfile.TemporaryDirectory(prefix="wayside-", ignore_cleanup_errors=True) as folder:
-        starter = Starter(district, _in_folder(jobs, Path(folder)), Path(folder))
+        starter = Starter(district, jobs, Path(folder))
         try:
             while True:
-                if request := pickle.load(requests):
+                request = pickle.load(requests)
+                if isinstance(request, tuple):
                     starter.put(*request)
-                elif not _answer(answers, starter.news()):
+                elif isinstance(request, NewJobs):
+                    starter.take(request)
+                elif not _answer(answers, starter.answer(request)):
                     break
         except (EOFError, pickle.UnpicklingError):
             pass

@@ -5,13 +5,31 @@ import subprocess
 import sys
 import traceback
 from contextlib import suppress
-from typing import IO, NoReturn, Self
+from dataclasses import dataclass
+from typing import IO, TYPE_CHECKING, NoReturn, Self
 
 from wayside import platforms
 from wayside.platforms import signals_held
 
+if TYPE_CHECKING:
+    from wayside.district.model import District
+    from wayside.launch.jobs import Job
+
 BROKER_MODULES = ("wayside.live.broker",)
 MEMBER_MODULES = ("wayside.launch.trains", "wayside.launch.office")
+
+
+class EndMembers:
+    """A request to end every child but the broker. The answer is the train mover's record."""
+
+
+@dataclass(frozen=True)
+class NewJobs:
+    """A request, after `EndMembers`, to start children from these from now on."""
+
+    district: "District"
+    jobs: "list[Job]"
+    trains_record: bytes
 
 
 class ForkedStarter:

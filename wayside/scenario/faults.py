@@ -9,6 +9,7 @@ from wayside.actor.reports import Fault, Refusal
 from wayside.circuit.model import name_of
 from wayside.district.model import BROKER, KEEPER, TRAINS
 from wayside.errors import InputError, Place, suggest
+from wayside.explain.edits import restart_caution
 from wayside.field.faults import RELAY_FAULTS, contact_names, lateness_ms
 from wayside.scenario.console import Console, Script, Wait
 from wayside.scenario.rest import await_kept, await_members
@@ -174,17 +175,20 @@ def _fault(words: Words, waits: bool = True) -> Step:
 def _restart(words: Words, waits: bool = True) -> Step:
     name = words.member(BROKER)
 
-    def restart(console: Console) -> Script[None]:
+    def restart(console: Console) -> Script[str | None]:
         present, before = set(console.reports.live), console.reports.live.get(name)
-        yield from console.command(_keeper(console, name), "restart", names=(name,))
+        keeper = _keeper(console, name)
+        yield from console.command(keeper, "restart", names=(name,))
         if not waits:
-            return
+            return None
+        answer = console.reports.live.get(keeper)
         if before:
             live = console.reports.live
             yield Wait(None, lambda: name not in live or live[name].boot != before.boot)
         else:
             yield Wait(console.lease.lease_ms)
         yield from await_members(console, (present | {name}) - {BROKER})
+        return restart_caution(answer.files) if answer and not words.in_file else None
 
     return restart
 

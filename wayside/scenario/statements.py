@@ -13,6 +13,7 @@ from wayside.scenario.actions import ACTIONS
 from wayside.scenario.console import Console, Failure, Script
 from wayside.scenario.expectations import LOOKS, wait
 from wayside.scenario.faults import FAULT_ACTIONS
+from wayside.scenario.reload import RELOAD, reload
 from wayside.scenario.rest import await_members, come_to_rest
 from wayside.scenario.timed import at
 from wayside.scenario.words import Step, Words
@@ -23,7 +24,7 @@ MAX_STATEMENT_CHARS = 4000
 MAX_STATEMENTS = 20_000
 
 _QUOTES = "\"'\u00ab\u00bb"
-_ACTIONS = {**ACTIONS, **FAULT_ACTIONS, "wait": wait}
+_ACTIONS = {**ACTIONS, **FAULT_ACTIONS, "wait": wait, RELOAD: reload}
 _STATEMENTS = {**_ACTIONS, **LOOKS, "at": at}
 
 
@@ -166,7 +167,7 @@ def carry_out(console: Console, statement: Statement, say: Callable[[str], None]
     try:
         if text := (yield from statement.step(console)):
             say(text)
-        if statement.is_action:
+        if statement.is_action and statement.verb != RELOAD:
             yield from come_to_rest(console)
     except Refusal as refusal:
         raise Failure(f"refused: {refusal}") from None
