@@ -3,6 +3,7 @@
 import asyncio
 
 from wayside.district.model import District
+from wayside.explain.edits import files_report
 from wayside.launch.jobs import Job
 from wayside.live.connection import say
 from wayside.live.console import LiveConsole
@@ -10,6 +11,7 @@ from wayside.live.member import told_to_stop
 from wayside.live.runner import new_boot
 from wayside.scenario.traffic import TrafficScript
 from wayside_office.office import Office
+from wayside_office.panel.files_provider import FilesProvider
 from wayside_office.panel.live_railroad import LiveRailroad
 from wayside_office.panel.scenarios import open_checked
 from wayside_office.panel.server import Panel
@@ -38,6 +40,7 @@ async def run_office(district: District, job: Job) -> None:
     if job.panel:
         opened = open_checked(district, *job.panel.scenario) if job.panel.scenario else None
         panel = Panel(LiveRailroad(live.runner, job.broker), job.panel.token, opened)
+        panel.providers.append(FilesProvider(lambda: files_report(office.reports)))
         await panel.open(job.panel.host, job.panel.port)
         beside.append(panel.serve())
     await live.run(*beside)

@@ -193,6 +193,12 @@ def _restart(words: Words, waits: bool = True) -> Step:
     return restart
 
 
+def is_restart(statement: str) -> bool:
+    """Of a statement that has been read without a mistake."""
+    words = statement.lower().split()
+    return words[:1] == ["restart"] or words[:2] == ["fault", "restart"]
+
+
 def _heal(words: Words) -> Step:
     said = []
     while not words.done:
