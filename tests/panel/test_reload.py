@@ -93,6 +93,12 @@ def test_traffic_runs_on_after_a_reload(panels, tmp_path):
     assert status(panel)["incidents"] == []
 
 
+def test_a_view_only_browser_cannot_reload(panels, tmp_path):
+    panel = editable(panels, own_walker(tmp_path))
+    with pytest.raises(Refusal, match="view only"):
+        panel.call(panel.panel.railroad.do("reload", view_only=True))
+
+
 def test_a_scenario_cannot_reload():
     with pytest.raises(InputError, match="not for a scenario"):
         parse_lines([(Place("own.scenario", 2), "reload")], library("apb-walker"))

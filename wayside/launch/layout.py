@@ -50,7 +50,8 @@ class WiredLayout:
     def thrown_at_start(self, lying: Mapping[str, str]) -> dict[str, str]:
         """The real switches whose motors would run, and which way, if the district started with its
         points lying so. It is tried in virtual time, with every track clear and no code sent."""
-        district, thrown = self._district, {}
+        district = self._district
+        thrown: dict[str, str] = {}
         real = {n for own in self._parts.values() for each in own.values() for n in each.switches}
         reversed_ = {
             n: ("reverse", "") for n in district.plan.switches if lying.get(n) == "reverse"
