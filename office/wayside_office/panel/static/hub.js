@@ -1,7 +1,8 @@
 // What the parts of the panel share: the office's messages, and the thing that is chosen.
 //
 // Each part listens with `on`. The events are the types of the office's messages, and these:
-// "lost" when the office falls silent, "choose" with a location and a part, "tab" with a name, and
+// "lost" when the office falls silent, "choose" with a location and a part, "tab" with the
+// name of one that the user asked for, "opened" with that of one that opened for any reason, and
 // "address" (see address.js).
 
 import { byId } from "./dom.js";

@@ -3,21 +3,30 @@
 import { keep, kept, setUpAddress } from "./address.js";
 import { setUpCircuits } from "./circuits.js";
 import { setUpDiagram } from "./diagram.js";
-import { openTab, restoreDock, revealDock, setUpDock } from "./dock.js";
+import { openTab, restoreDock, setUpDock } from "./dock.js";
 import { byId, setText } from "./dom.js";
 import { findThing, isThing, listThings } from "./find.js";
+import { keepFocus } from "./focus.js";
 import { setUpGraph, showGraph } from "./graph.js";
 import { choose, isAwaited, markChosen, members, on, say, start, tell, view } from "./hub.js";
 import { setUpInspector } from "./inspector.js";
 import { setLabels } from "./labels.js";
+import { setUpLegend } from "./legend.js";
 import { setUpTrainForm, showLists } from "./lists.js";
 import { setUpMachine } from "./machine.js";
+import { setUpReach } from "./reach.js";
 import { setUpReload } from "./reload.js";
 import { forgetScenario, setUpScenario, showScenario } from "./scenario.js";
 import { listScenarios, setUpScenarioFiles } from "./scenario-files.js";
+import { setUpShare } from "./share.js";
+import { setUpStory } from "./story.js";
 import { setUpTime } from "./time.js";
 import { setUpTiming } from "./timing.js";
-import { panAndZoom } from "./zoom.js";
+import { setUpTour } from "./tour.js";
+import { setUpWreck } from "./wreck.js";
+import { restoreZoom, setUpZoom } from "./zoom.js";
+
+const TAKES_TEXT = "input:not([type]), [type=text], [type=search], textarea, select";
 
 let hasState = false;
 
@@ -50,11 +59,19 @@ setUpReload();
 setUpDock();
 setUpScenario();
 setUpScenarioFiles();
+setUpZoom();
+setUpReach();
+setUpStory();
+setUpLegend();
+setUpTour();
+setUpShare();
+setUpWreck();
+keepFocus();
 
-const resetZoom = panAndZoom(byId("diagram"));
 on("hello", (hello) => {
-  byId("title").textContent = document.title = hello.title;
-  resetZoom();
+  byId("title").textContent = byId("title").title = document.title = hello.title;
+  document.body.classList.toggle("view-only", Boolean(hello.viewOnly));
+  byId("view-only").hidden = !hello.viewOnly;
   listThings(hello);
   byId("dispatcher-label").hidden = !hello.controls.length;
   setUpTrainForm(hello, say);
@@ -76,19 +93,37 @@ on("state", (state) => {
 });
 on("lost", () => alarm("No word from the office. Nothing here is current.", true));
 on("choose", (location, part) => {
-  revealDock();
   keep("at", location);
   keep("part", part);
 });
-// Choosing a thing may open a tab, so the dock is restored after it.
+// Choosing a thing may open a tab and move the diagram, so they are restored after it.
 on("address", (values) => {
   const [location, part] = [values.get("at"), values.get("part")];
   const isChosen = location === view.chosen?.location && part === view.chosen.part;
   if (isChosen) markChosen();
   else if (isThing(location, part)) choose(location, part);
   restoreDock(values);
+  restoreZoom(values);
 });
 
+function refuseChange(event) {
+  if (!event.target.closest(".view-only :is(.acts, [data-do])")) return;
+  event.preventDefault();
+  event.stopPropagation();
+  tell("This link is view only, so it cannot change the railroad.", true);
+}
+
+// On a phone, the header's controls and the statement field are behind a button.
+function showMenu(isShown) {
+  byId("menu-button").setAttribute("aria-expanded", isShown);
+  document.body.toggleAttribute("data-menu", isShown);
+}
+
+byId("menu-button").onclick = () => showMenu(!document.body.hasAttribute("data-menu"));
+for (const id of ["tour-start", "share-open"])
+  byId(id).addEventListener("click", () => showMenu(false));
+on("choose", () => showMenu(false));
+document.addEventListener("click", refuseChange, true);
 document.addEventListener("click", ({ target }) => {
   const [thing, button] = [target.closest("[data-part]"), target.closest("[data-do]")];
   if (thing) choose(thing.dataset.at, thing.dataset.part);
@@ -96,8 +131,9 @@ document.addEventListener("click", ({ target }) => {
 });
 document.addEventListener("keydown", (event) => {
   const field = { "/": "find", ":": "statement" }[event.key];
-  if (field && !event.target.matches("input:not([type]), select")) {
+  if (field && !event.target.matches(TAKES_TEXT)) {
     event.preventDefault();
+    showMenu(true);
     byId(field).focus();
   }
 });

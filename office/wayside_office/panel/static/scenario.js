@@ -1,20 +1,30 @@
 // Shows the open scenario's lines and how far it has been played, and works its buttons.
 
+import { pressTab } from "./dock.js";
 import { byId, clock, html, setText } from "./dom.js";
+import { on } from "./hub.js";
 import { post } from "./scenario-files.js";
+import { MARKS, narrate } from "./scenario-narration.js";
 
-const MARKS = { done: "done", held: "✓ held", failed: "✗ failed" };
 const BADGES = { preparing: "▶", playing: "▶", paused: "(paused)" };
+const BUTTONS = {
+  Play: "Plays on, and pauses if something fails",
+  Pause: "Holds back the next action. Trains and timers run on.",
+  Step: "One action, and the expectations after it",
+  Stop: "Leaves the railroad as it is",
+};
 const LONG_WAIT_MS = 1000;
 
 const waitNote = html("span", { id: "scenario-wait" });
 let rows = [];
 let caution = "";
-let marks = [];
+let script = { name: "", lines: [] };
+let results = [];
 let current = null;
 
 function showLines({ name, lines, caution: text }) {
   caution = text;
+  script = { name, lines };
   rows = lines.map(({ statement, comment }, index) =>
     html(
       "li",
@@ -43,7 +53,7 @@ function reveal(row) {
 }
 
 function showOutcomes(outcomes) {
-  marks = outcomes.map(({ mark }) => mark);
+  results = outcomes;
   const byRow = new Map(outcomes.map((outcome) => [rows[outcome.line - 1], outcome]));
   for (const row of rows) {
     const { mark = "", text = "" } = byRow.get(row) ?? {};
@@ -68,7 +78,7 @@ function showWait(waiting) {
 }
 
 function summary({ state, line, runs_on: runsOn }) {
-  const count = (wanted) => marks.filter((mark) => mark === wanted).length;
+  const count = (wanted) => results.filter(({ mark }) => mark === wanted).length;
   const tally = `${count("held")} held, ${count("failed")} failed`;
   return {
     ready: rows.length ? "Ready" : "",
@@ -88,8 +98,10 @@ function showButtons({ state, runs_on: runsOn }) {
     step: !underWay || state === "paused",
     stop: underWay,
   };
+  // A button that was truly disabled would lose the focus.
   for (const button of document.querySelectorAll("[data-press]"))
-    button.disabled = !(rows.length && usable[button.dataset.press]);
+    button.setAttribute("aria-disabled", !(rows.length && usable[button.dataset.press]));
+  byId("scenario-watch").hidden = !rows.length;
   byId("scenario-hint").hidden = rows.length > 0;
   byId("scenario-warning").hidden = !rows.length || (underWay && state !== "preparing");
 }
@@ -97,7 +109,7 @@ function showButtons({ state, runs_on: runsOn }) {
 // An office that has started again has no scenario, or not the same one.
 export function forgetScenario() {
   showLines({ name: "", lines: [], caution: "" });
-  marks = [];
+  results = [];
 }
 
 export function showScenario({ scenario, outcomes, player }) {
@@ -112,6 +124,7 @@ export function showScenario({ scenario, outcomes, player }) {
   }
   showWait(player.waiting);
   showButtons(player);
+  narrate(script, results, player, summary(player));
   setText(byId("scenario-state"), summary(player));
   setText(byId("scenario-notes"), [caution, ...player.notes].filter(Boolean).join("\n"));
   setText(byId("scenario-badge"), BADGES[player.state] ?? "");
@@ -123,7 +136,20 @@ export function showScenario({ scenario, outcomes, player }) {
   }
 }
 
+function playerButton([name, title]) {
+  const press = name.toLowerCase();
+  const click = ({ target }) =>
+    target.getAttribute("aria-disabled") === "true" || post("api/scenario/player", { press });
+  return html("button", { class: "acts", "data-press": press, title, click }, name);
+}
+
 export function setUpScenario() {
-  for (const button of document.querySelectorAll("[data-press]"))
-    button.onclick = () => post("api/scenario/player", { press: button.dataset.press });
+  for (const player of document.querySelectorAll(".player"))
+    player.append(...Object.entries(BUTTONS).map(playerButton));
+  byId("scenario-watch").onclick = () => {
+    pressTab("circuits");
+    byId("narration").querySelector("button").focus();
+  };
+  // Lines cannot be scrolled while they are hidden.
+  on("opened", (tab) => tab === "scenario" && current && reveal(current));
 }
