@@ -225,7 +225,7 @@ def test_track_that_is_too_short_for_a_signal_is_mended_and_not_refused(built, t
 def test_a_diamond_by_itself_needs_a_detector_on_each_approach(built):
     layout = built(
         'Main = "exit, A 2 m, X 30 cm, diamond D, X 30 cm, B 2 m, exit"\n'
-        'Cross = "exit, Y 1 m, diamond D, Y 30 cm, C 2 m, exit"\n'
+        'Cross = "exit, Z 5 cm, Y 1 m, diamond D, Y 30 cm, C 2 m, exit"\n'
     )
     assert len(layout.to_fit) == 1
     run_hour_by_hour(layout.district, 1, seed=0)

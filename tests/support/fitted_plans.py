@@ -63,11 +63,6 @@ def fitted_plan(seed):
     return BuiltSketch(seed).text()
 
 
-def block_at(plan, road, x):
-    piece = next(each for each in plan.roads[road].pieces if x <= each.east)
-    return next(iter(piece.tracks), "")
-
-
 def check_against_the_layout(district, folder):
     """That the design keeps what the layout has, and that design.md owns up to all the rest."""
     given, plan = load_bare(str(folder)).graph.plan, district.plan
@@ -82,7 +77,9 @@ def check_against_the_layout(district, folder):
     as_built = {name for name in plan.roads if f"- {name} is too short" not in report}
 
     def real(edge):
-        return block_at(given, edge.road.name, (edge.west + edge.east) / 2)
+        road = given.roads[edge.road.name]
+        x = (edge.west + edge.east) / 2 - edge.road.west + road.west
+        return next(iter(next(each for each in road.pieces if x <= each.east).tracks), "")
 
     def compared(edges):
         return [e for e in edges if e.road.name in as_built and e.east > e.west and not e.exit]

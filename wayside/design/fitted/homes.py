@@ -65,7 +65,8 @@ class FittedHomes:
         plants = build_plants(stretches, self._place, self._is_minor)
         for home in (home for plant in plants if plant.automatic for home in plant.homes):
             stretch = home.stretch
-            if abs(home.spot.x - stretch.xs[-home.way]) < AT_GAP_M:
+            near = abs(home.spot.x - stretch.xs[-home.way]) < self._distances.points_m
+            if near and stretch.ends[-home.way] is OpenEnd.EXIT:
                 cause = f"{stretch.road.name} has no track on which trains can ask for a signal"
                 more_m = self._distances.warning_m(stretch.road)
                 raise NoApproach(cause, stretch.road.place, stretch, -home.way, more_m)

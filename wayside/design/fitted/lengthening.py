@@ -10,7 +10,7 @@ from wayside.track.plan import Diamond, Piece, Plan, Road
 
 
 class NoApproach(NoRoom):
-    """The home signal of an automatic plant stands at an exit, and needs a circuit in its rear."""
+    """A train at the home signal of an automatic plant would be beyond an exit."""
 
 
 def with_room(plan: Plan, lack: NoRoom, distances: Distances) -> Plan:
