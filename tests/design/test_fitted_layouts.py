@@ -231,6 +231,16 @@ def test_a_diamond_by_itself_needs_a_detector_on_each_approach(built):
     run_hour_by_hour(layout.district, 1, seed=0)
 
 
+def test_a_real_train_on_a_diamond_holds_the_signals_of_the_other_road(built):
+    layout = built(
+        'Main = "exit, A 2 m, signal S east, X 30 cm, diamond D, X 30 cm, B 2 m, exit"\n'
+        'Cross = "exit, Z 2 m, Y 30 cm, diamond D, Y 30 cm, C 2 m, exit"\n'
+    )
+    railroad = Railroad(str(layout.folder))
+    railroad.do("wait 120s", "occupy A", "wait until signal S proceed within 15s", "occupy Y")
+    assert (layout.to_fit, railroad.aspect("S")) == ([], "stop")
+
+
 def test_a_lap_gets_the_signal_that_a_train_needs_to_go_round(built):
     layout = built(
         'Main = "loop: OS 20 cm, switch 1, OS 30 cm, A 3 m, signal S west, B 3 m"\n'

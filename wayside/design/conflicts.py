@@ -5,14 +5,14 @@ diamond, or where a train on one would shunt a track circuit of the other: that 
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import combinations, count
 
 from wayside.design.joints import TrackCircuits
 from wayside.design.model import NORMAL, REVERSE, Appliance, DesignedSignal, Plant, PlantTrack, Port
 from wayside.design.routes import PlantRoute
 from wayside.design.stretches import edges_between
-from wayside.track.graph import Graph
+from wayside.track.graph import Edge, Graph
 
 
 def mark_tracks(plant: Plant, circuits: TrackCircuits, graph: Graph) -> None:
@@ -25,17 +25,24 @@ def mark_tracks(plant: Plant, circuits: TrackCircuits, graph: Graph) -> None:
 
 
 def mark_fouling_legs(plant: Plant, graph: Graph) -> None:
-    """In the simulator, a train that is foul on a reverse leg shunts the normal leg too. A layout
-    has no such wires, so a route over the normal leg must check the other's circuits itself. No
+    """A layout has no wires by which a train shunts a track that it fouls. So a route must itself
+    check the circuits of the other road at a diamond, and of the reverse leg at a turnout. But no
     train can be within a crossover that lies normal."""
+
+    def add(track: PlantTrack, edges: Iterable[Edge]) -> None:
+        track.shunts = tuple(dict.fromkeys((*track.shunts, *(n for e in edges for n in e.tracks))))
+
+    for appliance in plant.appliances:
+        for crossing in appliance.crossings:
+            links = graph.over[crossing.other]
+            add(plant.track_at[appliance.ports[0]], (link.to.edge for link in links))
     for appliance in (each for each in plant.appliances if each.turnout):
         turnout = graph.plan.turnouts[appliance.name]
         far = plant.track_at[Port(appliance, REVERSE)].other(Port(appliance, REVERSE))
         if isinstance(far, Port) and far.needs == {turnout.switch.name: REVERSE}:
             continue
-        track = plant.track_at[Port(appliance, NORMAL)]
         foul = (edge for edge in graph.fouled[turnout] if edge.shunts != edge.tracks)
-        track.shunts = tuple(dict.fromkeys((*track.shunts, *(n for e in foul for n in e.tracks))))
+        add(plant.track_at[Port(appliance, NORMAL)], foul)
 
 
 class Conflicts:

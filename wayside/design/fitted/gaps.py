@@ -45,7 +45,10 @@ class Gaps:
         clear_m, spans = self._distances.clearance_m, []
         for side, end in stretch.ends.items():
             reach_m = clear_m if end is OpenEnd.HAND_SWITCH else stretch.fouled_m.get(side, 0.0)
-            if reach_m > stretch.length_m - SAME_M and isinstance(stretch.ends[-side], OpenEnd):
+            reach_m = max(reach_m, _OFF_POINTS_M * (side in stretch.ports))
+            if reach_m > max(stretch.length_m - SAME_M, _OFF_POINTS_M) and isinstance(
+                stretch.ends[-side], OpenEnd
+            ):
                 # The plan ends short of the clearance point, but a train beyond it would foul.
                 reach_m = max(reach_m, clear_m)
             if reach_m:
