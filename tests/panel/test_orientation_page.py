@@ -82,7 +82,11 @@ def test_a_wreck_has_a_banner_until_it_is_cleared_away(panels, page, tmp_path):
     (tmp_path / "blind.circuit").write_text("lamp G green\nsignal 1 clear G\nB - (lamp G) - N")
     panel = panels.start(tmp_path, speed=100)
     page.goto(panel.url)
-    for statement in ("train A start east in 1T", "train A stop", "train B start east as passenger"):
+    for statement in (
+        "train A start east in 1T",
+        "train A stop",
+        "train B start east as passenger",
+    ):
         panel.do(statement)
     banner = page.locator("#wreck")
     expect(banner).to_contain_text(

@@ -3,11 +3,17 @@ import pytest
 from tests.support.processes import wayside
 from tests.support.virtual import library
 from wayside.errors import InputError
-from wayside_office.panel.scenarios import MAX_LINES, MAX_SCENARIO_BYTES, open_own, open_text
+from wayside_office.panel.scenarios import (
+    MAX_LINES,
+    MAX_SCENARIO_BYTES,
+    open_own,
+    open_text,
+    playable_live,
+)
 
 
 def opened(text):
-    return open_text(library("apb-walker"), "x.scenario", text)
+    return playable_live(open_text(library("apb-walker"), "x.scenario", text))
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,7 @@ from wayside.live.member import told_to_stop
 from wayside.live.stop_signals import exit_when_told
 from wayside.scenario.statements import load_scenario, traffic_script
 from wayside.text import one_of, read_text
-from wayside_office.panel.scenarios import open_checked
+from wayside_office.panel.scenarios import open_checked, playable_live
 
 if TYPE_CHECKING:
     from wayside.launch.layout import WiredLayout
@@ -60,20 +60,22 @@ def check_files(district: District) -> None:
         say(text)
 
 
-def _district_to_play(path: Path, named: str | None) -> District:
+def _district_to_play(path: Path, named: str | None, live: bool) -> District:
     district = load_scenario(path).district
     if named is not None and load_district(named).digest != district.digest:
         raise InputError(
             f"this scenario is not for {named}; with --play, leave DISTRICT out", Place(str(path))
         )
-    open_checked(district, str(path), read_text(path))
+    opened = open_checked(district, str(path), read_text(path))
+    if live:
+        playable_live(opened)
     return district
 
 
 @collection_paused()
-def _district_to_run(named: str | None, play: Path | None) -> District:
+def _district_to_run(named: str | None, play: Path | None, live: bool = True) -> District:
     if play:
-        district = _district_to_play(play, named)
+        district = _district_to_play(play, named, live)
     else:
         district = load_district("valley" if named is None else named)
     check_files(district)
@@ -111,7 +113,7 @@ def _up_virtual(
 ) -> None:
     from wayside.launch.virtual import run_virtual  # A live district's launcher serves no panel.
 
-    district, panel = _district_to_run(named, play), panel_options(host, port)
+    district, panel = _district_to_run(named, play, live=False), panel_options(host, port)
     panel = _with_scenario(panel, play) if play else panel
 
     def announce() -> None:

@@ -1,6 +1,7 @@
 """Plays a district's traffic script over and over, for as long as traffic is on."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from wayside.actor.reports import Refusal
 from wayside.district.model import TRAINS
@@ -13,25 +14,28 @@ PAUSE_MS = 5000
 class TrafficScript:
     def __init__(self, console: Console, say: Callable[[str], None]) -> None:
         self.console, self._say = console, say
-        self.between_statements = True
-        """While it is, a new `play` would go on just as the one that is under way."""
+        self.can_be_resumed = True
+        """Whether a new `play` would go on just as the one that is under way. It would between
+        statements, and during a `wait`."""
         self._statements = traffic_script(console.district)
         self._next: int | None = None
         """The index of a statement, or None before each run."""
         self._due = console.now
+        self._wait_ends: int | None = None
 
     def play(self) -> Script[None]:
         console = self.console
         while True:
-            yield Wait(max(self._due - console.now, 0))
-            yield Wait(None, lambda: console.reports.ground and console.reports.ground.traffic)
-            self.between_statements = False
+            if self._wait_ends is None:
+                yield Wait(max(self._due - console.now, 0))
+                yield Wait(None, lambda: console.reports.ground and console.reports.ground.traffic)
+            self.can_be_resumed = False
             try:
                 yield from self._go_on()
             except (Failure, Refusal) as failure:
                 self._say(f"the traffic script starts over: {failure}")
                 self._next = None
-            self.between_statements = True
+            self.can_be_resumed = True
             self._due = console.now + (PAUSE_MS if self._next is None else 1)
 
     def _go_on(self) -> Script[None]:
@@ -39,9 +43,28 @@ class TrafficScript:
             yield from self._prepare()
             index = 0
         else:
-            yield from play(self.console, [self._statements[self._next]], self._say)
+            statement = self._statements[self._next]
+            script = play(self.console, [statement], self._say)
+            yield from self._resumable(script) if statement.verb == "wait" else script
             index = self._next + 1
         self._next = index if index < len(self._statements) else None
+
+    def _resumable(self, script: Script[None]) -> Script[None]:
+        """A `wait` statement waits first of all, and until then has only cleared `seen`."""
+        console, seen = self.console, dict(self.console.seen)
+        with suppress(StopIteration):
+            wait = next(script)
+            if self._wait_ends is not None:
+                console.seen.update(seen)
+            elif wait.ms is not None:
+                self._wait_ends = console.now + wait.ms
+            if self._wait_ends is not None:
+                self.can_be_resumed = True
+                met = yield Wait(self._wait_ends - console.now, wait.until)
+                self.can_be_resumed, self._wait_ends = False, None
+                wait = script.send(met)
+            while True:
+                wait = script.send((yield wait))
 
     def _prepare(self) -> Script[None]:
         """A run that was cut short, by a fault or a restart, may have left its trains behind."""

@@ -8,6 +8,7 @@ from functools import lru_cache
 from types import MethodType
 from typing import Any
 
+from wayside.collector import collection_paused
 from wayside.scenario.statements import Statement
 from wayside.sim.simulation import Simulation
 
@@ -58,19 +59,22 @@ class _Unpickler(pickle.Unpickler):
 
 def can_be_copied(simulation: Simulation) -> bool:
     """Its own console must have no script under way either."""
-    return not simulation.traffic_script or simulation.traffic_script.between_statements
+    return not simulation.traffic_script or simulation.traffic_script.can_be_resumed
 
 
 class Checkpoint:
-    def __init__(self, simulation: Simulation) -> None:
+    @collection_paused()
+    def __init__(self, simulation: Simulation, events: int = 0) -> None:
         assert can_be_copied(simulation)
-        self.now = simulation.runner.now
+        self.now, self.events = simulation.runner.now, events
+        """With how many events it took to come to it."""
         pickler = _Pickler(file := io.BytesIO(), pickle.HIGHEST_PROTOCOL)
         self._shared = pickler.shared = []
         pickler.dump(simulation)
         self._packed = zlib.compress(file.getbuffer(), 1)
         self.size_bytes = len(self._packed) + 8 * len(self._shared)
 
+    @collection_paused()
     def restore(self) -> Simulation:
         unpickler = _Unpickler(io.BytesIO(zlib.decompress(self._packed)))
         unpickler.shared = self._shared

@@ -6,13 +6,15 @@ run would depend on who was watching it, and could not be repeated.
 
 from collections.abc import Callable, Iterable
 
+from msgspec.structs import replace
+
 from wayside.actor.member import Member
 from wayside.actor.messages import Actor, Boot, earliest
 from wayside.actor.reports import Report
 from wayside.district.model import KEEPER, OFFICE, TRAINS
 from wayside.field.location import Location
+from wayside.line.frames import MODULUS
 from wayside.scenario.console import Console, Script, Wait
-from wayside.sim.runner import HOP_MS
 from wayside.sim.simulation import Simulation
 
 PROCESS = "virtual time"
@@ -66,9 +68,15 @@ class Onlooker(Console):
         for name in (TRAINS, OFFICE):
             if member := self._member(name):
                 self._look_at(member)
+        self._date_timers()
+
+    def _date_timers(self) -> None:
+        """The time that a timer has left is reckoned from the time of its report."""
+        for name, report in self.reports.live.items():
+            if report.timers:
+                self.reports.live[name] = replace(report, at=self.now % MODULUS)
 
     def roll_call(self, members: Callable[[], set[str]]) -> Script[bool]:
-        yield Wait(2 * HOP_MS)
         for name in list(self.reports.live):
             if member := self._member(name):
                 report = self._look_at(member)
@@ -98,7 +106,7 @@ class Onlooker(Console):
     def _look_at(self, member: Member) -> Report:
         report = Report(member.name, member.boot.id, 0, faults=list(member.faults), process=PROCESS)
         report.silent = [topic for topic, wire in member.receivers.items() if wire.value is None]
-        report.rejected = dict(member.rejected)
+        report.rejected, report.at = dict(member.rejected), self.now % MODULUS
         if isinstance(member, Location):
             self._stirrings[member.name] = member.stirrings
             report.readings = member.case.readings.copy()

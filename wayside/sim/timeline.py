@@ -17,8 +17,8 @@ from wayside import units
 from wayside.actor.member import Member
 from wayside.actor.messages import earliest
 from wayside.actor.reports import Refusal
-from wayside.district.model import CONSOLE, KEEPER, District
-from wayside.errors import Place
+from wayside.district.model import CONSOLE, KEEPER, TRAINS, District
+from wayside.errors import InputError, Place
 from wayside.scenario.console import Console, Failure, Script, ScriptRun, Wait
 from wayside.scenario.rest import await_kept
 from wayside.scenario.statements import Scenario, Statement, parse_statement, play_scenario
@@ -26,13 +26,18 @@ from wayside.scenario.words import Words
 from wayside.sim.checkpoint import Checkpoint, can_be_copied
 from wayside.sim.onlooker import Onlooker
 from wayside.sim.simulation import ROUND_TRIP_MS, Simulation
+from wayside.trains.mover import TrainMover
 
-EVENTS_PER_CHECKPOINT = 30_000
-"""Going to another time takes about so many events. On a large district, there are as many as a
-checkpoint has bytes, so that making them takes only a small share of the time."""
+EVENTS_PER_CHECKPOINT = 20_000
+"""Going to another time takes up to about so many events."""
+BYTES_PER_EVENT = 8
+"""Large checkpoints are further apart, so that making them takes a small share of the time."""
 CHECKPOINT_BYTES = 64_000_000
-"""Beyond this the oldest are dropped, and their times can no longer be gone back to."""
+MOST_THINNED = 6
+"""When they take more than that, old ones are thinned until they are so many times as far apart.
+After that the oldest are dropped, and their times can no longer be gone back to."""
 QUIET_WITHIN_MS = 50
+LAST_ACTION_MS = units.MAX_TIME_MS - 3_600_000
 
 Preparation = Callable[[Simulation], None]
 """Changes a new simulation before its first step. The log has no record of it."""
@@ -64,9 +69,11 @@ class Timeline:
         runner = self.simulation.runner
         runner.run(runner.now)
         self.onlooker = Onlooker(self.simulation)
-        self.log: list[GivenAction] = []
+        self._log: list[GivenAction] = []
         self.end = self.now
         """The latest time that has been reached."""
+        self.is_replaying = False
+        """Whether its present instant had been reached before."""
         self.on_new_future: Callable[[], None] = lambda: None
         self._played = 0
         """How many actions of the log have begun."""
@@ -86,8 +93,26 @@ class Timeline:
         return self._checkpoints[0].now
 
     @property
+    def given(self) -> list[GivenAction]:
+        """The actions that have begun by now."""
+        return self._log[: self._played]
+
+    @property
+    def is_acting(self) -> bool:
+        return self._under_way is not None
+
+    @property
+    def has_waiting(self) -> bool:
+        return bool(self._waiting)
+
+    @property
+    def mover(self) -> TrainMover | None:
+        actor = self.simulation.runner.actor(TRAINS)
+        return actor if isinstance(actor, TrainMover) else None
+
+    @property
     def has_actions_to_come(self) -> bool:
-        return bool(self._under_way or self._waiting or self._played < len(self.log))
+        return bool(self._under_way or self._waiting or self._played < len(self._log))
 
     def members(self) -> list[Member]:
         actors = map(self.simulation.runner.actor, (*self.district.members, KEEPER))
@@ -95,8 +120,14 @@ class Timeline:
 
     def give(self, text: str) -> GivenAction:
         """It begins within a few milliseconds, or once those before it are over."""
+        if self.now > LAST_ACTION_MS:
+            raise Refusal("a scenario's times end at 20 days; rewind, or start the district again")
+        try:
+            parse_statement(f"at {LAST_ACTION_MS}ms try {text}", Place(""), self.district)
+        except InputError as error:
+            raise Refusal(str(error)) from None
         if self.now < self.end:
-            del self.log[self._played :]
+            del self._log[self._played :]
             del self._checkpoints[self._checkpoints_until(self.now) :]
             self.end = self.now
             self.on_new_future()
@@ -112,17 +143,17 @@ class Timeline:
             due = earliest(runner.next_instant, onlooker.deadline, begins)
             last = due is None or due > until_ms
             now = max(until_ms if due is None or last else due, runner.now)
+            self.is_replaying, self.end = now <= self.end, max(self.end, now)
             actors = runner.run_instant(now)
             if now == begins and self._begin_action(quiet=not actors):
                 actors += runner.run_instant(now)
             if self._under_way and self._under_way[1].done:
                 action, job = self._under_way
                 action.over, action.error, self._under_way = True, job.error, None
-            self.end = max(self.end, now)
+                self._waiting_since = now
             onlooker.follow(actors)
             self._events += len(actors)
-            if self._events >= EVENTS_PER_CHECKPOINT:
-                self._keep_checkpoint()
+            self._keep_checkpoint()
             if last or stop():
                 return
 
@@ -131,50 +162,57 @@ class Timeline:
         checkpoint = self._checkpoints[self._checkpoints_until(time) - 1]
         self._waiting.clear()
         if not checkpoint.now <= self.now <= time:
-            self.simulation, self._under_way, self._events = checkpoint.restore(), None, 0
-            self._played = bisect_left(self.log, self.now, key=attrgetter("begins"))
+            self.simulation, self._under_way, self._events = (
+                checkpoint.restore(),
+                None,
+                checkpoint.events,
+            )
+            self._played = bisect_left(self._log, self.now, key=attrgetter("begins"))
             self.onlooker.watch(self.simulation)
 
     def _checkpoints_until(self, time: int) -> int:
         return bisect_right(self._checkpoints, time, key=attrgetter("now"))
 
     def _keep_checkpoint(self) -> None:
-        checkpoints = self._checkpoints
-        if self.now <= checkpoints[-1].now:
-            self._events = 0
-        elif (
-            self._events >= checkpoints[-1].size_bytes
-            and not self._under_way
-            and can_be_copied(self.simulation)
-        ):
-            checkpoints.append(Checkpoint(self.simulation))
-            self._events = 0
-            while checkpoints[2:] and sum(c.size_bytes for c in checkpoints) > CHECKPOINT_BYTES:
-                del checkpoints[0]
+        kept = self._checkpoints
+        spacing = max(EVENTS_PER_CHECKPOINT, kept[-1].size_bytes // BYTES_PER_EVENT)
+        if self._events < kept[-1].events + spacing or self.now <= kept[-1].now:
+            return
+        if self._under_way or not can_be_copied(self.simulation):
+            return
+        kept.append(Checkpoint(self.simulation, self._events))
+        while len(kept) > 2 and sum(each.size_bytes for each in kept) > CHECKPOINT_BYTES:
+            spare = (
+                index
+                for index in range(1, len(kept) * 3 // 4)
+                if kept[index + 1].events - kept[index - 1].events <= MOST_THINNED * spacing
+            )
+            del kept[next(spare, 0)]
 
     def _next_action_begins(self) -> int | None:
         if self._under_way:
             return None
-        if self._played < len(self.log):
-            return self.log[self._played].begins
+        if self._played < len(self._log):
+            return self._log[self._played].begins
         return self.now + 1 if self._waiting else None
 
     def _begin_action(self, quiet: bool) -> bool:
         """A new one waits for an instant that has no other event. Otherwise a scenario might
         take the events of that instant in another order."""
-        if self._played == len(self.log):
+        if self._played == len(self._log):
             if not quiet and self.now < self._waiting_since + QUIET_WITHIN_MS:
                 return False
-            self.log.append(self._waiting.popleft())
-            self.log[-1].begins = self.now
-        action, console = self.log[self._played], self.simulation.console
+            self._log.append(self._waiting.popleft())
+            self._log[-1].begins = self.now
+        action, console = self._log[self._played], self.simulation.console
         self._played += 1
         self._under_way = action, console.start(_act(console, action))
         self.simulation.runner.wake(CONSOLE)
         return True
 
     def adapted(self, statement: Statement) -> Statement:
-        """The same statement, for the onlooker to carry out."""
+        """The same statement, for the onlooker to carry out now."""
+        self.onlooker.look()
         if statement.verb == "at":
             return replace(statement, step=lambda _: self._at(statement))
         if statement.verb == "wait" or not statement.is_action:
@@ -216,7 +254,7 @@ class Timeline:
         when = words.quantity(units.time_ms, "a time")
         may_fail, action = words.take("try"), []
         while not words.done:
-            action.append(words.word("an action"))
+            action.append("," if words.take(",") else words.word("an action"))
         yield Wait(max(when - self.now - (ROUND_TRIP_MS + 1) * bool(action), 0))
         self.onlooker.look()
         try:

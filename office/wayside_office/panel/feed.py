@@ -4,6 +4,8 @@ from typing import Any
 
 from wayside.errors import InputError
 from wayside.explain.status import overview, process_state
+from wayside_office.panel.live_railroad import LiveRailroad
+from wayside_office.panel.look_back import LookBack
 from wayside_office.panel.machine_view import MachineView
 from wayside_office.panel.orientation_view import OrientationView
 from wayside_office.panel.plan_view import PlanView
@@ -25,9 +27,13 @@ class Feed:
         self._shelf = {"own": list(own_scenarios(drawn.district)), "maxBytes": MAX_SCENARIO_BYTES}
         self._sent: dict[object, object] = {}
         self._sampled = -1
+        self.look_back = LookBack(railroad.recent) if isinstance(railroad, LiveRailroad) else None
         self._charted: list[tuple[str, str]] = []
 
     async def answer(self, kind: str, request: str) -> Json | None:
+        if kind == "look" and self.look_back:
+            self.look_back.answer(request, self._railroad.state())
+            return {"type": "time"}
         for view in self._views:
             if kind in view.requests:
                 return await view.answer(kind, request)
@@ -41,7 +47,10 @@ class Feed:
         return changed
 
     def update(self) -> dict[str, Any]:
-        railroad, shown = self._railroad, self._railroad.state()
+        railroad, present = self._railroad, self._railroad.state()
+        shown = (self.look_back and self.look_back.state) or present
+        if samples_anew := self._news("records", railroad.records_edition):
+            self._sampled = -1
         reports = shown.reports
         members = {}
         for name in reports.members:
@@ -67,27 +76,31 @@ class Feed:
                 for train in (ground.trains if ground else ())
             ],
             "samples": samples,
+            "samplesAnew": samples_anew,
             "levers": shown.levers,
             "held": shown.held,
             "player": self._playback.progress(),
         }
         state["faults"] = list(dict.fromkeys([*state["faults"], *shown.faults]))
+        if self.look_back:
+            state["time"] = self.look_back.shown(present)
         for view in self._views:
             state |= view.update(reports)
         details = {
-            "traces": self._traces(),
+            "traces": self._traces(shown.chart_now),
             "shelf": self._shelf,
             "scenario": self._playback.shown,
             "outcomes": self._playback.outcomes(),
         }
         return state | {k: v for k, v in details.items() if v is not None and self._news(k, v)}
 
-    def _traces(self) -> list[dict[str, Any]]:
+    def _traces(self, until: int) -> list[dict[str, Any]]:
+        history = self._railroad.history
         return [
             {
                 "location": location,
                 "part": part,
-                "changes": list(self._railroad.history.get((location, part), ())),
+                "changes": [c for c in history.get((location, part), ()) if c[0] <= until],
             }
             for location, part in self._charted
         ]

@@ -91,9 +91,12 @@ class TrainGraph:
         self._graph, self._projections = graph, projections(graph.plan)
         self.samples: deque[Sample] = deque(maxlen=SAMPLES_KEPT)
 
+    def is_due(self, now: int) -> bool:
+        return not self.samples or now - self.samples[-1][0] >= SAMPLE_MS
+
     def note(self, now: int, ground: TrainMoverReport | None) -> None:
         """With the train mover silent a sample is empty, and the chart has a gap."""
-        if not self.samples or now - self.samples[-1][0] >= SAMPLE_MS:
+        if self.is_due(now):
             positions = map(self._position, ground.trains if ground else ())
             self.samples.append((now, [each for each in positions if each]))
 

@@ -17,16 +17,21 @@ from wayside.scenario.rest import look_round
 from wayside.scenario.statements import Statement, play
 from wayside_office.office import Office
 from wayside_office.panel.railroad import PanelRailroad, RailroadState
+from wayside_office.panel.recent import RecentStates
 
 CONNECT_S = 3.0
 LINGER_S = 5.0
 RECORD_S = 0.2
+UNWATCHED_RECORD_S = 1.0
 
 
 class LiveRailroad(PanelRailroad):
+    is_live = True
+
     def __init__(self, runner: MqttRunner[Office], address: Address) -> None:
-        super().__init__(runner.actor.district, runner.actor.boot.speed)
+        super().__init__(runner.actor.district)
         self._runner = runner
+        self.recent = RecentStates()
         self._users = 0
         self._wanted, self._unwanted = asyncio.Event(), asyncio.Event()
         self._live = LiveConsole(self.district, address, self.speed, patient=True)
@@ -35,6 +40,10 @@ class LiveRailroad(PanelRailroad):
     @property
     def now(self) -> int:
         return self._live.runner.now
+
+    @property
+    def speed(self) -> float:
+        return self._runner.actor.boot.speed
 
     def state(self) -> RailroadState:
         office = self._runner.actor
@@ -55,7 +64,8 @@ class LiveRailroad(PanelRailroad):
     async def _keep_records(self) -> None:
         while True:
             self.graph.note(self._runner.now, self._runner.actor.reports.ground)
-            await asyncio.sleep(RECORD_S)
+            self.recent.add(self.state())
+            await asyncio.sleep(RECORD_S if self._users else UNWATCHED_RECORD_S)
 
     async def _run_console(self) -> None:
         async def until_unwanted() -> None:

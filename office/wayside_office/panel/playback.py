@@ -9,7 +9,7 @@ from wayside.actor.reports import Refusal
 from wayside.scenario.console import Failure
 from wayside.scenario.player import Player
 from wayside_office.panel.railroad import PanelRailroad
-from wayside_office.panel.scenarios import Opened
+from wayside_office.panel.scenarios import Opened, playable_live
 
 
 class Playback:
@@ -32,6 +32,8 @@ class Playback:
             opened = await asyncio.to_thread(read)
         finally:
             self._opening = False
+        if self._railroad.is_live:
+            playable_live(opened)
         self.stop()
         self.shown, self._statements = opened.shown(), opened.statements
         self._player = Player(self._statements)
@@ -58,7 +60,7 @@ class Playback:
     def stop(self) -> None:
         if self._task and self._player.under_way:
             self._task.cancel()
-            if self._player.state == "preparing":
+            if self._player.state == "preparing" and self._railroad.is_live:
                 self._healing = asyncio.create_task(self._heal())
             self._player.stop()
 

@@ -5,6 +5,7 @@ from collections import defaultdict, deque
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
+from typing import ClassVar
 
 from wayside.actor.latest_reports import LatestReports
 from wayside.actor.reports import Refusal
@@ -40,13 +41,17 @@ class RailroadState:
 
 
 class PanelRailroad(ABC):
-    def __init__(self, district: District, speed: float) -> None:
-        self.speed = speed
+    is_live: ClassVar[bool]
+
+    def __init__(self, district: District) -> None:
+        self.records_edition = 0
+        """Counts the times that the graph and the history have been cut back or begun again."""
         self._under_way = 0
         self._start_records(district)
 
     def _start_records(self, district: District) -> None:
         self.district = district
+        self.records_edition += 1
         self.graph = TrainGraph(district.graph)
         self.history: dict[tuple[str, str], deque[tuple[int, str]]] = defaultdict(
             lambda: deque(maxlen=CHANGES_KEPT)
@@ -84,6 +89,10 @@ class PanelRailroad(ABC):
     @abstractmethod
     def now(self) -> int:
         """On the clock of its scripts."""
+
+    @property
+    @abstractmethod
+    def speed(self) -> float: ...
 
     @abstractmethod
     def state(self) -> RailroadState: ...

@@ -67,13 +67,13 @@ def open_text(district: District, name: str, text: str, beside_district: bool = 
     _check_size(name, text)
     place, reference, lines = split_scenario(text, name)
     if _names_this(district, reference, place) or beside_district:
-        return Opened(name, text, _playable(parse_lines(lines, district)))
+        return Opened(name, text, parse_lines(lines, district))
     caution = (
         f"Its district line gives only a folder, so it may not be meant for {district.name}, "
         "which this panel runs."
     )
     try:
-        return Opened(name, text, _playable(parse_lines(lines, district)), caution)
+        return Opened(name, text, parse_lines(lines, district), caution)
     except InputError as error:
         error.messages.append(caution)
         raise
@@ -82,7 +82,7 @@ def open_text(district: District, name: str, text: str, beside_district: bool = 
 def open_checked(district: District, name: str, text: str) -> Opened:
     """For a scenario that is already known to be this district's."""
     _check_size(name, text)
-    return Opened(name, text, _playable(parse_lines(split_scenario(text, name)[2], district)))
+    return Opened(name, text, parse_lines(split_scenario(text, name)[2], district))
 
 
 def _check_size(name: str, text: str) -> None:
@@ -109,12 +109,13 @@ def _names_this(district: District, reference: str, place: Place) -> bool:
     return True
 
 
-def _playable(statements: tuple[Statement, ...]) -> tuple[Statement, ...]:
-    for statement in statements:
+def playable_live(opened: Opened) -> Opened:
+    """In virtual time there is no such limit, as the railroad is started afresh for a scenario."""
+    for statement in opened.statements:
         if statement.verb == "at":
             raise InputError(
                 "'at' counts from when the district started, so it cannot be played on one that "
-                "is already running; run this with 'wayside test'",
+                "is already running; run this with 'wayside test' or 'wayside up --virtual'",
                 statement.place,
             )
         if _STOPS_OFFICE.search(statement.text):
@@ -123,4 +124,4 @@ def _playable(statements: tuple[Statement, ...]) -> tuple[Statement, ...]:
                 "run it with 'wayside test --live'",
                 statement.place,
             )
-    return statements
+    return opened

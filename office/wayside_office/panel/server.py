@@ -30,10 +30,13 @@ from wayside_office.panel.railroad import PanelRailroad
 from wayside_office.panel.rate_limit import TOO_MANY, RateLimit
 from wayside_office.panel.scenario_routes import ScenarioRoutes
 from wayside_office.panel.scenarios import Opened
+from wayside_office.panel.time_controls import TimeControls
 from wayside_office.panel.view import Drawn, Json, View
+from wayside_office.panel.virtual_railroad import VirtualRailroad
 
 STATIC = Path(__file__).with_name("static")
 UPDATE_S = 0.2
+SOONEST_UPDATE_S = 0.04
 MAX_REQUEST_BYTES = 16_384
 MAX_BROWSERS = 100
 
@@ -51,6 +54,8 @@ class _Browser:
     socket: web.WebSocketResponse
     view_only: bool
     feed: Feed = field(init=False)
+    asked: asyncio.Event = field(default_factory=asyncio.Event)
+    """Set when a request has been answered, so that its effect is shown at once."""
 
 
 class Panel:
@@ -60,6 +65,8 @@ class Panel:
         self.railroad, self._token = railroad, token
         self.providers: list[Provider] = []
         """To be added to before the panel is opened."""
+        if isinstance(railroad, VirtualRailroad):
+            self.providers.append(TimeControls(railroad))
         self._drawing: asyncio.Task[tuple[Drawn, Json]] | None = None
         self._playback = Playback(railroad, opened)
         self._district = railroad.district
@@ -157,17 +164,23 @@ class Panel:
     async def _greet(self, browser: _Browser) -> None:
         drawn, hello = await self._drawn()
         browser.feed = Feed(self.railroad, drawn, self._playback)
-        await browser.socket.send_json(hello | {"viewOnly": browser.view_only})
+        await browser.socket.send_json(
+            hello | {"viewOnly": browser.view_only, "virtual": not self.railroad.is_live}
+        )
 
     async def _tell(self, browser: _Browser) -> None:
         while True:
             while browser.feed.district is not self.railroad.district:
                 await self._greet(browser)
+            browser.asked.clear()
             state = browser.feed.update()
             for provider in self.providers:
                 state |= provider.update()
             await browser.socket.send_json(state)
-            await asyncio.sleep(UPDATE_S)
+            await asyncio.sleep(SOONEST_UPDATE_S)
+            with suppress(TimeoutError):
+                async with asyncio.timeout(UPDATE_S - SOONEST_UPDATE_S):
+                    await browser.asked.wait()
 
     async def _listen(self, browser: _Browser) -> None:
         socket = browser.socket
@@ -177,6 +190,7 @@ class Panel:
                 reply = await provider.answer(kind, request)
             except (msgspec.DecodeError, RecursionError, InputError, Failure, Refusal) as error:
                 reply = _refused(error)
+            browser.asked.set()
             if reply:
                 with suppress(ConnectionError):
                     await socket.send_json(reply)
@@ -186,7 +200,9 @@ class Panel:
             task.add_done_callback(under_way.discard)
 
         async def answer(statement: str) -> None:
-            code, text = await self._outcome(statement, browser.view_only)
+            code, text = _why_then(browser.feed, statement) or await self._outcome(
+                statement, browser.view_only
+            )
             with suppress(ConnectionError):
                 await socket.send_json(
                     {"type": "done", "statement": statement, "ok": code == 200, "text": text}
@@ -213,11 +229,20 @@ class Panel:
                         begin(provide(provider, request.type, message.data))
                     elif reply := await browser.feed.answer(request.type, message.data):
                         await socket.send_json(reply)
+                        browser.asked.set()
                 except (msgspec.DecodeError, RecursionError, InputError) as error:
                     await socket.send_json(_refused(error))
         finally:
             for task in under_way:
                 task.cancel()
+
+
+def _why_then(feed: Feed, statement: str) -> tuple[int, str] | None:
+    try:
+        text = feed.look_back and feed.look_back.why(statement)
+    except InputError:
+        return None  # A provider may know the statement. If not, the railroad says what is wrong.
+    return (200, text) if text else None
 
 
 def _refused(error: Exception) -> Json:

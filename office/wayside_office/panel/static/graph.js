@@ -8,10 +8,11 @@ const LABEL_PX = 13;
 const LETTER_PX = 7;
 
 let roads = [];
+let kept = [];
 let samples = [];
 
 export function setUpGraph(hello) {
-  [roads, samples] = [hello.roads, []];
+  roads = hello.roads;
   byId("graph-road").replaceChildren(...roads.map((road) => nameOption(road.name, "track")));
 }
 
@@ -36,8 +37,10 @@ function strings(road) {
   return runs;
 }
 
-export function showGraph({ now, samples: fresh }) {
-  samples = [...samples, ...fresh].filter(([time]) => now - time < KEPT_MS);
+// After a rewind the later samples are kept, but not drawn.
+export function showGraph({ now, samples: fresh, samplesAnew }) {
+  kept = [...(samplesAnew ? [] : kept), ...fresh].filter(([time]) => now - time < KEPT_MS);
+  samples = kept.filter(([time]) => time <= now);
   const frame = byId("strings");
   if (!frame.clientWidth) return;
   const road = roads.find(({ name }) => name === byId("graph-road").value);

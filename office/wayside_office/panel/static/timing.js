@@ -113,6 +113,7 @@ export function setUpTiming() {
 
 function showTiming(state) {
   traces = state.traces ?? traces;
+  if (state.chartNow < now) pausedAt = null;
   now = state.chartNow;
   draw();
 }
