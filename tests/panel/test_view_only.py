@@ -4,6 +4,7 @@ from urllib.parse import urlsplit
 from playwright.sync_api import expect
 
 from wayside_office.panel.guard import view_token
+from wayside_office.panel.links import outside_hosts
 
 TOKEN = "correct-horse-battery"
 VIEW = view_token(TOKEN)
@@ -66,7 +67,12 @@ def test_the_panel_does_not_kill_its_office_for_good(panels):
     assert status == 400 and "fault kill office for 20s" in answer["text"]
 
 
-def test_up_prints_the_view_only_link(processes, monkeypatch):
+def test_the_link_that_up_prints_for_other_devices_opens_its_panel(processes, monkeypatch, page):
     monkeypatch.setenv("WAYSIDE_TOKEN", TOKEN)
-    process = processes.wayside("up", "approach-lighting", "--virtual", "--port", 0)
-    assert process.says(r"view only +(\S+)\n")[1].endswith(f"/?token={VIEW}")
+    options = "--virtual", "--port", 0, "--host", "0.0.0.0"
+    process = processes.wayside("up", "approach-lighting", *options)
+    link = process.says(r"view only +(\S+)\n")[1]
+    assert urlsplit(link).hostname == [*outside_hosts("0.0.0.0"), "localhost"][0]
+    page.goto(link)
+    expect(page.locator("#view-only")).to_be_visible()
+    assert "token" not in page.url and "Warning" not in process.output

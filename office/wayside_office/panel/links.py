@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from ipaddress import ip_address
+from urllib.parse import urlsplit
 
 import ifaddr
 import segno
@@ -66,6 +67,7 @@ def add_links_route(router: web.UrlDispatcher, host: str, port: int, token: str 
         links = links_at(origin, token)
         return {
             "origin": origin,
+            "isLocal": is_loopback(urlsplit(origin).hostname or ""),
             "full": _pictured(links.full),
             "viewOnly": _pictured(links.view_only),
         }

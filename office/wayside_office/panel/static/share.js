@@ -37,6 +37,7 @@ const deviceLinks = ({ full, viewOnly }) => [
 function otherDevices(offers) {
   if (!offers.length) return [html("p", {}, ONLY_HERE)];
   const shown = html("div", {}, ...deviceLinks(offers[0]));
+  if (offers[0].isLocal) return [shown, html("p", {}, ONLY_HERE)];
   if (offers.length === 1) return [shown];
   const change = ({ target }) =>
     shown.replaceChildren(...deviceLinks(offers[target.selectedIndex]));
