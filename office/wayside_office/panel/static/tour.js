@@ -4,7 +4,7 @@ import { openedTab, pressTab } from "./dock.js";
 import { byId, setText } from "./dom.js";
 
 const SEEN = "wayside-tour";
-const OFFER = "New to Wayside? A short tour shows you round this page.";
+const OFFER = "New to Wayside? A short tour shows you round.";
 
 const tab = (name) => document.querySelector(`[data-tab="${name}"]`);
 
