@@ -68,7 +68,7 @@ def test_a_line_circuit_is_live_at_both_ends(virtual, panels):
 
 
 def test_the_source_is_shown_with_its_line_marked_and_the_address_keeps_it(virtual):
-    page = virtual("apb-walker", at("C", "relay 3HRP"))
+    page = virtual("apb-walker", at("C", "relay 3HRP") + "&at=C&part=relay 3HRP")
     page.locator("#figures .contacts li", has_text="3SR").locator(".source").click()
     marked = page.locator("#figures .listing .marked")
     expect(marked).to_contain_text("({signal}SR) - N")

@@ -207,6 +207,11 @@ function showStates(states) {
 function restore(values) {
   const location = values.get("plan");
   if (!locations.includes(location)) return;
+  // The chosen part is restored from the address too, and must not take the place of this.
+  isChoosing = true;
+  queueMicrotask(() => {
+    isChoosing = false;
+  });
   const [, file, line] = /^(.+):(\d{1,9})$/s.exec(values.get("source")) ?? [];
   const around = /^\d{1,9}$/.test(values.get("number")) ? Number(values.get("number")) : 0;
   const place = { location, part: values.get("circuit") ?? "", around };
