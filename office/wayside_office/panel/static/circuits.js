@@ -100,6 +100,9 @@ function follow(place) {
   toChoose = here();
 }
 
+// On a phone the inspector would take the plan's room, so it follows only while it is open.
+const hasInspector = () => byId("inspector").clientHeight > 0;
+
 function chooseInPlace(location, part) {
   isChoosing = true;
   choose(location, part);
@@ -183,7 +186,7 @@ function showAnswer(answer) {
   showReadings(page, true);
   showPlace();
   mark(drawn);
-  if (toChoose === drawn && answer.part)
+  if (toChoose === drawn && answer.part && hasInspector())
     chooseInPlace(answer.sections.at(-1).location, answer.part);
   toChoose = null;
   markChosen();
@@ -245,8 +248,9 @@ function setUpControls() {
     const symbol = event.target.closest("[data-subject]");
     if (!symbol) return;
     event.stopPropagation();
-    go({ location: symbol.closest("figure").dataset.location, part: symbol.dataset.subject });
-    chooseInPlace(symbol.dataset.at, symbol.dataset.part);
+    const { subject, at, part } = symbol.dataset;
+    if (hasInspector() || subject === here().part) chooseInPlace(at, part);
+    go({ location: symbol.closest("figure").dataset.location, part: subject });
   };
   page.onkeydown = (event) => {
     if (event.key !== "Enter" || !event.target.matches("[data-subject]")) return;
