@@ -2,35 +2,34 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
 from itertools import pairwise
 from math import dist
 from xml.etree.ElementTree import Element
 
-from wayside.circuit.model import Circuits
 from wayside.district.model import District
 from wayside.drawing import svg
 from wayside.drawing.layout import Layout
+from wayside.drawing.masts import draw_mast
 from wayside.drawing.svg import Point
-from wayside.drawing.track.geometry import Rect, along, length, moved, offset, portion, right_of
-from wayside.drawing.track.lettering import FLOATING_DROP, MastPlace, PlacedText, bumpers
+from wayside.drawing.track.geometry import (
+    Rect,
+    across,
+    along,
+    length,
+    moved,
+    offset,
+    portion,
+)
+from wayside.drawing.track.lettering import FLOATING_DROP, PlacedText, bumpers
 from wayside.drawing.track.rows import HungWire, Rows
 from wayside.drawing.track.sizes import (
     FONTS,
-    HEAD_PITCH,
     LANE_PITCH,
     MATCH_RADIUS,
-    heads_of,
-    markers,
-    mast_length,
     wire_width,
 )
 from wayside.drawing.track.texts import described, shown
 from wayside.track.plan import Road, Turnout
-
-BLADES = {"stop": (6, 0), "approach": (4.3, -4.3), "clear": (0, 6), "restricting": (4.3, 4.3)}
-"""Each aspect has its own blade across the lamp, so that colour is never the only sign."""
-_BLADE_OF_COLOUR = {"red": "stop", "yellow": "approach", "green": "clear"}
 
 
 def track_diagram(district: District, layout: Layout) -> Element:
@@ -39,6 +38,24 @@ def track_diagram(district: District, layout: Layout) -> Element:
         for pointer in rows.lettering.places.pointers:
             for line in rows.on_sheet(pointer):
                 svg.path(root, "pointer", *line)
+    draw_tracks(root, district, layout)
+    for rows in layout.groups:
+        for text in rows.lettering.texts:
+            draw_text(root, rows, text)
+        for mast in rows.lettering.masts:
+            draw_text(root, rows, mast.name)
+            draw_mast(root, district, mast, rows.at(mast.foot))
+        _locations(root, district, rows)
+        poles = sorted(rows.boxes.values())
+        for wire in rows.wires:
+            _wire(root, rows, wire, poles)
+    svg.add(root, "g", "trains")
+    return svg.finish(root, layout.width, layout.height)
+
+
+def draw_tracks(root: Element, district: District, layout: Layout) -> dict[str, Element]:
+    """With their switches, over a layer for lined routes. Gives each track circuit's group."""
+    svg.add(root, "g", "routes")
     tracks = {
         name: _part(root, district, "track", track.location, name)
         for name, track in district.plan.tracks.items()
@@ -48,7 +65,7 @@ def track_diagram(district: District, layout: Layout) -> Element:
         for road in figure.roads:
             _road(root, tracks, rows, road)
         for name, text in lettering.tracks.items():
-            _text(tracks[name], rows, text)
+            draw_text(tracks[name], rows, text)
         for centre, number in lettering.matches:
             _match(root, rows.at(centre), number)
         for stub in lettering.stubs:
@@ -56,23 +73,14 @@ def track_diagram(district: District, layout: Layout) -> Element:
         for point, lower, upper in figure.bridges:
             _bridge(root, rows.at(point), lower, upper)
         _switches(root, district, rows)
-        for text in lettering.texts:
-            _text(root, rows, text)
-        for mast in lettering.masts:
-            _mast(root, district, rows, mast)
-        _locations(root, district, rows)
-        poles = sorted(rows.boxes.values())
-        for wire in rows.wires:
-            _wire(root, rows, wire, poles)
-    svg.add(root, "g", "trains")
-    return svg.finish(root, layout.width, layout.height)
+    return tracks
 
 
 def _part(root: Element, district: District, kind: str, location: str, name: str) -> Element:
     return svg.part(root, kind, location, f"{kind} {name}", described(district, kind, name))
 
 
-def _text(parent: Element, rows: Rows, placed: PlacedText | None) -> None:
+def draw_text(parent: Element, rows: Rows, placed: PlacedText | None) -> None:
     if placed:
         svg.free_text(parent, placed.text, rows.at(placed.at), placed.kind, FONTS[placed.kind])
 
@@ -80,10 +88,6 @@ def _text(parent: Element, rows: Rows, placed: PlacedText | None) -> None:
 def _match(root: Element, at: Point, number: int) -> None:
     svg.add(root, "circle", "match", cx=at[0], cy=at[1], r=MATCH_RADIUS)
     svg.label(root, chr(ord("a") + number % 26), at, "faint")
-
-
-def _across(point: Point, direction: Point, half: float) -> list[Point]:
-    return [moved(point, right_of(direction), side * half) for side in (-1, 1)]
 
 
 def _road(root: Element, tracks: dict[str, Element], rows: Rows, road: Road) -> None:
@@ -107,7 +111,7 @@ def _road(root: Element, tracks: dict[str, Element], rows: Rows, road: Road) -> 
     edges = rows.figure.graph.edges_of[road.name]
     for side in bumpers(road):
         point, direction = rows.figure.end_of(edges[-1 if side > 0 else 0], side)
-        svg.path(root, "bumper", *_across(rows.at(point), direction, 7))
+        svg.path(root, "bumper", *across(rows.at(point), direction, 7))
     # Where a road goes on in another row, both ends have the same letter.
     parts = rows.split([point for _, line in pieces for point in line])
     for (row, line), (other, _) in pairwise(parts):
@@ -118,7 +122,7 @@ def _road(root: Element, tracks: dict[str, Element], rows: Rows, road: Road) -> 
 
 def _bridge(root: Element, at: Point, lower: Point, upper: Point) -> None:
     """The lower track is broken on each side of the upper."""
-    for point in _across(at, upper, 6):
+    for point in across(at, upper, 6):
         slant = abs(lower[0] * upper[1] - lower[1] * upper[0])
         reach = 5 + 7 * (1 - slant**2) ** 0.5 / max(slant, 0.3)
         svg.path(root, "bridge", moved(point, upper, -reach), moved(point, upper, reach))
@@ -146,59 +150,7 @@ def _turnout(group: Element, rows: Rows, turnout: Turnout) -> None:
     point, direction = along(legs[0], 0)
     svg.target(group, 20, moved(point, direction, -8), moved(point, direction, 14))
     svg.add(group, "circle", "pivot", cx=point[0], cy=point[1], r=4)
-    _text(group, rows, rows.lettering.switches.get(turnout))
-
-
-def _mast(root: Element, district: District, rows: Rows, place: MastPlace) -> None:
-    site, way, direction = place.site, place.way, place.direction
-    names, foot = site.signals[way], rows.at(place.foot)
-    reach = mast_length(district, site, way) - 9
-    svg.path(root, "mast", foot, moved(foot, direction, reach))
-    if all(district.plan.signals[name].permissive for name in names):
-        svg.path(root, "mast", *_across(foot, direction, 6))
-    else:
-        svg.path(root, "absolute", *_across(moved(foot, direction, 1), direction, 7))
-    _text(root, rows, place.name)
-    for name in names:
-        signal = _part(root, district, "signal", site.location, name)
-        for lamps in heads_of(district, site, name):
-            if lamps:
-                _head(
-                    signal, district.locations[site.location], lamps, moved(foot, direction, reach)
-                )
-            else:
-                _aspect(signal, moved(foot, direction, reach))
-            reach -= HEAD_PITCH
-    for letter, lamp in markers(district, site, way):
-        x, y = moved(foot, direction, reach)
-        group = svg.part(root, "marker", site.location, f"lamp {lamp}")
-        svg.add(group, "rect", x=x - 7, y=y - 7, width=14, height=14, rx=3)
-        svg.label(group, letter, (x, y), "small")
-        reach -= HEAD_PITCH
-
-
-def _aspect(signal: Element, at: Point) -> None:
-    """A signal with no `heads` is one disc, which shows its aspect."""
-    x, y = at
-    svg.add(signal, "circle", cx=x, cy=y, r=8.5)
-    for aspect, (dx, dy) in BLADES.items():
-        svg.path(signal, f"blade {aspect}", (x - dx, y - dy), (x + dx, y + dy))
-    svg.label(signal, "?", at, "query")
-
-
-def _head(signal: Element, circuits: Circuits, lamps: Sequence[str], at: Point) -> None:
-    """Its lamps lie one over another, and each is seen only while it is lit or flashing."""
-    x, y = at
-    head = svg.add(signal, "g", "head")
-    svg.add(head, "circle", cx=x, cy=y, r=8.5)
-    for name in lamps:
-        colour = circuits.lamps[name].colour
-        lamp = svg.part(head, f"light {colour}", circuits.location, f"lamp {name}")
-        svg.add(lamp, "circle", cx=x, cy=y, r=8.5)
-        dx, dy = BLADES[_BLADE_OF_COLOUR.get(colour, "restricting")]
-        svg.path(lamp, "slat", (x - dx, y - dy), (x + dx, y + dy))
-        if name == lamps[0]:
-            svg.label(lamp, "?", at, "query")
+    draw_text(group, rows, rows.lettering.switches.get(turnout))
 
 
 def _locations(root: Element, district: District, rows: Rows) -> None:
@@ -210,10 +162,10 @@ def _locations(root: Element, district: District, rows: Rows) -> None:
     def location(name: str) -> Element:
         return svg.part(root, "location", name, "location", described(district, "location", name))
 
-    for name, across in rows.boxes.items():
-        group, at = location(name), rows.below(across, None, rows.row(across))
+    for name, x in rows.boxes.items():
+        group, at = location(name), rows.below(x, None, rows.row(x))
         if lanes[name]:
-            svg.path(group, "pole", at, rows.below(across, max(lanes[name]), rows.row(across)))
+            svg.path(group, "pole", at, rows.below(x, max(lanes[name]), rows.row(x)))
         box = Rect.about(at, rows.box_width(name), 20)
         _box(group, box, shown(district, "location", name), "name")
     for name, (box, text) in rows.lettering.boxes.items():

@@ -1,5 +1,7 @@
 """Where everything goes on a district's track diagram. `track/` has the stages."""
 
+from collections.abc import Sequence
+
 from wayside.actor.reports import TrainState
 from wayside.district.model import District, Line
 from wayside.drawing.svg import Point
@@ -13,6 +15,7 @@ from wayside.drawing.track.schematic import schematic
 from wayside.drawing.track.sets import SignedSets
 from wayside.drawing.track.skeleton import Skeleton, is_plain, slips
 from wayside.track.course import Course, Part
+from wayside.track.graph import Leg
 from wayside.track.plan import Road
 
 SHORTEST_TRAIN = 8
@@ -94,6 +97,12 @@ class Layout:
             return []
         if length(head := lines[-1]) < SHORTEST_TRAIN:
             lines[-1] = [moved(head[-1], along(head, length(head))[1], -SHORTEST_TRAIN), head[-1]]
+        return [part for line in lines for part in group.on_sheet(line)]
+
+    def along(self, legs: Sequence[Leg]) -> list[Polyline]:
+        """The line of legs that follow each other, in each row."""
+        group = self._group_of[legs[0].edge.road.name]
+        lines = group.figure.seen(joined([group.figure.of(leg) for leg in legs]))
         return [part for line in lines for part in group.on_sheet(line)]
 
     def _part(self, figure: Figure, part: Part) -> Polyline:

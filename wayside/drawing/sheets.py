@@ -9,6 +9,7 @@ from wayside.drawing import svg
 from wayside.drawing.circuit_plan import MARGIN, CircuitPlan
 from wayside.drawing.diagram import track_diagram
 from wayside.drawing.layout import Layout
+from wayside.drawing.masts import turn_arm
 
 HEADING_HEIGHT = 36
 COLUMN_HEIGHT = 1800
@@ -22,6 +23,8 @@ def diagram_sheet(district: District, readings: Mapping[str, Readings]) -> str:
     for element in root.iterfind(".//*[@data-part]"):
         part, known = element.attrib["data-part"], readings[element.attrib["data-at"]]
         element.set("data-reading", "up" if part == "location" else known.get(part, "unknown"))
+        if kind_of(part) == "arm":
+            turn_arm(element, element.attrib["data-reading"])
         if kind_of(part) == "signal" and (title := element.find("title")) is not None:
             title.text = f"{title.text}: {element.attrib['data-reading']}"
     return _standalone(root, district.title or district.name)

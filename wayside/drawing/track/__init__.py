@@ -19,5 +19,7 @@ Roads that are joined make a *group*, which is drawn as one figure. It goes thro
    also chooses the size, and puts captions and the locations' boxes beside the track.
 7. `rows.py` hangs the locations and line wires under the track, and sets out the rows.
 
+`excerpt.py` cuts out the track of one location, which then goes through the same stages.
+
 Distances are in pixels unless a name ends in `_m`, and y grows downward.
 """

@@ -32,6 +32,7 @@ from wayside.drawing.track.lettering import (
     PlacedText,
     PlacesFor,
     behind_mast,
+    mast_side,
 )
 from wayside.drawing.track.places import TooCrowded, around, beside, centred, text_size
 from wayside.drawing.track.rows import shrinkage
@@ -158,7 +159,7 @@ class FittedLettering(Lettering):
         """One that has no room in its usual place goes further out or across the track, and a
         pointer says whose it is."""
         point, direction = self._bearings(site, way)
-        side, reach = self._side(direction), mast_length(self.district, site, way)
+        side, reach = mast_side(self.district, direction), mast_length(self.district, site, way)
         slides = sorted(range(-int(reach) - 12, 19, 6), key=abs)
 
         def places(*drops: float) -> Iterator[Point]:
@@ -193,7 +194,8 @@ class FittedLettering(Lettering):
             near = around(middle, size, (9, 13, 20))
             yield from (place for place in near if ahead(middle, place, side) > -1)
 
-        return self._text(mast_text(self.district, mast.site, mast.way), "small", places, [middle])
+        text = mast_text(self.district, mast.site, mast.way, direction)
+        return self._text(text, "small", places, [middle])
 
     def _add_captions(self) -> None:
         """They are larger on a sheet that must be reduced. One that is far from all track is

@@ -29,6 +29,11 @@ def right_of(direction: Point) -> Point:
     return -direction[1], direction[0]
 
 
+def across(point: Point, direction: Point, half: float) -> Polyline:
+    """A short line through a point, square to a direction."""
+    return [moved(point, right_of(direction), side * half) for side in (-1, 1)]
+
+
 def along(line: Sequence[Point], distance: float) -> tuple[Point, Point]:
     """The point so far along a line, or its nearer end, and the line's direction there."""
     found = line[0], (1.0, 0.0)

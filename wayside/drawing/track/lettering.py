@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
+from math import copysign
 from typing import NamedTuple
 
 from wayside.district.model import District
@@ -18,7 +19,8 @@ from wayside.drawing.track.geometry import (
     right_of,
 )
 from wayside.drawing.track.places import Places, beside, beyond, centred, extent, text_size
-from wayside.drawing.track.sizes import STUB, mast_length
+from wayside.drawing.track.semaphores import has_arms
+from wayside.drawing.track.sizes import BLADE_LENGTH, STUB, mast_length
 from wayside.drawing.track.skeleton import Span, edge_at
 from wayside.drawing.track.texts import exit_text, mast_text, shown, turnout_text
 from wayside.track.plan import Road, SignalSite, Turnout
@@ -136,12 +138,11 @@ class Lettering:
         point, east = self.figure.end_of(*edge_at(self.figure.graph, site))
         return point, (east[0] * way, east[1] * way)
 
-    def _side(self, direction: Point) -> Point:
-        """From the track toward a mast."""
-        return moved((0, 0), right_of(direction), -1 if self.district.signals_on_left else 1)
-
     def _mast_shape(self, site: SignalSite, way: int, direction: Point) -> list[Rect]:
         reach = mast_length(self.district, site, way)
+        if has_arms(self.district, site, way):
+            (x, y), (lean, _) = semaphore_stand(self.district, direction, reach)
+            return [Rect.around([(x, y), (x + lean * (BLADE_LENGTH - 7), y - reach + 7)], 7)]
         heads = [moved((0, 0), direction, n) for n in range(10, int(reach), 9)]
         level = abs(direction[1]) < 1e-6
         foot = Rect.around([moved((0, 0), right_of(direction), n) for n in (-3, 3)], 4)
@@ -150,7 +151,8 @@ class Lettering:
     def _mast(self, site: SignalSite, way: int) -> MastPlace:
         """A signal lies beside its track, with its head the way it governs."""
         point, direction = self._bearings(site, way)
-        side, text = self._side(direction), mast_text(self.district, site, way)
+        side = mast_side(self.district, direction)
+        text = mast_text(self.district, site, way, direction)
         size = text_size(text, "")
         dx, dy = behind_mast(direction, side, size)
         shape = [Rect.about((dx, dy), *size), *self._mast_shape(site, way, direction)]
@@ -227,6 +229,19 @@ class Lettering:
                 near = chain.from_iterable(zip(*over, strict=True))
                 at = self.places.put(centred(size), near, line[0])
                 self.texts.append(PlacedText(text, at, "road"))
+
+
+def mast_side(district: District, direction: Point) -> Point:
+    """From the track toward a mast that governs in this direction."""
+    return moved((0, 0), right_of(direction), -1 if district.signals_on_left else 1)
+
+
+def semaphore_stand(district: District, direction: Point, height: float) -> tuple[Point, Point]:
+    """A semaphore stands upright. Gives its base, from where the foot of another mast would be,
+    and the direction of its blades at stop. They point the way that it governs."""
+    side = mast_side(district, direction)
+    lean = copysign(1, direction[0] if abs(direction[0]) > 0.5 else side[0])
+    return (8 * lean, height - 8 if side[1] > 0.5 else 1), (lean, 0)
 
 
 def behind_mast(direction: Point, side: Point, size: Point) -> Point:

@@ -110,7 +110,8 @@ class _Spacing:
                     if names:
                         ahead = way * segment.heading
                         need(vertex, ahead, mast_length(self._district, site, way))
-                        need(vertex, -ahead, text_width(mast_text(self._district, site, way)) + 6)
+                        text = mast_text(self._district, site, way, (ahead, 0))
+                        need(vertex, -ahead, text_width(text) + 6)
         for side, end in ((-1, segment.west), (1, segment.east)):
             vertex = end.vertex
             if vertex.kind is VertexKind.END:

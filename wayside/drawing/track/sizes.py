@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from wayside.district.model import District, Line
 from wayside.drawing.svg import text_width
+from wayside.drawing.track.semaphores import arm_of
 from wayside.drawing.track.texts import shown
 from wayside.track.plan import SignalSite
 
@@ -19,6 +20,9 @@ STUB = 24
 MATCH_RADIUS = 9
 """Of the lettered circle at which a track goes on somewhere else."""
 HEAD_PITCH = 18
+BLADE_LENGTH = 22
+ARM_PITCH = 28
+"""What a semaphore takes of its mast: its blade when that is upright, and its lamp."""
 LANE_PITCH = 14
 """From one line wire to the next."""
 FONTS = {
@@ -64,6 +68,10 @@ def heads_of(district: District, site: SignalSite, signal: str) -> tuple[tuple[s
 
 
 def mast_length(district: District, site: SignalSite, way: int) -> float:
-    heads = sum(len(heads_of(district, site, name)) for name in site.signals[way])
-    heads += len(list(markers(district, site, way)))
-    return 10 + HEAD_PITCH * heads
+    signals = sum(
+        ARM_PITCH
+        if arm_of(district, site, name)
+        else HEAD_PITCH * len(heads_of(district, site, name))
+        for name in site.signals[way]
+    )
+    return 10 + signals + HEAD_PITCH * len(list(markers(district, site, way)))

@@ -91,11 +91,15 @@ class Segment:
 
 def edge_at(graph: Graph, site: SignalSite) -> tuple[Edge, int]:
     """The edge of its own road at which a stand is, and which end of that edge."""
-    edges = graph.edges_of[site.road]
-    first = min(bisect_left(edges, site.x - SAME_M, key=lambda edge: edge.east), len(edges) - 1)
+    return edge_ending_at(graph, site.road, site.x)
+
+
+def edge_ending_at(graph: Graph, road: str, x: float) -> tuple[Edge, int]:
+    edges = graph.edges_of[road]
+    first = min(bisect_left(edges, x - SAME_M, key=lambda edge: edge.east), len(edges) - 1)
     if edges[first].exit and first == 0:
         return edges[1], -1
-    return edges[first], -1 if site.x < edges[first].west + SAME_M else 1
+    return edges[first], -1 if x < edges[first].west + SAME_M else 1
 
 
 def slips(plan: Plan) -> dict[str, Diamond]:

@@ -1,6 +1,8 @@
 """What is printed for each part: its label if it has one, and otherwise its name."""
 
 from wayside.district.model import District
+from wayside.drawing.svg import Point
+from wayside.drawing.track.semaphores import has_arms
 from wayside.track.plan import WAY_NAMES, Road, SignalSite, Turnout
 
 LABEL_CHARS = 32
@@ -26,11 +28,14 @@ def described(district: District, kind: str, name: str) -> str:
     return f"{kind} {name}" + (f" ({shortened(label, CAPTION_CHARS)})" if label else "")
 
 
-def mast_text(district: District, site: SignalSite, way: int) -> str:
-    """A mast whose top signal has a label is known by that alone."""
+def mast_text(district: District, site: SignalSite, way: int, direction: Point) -> str:
+    """The names read from left to right as the heads do, on a mast whose top is in `direction`.
+    A mast whose top signal has a label is known by that alone."""
     names = site.signals[way]
     if f"signal {names[0]}" in district.labels:
         names = names[:1]
+    if direction[0] > 1e-6 and not has_arms(district, site, way):
+        names = names[::-1]
     return " ".join(shown(district, "signal", name) for name in names)
 
 

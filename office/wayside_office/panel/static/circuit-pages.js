@@ -9,11 +9,10 @@ const LOAD_WORDS = { relay: "Coil", lever: "Lock", arm: "Winding" };
 
 const link = (text, click, more = {}) => html("button", { class: "link", click, ...more }, text);
 
-function sourceLink(location, source, go, isShort) {
+function sourceLink(location, source, go) {
   if (!source) return "";
   const open = () => go({ location, source: { file: source.file, line: source.line } });
-  const title = `${source.name}:${source.line}`;
-  return link(isShort ? `line ${source.line}` : title, open, { class: "link source", title });
+  return link(`${source.name}:${source.line}`, open, { class: "link source" });
 }
 
 function figure(location, { number, title, purpose, source, fuse, drawing }, go) {
@@ -54,9 +53,13 @@ function contactRow(location, subject, contact, go) {
   const state = reading(location, contact.part);
   state.dataset.closedIn = contact.closedIn.join(" ");
   const follow = () => go({ location, part: feeds, around: number, mark: subject });
-  const circuit = link(`${kind}, in circuit ${number}: ${title}`, follow, { title: purpose });
-  circuit.append(html("small", {}, purpose));
-  return html("li", {}, state, circuit, sourceLink(location, source, go, true));
+  return html(
+    "li",
+    {},
+    state,
+    link(`${kind}, in circuit ${number}: ${title}`, follow),
+    html("div", {}, html("p", { title: purpose }, purpose), sourceLink(location, source, go)),
+  );
 }
 
 function contactList(location, { part, contacts, contactCount }, go) {

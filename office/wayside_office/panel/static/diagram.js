@@ -3,6 +3,7 @@
 import { byId, parseDrawing, svg } from "./dom.js";
 import { members, on } from "./hub.js";
 import { described } from "./labels.js";
+import { setUpSemaphores } from "./semaphores.js";
 
 export function reading(member, location, part) {
   if (!member) return "unknown";
@@ -57,6 +58,8 @@ export function setUpDiagram() {
   });
   on("lost", () => {
     const silent = { state: "silent", readings: {}, silent: [] };
-    showReadings(byId("diagram"), new Map([...members.keys()].map((name) => [name, silent])));
+    const all = new Map([...members.keys()].map((name) => [name, silent]));
+    for (const id of ["diagram", "machine"]) showReadings(byId(id), all);
   });
+  setUpSemaphores();
 }

@@ -5,12 +5,9 @@ import { byId, html, setText } from "./dom.js";
 import { emit, members, on, say } from "./hub.js";
 import { described, shown } from "./labels.js";
 import { revealLever, setUpLeverParts, showLeverParts } from "./lever-parts.js";
-
-// Every other reading of a signal is a proceed aspect.
-const NOT_PROCEED = [undefined, "unknown", "dark", "stop"];
-const PLATE_CHARS = 13;
-const NUMBER_CHARS = 4;
-const LETTERS = { normal: "N", reverse: "R", left: "L", right: "R" };
+import { lever, toggle } from "./levers.js";
+import { setUpLining } from "./lining.js";
+import { proceeds, setUpTrackModels } from "./track-models.js";
 
 function byLocation(items) {
   const groups = new Map();
@@ -18,78 +15,10 @@ function byLocation(items) {
   return groups;
 }
 
-// A long name has the plate to itself.
-function plateText(kind, name) {
-  const text = shown(kind, name, PLATE_CHARS);
-  return text.length > NUMBER_CHARS ? text : `${text} ${kind.toUpperCase()}`;
-}
-
-// `colours` are those of the indication lamps, one over each position.
-function lever({ location, name, positions: given }, title, colours, onMove) {
-  const positions = given.length === 3 ? ["left", "normal", "right"] : given;
-  const inputs = positions.map((value) =>
-    html("input", {
-      type: "radio",
-      name: `${title} ${location}.${name}`,
-      value,
-      "aria-label": `${title} ${name} ${value}`,
-      change: () => {
-        set(value);
-        onMove(value);
-      },
-    }),
-  );
-  const lamps = colours.map((colour) => html("span", { class: `lamp-jewel ${colour}` }));
-  const element = html(
-    "fieldset",
-    { class: "lever", "data-lever": name, title: described(`${title} ${name}`) },
-    html("div", { class: "plate" }),
-    html("div", { class: "number" }, plateText(title, name)),
-    html("div", { class: "lamps" }, ...lamps),
-    html(
-      "div",
-      { class: "positions" },
-      ...inputs.map((input) => html("label", {}, input, LETTERS[input.value])),
-    ),
-    html("div", { class: "handle" }),
-    html("div", { class: "hub" }),
-  );
-
-  function set(position) {
-    const index = positions.indexOf(position);
-    if (index < 0) return;
-    inputs[index].checked = true;
-    element.dataset.lean =
-      index === 0 ? "left" : index === positions.length - 1 ? "right" : "centre";
-  }
-
-  return {
-    element,
-    set,
-    get: () => inputs.find((input) => input.checked).value,
-    light(lit) {
-      for (const [index, lamp] of lamps.entries())
-        lamp.dataset.lit = lit.includes(positions[index]);
-    },
-  };
-}
-
-function toggle({ name, kind }) {
-  const input = html("input", { type: "checkbox", "aria-label": `${kind} ${name}` });
-  return {
-    element: html("label", {}, input, kind === "fleet" ? "Fleet" : "Call-on"),
-    set(position) {
-      input.checked = position === "on";
-    },
-    get: () => (input.checked ? "on" : "off"),
-    light() {},
-  };
-}
-
 function signalLamps(readings, signals) {
   const shown = signals.map(([, name, way]) => [readings[`signal ${name}`], way]);
   const sides = shown
-    .filter(([aspect]) => !NOT_PROCEED.includes(aspect))
+    .filter(([aspect]) => proceeds(aspect))
     .map(([, way]) => (way > 0 ? "right" : "left"));
   return sides.length || shown.some(([aspect]) => !aspect) ? sides : ["normal"];
 }
@@ -104,9 +33,17 @@ function indication(part, readings, signals, alone) {
     const lies = readings[`switch ${part.name}`];
     return lies in part.done ? carriedOut(part, readings).filter((each) => each === lies) : [lies];
   }
+  if (part.works?.length) return signalLamps(readings, part.works);
   if (alone || !Object.keys(part.done).length) return signalLamps(readings, signals);
   const sides = carriedOut(part, readings);
   return sides.length || !readings[`signal ${signals[0]?.[1]}`] ? sides : ["normal"];
+}
+
+// What a lever has to say besides its lamps.
+function notice(part, lit, readings, leftS) {
+  if (leftS !== undefined) return `running time ${leftS}\u00a0s`;
+  const known = part.kind === "switch" && `switch ${part.name}` in readings;
+  return known && !lit.includes(part.coded) ? "out of correspondence" : "";
 }
 
 // One button codes a control point that has one signal lever. With more, each lever has its own,
@@ -136,7 +73,7 @@ function column(title, parts, say) {
   const elements = (isLever) => parts.filter((p) => p.isLever === isLever).map((p) => p.element);
   const button = html(
     "button",
-    { class: "code-button", "aria-label": `Code ${title}`, click: code },
+    { class: "code-button acts", "aria-label": `Code ${title}`, click: code },
     "CODE",
   );
   return html(
@@ -145,6 +82,22 @@ function column(title, parts, say) {
     html("div", { class: "row" }, ...elements(true)),
     html("div", { class: "under" }, html("div", { class: "toggles" }, ...elements(false)), button),
   );
+}
+
+// Those of a location's signals that a lever clears, each with the side that does so.
+function signalsWorked(worked, { location, name }, signals) {
+  const own = worked.filter(([at, each]) => at === location && each === name);
+  return own.flatMap(([, , position, part]) =>
+    signals
+      .filter(([, signal]) => part === `signal ${signal}`)
+      .map(([at, signal]) => [at, signal, position === "right" ? 1 : -1]),
+  );
+}
+
+function showCorrespondence(plant, name, agrees) {
+  plant
+    .querySelector(`.model [data-part="switch ${CSS.escape(name)}"]`)
+    ?.classList.toggle("disagrees", !agrees);
 }
 
 function controlPoint(location, controls, signals, { say, explain }) {
@@ -170,12 +123,18 @@ function controlPoint(location, controls, signals, { say, explain }) {
       html("div", { class: "row" }, ...groups.map(([title, own]) => column(title, own, say))),
       held,
     ],
-    show(state, readings) {
+    show(state, readings, runningTime) {
       for (const part of parts) {
+        if (state.leverParts) part.works = signalsWorked(state.leverParts.parts, part, signals);
         if (part.coded !== state.levers[part.key]) part.set(state.levers[part.key]);
         part.coded = state.levers[part.key];
         part.element.classList.toggle("uncoded", part.get() !== part.coded);
-        part.light(indication(part, readings, signals, groups.length === 1));
+        const leftS = runningTime.get(part.key);
+        const lit = indication(part, readings, signals, groups.length === 1);
+        const text = notice(part, lit, readings, leftS);
+        // The red lamp stays dark until the time has run.
+        part.light(leftS === undefined ? lit : lit.filter((each) => each !== "normal"), text);
+        if (part.kind === "switch") showCorrespondence(held.parentNode, part.name, !text);
       }
       const causes = parts
         .filter((part) => state.held[part.key])
@@ -185,9 +144,7 @@ function controlPoint(location, controls, signals, { say, explain }) {
         .join("\n");
       setText(
         held,
-        causes
-          .map(([name, cause]) => `${name} held: ${cause.split("\n")[0].split(": ").at(-1)}`)
-          .join("; "),
+        causes.map(([name, cause]) => `${name} held: ${cause.split("\n")[0]}`).join("; "),
       );
     },
   };
@@ -224,8 +181,15 @@ function mannedPlant(location, specs, { say }) {
 
 export function buildMachine(hello, actions) {
   const signalsAt = (location) => hello.signals.filter(([at]) => at === location);
+  const controls = hello.controls.map((control) => ({
+    ...control,
+    unwired: hello.unwired
+      .filter(([at, name]) => at === control.location && name === control.name)
+      .map(([, , side]) => side),
+  }));
+  let runningTime = new Map();
   const plants = [
-    ...[...byLocation(hello.controls)].map(([at, controls]) =>
+    ...[...byLocation(controls)].map(([at, controls]) =>
       controlPoint(at, controls, signalsAt(at), actions),
     ),
     ...[...byLocation(hello.levers)].map(([at, levers]) => mannedPlant(at, levers, actions)),
@@ -239,15 +203,19 @@ export function buildMachine(hello, actions) {
         { title: described(`location ${plant.location}`) },
         html("span", {}, shown("location", plant.location)),
       ),
+      html("div", { class: "model-board", "data-location": plant.location }),
       ...plant.body,
     );
   }
   byId("machine").replaceChildren(...plants.map((plant) => plant.element));
   return (state, members) => {
+    // Where both directions of a lever are running time, the longer is shown.
+    const times = state.runningTime?.toSorted((a, b) => a[2] - b[2]);
+    if (times) runningTime = new Map(times.map(([at, name, leftS]) => [`${at}.${name}`, leftS]));
     for (const plant of plants) {
       const member = members.get(plant.location);
       plant.element.classList.toggle("silent", member.state !== "up");
-      plant.show(state, member.readings);
+      plant.show(state, member.readings, runningTime);
     }
   };
 }
@@ -267,4 +235,13 @@ export function setUpMachine() {
   });
   on("choose", revealLever);
   setUpLeverParts();
+  setUpTrackModels();
+  setUpLining();
+  byId("machine").addEventListener(
+    "wheel",
+    ({ currentTarget: machine, deltaY, ctrlKey }) => {
+      if (!ctrlKey && machine.scrollHeight <= machine.clientHeight) machine.scrollLeft += deltaY;
+    },
+    { passive: true },
+  );
 }
