@@ -39,15 +39,19 @@ def test_a_mistake_changes_nothing_and_a_good_edit_takes_effect(processes, tmp_p
     running.process.says(f"wayside do reload --broker {running.url}")
     assert "Files\n  home-line.circuit has changed" in wayside("status", "--broker", running.url)
 
-    said = running.do("reload", "expect signal 2 stop", "reload")
-    assert "Reloaded home-line.circuit. Train E1 was kept" in said and "No file has changed" in said
+    edit(folder, '"apb-walker"', '"other"', file="district.toml")
+    assert "cannot change its name" in running.do("reload", code=1)
+    edit(folder, '"other"', '"apb-walker"', file="district.toml")
+    edit(folder, '"D"', '"E"', file="district.toml")
+    said = running.do("reload", "expect signal 2 stop, relay E.5HR down", "reload")
+    assert "home-line.circuit. Train E1 was kept" in said and "No file has changed" in said
     status = running.status()
     assert sorted(status["faults"]) == ["kill B", "lamp 1GE", "rail 6T"]
     assert (status["troubles"], status["incidents"], status["files"]["changed"]) == ([], [], [])
     assert [train["name"] for train in status["trains"]] == ["E1"]
     assert status["processes"]["B"] == {"state": "killed"}
     assert "different district file" not in running.process.output
-    watch.says(r"Reloaded home-line.circuit.*\n.*watching")
+    watch.says(r"Reloaded district.toml.*\n.*watching")
 
 
 def test_real_signals_go_to_stop_and_real_points_stay(processes, tmp_path, monkeypatch):

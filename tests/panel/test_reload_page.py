@@ -30,12 +30,17 @@ def test_an_edit_is_offered_and_every_browser_gets_it(panels, page, new_page, tm
     expect(page.locator("#reload")).to_be_hidden()
 
 
-def test_a_mistake_is_shown_as_text_until_it_is_mended(panels, page, tmp_path):
+def test_a_mistake_is_shown_until_it_is_mended(panels, page, tmp_path):
     page.goto(editable(panels, folder := own_walker(tmp_path)).url)
     edit(folder, *BREAK)
     expect(page.locator("#reload pre")).to_contain_text("home-line.circuit:8:23: no relay NOSUCH")
     expect(page.locator("#reload-now")).to_be_hidden()
     expect(signal(page, 3)).to_have_attribute("data-reading", "clear")
+    page.click("#reload-dismiss")
+    expect(page.locator("#reload")).to_be_hidden()
+    edit(folder, "# Home relay", "# The home relay")
+    expect(page.locator("#reload")).to_be_visible()
+    edit(folder, "# The home relay", "# Home relay")
     edit(folder, *reversed(BREAK))
     expect(page.locator("#reload")).to_be_hidden()
 

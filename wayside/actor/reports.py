@@ -158,6 +158,8 @@ class FilesReport(Struct, frozen=True, omit_defaults=True):
     """How the files on a keeper's disk differ from those that are running. Texts are for people."""
 
     changed: tuple[str, ...] = ()
+    saves: Number = 0
+    """Counts the times that changed files have been saved."""
     mistake: str = ""
     """Why the files cannot be run as they now are."""
     warnings: tuple[str, ...] = ()

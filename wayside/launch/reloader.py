@@ -104,6 +104,7 @@ class Reloader:
                 self._finished.set()
             elif self._watch.has_settled():
                 await self._examine()
+                self._note(saves=self.report.saves + bool(self.report.changed))
                 self._tell()
         await for_ever()
 

@@ -24,6 +24,7 @@ class FilesProvider(Provider):
                 "bad": bool(files.mistake or refusal),
                 "offered": bool(files.changed and not files.mistake and not files.instead),
                 "busy": files.stage is not ReloadStage.NONE,
+                "saves": files.saves,
                 "reloads": files.reloads,
                 "outcome": files.last_reload,
             }

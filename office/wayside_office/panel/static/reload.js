@@ -13,7 +13,7 @@ export function setUpReload() {
 
   let latest = null;
   let dismissed = "";
-  // The outcome of a reload from before this page was opened is no news.
+  // The outcome of a reload is no news to a page opened since, or after the next edit.
   let reloadsSeen = null;
 
   function ask() {
@@ -47,6 +47,7 @@ export function setUpReload() {
     if (!files) return;
     if (latest && files.reloads > latest.reloads) tell("reload: done", false);
     reloadsSeen = Math.min(reloadsSeen ?? files.reloads, files.reloads);
+    if (files.headline && !files.busy) reloadsSeen = files.reloads;
     if (JSON.stringify(files) !== dismissed) dismissed = "";
     latest = files;
     show(files);
