@@ -9,7 +9,8 @@ from wayside.cli import options
 from wayside.cli.recording import recording, vcd_option
 from wayside.district.sources import library_districts, scenarios_in
 from wayside.errors import InputError, Place, Problems
-from wayside.launch.district import Setup, bring_up
+from wayside.launch.district import bring_up
+from wayside.launch.setup import Setup
 from wayside.live.address import DEFAULT_URL, Address, parse_address
 from wayside.live.connection import run
 from wayside.live.console import LiveConsole

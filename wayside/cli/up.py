@@ -16,10 +16,11 @@ from wayside.collector import collection_paused, keep_for_good
 from wayside.district.load import load_district
 from wayside.district.model import KEEPER, OFFICE, District
 from wayside.errors import InputError, Place
-from wayside.launch.district import Setup, bring_up
+from wayside.launch.district import bring_up
 from wayside.launch.jobs import PanelOptions
 from wayside.launch.panel_links import say_links
 from wayside.launch.ready import await_ready
+from wayside.launch.setup import Setup
 from wayside.launch.starter_process import BROKER_MODULES, MEMBER_MODULES, fork_starter
 from wayside.live.address import (
     DEFAULT_PORT,

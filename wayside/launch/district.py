@@ -12,8 +12,6 @@ from wayside.live.address import Address, free_port
 from wayside.live.console import LiveConsole
 from wayside.live.speed import USUAL_DELAY_MS, check_speed, measure_delay_ms
 
-__all__ = ["Setup", "bring_up"]
-
 
 async def bring_up(
     district: District,
