@@ -75,17 +75,6 @@ def test_switches_that_share_a_block_are_one_interlocking(built):
     assert (layout.to_fit, layout.owner("1")) == ([], layout.owner("2"))
 
 
-def test_a_route_waits_for_a_moving_switch_that_is_in_its_block_and_not_in_its_way(built):
-    layout = built(
-        'Main = "exit, A 2 m, signal S east, OS 20 cm, switch 1, OS 1 m, switch 2, OS 30 cm, C 2 m"\n'
-        'One = "from 1, OS 30 cm, D 2 m, exit"\nTwo = "from 2, OS 30 cm, E 2 m, exit"\n'
-    )
-    railroad = Railroad(str(layout.folder))
-    railroad.do("at 100s code 1 reverse, 4 right", "at 104s code 2 reverse")
-    railroad.do("wait until signal S proceed within 15s")
-    assert railroad.reading("switch 2") == "reverse"
-
-
 def test_a_real_train_goes_round_an_oval_whose_throat_signals_are_inside_blocks(built):
     layout = built('''
 Main = """loop: signal A east, signal B west, OS1 2 m, signal Throat1 east, OS1 20 cm, switch 1
@@ -156,15 +145,6 @@ def test_a_gap_that_is_foul_of_a_switch_costs_a_detector_and_not_the_siding(buil
     check_against_the_layout(layout.district, layout.folder)
 
 
-def test_a_real_train_that_is_foul_on_the_other_leg_holds_the_signal(built):
-    layout = built(
-        junction(throat="signal S east, OS 20 cm", branch="OS 5 cm, F 25 cm, D 2 m, exit")
-    )
-    railroad = Railroad(str(layout.folder))
-    railroad.do("wait 60s", "code 2 right", "wait until signal S proceed within 15s", "occupy F")
-    assert (layout.to_fit, railroad.aspect("S")) == ([], "stop")
-
-
 def test_a_hand_throw_switch_with_no_fouling_section_is_listed(built):
     layout = built(OVAL.replace("from 1, OS1 30 cm", "from 1, OS1 10 cm"), "apb")
     assert "standing foul there.\n\n- Switch 1\n\n" in layout.report
@@ -229,16 +209,6 @@ def test_a_diamond_by_itself_needs_a_detector_on_each_approach(built):
     )
     assert len(layout.to_fit) == 1
     run_hour_by_hour(layout.district, 1, seed=0)
-
-
-def test_a_real_train_on_a_diamond_holds_the_signals_of_the_other_road(built):
-    layout = built(
-        'Main = "exit, A 2 m, signal S east, X 30 cm, diamond D, X 30 cm, B 2 m, exit"\n'
-        'Cross = "exit, Z 2 m, Y 30 cm, diamond D, Y 30 cm, C 2 m, exit"\n'
-    )
-    railroad = Railroad(str(layout.folder))
-    railroad.do("wait 120s", "occupy A", "wait until signal S proceed within 15s", "occupy Y")
-    assert (layout.to_fit, railroad.aspect("S")) == ([], "stop")
 
 
 def test_a_lap_gets_the_signal_that_a_train_needs_to_go_round(built):

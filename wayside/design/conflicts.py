@@ -25,9 +25,9 @@ def mark_tracks(plant: Plant, circuits: TrackCircuits, graph: Graph) -> None:
 
 
 def mark_fouling_legs(plant: Plant, graph: Graph) -> None:
-    """A layout has no wires by which a train shunts a track that it fouls. So a route must itself
-    check the circuits of the other road at a diamond, and of the reverse leg at a turnout. But no
-    train can be within a crossover that lies normal."""
+    """The other road at a diamond, or the reverse leg at a turnout, may have a circuit of its own,
+    with no wires by which a train there shunts the track that it fouls. So a route must itself
+    check those circuits. But no train can be within a crossover that lies normal."""
 
     def add(track: PlantTrack, edges: Iterable[Edge]) -> None:
         track.shunts = tuple(dict.fromkeys((*track.shunts, *(n for e in edges for n in e.tracks))))

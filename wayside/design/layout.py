@@ -55,8 +55,7 @@ class SignalLayout:
         self.graph = graph = lower(self.plan)
         for plant in plants:
             mark_tracks(plant, circuits, graph)
-            if bare.fitted:
-                mark_fouling_legs(plant, graph)
+            mark_fouling_legs(plant, graph)
         self.conflicts = [Conflicts(plant, routes, graph) for plant in plants]
         owners = {name: switch.location for name, switch in self.plan.switches.items()}
         self.blocks = Blocks(plants, stretches, routes, circuits, owners)

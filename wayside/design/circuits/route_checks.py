@@ -39,7 +39,7 @@ class RouteChecks:
         self._homes, self._locking, self._cases, self._lines = homes, locking, cases, lines
         self._blocks, self._indications = layout.blocks, layout.indications
         self._plant, self._conflicts, self._exits = homes.plant, locking.conflicts, exits
-        self._strokes_ended = locking.strokes_ended() if layout.bare.fitted else {}
+        self._strokes_ended = locking.strokes_ended()
 
     def _network(self, network: TrackNetwork, routes: list[PlantRoute]) -> None:
         sheet = self._cases.sheet(self._plant.location, f"{network.title} network")
