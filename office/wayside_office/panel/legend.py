@@ -1,14 +1,14 @@
 """The drawings from which the page cuts its legend. They are made as every other drawing is."""
 
-from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
-from wayside.circuit.model import Contact, Fork, Load, Post, Run
+from wayside.circuit.model import Contact, Load, Post
 from wayside.district.load import load_district
 from wayside.drawing import svg, symbols
 from wayside.drawing.diagram import track_diagram
 from wayside.drawing.layout import Layout
+from wayside.drawing.references import items_of
 from wayside_office.panel.view import Json
 
 SPECIMEN = Path(__file__).with_name("specimen")
@@ -20,22 +20,13 @@ def legend() -> Json:
     district = load_district(str(SPECIMEN))
     drawn: dict[str, str] = {}
     for circuits in district.locations.values():
-        for item in (item for written in circuits.written for item in _items(written.run)):
+        for item in (item for written in circuits.written for item in items_of(written.run)):
             root = svg.sheet("plan")
             group = svg.add(root, "g", f"symbol {type(item).__name__.lower()}")
             symbols.draw(group, item, circuits)
             drawn.setdefault(_as_written(item), svg.markup(root))
     diagram = svg.markup(track_diagram(district, Layout(district)))
     return {"type": "legend", "diagram": diagram, "symbols": drawn}
-
-
-def _items(run: Run) -> Iterator[Contact | Load | Post]:
-    for item in run:
-        if isinstance(item, Fork):
-            for branch in item.branches:
-                yield from _items(branch)
-        else:
-            yield item
 
 
 def _as_written(item: Contact | Load | Post) -> str:
