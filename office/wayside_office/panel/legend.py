@@ -9,6 +9,7 @@ from wayside.drawing import svg, symbols
 from wayside.drawing.diagram import track_diagram
 from wayside.drawing.layout import Layout
 from wayside.drawing.references import items_of
+from wayside.drawing.track_model import TrackModel
 from wayside_office.panel.view import Json
 
 SPECIMEN = Path(__file__).with_name("specimen")
@@ -16,7 +17,7 @@ SPECIMEN = Path(__file__).with_name("specimen")
 
 @cache
 def legend() -> Json:
-    """A track diagram, and each circuit symbol by the way that a circuit file writes it."""
+    """A track diagram, a track model, and each circuit symbol by the way that it is written."""
     district = load_district(str(SPECIMEN))
     drawn: dict[str, str] = {}
     for circuits in district.locations.values():
@@ -26,7 +27,8 @@ def legend() -> Json:
             symbols.draw(group, item, circuits)
             drawn.setdefault(_as_written(item), svg.markup(root))
     diagram = svg.markup(track_diagram(district, Layout(district)))
-    return {"type": "legend", "diagram": diagram, "symbols": drawn}
+    model = svg.markup(TrackModel(district, "A").drawing)
+    return {"type": "legend", "diagram": diagram, "model": model, "symbols": drawn}
 
 
 def _as_written(item: Contact | Load | Post) -> str:

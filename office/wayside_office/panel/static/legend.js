@@ -11,7 +11,6 @@ let drawings = null;
 
 // Its paths are drawn just before the signal.
 function mastOf({ previousElementSibling: before }) {
-  if (before.matches("text")) return mastOf(before);
   return before.matches(".mast, .absolute") ? [before, ...mastOf(before)] : [];
 }
 
@@ -41,6 +40,22 @@ function train(wrecked) {
   const line = [0, 64].map((x) => [x, 0]);
   showTrains(root, [{ name: "E1", wrecked, lines: [line] }]);
   return [root, group];
+}
+
+function route(state) {
+  const [root, rail] = track("clear");
+  root.prepend(svg("path", { class: `route ${state}`, d: rail.getAttribute("d") }));
+  return [root, rail];
+}
+
+// One part of the CTC machine's track model, with these attributes.
+function modelled(selector, attributes, middleOf) {
+  const root = parseDrawing(drawings.model);
+  const part = root.querySelector(selector);
+  part.removeAttribute("data-reading");
+  for (const [name, value] of Object.entries(attributes)) part.setAttribute(name, value);
+  root.replaceChildren(part);
+  return [root, middleOf ? part.querySelector(middleOf) : part];
 }
 
 function symbol(written, state) {
@@ -80,12 +95,20 @@ const sections = () => ({
     [track("shunted"), "Occupied.", "Wheels join, or shunt, the two rails."],
     [points("normal"), "Switch, normal.", "The leg that it is not set for is dimmed."],
     [points("reverse"), "Switch, reverse.", "Its dot is yellow, and red while it is not locked."],
+    [route("lined"), "Lined route.", "Its switches are locked, and its signal lets a train proceed."],
+    [route("timing"), "Running time.", "The signal was taken away, and the route stays locked for a while."],
     [train(false), "Train.", "It points the way that it is going."],
     [train(true), "Wreck.", "The train has collided or derailed."],
     [place("up"), "Location.", "A case of relays beside the track. Click one for its circuits."],
     [place("killed"), "Silent location.", "Nothing is heard from it."],
     [line("plus"), "Line wire.", "It takes current from one location to another: + or \u2212, or 0 for none."],
     [signal("unknown"), "Not known.", "Violet dashes mean that there is no word of this thing."],
+  ],
+  "The CTC machine": [
+    [modelled(".track", { "data-reading": "shunted" }, ".occupancy"), "Track lamp.", "It is red while the track is occupied."],
+    [modelled(".repeater", { "data-shows": "lined" }), "Signal lamp.", "Green for proceed and red for stop. It blinks while time runs."],
+    [modelled(".traffic", { "data-traffic": "out" }), "Traffic arrow.", "The direction in which this track has been given to trains."],
+    [modelled(".switch", { class: "switch disagrees" }, ".pivot"), "Out of correspondence.", "A switch blinks while it does not lie as its lever asks."],
   ],
   Circuits: [
     [wire("plus"), "Current flows.", "It goes from left to right."],

@@ -11,7 +11,7 @@ const tab = (name) => document.querySelector(`[data-tab="${name}"]`);
 const STEPS = [
   {
     marks: "field",
-    text: "This is the railroad. The round heads are signals, and a track turns red under a train. Drag to move it, and pinch or turn the wheel to zoom.",
+    text: "This is the railroad. Signals stand beside the track, and a track turns red under a train. Drag to move it, and pinch or turn the wheel to zoom.",
   },
   {
     marks: "side",
@@ -23,7 +23,7 @@ const STEPS = [
   },
   {
     tab: "machine",
-    text: "These levers ask for switches and signals. The relays refuse whatever is not safe. On a CTC machine, set the levers and then press Code.",
+    text: "These levers ask for switches and signals. The relays refuse whatever is not safe. On a CTC machine, set the levers and press Code, or click a signal on the diagram and then its exit.",
   },
   {
     tab: "scenario",
