@@ -52,8 +52,8 @@ class Installer:
         """In each file each time that it is installed, with every member of a list."""
         self._measuring = measuring
         self._needs, self._installed_at = needs, Place("")
-        self.installed_by: dict[str, Place] = {}
-        """For each file, the place in the plan that first brought it here."""
+        self.installed_by: dict[str, list[Place]] = {}
+        """For each file, the places in the plan that brought it here."""
         self.statements: list[CircuitStatement] = []
         self.ignored: list[str] = []
         """A warning for each value that a later one has taken the place of."""
@@ -75,7 +75,9 @@ class Installer:
             raise InputError(f"typicals loop, or nest over {MAX_DEPTH} deep: {chain}", place)
         self._installed_at = self._installed_at if within else place
         source = self._find(name, place)
-        self.installed_by.setdefault(source[1], self._installed_at)
+        places = self.installed_by.setdefault(source[1], [])
+        if self._installed_at not in places[-1:]:
+            places.append(self._installed_at)
         words, controls, words_per_member = outline(*source)
         self._tokens_read += 1 + words
         if self._tokens_read > MAX_TOKENS:

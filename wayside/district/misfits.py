@@ -4,7 +4,7 @@ The library's files are known to be right. So an error that shows up in one is a
 plan, and the reader is sent to the place that installed the typical.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -16,8 +16,8 @@ from wayside.errors import InputError, Place, Problems
 class Misfits:
     def __init__(self, sources: Sources) -> None:
         self.in_library = cache(sources.is_library_typical)
-        self.installed_by: dict[str, Mapping[str, Place]] = {}
-        """For each location, the place in the plan that installed each of its files."""
+        self.installed_by: dict[str, Mapping[str, Sequence[Place]]] = {}
+        """For each location, the places in the plan that installed each of its files."""
 
     def error(self, location: str, cause: str, place: Place, in_plan: str = "") -> InputError:
         """At the plan's line, unless its place is in a file of the user's own.
@@ -29,9 +29,9 @@ class Misfits:
             return InputError(cause, place)
         what = f"typical {Path(place.file).stem} does not fit at {location}"
         if in_plan:
-            return InputError(f"{what}: {in_plan} (see {place})", installed_by)
+            return InputError(f"{what}: {in_plan} (see {place})", installed_by[0])
         remedy = "check the signals, typicals and 'with' here"
-        return InputError(f"{what}; {remedy} ({place}: {cause})", installed_by)
+        return InputError(f"{what}; {remedy} ({place}: {cause})", installed_by[0])
 
     @contextmanager
     def at(self, location: str) -> Iterator[None]:

@@ -1,7 +1,7 @@
 """A whole district, loaded and checked."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
@@ -88,8 +88,8 @@ class District:
     captions: tuple[Caption, ...] = ()
     signals_on_left: bool = False
     """Whether signals are drawn on the driver's left."""
-    installed_by: Mapping[str, Mapping[str, Place]] = field(default_factory=dict)
-    """For each location and each of its circuit files, the place that first installs it there."""
+    installed_by: Mapping[str, Mapping[str, Sequence[Place]]] = field(default_factory=dict)
+    """For each location and each of its circuit files, the places that install it there."""
 
     def __getstate__(self) -> dict[str, object]:
         """Another process makes the graph anew, so what was worked out from this one stays here."""

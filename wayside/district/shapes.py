@@ -29,8 +29,8 @@ class BuiltLocation(NamedTuple):
     circuits: Circuits
     statements: list[str]
     """The words of each, expanded."""
-    installed_by: Mapping[str, Place]
-    """For each file, the place in the plan that first brought it here."""
+    installed_by: Mapping[str, Sequence[Place]]
+    """For each file, the places in the plan that brought it here."""
 
 
 class LocationShape:
@@ -62,7 +62,10 @@ class LocationShape:
         if circuits is None:
             return None
         circuits.ignored[:0] = installer.ignored
-        places = {file: installations[at.line].place for file, at in installer.installed_by.items()}
+        places = {
+            file: [installations[at.line].place for at in numbered]
+            for file, numbered in installer.installed_by.items()
+        }
         return BuiltLocation(circuits, template.statement_texts(values), places)
 
     @cached_property

@@ -40,12 +40,13 @@ def source_link(district: District, place: Place) -> Json | None:
 
 def source_page(district: District, location: str, file: str) -> Json:
     """`file` is one of `district.files`. Nothing is read from disk."""
-    page: Json = {"file": file, "name": file, "text": district.files[file], "installed": None}
-    for shown, place in district.installed_by.get(location, {}).items():
+    page: Json = {"file": file, "name": file, "text": district.files[file], "installed": []}
+    for shown, places in district.installed_by.get(location, {}).items():
         if file_key(district, shown) == file:
-            page |= {"name": shown, "installed": source_link(district, place)}
-        elif file_key(district, place.file) == file:
-            page["name"] = place.file
+            lines = dict.fromkeys(Place(place.file, place.line) for place in places)
+            page |= {"name": shown, "installed": [source_link(district, each) for each in lines]}
+        elif file_key(district, places[0].file) == file:
+            page["name"] = places[0].file
     return page
 
 

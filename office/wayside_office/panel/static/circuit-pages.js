@@ -137,11 +137,8 @@ export function sourcePage(location, { name, text, installed }, line, go) {
       html("span", {}, `Lines ${first} to ${first + rows.length - 1} of ${lines.length}`),
     );
   }
-  if (installed) {
-    about.append(
-      html("span", {}, `Installed at ${location} by`, sourceLink(location, installed, go)),
-    );
-  }
+  const links = installed.map((each) => sourceLink(location, each, go));
+  if (links.length) about.append(html("span", {}, `Installed at ${location} by`, ...links));
   return [about, html("ol", { class: "listing", tabindex: 0, "aria-label": name }, ...rows)];
 }
 
