@@ -3,6 +3,9 @@ import urllib.request
 import pytest
 
 from tests.support.processes import until, wayside
+from wayside.district.sources import library_districts
+
+OVAL = library_districts()["oval"].parent
 
 
 def press(panel, button=None, **order):
@@ -108,6 +111,10 @@ def test_a_scenario_with_faults_of_processes_and_the_network(panels):
     for action in ("fault broker for 5s", "fault kill broker for 5s", "fault kill trains for 5s"):
         lines += [action, "expect signal 3 clear"]
     played(panel, "\n".join([*lines, "restart C", "expect signal 3 clear"]))
+
+
+def test_the_office_has_heard_what_held_a_code_before_the_next_statement(panels):
+    played(panels.start("oval", speed=float("inf")), (OVAL / "CP-1.scenario").read_text())
 
 
 def test_a_location_that_is_cut_off_is_silent(paused):

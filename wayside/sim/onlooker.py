@@ -15,7 +15,7 @@ from wayside.district.model import KEEPER, OFFICE, TRAINS
 from wayside.field.location import Location
 from wayside.line.frames import MODULUS
 from wayside.scenario.console import Console, Script, Wait
-from wayside.sim.simulation import Simulation
+from wayside.sim.simulation import ROUND_TRIP_MS, Simulation
 
 PROCESS = "virtual time"
 
@@ -25,6 +25,7 @@ class Onlooker(Console):
 
     def __init__(self, simulation: Simulation) -> None:
         super().__init__(simulation.district, Boot(0, simulation.district.lease))
+        self._has_called = False
         self.watch(simulation)
 
     def watch(self, simulation: Simulation) -> None:
@@ -48,7 +49,7 @@ class Onlooker(Console):
 
     def follow(self, actors: Iterable[Actor]) -> None:
         """The runner has come to the end of an instant, in which these had something to do."""
-        self.now = self._runner.now
+        self.now, self._has_called = self._runner.now, False
         for actor in dict.fromkeys(actors):
             if isinstance(actor, Location):
                 stirred = self._stirrings.get(actor.name) != actor.stirrings
@@ -77,6 +78,11 @@ class Onlooker(Console):
                 self.reports.live[name] = replace(report, at=self.now % MODULUS)
 
     def roll_call(self, members: Callable[[], set[str]]) -> Script[bool]:
+        """It takes no time, unless it is asked again to see whether all is at rest. Then the
+        messages that are on their way are given time to arrive."""
+        if self._has_called:
+            yield Wait(2 * ROUND_TRIP_MS)
+        self._has_called = True
         for name in list(self.reports.live):
             if member := self._member(name):
                 report = self._look_at(member)

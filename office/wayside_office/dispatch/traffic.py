@@ -49,6 +49,8 @@ class TrainStarts:
             lead: now + (lead.way < 0) * traffic.every_ms // 6 for lead in self._journeys_from
         }
         self._fresh = set(self._due)
+        self.prompt = False
+        """Whether the first trains in berths are put where they have some way to run at once."""
         entered = {sections.of[lead][0].network for lead in self._due}
         self._berths: dict[int, list[Berth]] = {}
         for berth in () if traffic.script else (*sections.berths, *sections.stubs):
@@ -136,7 +138,7 @@ class TrainStarts:
         them at proceed. At the end of a lap it would hold the home signal at stop against itself.
         """
         leg, x, short_m, last = berth.leg, berth.x, 0.0, berth.sections[-1]
-        if self._is_a_lap(berth):
+        if self._is_a_lap(berth) or (self.prompt and self._sheet.heading.started < CIRCULATING):
             course = Course([leg for section in berth.sections for leg in section.legs], 0)
             short_m = berth.room_m - kind.length_m
             leg, x = course.x_at(course.ends_m[-1] - last.length_m + (last.stop_m or 0) - short_m)
