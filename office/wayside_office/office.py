@@ -22,13 +22,16 @@ MOST_PATIENCE_MS = 60_000
 class Office(Member):
     reports_every_change = False
 
-    def __init__(self, district: District, boot: Boot) -> None:
+    def __init__(self, district: District, boot: Boot, prompt: bool = False) -> None:
+        """If `prompt`, the first train on a loop starts where it can run during power-up."""
         super().__init__(district, OFFICE, boot)
         self.reports = LatestReports(district, self.tokens)
         self.machine = Machine(self.reports, boot.lease.lease_ms)
         self.sheet = Sheet(district.sections)
         self._routing = Routing(self.reports, self.sheet)
-        self._dispatcher = Dispatcher(district, self.sheet, self._routing, self.random, boot.now)
+        self._dispatcher = Dispatcher(
+            district, self.sheet, self._routing, self.random, boot.now, prompt
+        )
         self._next_look: int | None = None
         self._commands = 0
         self._patience_ms = min(boot.lease.lease_ms, MOST_PATIENCE_MS)

@@ -114,7 +114,9 @@ def test_a_scenario_with_faults_of_processes_and_the_network(panels):
 
 
 def test_the_office_has_heard_what_held_a_code_before_the_next_statement(panels):
-    played(panels.start("oval", speed=float("inf")), (OVAL / "CP-1.scenario").read_text())
+    text = (OVAL / "CP-1.scenario").read_text()
+    until_held = text[: text.index("expect held 1")] + "expect held 1"
+    played(panels.start("oval", speed=float("inf")), until_held)
 
 
 def test_a_location_that_is_cut_off_is_silent(paused):

@@ -18,7 +18,7 @@ from wayside_office.panel.server import Panel
 
 
 async def run_office(district: District, job: Job) -> None:
-    office = Office(district, new_boot(district, job.speed))
+    office = Office(district, new_boot(district, job.speed), prompt=job.traffic)
     live = job.live(office, introduces=True)
 
     async def flag_mismatches() -> None:

@@ -27,11 +27,17 @@ _REMEDY = "reverse or remove one"
 
 class Dispatcher:
     def __init__(
-        self, district: District, sheet: Sheet, routing: Routing, random: Random, now: int
+        self,
+        district: District,
+        sheet: Sheet,
+        routing: Routing,
+        random: Random,
+        now: int,
+        prompt: bool = False,
     ) -> None:
         self._sheet, self._routing = sheet, routing
         self._journeys = journeys = Journeys(sheet.sections)
-        self._starts = TrainStarts(district, sheet, journeys, random, now)
+        self._starts = TrainStarts(district, sheet, journeys, random, now, prompt)
         self._waiting = WaitingList(sheet, journeys)
         self._settings = False, False
         self._has_ordered = False

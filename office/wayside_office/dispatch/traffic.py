@@ -24,7 +24,13 @@ SIGNALS_UP_MS = 20_000
 
 class TrainStarts:
     def __init__(
-        self, district: District, sheet: Sheet, journeys: Journeys, random: Random, now: int
+        self,
+        district: District,
+        sheet: Sheet,
+        journeys: Journeys,
+        random: Random,
+        now: int,
+        prompt: bool,
     ) -> None:
         self._district, self._sheet, self._journeys, self._random = (
             district,
@@ -49,7 +55,7 @@ class TrainStarts:
             lead: now + (lead.way < 0) * traffic.every_ms // 6 for lead in self._journeys_from
         }
         self._fresh = set(self._due)
-        self.prompt = False
+        self._prompt = prompt
         """Whether the first trains in berths are put where they have some way to run at once."""
         entered = {sections.of[lead][0].network for lead in self._due}
         self._berths: dict[int, list[Berth]] = {}
@@ -138,7 +144,7 @@ class TrainStarts:
         them at proceed. At the end of a lap it would hold the home signal at stop against itself.
         """
         leg, x, short_m, last = berth.leg, berth.x, 0.0, berth.sections[-1]
-        if self._is_a_lap(berth) or (self.prompt and self._sheet.heading.started < CIRCULATING):
+        if self._is_a_lap(berth) or (self._prompt and self._sheet.heading.started < CIRCULATING):
             course = Course([leg for section in berth.sections for leg in section.legs], 0)
             short_m = berth.room_m - kind.length_m
             leg, x = course.x_at(course.ends_m[-1] - last.length_m + (last.stop_m or 0) - short_m)

@@ -119,12 +119,13 @@ function build(hello) {
   const file = { href: "api/time/scenario", download: "saved.scenario" };
   byId("time").replaceChildren(
     ...controls,
+    back,
     isVirtual ? html("a", { id: "time-save", ...file }, "Save as scenario") : "",
     html(
       "div",
       { id: "time-signs" },
+      html("b", { id: "time-earlier" }),
       html("output", { id: "time-line" }),
-      html("p", { id: "time-earlier", hidden: "" }, html("span", { id: "time-ago" }), back),
     ),
   );
 }
@@ -162,13 +163,10 @@ function showEarlier(now) {
   const isEarlier = isVirtual ? now < time.end_ms : time.paused;
   const ago = span(time.end_ms - now);
   document.body.classList.toggle("earlier", isEarlier);
-  byId("time-earlier").hidden = !isEarlier;
-  setText(
-    byId("time-ago"),
-    isVirtual
-      ? `Rewound ${ago}. Whatever you do here replaces what came after.`
-      : `Not now: this was ${ago} ago. The railroad is running on.`,
-  );
+  const [sign, meaning] = isVirtual
+    ? [`Rewound ${ago}.`, "What you do here replaces what came after."]
+    : [`Not now: ${ago} ago.`, "The railroad is running on."];
+  setText(byId("time-earlier"), isEarlier ? `${sign} ${time.text ? "" : meaning}` : "");
 }
 
 function show(state) {
