@@ -1,0 +1,23 @@
+"""After a new import, the old design must not work the real layout."""
+
+import pytest
+
+from tests.support.jmri_panels import oval
+from wayside.design.designer import design
+from wayside.design.files import write_design
+from wayside.district.load import load_district
+from wayside.errors import InputError
+from wayside.hardware.stale_design import refuse_stale_design
+from wayside.jmri.importer import write_files
+
+
+def test_a_design_from_before_the_last_import_is_refused(tmp_path):
+    file, folder = oval(), tmp_path / "attic"
+    refuse_stale_design(file.designed(tmp_path))
+    refuse_stale_design(load_district("oval"))
+    file.root.find("blocks")[0].set("length", "3000")
+    write_files(folder, file.imported(tmp_path).files, force=True)
+    with pytest.raises(InputError, match=r"district\.toml: the plan has changed since it was"):
+        refuse_stale_design(load_district(str(folder)))
+    write_design(str(folder), design, "ctc")
+    refuse_stale_design(load_district(str(folder)))
