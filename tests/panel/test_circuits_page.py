@@ -67,8 +67,20 @@ def test_a_line_circuit_is_live_at_both_ends(virtual, panels):
     is_in_state(symbol(page, "load", "relay 4TR"), "down")
 
 
+def test_the_plan_follows_a_step_into_another_location(virtual, panels):
+    page = virtual("apb-walker", at("A"))
+    page.get_by_role("button", name="Pause", exact=True).click()
+    expect(page.locator("#clock")).to_contain_text("paused")
+    panels[0].do("occupy 4T")
+    step = page.get_by_role("button", name="Next relay")
+    step.press("Enter")
+    shows(page, "relay 4TR at D down")
+    is_marked_and_in_view(symbol(page, "load", "relay 4TR"))
+    expect(step).to_be_focused()
+
+
 def test_the_source_is_shown_with_its_line_marked_and_the_address_keeps_it(virtual):
-    page = virtual("apb-walker", at("C", "relay 3HRP"))
+    page = virtual("apb-walker", at("C", "relay 3HRP") + "&at=C&part=relay 3HRP")
     page.locator("#figures .contacts li", has_text="3SR").locator(".source").click()
     marked = page.locator("#figures .listing .marked")
     expect(marked).to_contain_text("({signal}SR) - N")
@@ -121,7 +133,12 @@ def test_a_phone_gets_folded_circuits_and_the_keyboard_keeps_its_place(panels, n
         box = target.bounding_box()
         assert min(box["width"], box["height"]) >= 43.5, target
     contact.press("Enter")
-    expect(symbol(page, "load", "relay 3HRP")).to_be_focused()
+    coil = symbol(page, "load", "relay 3HRP")
+    expect(coil).to_be_focused()
+    expect(page.locator("#inspector")).to_be_hidden()
+    coil.tap()
+    expect(page.locator("#chosen")).to_be_visible()
+    is_marked_and_in_view(coil)
 
 
 LOOK = """() => [...document.querySelectorAll(".printed")].flatMap((sheet) => {

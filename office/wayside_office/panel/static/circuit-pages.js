@@ -9,10 +9,11 @@ const LOAD_WORDS = { relay: "Coil", lever: "Lock", arm: "Winding" };
 
 const link = (text, click, more = {}) => html("button", { class: "link", click, ...more }, text);
 
-function sourceLink(location, source, go) {
+function sourceLink(location, source, go, isShort) {
   if (!source) return "";
   const open = () => go({ location, source: { file: source.file, line: source.line } });
-  return link(`${source.name}:${source.line}`, open, { class: "link source" });
+  const title = `${source.name}:${source.line}`;
+  return link(isShort ? `line ${source.line}` : title, open, { class: "link source", title });
 }
 
 function figure(location, { number, title, purpose, source, fuse, drawing }, go) {
@@ -53,13 +54,9 @@ function contactRow(location, subject, contact, go) {
   const state = reading(location, contact.part);
   state.dataset.closedIn = contact.closedIn.join(" ");
   const follow = () => go({ location, part: feeds, around: number, mark: subject });
-  return html(
-    "li",
-    {},
-    state,
-    link(`${kind}, in circuit ${number}: ${title}`, follow),
-    html("div", {}, html("p", { title: purpose }, purpose), sourceLink(location, source, go)),
-  );
+  const circuit = link(`${kind}, in circuit ${number}: ${title}`, follow, { title: purpose });
+  circuit.append(html("small", {}, purpose));
+  return html("li", {}, state, circuit, sourceLink(location, source, go, true));
 }
 
 function contactList(location, { part, contacts, contactCount }, go) {

@@ -100,6 +100,9 @@ function follow(place) {
   toChoose = here();
 }
 
+// On a phone the inspector would take the plan's room, so it follows only while it is open.
+const hasInspector = () => byId("inspector").clientHeight > 0;
+
 function chooseInPlace(location, part) {
   isChoosing = true;
   choose(location, part);
@@ -183,7 +186,7 @@ function showAnswer(answer) {
   showReadings(page, true);
   showPlace();
   mark(drawn);
-  if (toChoose === drawn && answer.part)
+  if (toChoose === drawn && answer.part && hasInspector())
     chooseInPlace(answer.sections.at(-1).location, answer.part);
   toChoose = null;
   markChosen();
@@ -207,6 +210,11 @@ function showStates(states) {
 function restore(values) {
   const location = values.get("plan");
   if (!locations.includes(location)) return;
+  // The chosen part is restored from the address too, and must not take the place of this.
+  isChoosing = true;
+  queueMicrotask(() => {
+    isChoosing = false;
+  });
   const [, file, line] = /^(.+):(\d{1,9})$/s.exec(values.get("source")) ?? [];
   const around = /^\d{1,9}$/.test(values.get("number")) ? Number(values.get("number")) : 0;
   const place = { location, part: values.get("circuit") ?? "", around };
@@ -240,8 +248,9 @@ function setUpControls() {
     const symbol = event.target.closest("[data-subject]");
     if (!symbol) return;
     event.stopPropagation();
-    go({ location: symbol.closest("figure").dataset.location, part: symbol.dataset.subject });
-    chooseInPlace(symbol.dataset.at, symbol.dataset.part);
+    const { subject, at, part } = symbol.dataset;
+    if (hasInspector() || subject === here().part) chooseInPlace(at, part);
+    go({ location: symbol.closest("figure").dataset.location, part: subject });
   };
   page.onkeydown = (event) => {
     if (event.key !== "Enter" || !event.target.matches("[data-subject]")) return;
