@@ -63,6 +63,8 @@ CONSTANTS = {
     "Requests waiting their turn": "panel.rate_limit:MAX_WAITING",
     "Statements under way": "panel.railroad:MAX_UNDER_WAY",
     "Browsers": "panel.server:MAX_BROWSERS",
+    "Characters in a story": "panel.story:MAX_STORY_CHARS",
+    "Parts in the timing chart": "panel.feed:MAX_CHARTED",
 }
 SCALES = {"Days in a time": 86_400_000, "Kilometres in a road": 1000}
 
