@@ -103,6 +103,16 @@ def test_on_a_tablet_the_dispatcher_is_warned_of_and_targets_fit_a_finger(panels
     expect(page.locator("#lining .caution")).to_be_hidden()
 
 
+def test_a_model_that_is_too_large_for_its_board_scrolls_to_the_chosen_part(panels, new_page):
+    page = new_page(viewport={"width": 1024, "height": 480})
+    page.goto(panels.start("double-track").url)
+    board = page.locator(".model-board")
+    expect(on_model(page, "signal 4R")).to_be_attached()
+    assert board.evaluate("board => board.scrollHeight > board.clientHeight && !board.scrollTop")
+    page.locator('#diagram [data-part="signal 4R"]').dispatch_event("click")
+    assert board.evaluate("board => board.scrollTop") > 0
+
+
 def test_a_semaphore_turns_as_its_arm_does_and_a_manned_plant_has_its_levers(virtual):
     page = virtual("callon-foreman", speed=1)
     expect(page.locator(".model")).to_be_visible()

@@ -1,7 +1,8 @@
-// Ties each lever of the CTC machine to the signals or switch that it works on the diagram.
+// Ties each lever of the CTC machine to the signals or switch that it works, on the diagram and the model.
 
 import { byId, html } from "./dom.js";
 import { described, shown } from "./labels.js";
+import { revealOnModel } from "./track-models.js";
 
 const UNDER_CHARS = 16;
 
@@ -13,12 +14,18 @@ const plantAt = (location) =>
 const leversOf = (element) => [...(element?.querySelectorAll(".lever") ?? [])];
 
 function pointAt(parts) {
-  for (const element of byId("diagram").querySelectorAll(".signal, .switch"))
+  for (const element of document.querySelectorAll(
+    ":is(#diagram, #machine) :is(.signal, .repeater, .switch)",
+  ))
     element.classList.toggle("worked", parts.includes(element.dataset.part));
 }
 
 export function setUpLeverParts() {
-  const point = ({ target }) => pointAt(partsOf(target.closest(".lever")));
+  function point({ target }) {
+    const parts = partsOf(target.closest(".lever"));
+    pointAt(parts);
+    if (parts.length) revealOnModel(target.closest(".plant").dataset.plant, parts[0]);
+  }
   byId("machine").addEventListener("pointerover", point);
   byId("machine").addEventListener("focusin", point);
   for (const event of ["pointerleave", "focusout"])

@@ -239,8 +239,10 @@ export function setUpMachine() {
   setUpLining();
   byId("machine").addEventListener(
     "wheel",
-    ({ currentTarget: machine, deltaY, ctrlKey }) => {
-      if (!ctrlKey && machine.scrollHeight <= machine.clientHeight) machine.scrollLeft += deltaY;
+    ({ currentTarget: machine, target, deltaY, ctrlKey }) => {
+      const scrolls = (each) => each && each.scrollHeight > each.clientHeight;
+      if (!ctrlKey && ![machine, target.closest(".model-board")].some(scrolls))
+        machine.scrollLeft += deltaY;
     },
     { passive: true },
   );

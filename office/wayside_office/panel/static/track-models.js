@@ -66,7 +66,21 @@ function showRepeaters() {
   }
 }
 
+// A model that is too large for its board is scrolled to the part.
+export function revealOnModel(location, part) {
+  const board = boards().find((each) => each.dataset.location === location);
+  const element = board?.querySelector(`[data-part="${CSS.escape(part)}"]`);
+  if (!element) return;
+  const [own, frame] = [element, board].map((each) => each.getBoundingClientRect());
+  const beyond = (low, high) =>
+    own[low] < frame[low] || own[high] > frame[high]
+      ? (own[low] + own[high] - frame[low] - frame[high]) / 2
+      : 0;
+  board.scrollBy(beyond("left", "right"), beyond("top", "bottom"));
+}
+
 export function setUpTrackModels() {
+  on("choose", revealOnModel);
   on("hello", () => {
     [lined, traffic] = [[], {}];
   });
