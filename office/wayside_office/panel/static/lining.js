@@ -65,7 +65,7 @@ function show(text, bad = false, ...controls) {
   const hadFocus = buttons.contains(document.activeElement);
   setText(message, text);
   message.classList.toggle("bad", bad);
-  const label = offer ? "Cancel" : "Close";
+  const label = offer || busy ? "Cancel" : "Close";
   buttons.replaceChildren(...controls, html("button", { click: close, title: "Escape" }, label));
   bar.hidden = false;
   if (hadFocus) buttons.lastChild.focus();
@@ -89,8 +89,8 @@ async function carriedOut(codes, what, done) {
   return new Promise((resolve) => {
     let deadline = null;
     function fail(text, ...controls) {
-      show(`${what}. ${text}`, true, ...controls);
       [watch, busy] = [null, false];
+      show(`${what}. ${text}`, true, ...controls);
       resolve(null);
     }
     if (!sent) return fail("The code was not carried out; the foot of the page says why.");
@@ -129,6 +129,7 @@ async function line(route) {
       true,
     );
   }
+  busy = true;
   show(`Lining ${name}…`);
   const liesRight = () => !route.switches.some(liesWrong);
   if (Object.keys(route.throws).length && !(await carriedOut(route.throws, refused, liesRight)))
@@ -246,5 +247,5 @@ export function setUpLining() {
     watch?.(state);
   });
   for (const id of ["diagram", "machine"]) byId(id).addEventListener("click", clickExit);
-  document.addEventListener("keydown", ({ key }) => key === "Escape" && !bar.hidden && close());
+  document.addEventListener("keydown", ({ key }) => key === "Escape" && close());
 }
