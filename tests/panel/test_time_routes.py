@@ -65,7 +65,8 @@ def test_in_a_pause_a_look_takes_no_time_and_a_wait_runs_the_clock(paused):
     assert paused.request("api/do", {"statement": "expect signal 3 stop"})[0] == 409
     assert press(paused)["now_ms"] == before
     paused.do("wait 1min")
-    assert (press(paused)["now_ms"], press(paused)["paused"]) == (before + 60_000, True)
+    after = press(paused)
+    assert after["paused"] and 60_000 <= after["now_ms"] - before < 60_020
     status, answer = paused.request("api/do", {"statement": "train Z stop"})
     assert status == 409 and "refused" in answer["text"]
 

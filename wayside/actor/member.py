@@ -189,6 +189,12 @@ class Member:
         end = None if lasts_ms is None else now + lasts_ms
         self._set_faults(now, self._without(fault) | {fault: end})
 
+    def describe_wires(self, report: Report) -> None:
+        """For an observer in the same process. It changes nothing in the member."""
+        report.sent = {topic: wire.value for topic, wire in self._feeders.items()}
+        report.heard = {topic: wire.value for topic, wire in self.receivers.items()}
+        report.busy |= bool(self._gathered)
+
     def note_flood(self, topics: Sequence[str], shed: int) -> None:
         """Its driver is shedding these topics, and has shed so many more messages."""
         self.rejected["flood"] += shed

@@ -85,9 +85,7 @@ class Onlooker(Console):
         self._has_called = True
         for name in list(self.reports.live):
             if member := self._member(name):
-                report = self._look_at(member)
-                report.sent = {topic: wire.value for topic, wire in member._feeders.items()}
-                report.heard = {topic: wire.value for topic, wire in member.receivers.items()}
+                member.describe_wires(self._look_at(member))
         self.answers = dict(self.reports.live)
         if members() <= self.answers.keys():
             return True
