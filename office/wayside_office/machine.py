@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from wayside.actor.latest_reports import LatestReports
 from wayside.actor.reports import Refusal
 from wayside.circuit.model import CodeSpec
-from wayside.explain.why import why
+from wayside.explain.why import why_held
 
 MAX_REASONS = 14
 
@@ -75,8 +75,8 @@ class Machine:
                 sent.latest = self._reports.snapshot()
             elif sent.latest and readings.get(relays[0]) == "down":
                 blamed = next(r for r in relays if sent.latest.reading(location, r) != "up")
-                reasons = why(sent.latest, location, blamed, "up", MAX_REASONS)
-                self.held[lever] = "\n".join(str(reason._replace(place=None)) for reason in reasons)
+                found = why_held(sent.latest, location, spec.name, sent.position, blamed)
+                self.held[lever] = found.text(MAX_REASONS, places=False)
                 del self._sent[lever]
                 news = True
             elif not sent.latest and now >= sent.lost_at:

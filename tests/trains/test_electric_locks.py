@@ -56,7 +56,7 @@ def test_the_switch_is_released_only_after_the_door_has_been_open_for_the_time()
         expect refused switch 9 reverse
     """)
     assert "9WTE at A is down, but has energy and is still timing" in railroad.do("why lock 9")
-    assert railroad.do("why door 9") == "door 9 at A is open by hand"
+    assert railroad.do("why door 9").endswith("\n  door 9 at A is open by hand")
     railroad.do("""
         wait until lock 9 released within 6s
         switch 9 reverse

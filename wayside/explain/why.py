@@ -1,39 +1,42 @@
-"""Says why a relay, lamp, line or signal is as it is, following the cause across locations."""
+"""Says why a signal, switch, track, relay, lamp or line is as it is: a sentence, then its trace."""
 
 from collections.abc import Iterator
-from functools import lru_cache
-from itertools import islice
+from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
-from wayside.actor.gateway_names import device_of
 from wayside.actor.latest_reports import LatestReports
-from wayside.aspects import ASPECT_TABLE, DIVERGING, PROCEED, RANK, RUN, Speed
-from wayside.circuit.model import (
-    FLASHING,
-    FULL,
-    POLARITY,
-    SOURCE_SIGN,
-    WEAK,
-    Contact,
-    Load,
-    Network,
-    Readings,
-    Source,
-    kind_of,
-    name_of,
-    strength,
-)
-from wayside.circuit.paths import Edge, Search, forward
-from wayside.circuit.solve import Damage
-from wayside.district.model import TRAINS
+from wayside.aspects import PROCEED, RANK
+from wayside.circuit.model import FLASHING, MOVING, arm_span, kind_of, name_of
 from wayside.errors import Place
-from wayside.explain.energy import Unreported, energy_in
-from wayside.field.faults import damage_of
+from wayside.explain import inputs
+from wayside.explain.aspect_trace import aspects_of, better_aspects, lit_lamps, nearest_aspect
+from wayside.explain.causes import Cause, CauseKind, Choices, Goal, TraceStep
+from wayside.explain.dependence import signals_of_code
+from wayside.explain.energy import Unreported
+from wayside.explain.loads import LoadTrace, seconds
+from wayside.explain.plain_names import called, purpose, relay_title
+from wayside.explain.sentence import Wording, ranked, showing
+from wayside.explain.tracer import Tracer, ask
 
 MAX_REASONS = 60
-_NETWORKS_KEPT = 256
-_DEAD = {"down", "dark", "dead", "locked"}
-_SIGNS = {**POLARITY, "normal": 1, "reverse": -1}
+
+_OTHERWISE = {
+    "relay": {"down": "up", MOVING: "up", "up": "down", FLASHING: "down"},
+    "polar": {"reverse": "normal", MOVING: "normal", "normal": "reverse"},
+    "lamp": {"dark": "lit", "lit": "dark", FLASHING: "dark"},
+    "line": {"dead": "live", "minus": "plus", "plus": "dead"},
+    "lock": {"locked": "released", "released": "locked"},
+    "track": {"shunted": "clear", "clear": "shunted"},
+    "switch": {"normal": "reverse", "reverse": "normal", "open": "normal"},
+    "door": {"open": "closed", "closed": "open", "unknown": "closed"},
+    "selector": {"made": "lifted", "insulated": "made", "lifted": "made"},
+    "battery": {"weak": "good", "dead": "good"},
+    "power": {"off": "on"},
+}
+"""For each reading, the one about which a bare `why` asks."""
+_FED = ("up", "lit", "plus", "released", FLASHING)
+_ORDINARY = (CauseKind.NO_TRAIN, CauseKind.UNTRACED, CauseKind.NO_PATH)
 
 
 class Reason(NamedTuple):
@@ -47,300 +50,310 @@ class Reason(NamedTuple):
         return "  " * min(self.depth, 12) + self.text + (f"  [{self.place}]" if self.place else "")
 
 
-def why(
-    reports: LatestReports,
-    location: str,
-    part: str,
-    wanted: str | None = None,
-    most: int = MAX_REASONS,
-) -> list[Reason]:
-    """Why the part does not have the `wanted` reading; or, with none, why it has its own."""
-    return list(islice(_Tracer(reports).part(0, location, part, wanted), most))
-
-
-class _Way(NamedTuple):
-    """One path by which a load could be fed, and what stands in it."""
-
-    source: Source
-    contacts: list[Contact]
-    open: list[Contact]
-    source_sign: int
-    """The sign that the source must have; 0 if either will do."""
-    source_ok: bool
-    broken: list[Load]
-    """The burnt lamps and open coils that are in series with it."""
+@dataclass(frozen=True)
+class Explanation:
+    sentence: str
+    trace: TraceStep
+    causes: tuple[Cause, ...] = ()
+    """All that stand in the way. The sentence names the first."""
 
     @property
-    def cost(self) -> tuple[int, int]:
-        return len({each.part for each in self.open}) + (not self.source_ok), len(self.broken)
+    def path(self) -> list[Goal]:
+        """From the part that was asked about to the cause that the sentence names."""
+        steps = self.trace.chain_to(self.causes[0]) if self.causes else [self.trace]
+        return [step.goal for step in steps]
 
-
-@lru_cache(_NETWORKS_KEPT)
-def _paths(network: Network) -> list[tuple[Source, tuple[Edge, ...]]]:
-    return list(Search(network, through_loads=True, thorough=True).paths())
-
-
-def _ways(
-    network: Network, load: Load, sign: int, readings: Readings, damage: Damage
-) -> Iterator[_Way]:
-    """The paths that could feed a load with this sign. A relay's own stick cannot pick it up."""
-    phases = network.phases(readings)
-    for source, path in _paths(network):
-        if load in path:
-            contacts = [edge for edge in path if isinstance(edge, Contact) and edge.part]
-            opened = [c for c in contacts if not any(damage.conducts(c, p) for p in phases)]
-            needed = sign * (1 if forward(load, source, path) else -1)
-            has = SOURCE_SIGN.get(readings[source.part], 0)
-            sticks = any(c.part == load.part and c.closed_in == {"up"} for c in opened)
-            if not sticks and (needed >= 0 or kind_of(source.part) == "line"):
-                broken = [e for e in path if isinstance(e, Load) and e in damage.opened]
-                fed = bool(has) and needed * has >= 0
-                yield _Way(source, contacts, opened, needed, fed, broken)
-
-
-def _next_better(reading: str, aspects: list[str]) -> str:
-    """The aspect about which one would ask, of those that a signal has."""
-    better = [each for each in PROCEED if each in aspects and RANK[each] > RANK.get(reading, 0)]
-    usual = [each for each in better if ASPECT_TABLE[each].here is not Speed.TURNOUT]
-    if reading not in DIVERGING:
-        better = usual or better
-    return min(better, key=lambda each: (each not in RUN, RANK[each]), default=reading)
-
-
-class _Tracer:
-    def __init__(self, reports: LatestReports) -> None:
-        self._reports = reports
-        self._district = reports.district
-        self._visited: set[tuple[str, str]] = set()
-
-    def part(self, depth: int, location: str, part: str, wanted: str | None) -> Iterator[Reason]:
-        if (location, part) in self._visited:
-            return
-        self._visited.add((location, part))
-        if location not in self._reports.live:
-            yield Reason(depth, location, part, self._silence(location))
-            return
-        kind, name = kind_of(part), name_of(part)
-        reading = self._reports.reading(location, part)
-        circuits = self._district.locations[location]
-        said = Reason(depth, location, part, f"{self._title(location, part)} is {reading}")
-        faults = [
-            fault
-            for member, fault in self._reports.faults()
-            if member == location and (fault.kind, fault.target) in ((kind, name), (part, location))
-            if fault.detail.partition(" ")[0] not in ("slow", "fast", "late")
+    def reasons(self, most: int = MAX_REASONS) -> list[Reason]:
+        """The trace, with the path to the chief cause first. Its last line says if it is cut."""
+        reasons = list(self._reasons())
+        if len(reasons) <= most:
+            return reasons
+        kept = reasons[: most - 1]
+        left_out = len(reasons) - len(kept)
+        return [
+            *kept,
+            Reason(0, "", "", f"(the trace is cut short here, with {left_out} lines to go)"),
         ]
-        if faults:
-            yield said._replace(text=f"{said.text}: fault {faults[0]}")
-        elif gateway := self._reports.live[location].unheard.get(part):
-            yield said._replace(text=f"{said.text}, because {self._unheard(location, gateway)}")
-        elif cause := self._reports.live[location].real.get(part):
-            yield said._replace(text=f"{said.text}: {cause}")
-        elif kind == "signal":
-            yield said
-            yield from self._signal(depth + 1, location, name, reading, wanted)
-        elif kind == "line" and name in circuits.lines_in:
-            yield from self._line(said, name, wanted)
-        elif kind in ("track", "switch", "door"):
-            yield said._replace(text=said.text + self._ground(location, part))
-            if kind == "switch" and name in circuits.switch_locks and wanted in (None, "reverse"):
-                yield from self.part(depth + 1, location, f"lock {name}", None)
-        elif kind == "code":
-            yield said._replace(text=f"no code for lever {name} is being received")
-        elif kind == "selector":
-            yield said
-            for side in (circuits.selectors[name].line_side, circuits.selectors[name].track_side):
-                yield from self.part(depth + 1, location, f"relay {side}", None)
-        elif loads := circuits.loads_of(f"relay {name}" if kind == "polar" else part):
-            yield from self._loads(said, loads, reading, wanted)
-        else:
-            yield said
 
-    def _title(self, location: str, part: str) -> str:
-        if kind_of(part) == "polar":
-            return f"the polar armature of {name_of(part)} at {location}"
-        return f"{'the a-c supply' if part == 'power' else part} at {location}"
+    def _reasons(self) -> Iterator[Reason]:
+        chief = self.causes[0] if self.causes else None
+        ahead, seen = [(0, self.trace)], set()
+        while ahead:
+            depth, step = ahead.pop()
+            location, part, _ = step.goal
+            if step.text and (location, part, step.text) not in seen:
+                seen.add((location, part, step.text))
+                yield Reason(depth, location, part, step.text, step.place)
+                below = sorted(step.below, key=lambda each: chief not in each.causes)
+                ahead += [(depth + 1, each) for each in reversed(below)]
 
-    def _silence(self, member: str) -> str:
-        title = "the train mover" if member == TRAINS else f"location {member}"
-        if device_of(member):
-            title = member
-        faults = [str(fault) for _, fault in self._reports.faults() if fault.target in (member, "")]
-        if faults:
-            return f"{title} is not heard (fault {', '.join(dict.fromkeys(faults))})"
-        if member in self._reports.live:
-            return f"{title} is running, but its frames do not arrive in time"
-        return f"{title} is silent: its process is dead, frozen or cut off"
+    def text(self, most: int = MAX_REASONS, places: bool = True) -> str:
+        reasons = (each if places else each._replace(place=None) for each in self.reasons(most))
+        return "\n".join([self.sentence, *(f"  {reason}" for reason in reasons)])
 
-    def _unheard(self, location: str, feeder: str) -> str:
-        own = any(member == location == f.target for member, f in self._reports.faults())
-        return self._silence(location if own and feeder in self._reports.live else feeder)
 
-    def _signal(
-        self, depth: int, location: str, name: str, reading: str, wanted: str | None
-    ) -> Iterator[Reason]:
-        spec = self._district.locations[location].signals[name]
-        aspects = [*spec.lamps.values(), *spec.angles.values()]
-        if wanted is None:
-            wanted = _next_better(reading, aspects)
-        if wanted not in (*aspects, "dark"):
-            yield Reason(depth, location, "", f"it has no {wanted} aspect", spec.place)
-        elif spec.angles:
-            angle = next((angle for angle, aspect in spec.angles.items() if aspect == wanted), 0)
-            yield from self.part(depth, location, f"arm {name}", str(angle))
-        else:
-            needed = next(
-                (lit for lit, aspect in spec.lamps.items() if aspect == wanted), frozenset()
-            )
-            lamps = ((n, self._reports.reading(location, f"lamp {n}")) for n in spec.lamp_names)
-            lit = {(lamp, state) for lamp, state in lamps if state in ("lit", FLASHING)}
-            if wanted == "stop" and dict(lit).keys() - dict(needed).keys():
-                needed = frozenset()
-            for lamp, _ in sorted(needed - lit) or sorted(lit - needed) or sorted(lit):
-                state = dict(needed).get(lamp, "dark")
-                yield from self.part(depth, location, f"lamp {lamp}", state)
+def why(reports: LatestReports, location: str, part: str, wanted: str | None = None) -> Explanation:
+    """Why the part does not have the `wanted` reading; or, with none, why it has its own."""
+    return _Question(reports, location, part).answer(wanted)
 
-    def _line(self, said: Reason, name: str, wanted: str | None) -> Iterator[Reason]:
-        feeder = self._district.lines[name].feeder
-        if f"line/{name}" in self._reports.live[said.location].silent:
-            cause = self._unheard(said.location, feeder)
-            yield said._replace(text=f"{said.text}: the line is silent, because {cause}")
-        else:
-            yield said._replace(text=f"{said.text}; it is fed from {feeder}")
-            yield from self.part(said.depth + 1, feeder, said.part, wanted)
 
-    def _ground(self, location: str, part: str) -> str:
-        if f"rails/{location}" in self._reports.live[location].silent:
-            return f": the rails are silent, because {self._unheard(location, TRAINS)}"
-        kinds = {"switch": ("switch",), "track": ("rail", "shunt")}.get(kind_of(part), ())
-        for _, fault in self._reports.faults():
-            if fault.kind in kinds and fault.target == name_of(part):
-                return f": fault {fault}"
-        cause = self._reports.readings(TRAINS).get(part)
-        return "" if cause is None else " by hand" if cause == "occupied" else f" by {cause}"
+def why_held(
+    reports: LatestReports, location: str, code: str, position: str, relay: str
+) -> Explanation:
+    """Why the field did not carry out a code. `relay` is the first that failed to answer it."""
+    circuits = reports.district.locations[location]
+    kind = circuits.codes[code].kind
+    tracer = Tracer(reports, moving=f"switch {code}" if kind == "switch" else "")
+    goal = Goal(location, relay, "up")
+    trace = tracer.explain(partial(ask, goal), {(location, f"code {code}"): position})
+    signals = signals_of_code(circuits, code, position) if kind == "signal" else []
+    signal = signals[0] if signals else ""
+    causes = ranked(reports, trace, signal)
+    because = Wording(reports, trace, signal, past=True).because(causes)
+    if kind == "switch" and causes[0].kind is CauseKind.TIME_ELEMENT:
+        because = f"{called(reports.district, 'switch', code)} was {_time_locked(causes[0])}"
+    return _explanation(
+        f"code {code} {position} was not carried out because {because}", trace, causes
+    )
 
-    def _loads(
-        self, said: Reason, loads: list[tuple[Network, Load]], reading: str, wanted: str | None
-    ) -> Iterator[Reason]:
-        location = said.location
-        report = self._reports.live[location]
-        damage = damage_of(self._district.locations[location], report.faults)
-        if kind_of(said.part) == "arm":
-            loads = sorted(loads, key=lambda pair: int(pair[1].winding))
-        energies = []
-        for network, load in loads:
-            try:
-                found = energy_in(network, load, report.readings, damage)
-            except Unreported:
-                yield said._replace(text=f"{said.text}; {location} runs other circuits than these")
-                return
-            if found is None:
-                yield said._replace(text=f"{said.text}: a short circuit", place=network.place)
-                return
-            energies.append(found)
 
-        sign = _SIGNS.get(wanted or "", 0)
-        index = next((i for i, energy in enumerate(energies) if energy), 0)
-        if kind_of(said.part) == "arm":
-            asked = int((wanted or "90").partition("..")[0])
-            lacking = (
-                i for i, (_, w) in enumerate(loads) if int(w.winding) <= asked and not energies[i]
-            )
-            index = next(
-                lacking, max((i for i, energy in enumerate(energies) if energy), default=0)
-            )
-        (network, load), energy = loads[index], energies[index]
-        if abs(strength(energy)) == WEAK and reading in _DEAD:
-            yield said._replace(text=f"{said.text}: the battery is too weak to pick it up")
-            return
-        if abs(energy) > FULL or (energy and wanted == FLASHING and kind_of(said.part) == "lamp"):
-            ways = list(_ways(network, load, 0, report.readings, damage))
-            yield from self._interrupted(said, load, ways, reading)
-            return
-        if energy and reading in _DEAD:
-            said = said._replace(text=f"{said.text}, but has energy and is still timing")
-        ways = list(_ways(network, load, sign if energy else 0, report.readings, damage))
-        if not ways:
-            yield said._replace(
-                text=f"{said.text}; no path could make it otherwise", place=load.place
-            )
-            return
-        least = min(way.cost for way in ways)
-        best = {frozenset(c.part for c in w.open): w for w in reversed(ways) if w.cost == least}
-        first, *others = sorted(best.values(), key=ways.index)
-        if first.cost == (0, 0) and not energy:
-            yield said._replace(text=f"{said.text}: another path shunts it", place=load.place)
-            return
-        yield from self._way(said, load, first)
-        for way in others[:1]:
-            if way.open and not {c.part for c in way.open} & {c.part for c in first.open}:
-                labels = " - ".join(dict.fromkeys(contact.label for contact in way.open))
-                text = f"nor is it fed by way of {labels}"
-                yield Reason(said.depth + 1, location, said.part, text, way.open[0].place)
+def _explanation(words: str, trace: TraceStep, causes: list[Cause]) -> Explanation:
+    if any(cause.kind is CauseKind.SEARCH_CUT for cause in causes):
+        words += " (the search was cut short, so there may be another cause)"
+    return Explanation(f"{words[0].upper()}{words[1:]}.", trace, tuple(causes))
 
-    def _interrupted(
-        self, said: Reason, load: Load, ways: list[_Way], reading: str
-    ) -> Iterator[Reason]:
-        """For a load that gets pulses, or a lamp that is steady where it should flash."""
-        relays = self._district.locations[said.location].relays
-        beat = {f"relay {name}" for name, spec in relays.items() if "interrupter" in spec.kinds}
-        beating = [way for way in ways if any(c.part in beat for c in way.contacts)]
-        fed = next((way for way in ways if way.cost == (0, 0)), None)
-        if fed is None:
-            yield said
-            return
-        path = " - ".join([fed.source.ends[0], *dict.fromkeys(c.label for c in fed.contacts)])
-        text = (
-            f"{said.text}: it is fed {'steadily' if reading == 'lit' else 'in pulses'} over {path}"
+
+def _time_locked(cause: Cause) -> str:
+    return f"time locked for {seconds(cause.left_ms)} more" if cause.left_ms else "time locked"
+
+
+class _Question:
+    def __init__(self, reports: LatestReports, location: str, part: str) -> None:
+        self._reports, self._district = reports, reports.district
+        self._location, self._part = location, part
+        self._kind, self._name = kind_of(part), name_of(part)
+        self._reading = reports.reading(location, part)
+        self._said = inputs.stated(reports, location, part)
+        self._tracer = Tracer(reports, moving=part if self._kind == "switch" else "")
+        self._signal = self._name if self._kind == "signal" else ""
+
+    def answer(self, wanted: str | None) -> Explanation:
+        if self._location not in self._reports.live:
+            trace = self._trace(wanted or "")
+            state = "is dark" if self._reading == "dark" else "cannot be seen"
+            return self._because(f"{self._subject} {state}", trace)
+        try:
+            if self._kind == "signal":
+                return self._about_signal(wanted)
+            if self._kind == "switch":
+                return self._about_switch(wanted)
+            if self._kind == "lever":
+                return self._about_lever(wanted)
+            if self._kind in ("track", "door"):
+                return self._about_ground()
+            return self._about_device(wanted)
+        except Unreported:
+            return self._plainly(f"{self._state}; {self._location} runs other circuits than these")
+
+    def _goal(self, wanted: str) -> Goal:
+        return Goal(self._location, self._part, wanted)
+
+    def _trace(
+        self, wanted: str, choices: Choices | None = None, absent_too: bool = True
+    ) -> TraceStep:
+        return self._tracer.explain(partial(ask, self._goal(wanted)), choices or {}, absent_too)
+
+    def _causes(self, trace: TraceStep) -> list[Cause]:
+        return ranked(self._reports, trace, self._signal)
+
+    def _because(self, state: str, trace: TraceStep) -> Explanation:
+        if not (causes := self._causes(trace)):
+            return _explanation(state, trace, causes)
+        because = Wording(self._reports, trace, self._signal).because(causes)
+        return _explanation(f"{state} because {because}", trace, causes)
+
+    def _plainly(self, words: str, *below: TraceStep) -> Explanation:
+        return _explanation(
+            words, TraceStep(self._goal(self._reading), self._said, below=below), []
         )
-        if reading in _DEAD and not (
-            name_of(said.part) in relays and relays[name_of(said.part)].bridges_pulses
+
+    @property
+    def _subject(self) -> str:
+        district, kind, name = self._district, self._kind, self._name
+        if kind == "relay" and name in district.locations[self._location].relays:
+            title = relay_title(district, self._location, name)
+            return f"relay {name}" + f", the {title}," * bool(title)
+        held = "switch" if name in district.plan.switches else "lever"
+        return {
+            "polar": f"the polar armature of {name}",
+            "arm": f"the arm of {called(district, 'signal', name)}",
+            "lock": f"the electric lock of {called(district, held, name)}",
+            "door": f"the door of the electric lock on {called(district, 'switch', name)}",
+            "battery": f"the battery at {self._location}",
+            "power": f"the a-c supply at {self._location}",
+        }.get(kind) or called(district, kind, name)
+
+    @property
+    def _state(self) -> str:
+        if self._kind == "arm" and self._reading[0].isdigit():
+            low, high = arm_span(self._reading)
+            at = f"at {low}" if low == high else f"between {low} and {high}"
+            return f"{self._subject} is {at} degrees"
+        return f"{self._subject} is {self._reading}"
+
+    def _about_signal(self, wanted: str | None) -> Explanation:
+        case, reading = self._tracer.case(self._location), self._reading
+        spec, state = case.circuits.signals[self._name], f"{self._subject} {showing(reading)}"
+        if hardware := inputs.from_hardware(self._reports, case, self._goal(wanted or "")):
+            return self._because(state, hardware)
+        if wanted and wanted not in (*aspects_of(spec), "stop", "dark"):
+            lack = TraceStep(Goal(self._location, "", ""), f"it has no {wanted} aspect", spec.place)
+            return self._plainly(f"{state}, and has no {wanted} aspect", lack)
+        aspects = [wanted] if wanted else better_aspects(spec, reading)
+        if not aspects:
+            parts = [f"lamp {lamp}" for lamp, _ in sorted(lit_lamps(spec, case.readings))]
+            below = [self._as_fed(Goal(self._location, part, "dark")) for part in parts]
+            return self._plainly(f"{state}, its best aspect: nothing ahead restricts it", *below)
+        choices = {}
+        if (
+            aspects[-1] in PROCEED
+            and RANK[aspects[-1]] > RANK.get(reading, 0)
+            and reading != "dark"
         ):
-            text += ", and only a lamp or a slow-release relay works on pulses"
-        yield said._replace(text=text, place=load.place)
-        shared = {contact for way in beating for contact in way.contacts}
-        causes = [
-            c.part for way in ways if way.cost == (0, 0) for c in way.contacts if c not in shared
-        ]
-        causes += [c.part for way in beating for c in way.contacts if c.part in beat]
-        for part in dict.fromkeys(causes):
-            yield from self.part(said.depth + 1, said.location, part, None)
+            choices = self._own_request()
+        goal, weight = self._goal(aspects[0]), self._tracer.weight
+        question = partial(nearest_aspect, goal, self._said, spec, aspects, case.readings, weight)
+        trace = self._tracer.explain(question, choices)
+        if wanted and reading != "dark" and not (reading == "stop" and wanted in PROCEED):
+            state += f", not {wanted.replace('-', ' ')},"
+        elif reading in PROCEED:
+            state = state.replace(" shows ", " shows only ")
+        return self._because(state, trace)
 
-    def _way(self, said: Reason, load: Load, way: _Way) -> Iterator[Reason]:
-        depth, location = said.depth + 1, said.location
-        readings = self._reports.readings(location)
-        if way.broken and not way.open:
-            first = way.broken[0]
-            what = "its coil" if first is load else f"it is in series with {first.part}, which"
-            yield said._replace(text=f"{said.text}: {what} is open (a fault)", place=first.place)
-            return
-        if not way.open and way.source_ok:
-            path = " - ".join([way.source.ends[0], *dict.fromkeys(c.label for c in way.contacts)])
-            if kind_of(way.source.part) == "track":
-                yield said._replace(text=f"{said.text}: {way.source.part} is clear")
-                return
-            yield said._replace(text=f"{said.text}: it is fed over {path}", place=load.place)
-            if kind_of(way.source.part) == "line":
-                yield from self.part(depth, location, way.source.part, None)
-            return
-        # A polar armature that has no energy lies as it was left, and explains nothing.
-        dropped = {f"polar {name_of(c.part)}" for c in way.open if c.closed_in == {"up"}}
-        way = way._replace(
-            open=list({c.label: c for c in way.open if c.part not in dropped}.values())
-        )
-        if way.open:
-            labels = [c.label + " (a fault)" * c.closed(readings) for c in way.open]
-            cause = (
-                f"contact {labels[0]} is"
-                if len(labels) == 1
-                else f"contacts {', '.join(labels)} are"
+    def _own_request(self) -> dict[tuple[str, str], str]:
+        circuits = self._district.locations[self._location]
+        found = [
+            ((self._location, f"code {code.name}"), position)
+            for code in circuits.codes.values()
+            for position in code.answers
+            if code.kind == "signal"
+            and self._name in signals_of_code(circuits, code.name, position)
+        ]
+        return dict(found) if len(found) == 1 else {}
+
+    def _about_switch(self, wanted: str | None) -> Explanation:
+        case, reading = self._tracer.case(self._location), self._reading
+        if wanted not in ("normal", "reverse") or wanted == reading:
+            wanted = _OTHERWISE["switch"].get(reading, "normal")
+        code = {(self._location, f"code {self._name}"): wanted}
+        trace = self._trace(wanted, code)
+        causes, subject = self._causes(trace), self._subject
+        chief = causes[0]
+        if chief.goal.part == self._part and chief.kind is CauseKind.SWITCH_UNLOCKED:
+            return _explanation(
+                f"{subject} is open because its points are still moving", trace, causes
             )
-            yield said._replace(text=f"{said.text}: {cause} open", place=way.open[0].place)
+        if chief.kind is CauseKind.TRAIN and chief.goal.part == self._part:
+            words = f"{subject} cannot be thrown because train {chief.detail} is on it"
+            return _explanation(words, trace, causes)
+        if chief.kind is CauseKind.SWITCH and chief.goal.part == self._part:
+            return _explanation(f"{self._state}, and is free to be thrown by hand", trace, causes)
+        if chief.kind is CauseKind.TIME_ELEMENT:
+            return _explanation(f"{subject} is {_time_locked(chief)}", trace, causes)
+        if reading == "open" or not trace.below:
+            return self._because(self._state, trace)
+        if chief.kind in (CauseKind.NO_CODE, CauseKind.LEVER) and len(causes) == 1:
+            why_not = Wording(self._reports, trace).because(causes)
+            return _explanation(f"{self._state}, and is free to move: {why_not}", trace, causes)
+        locked = chief.kind >= CauseKind.SWITCH or self._name in case.circuits.switch_locks
+        state = f"{subject} is locked {reading}" if locked else f"{subject} cannot leave {reading}"
+        return self._because(state, trace)
+
+    def _about_lever(self, wanted: str | None) -> Explanation:
+        positions = self._district.locations[self._location].levers[self._name].positions
+        if wanted not in positions or wanted == self._reading:
+            wanted = next(position for position in positions if position != self._reading)
+        trace = self._trace(wanted or "")
+        if not trace.below:
+            free = ", and is free to be thrown" * (self._reading != MOVING)
+            return self._plainly(self._state + free)
+        trace = TraceStep(trace.goal, trace.text, below=trace.below)
+        if (causes := self._causes(trace))[0].kind is CauseKind.TIME_ELEMENT:
+            return _explanation(f"{self._subject} is {_time_locked(causes[0])}", trace, causes)
+        return self._because(f"{self._subject} is locked {self._reading}", trace)
+
+    def _about_ground(self) -> Explanation:
+        trace = self._trace(_OTHERWISE[self._kind].get(self._reading, ""))
+        causes = self._causes(trace)
+        state = f"{self._subject} is {self._reading.replace('shunted', 'occupied')}"
+        chief, trains = causes[0], causes[0].detail.split()
+        if chief.kind is CauseKind.TRAIN:
+            who = f"trains {' and '.join(trains)}" if trains[1:] else f"train {trains[0]}"
+            return _explanation(f"{state} by {who}", trace, causes)
+        if chief.kind is CauseKind.HAND_SHUNT:
+            return _explanation(f"{state} because it is shunted by hand", trace, causes)
+        if chief.kind is CauseKind.NO_TRAIN:
+            return _explanation(f"{state} because no train is in it", trace, [])
+        if chief.kind is CauseKind.LOCK_DOOR:
+            opened = f"{self._subject} has been opened by {chief.detail}"
+            return _explanation(opened if chief.detail else state, trace, causes)
+        return self._because(state.replace(" is occupied", " reads occupied"), trace)
+
+    def _about_device(self, wanted: str | None) -> Explanation:
+        reading, asked = self._reading, wanted not in (None, self._reading)
+        if self._kind == "arm" and reading[0].isdigit():
+            otherwise = self._next_angle()
         else:
-            yield said
-        for contact in way.open:
-            if not contact.closed(readings):
-                yield from self.part(depth, location, contact.part, min(contact.closed_in))
-        if not way.source_ok:
-            wanted = {1: "plus", -1: "minus", 0: "live"}[way.source_sign]
-            yield from self.part(depth, location, way.source.part, wanted)
+            otherwise = _OTHERWISE.get(self._kind, {}).get(reading, "")
+        if not otherwise:
+            return self._plainly(self._state)
+        wanted = wanted if asked and wanted else otherwise
+        has_energy = reading in _FED or (self._kind == "arm" and wanted == "0")
+        trace = self._trace(wanted, absent_too=asked or not has_energy or self._kind == "lamp")
+        causes = self._causes(trace)
+        chief = causes[0] if causes else None
+        if has_energy and not asked and (chief is None or chief.kind in _ORDINARY):
+            return self._closed_circuit(wanted)
+        if chief is None or chief.goal.part != self._part or len(trace.chain_to(chief)) > 1:
+            return self._because(self._state, trace)
+        return self._own_cause(trace, causes)
+
+    def _own_cause(self, trace: TraceStep, causes: list[Cause]) -> Explanation:
+        chief = causes[0]
+        if chief.kind is CauseKind.TIME_ELEMENT and chief.left_ms:
+            words = f"{self._subject} is running its time, and picks up in {seconds(chief.left_ms)}"
+        elif chief.fault and chief.fault.kind != "contact":
+            words = Wording(self._reports, trace).because(causes)
+        else:
+            return self._because(self._state, trace)
+        return _explanation(words, trace, causes)
+
+    def _next_angle(self) -> str:
+        loads = self._district.locations[self._location].loads_of(self._part)
+        angles, low = (int(load.winding) for _, load in loads), arm_span(self._reading)[0]
+        return str(min((angle for angle in angles if angle > low), default=0))
+
+    def _as_fed(self, goal: Goal) -> TraceStep:
+        """The closed path of a part that has energy, and that of each line that it comes over."""
+        said, lines = inputs.stated(self._reports, goal.location, goal.part), self._district.lines
+        if goal.location not in self._reports.live:
+            return TraceStep(goal, inputs.silence(self._reports, goal.location))
+        case = self._tracer.case(goal.location)
+        if kind_of(goal.part) == "line" and name_of(goal.part) in case.circuits.lines_in:
+            feeder = lines[name_of(goal.part)].feeder
+            below = self._as_fed(goal._replace(location=feeder))
+            return TraceStep(goal, f"{said}; it is fed from {feeder}", below=(below,))
+        return LoadTrace(case, goal, said, {}).as_fed()
+
+    def _closed_circuit(self, wanted: str) -> Explanation:
+        trace = self._as_fed(self._goal(wanted))
+        end = (trace.below or (trace,))[0].goal
+        circuits = self._district.locations[end.location]
+        sources = [s.part for network, _ in circuits.loads_of(end.part) for s in network.sources]
+        if sources and kind_of(sources[0]) == "track":
+            because = f"{called(self._district, 'track', name_of(sources[0]))} is clear"
+        else:
+            there = f" at {end.location}" * (end.location != self._location)
+            stated = purpose(circuits, end.part)
+            because = f"its circuit{there} is closed" + f" ({stated})" * bool(stated)
+        return _explanation(f"{self._state} because {because}", trace, [])

@@ -67,10 +67,14 @@ class Claim:
         said = f"expected {self.part} {self.wanted}, found {self.found(reports)}"
         return "\n".join([said, *self.reasons(reports)])
 
+    def explained(self, reports: LatestReports, wanted: str | None = None) -> list[str]:
+        text = why(reports, self.member, self.part, wanted).text()
+        return [f"  {line}" for line in text.split("\n")]
+
     def reasons(self, reports: LatestReports) -> list[str]:
         if kind_of(self.part) in READINGS:
             wanted = self.wanted if self.wanted in READINGS[kind_of(self.part)] else None
-            return [f"  {reason}" for reason in why(reports, self.member, self.part, wanted)]
+            return self.explained(reports, wanted)
         if reports.ground and kind_of(self.part) == "train":
             return [f"  train {train.name} is {train.doing}" for train in reports.ground.trains]
         return []
@@ -154,7 +158,7 @@ def _never(claims: list[Claim]) -> Step:
                 lines.append(f"{said}, found it in the last action")
                 moment = next((console.seen[key] for key in keys if key[2]), None)
             if moment:
-                lines += [f"  {reason}" for reason in why(moment, claim.member, claim.part)]
+                lines += claim.explained(moment)
         if lines:
             raise Failure("\n".join(lines))
 
@@ -193,9 +197,7 @@ def _no_sight(claims: list[Claim]) -> Step:
         if all(found[claim.part] in readings_meant(claim.wanted) for claim in claims):
             lines = [f"drivers see {', '.join(map(' '.join, found.items()))}"]
             for claim in claims:
-                lines += [
-                    f"  {why_so}" for why_so in why(console.reports, claim.member, claim.part)
-                ]
+                lines += claim.explained(console.reports)
             raise Failure("\n".join(lines))
 
     return check
@@ -265,7 +267,7 @@ def ask_why(words: Words) -> Step:
 
     def tell(console: Console) -> Script[str]:
         yield Wait(0)
-        return "\n".join(map(str, why(console.reports, location, part)))
+        return why(console.reports, location, part).text()
 
     return tell
 

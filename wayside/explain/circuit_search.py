@@ -1,0 +1,230 @@
+"""Finds the least change that would close a load's circuit, or open it.
+
+What it takes to move a contact is itself found by such a search, in the circuit of the contact's
+relay. So these are generators: each yields a `Goal`, and is sent the trace that explains it. Both
+go lightest first, and ask about a contact only when no lighter way is left.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Generator, Iterator
+from heapq import heappop, heappush
+from itertools import count
+from typing import NamedTuple, TypeVar
+
+from wayside.circuit.model import SOURCE_SIGN, WEAK, Contact, Load, Network, Source, kind_of
+from wayside.circuit.paths import Edge, can_close
+from wayside.explain.causes import Cause, CauseKind, Choices, Goal, TraceStep, Weight, weight_of
+from wayside.explain.reported_case import Changes, ClosedPath, ReportedCase
+
+MAX_VISITS = 12
+"""How many different partial paths are followed on from one node."""
+MAX_OPENINGS = 200
+
+T = TypeVar("T")
+Asking = Generator[Goal, TraceStep, T]
+
+_SUPPLIED = {"battery": "good", "power": "on", "track": "clear"}
+_LINE_WANTED = {1: "plus", -1: "minus", 0: "live"}
+
+
+class Remedy(NamedTuple):
+    """What would have to change, for a path to close or for every closed one to open."""
+
+    steps: tuple[TraceStep, ...] = ()
+    causes: frozenset[Cause] = frozenset()
+    """Those of the steps, and the faults of the edges."""
+    edges: tuple[Edge, ...] = ()
+    """Those that are not as they must be."""
+
+    def with_step(self, step: TraceStep) -> "Remedy":
+        steps = self.steps if step in self.steps else (*self.steps, step)
+        return Remedy(steps, self.causes | step.causes, self.edges)
+
+    def with_edge(self, edge: Edge, *causes: Cause) -> "Remedy":
+        return Remedy(self.steps, self.causes.union(causes), (*self.edges, edge))
+
+
+class CutShort(Exception):
+    """A search gave up before it had found anything."""
+
+
+class _PartialPath(NamedTuple):
+    """It runs from the load's right-hand end to a pole, and then from its left-hand end."""
+
+    node: str
+    nodes: frozenset[str]
+    edges: tuple[Edge, ...] = ()
+    remedy: Remedy = Remedy()
+    pole: str = ""
+    """The one that the right-hand part has come to."""
+    asks: Goal | None = None
+    """What has yet to be explained before its weight is known."""
+    whole: bool = False
+
+
+class ClosingSearch:
+    """`sign` is the polarity that the load must get, or 0. If `steady`, beats will not do."""
+
+    def __init__(
+        self,
+        case: ReportedCase,
+        network: Network,
+        load: Load,
+        choices: Choices,
+        sign: int = 0,
+        steady: bool = False,
+    ) -> None:
+        self._case, self._network, self._load = case, network, load
+        self._choices, self._sign, self._steady = choices, sign, steady
+        self._poles = {end: source for source in network.sources for end in source.ends}
+        self._ahead: list[tuple[int, int, int, _PartialPath]] = []
+        self._order = count()
+
+    def run(self, possible_only: bool) -> Asking[Remedy | None]:
+        load, visits, skipped = self._load, Counter[tuple[str, str]](), False
+        self._push(_PartialPath(load.ends[1], frozenset(load.ends), remedy=self._through(load)))
+        while self._ahead:
+            path = heappop(self._ahead)[-1]
+            if path.asks:
+                step = yield path.asks
+                if not (possible_only and step.impossible):
+                    self._push(path._replace(remedy=path.remedy.with_step(step), asks=None))
+            elif path.whole:
+                return path.remedy
+            elif source := self._poles.get(path.node):
+                self._at_pole(path, source)
+            elif visits[path.node, path.pole] < MAX_VISITS:
+                visits[path.node, path.pole] += 1
+                for edge, beyond in self._network.touching[path.node]:
+                    if edge is not load and beyond not in path.nodes:
+                        self._extend(path, edge, beyond)
+            else:
+                skipped = True
+        if skipped and not possible_only:
+            raise CutShort
+        return None
+
+    def _push(self, path: _PartialPath, at_least: int = 0) -> None:
+        weight = weight_of(path.remedy.causes, self._choices) + at_least
+        loads = sum(isinstance(edge, Load) for edge in path.edges)
+        moved = len({edge.part for edge in path.remedy.edges})
+        heappush(self._ahead, (weight, moved + loads, next(self._order), path))
+
+    def _at_pole(self, path: _PartialPath, source: Source) -> None:
+        if not path.pole:
+            self._push(path._replace(node=self._load.ends[0], pole=path.node))
+            return
+        if {path.node, path.pole} != set(source.ends):
+            return
+        kind, reading = kind_of(source.part), self._case.readings[source.part]
+        needed = self._sign * (1 if path.node == source.ends[0] else -1)
+        has, wanted = SOURCE_SIGN.get(reading, 0), _SUPPLIED.get(kind)
+        if wanted is None:
+            wanted, fed = _LINE_WANTED[needed], bool(has) and needed * has >= 0
+        elif needed < 0:
+            return
+        else:
+            energy = self._case.energy(self._network, self._load)
+            fed = bool(has) and not (reading == "weak" and abs(energy or 0) == WEAK)
+        asks = None if fed else Goal(self._case.location, source.part, wanted)
+        self._push(path._replace(asks=asks, whole=True))
+
+    def _through(self, load: Load, remedy: Remedy | None = None) -> Remedy:
+        case, remedy = self._case, remedy or Remedy()
+        if load not in case.damage.opened:
+            return remedy
+        goal = Goal(case.location, load.part, "mended")
+        fault = case.fault_of(load.part)
+        return remedy.with_edge(load, Cause(CauseKind.FAULT, Weight.FAULT, goal, fault))
+
+    def _extend(self, path: _PartialPath, edge: Edge, beyond: str) -> None:
+        case, remedy, asks, throws = self._case, path.remedy, None, 0
+        if isinstance(edge, Load):
+            remedy = self._through(edge, remedy)
+        elif edge.part:
+            if edge not in case.damage.bridged:
+                if not can_close(edge, path.edges):
+                    return
+                for part, position in case.positions.needed_by(edge):
+                    chosen = self._choices.get((case.location, part))
+                    if chosen not in (None, position):
+                        return
+                    goal = Goal(case.location, part, position)
+                    throws += not chosen and _is_new_throw(case, goal, remedy)
+                if not case.in_position(edge):
+                    asks = case.to_close(edge)
+                elif self._steady and case.beats(edge):
+                    asks = Goal(case.location, edge.part, "down")
+            if edge in case.damage.opened:
+                remedy = remedy.with_edge(edge, _contact_fault(case, edge))
+            elif asks:
+                remedy = remedy.with_edge(edge)
+        longer = _PartialPath(
+            beyond, path.nodes | {beyond}, (*path.edges, edge), remedy, path.pole, asks
+        )
+        self._push(longer, Weight.THROW * bool(throws and asks))
+
+
+def _is_new_throw(case: ReportedCase, goal: Goal, remedy: Remedy) -> bool:
+    thrown = kind_of(goal.part) == "switch" and case.readings[goal.part] not in (
+        goal.wanted,
+        "open",
+    )
+    return thrown and all(cause.goal != goal for cause in remedy.causes)
+
+
+def _contact_fault(case: ReportedCase, contact: Contact) -> Cause:
+    goal = Goal(case.location, contact.part, "mended")
+    return Cause(CauseKind.FAULT, Weight.FAULT, goal, case.contact_fault(contact))
+
+
+def least_opening(
+    case: ReportedCase,
+    closed_path: Callable[[Changes], ClosedPath | None],
+    choices: Choices,
+    acceptable: Callable[[Changes], bool] = lambda changes: True,
+) -> Asking[Remedy | None]:
+    """The changes after which `closed_path` finds no path. Impossible ones are not considered."""
+    order = count()
+    ahead: list[tuple[int, int, int, Changes, Remedy]] = [(0, 0, next(order), {}, Remedy())]
+    for _ in range(MAX_OPENINGS):
+        if not ahead:
+            return None
+        *_, changes, remedy = heappop(ahead)
+        if (path := closed_path(changes)) is None:
+            if acceptable(changes):
+                return remedy
+            continue
+        for goal, bridged in _openings(case, path, changes):
+            more, changed = remedy, dict(changes)
+            if bridged:
+                more = more.with_edge(bridged, _contact_fault(case, bridged))
+                changed[bridged] = "mended"
+            if goal:
+                more, changed[goal.part] = more.with_step(step := (yield goal)), goal.wanted
+                if step.impossible:
+                    continue
+            # What holds a relay up says more than the time element that will end that.
+            timers = sum(cause.kind is CauseKind.TIME_ELEMENT for cause in more.causes)
+            weight = weight_of(more.causes, choices) + timers * Weight.CODE_IN_HAND // 2
+            depth = sum(step.depth for step in more.steps)
+            heappush(ahead, (weight, depth, next(order), changed, more))
+    raise CutShort
+
+
+def _openings(
+    case: ReportedCase, path: ClosedPath, changes: Changes
+) -> Iterator[tuple[Goal | None, Contact | None]]:
+    """Each way to break a path: a part to move, a bridged contact to mend, or both."""
+    for contact in path.contacts:
+        bridged = contact if contact in case.damage.bridged and contact not in changes else None
+        if bridged and not case.in_position(contact, changes):
+            yield None, bridged
+        elif contact.part not in changes:
+            goal = case.to_open(contact)
+            if not (case.beats(contact) and goal.wanted == "up"):
+                yield goal, bridged
+    if path.source and (
+        dead := {"line": "dead", "track": "shunted"}.get(kind_of(path.source.part))
+    ):
+        yield Goal(case.location, path.source.part, dead), None
