@@ -61,4 +61,8 @@ def nearest_aspect(
             for part, wanted in wrong:
                 below.append((yield Goal(goal.location, part, wanted)))
             traces.append(TraceStep(goal._replace(wanted=aspect), said, below=tuple(below)))
-    return min(traces, key=weight, default=TraceStep(goal, said, own=(no_path(goal),)))
+
+    def rank(trace: TraceStep) -> tuple[int, int]:
+        return weight(trace), sum(len(step.below) for step in trace.below)
+
+    return min(traces, key=rank, default=TraceStep(goal, said, own=(no_path(goal),)))
