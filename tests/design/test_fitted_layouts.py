@@ -83,7 +83,7 @@ Main = """loop: signal A east, signal B west, OS1 2 m, signal Throat1 east, OS1 
 Pass = "from 1, OS1 24 cm, signal F west, Siding 2 m, signal G east, OS2 24 cm, to 2"
 ''')
     assert (layout.to_fit, layout.cm("Throat2")) == ([], layout.cm("E"))
-    assert "Signal Throat1 is left out, as it stands within an interlocking" in layout.report
+    assert "Signal Throat1 is a repeater, as it stands within an interlocking" in layout.report
     assert "Signal Throat2 is moved 2 m, back to the gap" in layout.report
     table = ControlTable(layout.district)
     routes = {row.name: table.statements(row) for row in table.rows()}

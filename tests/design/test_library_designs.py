@@ -18,7 +18,8 @@ def test_the_library_has_three_designed_districts():
 @pytest.mark.parametrize("name", DESIGNED)
 def test_each_is_just_what_design_writes_from_its_plan(name, tmp_path):
     folder = LIBRARY / "districts" / name
-    shutil.copy(folder / "district.toml", tmp_path)
+    for own in ("district.toml", "story.md"):
+        shutil.copy(folder / own, tmp_path)
     write_design(str(tmp_path), design)
     assert contents(tmp_path) == contents(folder), "run `make designs`"
 

@@ -214,7 +214,7 @@ class Rig:
         return self
 
     def _wire_up(self, path):
-        bindings = load_bindings(path, yard().locations["A"], NO_BROKER)
+        bindings = load_bindings(path, yard().locations["A"], NO_BROKER, yard().repeaters)
         self.harness = harness.LocationHarness(yard(), "A", self._boot(), bindings)
         self.location, self._runner = self.harness.member, self
 

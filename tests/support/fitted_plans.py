@@ -71,7 +71,8 @@ def check_against_the_layout(district, folder):
     entries = dict(re.findall(r"(?m)^### (\S+)\n\n(- Why: .*(?:\n- .*)+)", report))
     assert entries.keys() == plan.tracks.keys() - given.tracks.keys()
     for name in given.signals.keys() - plan.signals.keys():
-        assert f"Signal {name} is left out, as " in report
+        fate = "a repeater" if name in district.repeaters else "left out"
+        assert f"Signal {name} is {fate}, as " in report
     for name in plan.signals.keys() - given.signals.keys():
         assert f"\n- {name}: " in report
     as_built = {name for name in plan.roads if f"- {name} is too short" not in report}

@@ -35,4 +35,4 @@ def load_io(
     if location is None:
         return load_layout(path, district, broker)
     name = one_of(location, district.locations, "location", None)
-    return load_for_location(path, district.locations[name], broker)
+    return load_for_location(path, district.locations[name], broker, district.repeaters)

@@ -198,6 +198,13 @@ def _signalled_text(
         yield "[left-out]"
         yield from (f"{toml_key(name)} = {_list(each)}" for name, each in own.left_out.items())
         yield ""
+    if design.repeaters:
+        yield "# These masts stand within interlockings. Their real lamps follow these relays."
+        yield "[repeaters]"
+        for name, (location, sticks) in design.repeaters.items():
+            keys = (f"{k} = {_quoted(v)}" for k, v in {"location": location, **sticks}.items())
+            yield f"{toml_key(name)} = {{ {', '.join(keys)} }}"
+        yield ""
     yield "# The next design reads these, to give the same names to what has not changed."
     yield "[names]"
     yield from (f"{_quoted(key)} = {_quoted(name)}" for key, name in sorted(design.names.items()))

@@ -6,6 +6,7 @@ from wayside.design.blocks import Blocks
 from wayside.design.conflicts import Conflicts, mark_fouling_legs, mark_tracks
 from wayside.design.distances import Distances
 from wayside.design.fitted.circuits import FittedCircuits
+from wayside.design.fitted.repeaters import repeaters_in
 from wayside.design.indications import indications_of
 from wayside.design.joints import TrackCircuits
 from wayside.design.naming import NameBook, name_locations, name_signals
@@ -57,6 +58,9 @@ class SignalLayout:
             mark_tracks(plant, circuits, graph)
             mark_fouling_legs(plant, graph)
         self.conflicts = [Conflicts(plant, routes, graph) for plant in plants]
+        self.repeaters = {
+            each.plant: list(repeaters_in(each, placed.left_out, graph)) for each in self.conflicts
+        }
         owners = {name: switch.location for name, switch in self.plan.switches.items()}
         self.blocks = Blocks(plants, stretches, routes, circuits, owners)
         self.indications = indications_of(self.blocks, distances)

@@ -7,7 +7,7 @@ from wayside.design.fitted.gaps import Gaps
 from wayside.design.fitted.homes import FittedHomes
 from wayside.design.fitted.lengthening import with_room
 from wayside.design.fitted.line import FittedSpacer
-from wayside.design.fitted.signals import PlanSignals, SignalChange
+from wayside.design.fitted.signals import MastPlace, PlanSignals, SignalChange
 from wayside.design.model import NoRoom, Plant, Stretch
 from wayside.design.plants import find_plants
 from wayside.design.spacing import Spacer, space_signals
@@ -30,6 +30,7 @@ class Placement:
     """What was mended or assumed."""
     plants: list[Plant] = field(default_factory=list)
     signal_changes: list[SignalChange] = field(default_factory=list)
+    left_out: list[MastPlace] = field(default_factory=list)
 
 
 def _begin(graph: Graph, method: str, distances: Distances) -> Placement:
@@ -79,4 +80,5 @@ def _place_at_gaps(graph: Graph, method: str, distances: Distances) -> Placement
     for stretch in placed.stretches:
         space_signals(stretch, FittedSpacer(stretch, sections, distances, gaps), graph.plan)
     placed.signal_changes = list(signals.changes.values())
+    placed.left_out = signals.left_out()
     return placed

@@ -98,6 +98,7 @@ def _build(file: DistrictFile, design: SignalledFile | None, sources: Sources) -
         captions=file.captions,
         signals_on_left=file.signals_on_left,
         installed_by=misfits.installed_by,
+        repeaters=design.repeaters(plan, locations) if design else {},
     )
     return replace(district, never=read_never(document, district))
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from wayside.circuit.model import Circuits
 from wayside.errors import InputError, Place, suggest
@@ -62,6 +63,14 @@ class Caption:
     down: float
 
 
+class RepeaterRelays(NamedTuple):
+    """What works the real lamps of a mast that stands within an interlocking."""
+
+    location: str
+    relays: Mapping[str, str]
+    """For each aspect but stop, the relay that is up while the mast may show it."""
+
+
 @dataclass(frozen=True)
 class District:
     name: str
@@ -90,6 +99,8 @@ class District:
     """Whether signals are drawn on the driver's left."""
     installed_by: Mapping[str, Mapping[str, Sequence[Place]]] = field(default_factory=dict)
     """For each location and each of its circuit files, the places that install it there."""
+    repeaters: Mapping[str, RepeaterRelays] = field(default_factory=dict)
+    """By the name of the mast, which is no signal of the plan."""
 
     def __getstate__(self) -> dict[str, object]:
         """Another process makes the graph anew, so what was worked out from this one stays here."""

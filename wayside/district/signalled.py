@@ -8,22 +8,26 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from wayside.aspects import APPROACH, RESTRICTING
+from wayside.circuit.model import Circuits
 from wayside.district.district_file import DistrictFile, read_method
 from wayside.district.format2.joints import check_in_one_piece, check_signals_at_joints
 from wayside.district.format2.reader import TABLES, read_format2
 from wayside.district.limits import check_plan_size
+from wayside.district.model import RepeaterRelays
 from wayside.district.names import location_names
 from wayside.district.scales import Proportions, read_proportions
 from wayside.district.sources import DISTRICT_FILE, Sources
 from wayside.district.tables import Table, parse_toml
 from wayside.errors import InputError, Place, Problems, warning
 from wayside.platforms import quoted
+from wayside.text import checked_name, one_of, spelling
 from wayside.track.graph import Graph
 from wayside.track.lowering import lower
 from wayside.track.plan import UNSIGNALLED, Plan
 
 FORMAT = 1
-_KEYS = ("scale", "clearance", "design", *TABLES, "location", "left-out", "names")
+_KEYS = ("scale", "clearance", "design", *TABLES, "location", "left-out", "repeaters", "names")
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,25 @@ class SignalledFile:
         check_signals_at_joints(graph, problems)
         problems.raise_any()
         return graph
+
+    def repeaters(self, plan: Plan, locations: Mapping[str, Circuits]) -> dict[str, RepeaterRelays]:
+        tables, found = self.document.table("repeaters"), {}
+        for name in tables.data:
+            checked_name(name, tables.place(name))
+            if spelling(name, plan.signals):
+                cause = f"signal {name} is on a track, so it cannot be a repeater too"
+                raise InputError(cause, tables.place(name))
+            table = tables.table(name)
+            table.only(("location", APPROACH, RESTRICTING), "a repeater")
+            at = one_of(table.name("location"), locations, "location", table.place("location"))
+            known, what = locations[at].relays, f"such relay at location {at} as"
+            relays = {
+                aspect: one_of(table.text(aspect), known, what, table.place(aspect))
+                for aspect in (APPROACH, RESTRICTING)
+                if aspect in table
+            }
+            found[name] = RepeaterRelays(at, relays)
+        return found
 
     def warnings(self, file: DistrictFile) -> list[str]:
         try:

@@ -23,6 +23,11 @@ class Bindings:
     outputs: list[Output] = field(default_factory=list)
     switches: dict[str, list[SwitchOutput]] = field(default_factory=dict)
 
+    @property
+    def followed(self) -> tuple[str, ...]:
+        """The parts whose readings its outputs need."""
+        return tuple(dict.fromkeys(part for output in self.outputs for part in output.follows))
+
 
 @dataclass(frozen=True)
 class Channel:

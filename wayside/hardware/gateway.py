@@ -39,7 +39,7 @@ class Gateway(Member):
         self._fresh: int | None = None
         for topic, name in self._location_of.items():
             own = served[name]
-            self.add_receiver(topic, words, frame_limit(len(own.outputs) + len(own.switches)))
+            self.add_receiver(topic, words, frame_limit(len(own.followed) + len(own.switches)))
             self.add_feeder(inputs_topic(name, device), name, {})
 
     def sense(self, now: int, scans: Mapping[str, Scan], troubles: list[str]) -> bool:
@@ -74,7 +74,7 @@ class Gateway(Member):
 
     def _take_demand(self, name: str) -> None:
         own, heard = self._served[name], self.receivers[outputs_topic(name, self._device)].value
-        demand = demand_in(heard or {}, [output.part for output in own.outputs], own.switches)
+        demand = demand_in(heard or {}, own.followed, own.switches)
         orders = {each: self._timely(name, each, order) for each, order in demand.switches.items()}
         self.demands[name] = replace(demand, switches=orders)
 

@@ -90,7 +90,7 @@ class Harness:
             if demand != self._shown.get(location):
                 self._shown[location] = demand
                 for output in own.outputs:
-                    if output.part in demand.readings:
+                    if all(part in demand.readings for part in output.follows):
                         output.update(demand.readings, self._phase)
                     else:
                         output.restrict()
@@ -266,7 +266,7 @@ class LocationHarness(Harness):
         devices = bindings.devices.values()
         super().__init__(district, name, bindings.path, devices, {name: bindings}, bindings.inputs)
         self._holds = InputHolds(district.locations[name], self._readings[name])
-        self._parts = {output.part for output in bindings.outputs}
+        self._parts = bindings.followed
         shared = [part for part, bound in bindings.inputs.items() if bound.shared]
         scan = replace(self._scan_of(name, self._readings[name]), causes={})
         self.member = WiredLocation(district, name, boot, scan, shared)

@@ -32,6 +32,7 @@ class Gap(Enum):
     HALF_FEEDBACK = "switch", "an input for only one position", "the other reads as open"
     LAMPS = "signal", "no output", "no real lamp shows the aspect"
     SOME_LAMPS = "signal", "outputs for only some lamps", "some aspects are not shown in full"
+    REPEATER = "repeater", "no output", "no real lamp shows the route"
 
 
 class UnboundParts(NamedTuple):
@@ -80,6 +81,9 @@ def _gaps_at(
         lamps = [f"lamp {lamp}" in driven for lamp in signal.lamp_names]
         if f"signal {name}" not in driven and not (lamps and all(lamps)):
             yield Gap.SOME_LAMPS if any(lamps) else Gap.LAMPS, name
+    for name, repeater in district.repeaters.items():
+        if repeater.location == circuits.location and f"signal {name}" not in driven:
+            yield Gap.REPEATER, name
 
 
 def summary(layout: LayoutBindings, district: District) -> list[str]:
@@ -97,6 +101,10 @@ def io_warnings(
         yield warning(each.sentence(named=True), Place(str(layout.path)))
     yield from _doubly_bound(layout, district)
     yield from _left_out(layout)
+    bound = {channel.part for channel in layout.channels}
+    if names := [name for name in district.repeaters if f"signal {name}" in bound]:
+        cause = "these signals are repeaters, which show only approach, restricting and stop"
+        yield warning(f"{cause}: {', '.join(names)}", Place(str(layout.path)))
     yield from _lesser_masts(layout, district)
 
 
@@ -115,7 +123,8 @@ def _doubly_bound(layout: LayoutBindings, district: District) -> Iterator[str]:
         earlier.append(channel)
     lamps = {(c.location, c.part): c for c in layout.channels if kind_of(c.part) == "lamp"}
     for part, location, heads in _masts(layout):
-        for name in district.locations[location].signals[name_of(part)].lamp_names:
+        signal = district.locations[location].signals.get(name_of(part))
+        for name in signal.lamp_names if signal else ():
             if lamp := lamps.get((location, f"lamp {name}")):
                 cause = f"lamp {name} is in {part}, which is bound whole on line {heads.line}"
                 yield warning(cause, lamp.place)
@@ -143,8 +152,10 @@ def _left_out(layout: LayoutBindings) -> Iterator[str]:
 
 def _lesser_masts(layout: LayoutBindings, district: District) -> Iterator[str]:
     for part, location, place in _masts(layout):
-        signal = district.locations[location].signals[name_of(part)]
-        own = {*signal.lamps.values(), *signal.angles.values()}
+        if signal := district.locations[location].signals.get(name_of(part)):
+            own = {*signal.lamps.values(), *signal.angles.values()}
+        else:
+            own = set(district.repeaters[name_of(part)].relays)
         shown = {a: shown_for(a, layout.masts[part]) for a in PROCEED if a in own}
         if changed := [f"{real} for {aspect}" for aspect, real in shown.items() if real != aspect]:
             yield warning(f"the real heads of {part} will show {', '.join(changed)}", place)

@@ -1,14 +1,14 @@
 """Reads an I/O file: which parts are real, and where they are wired."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from wayside.circuit.model import ASPECTS, Circuits
-from wayside.district.model import District
+from wayside.district.model import District, RepeaterRelays
 from wayside.district.tables import Table, parse_toml
 from wayside.errors import InputError, Place, Problems
 from wayside.hardware import inputs, outputs
@@ -39,21 +39,35 @@ FORMAT = 1
 _ADDRESS_KEYS = ("node", "bit", "pin", "sensor", "turnout", "light", "mast", "heads")
 
 
-def load_bindings(path: Path, circuits: Circuits, broker: Address) -> Bindings:
+def load_bindings(
+    path: Path,
+    circuits: Circuits,
+    broker: Address,
+    repeaters: Mapping[str, RepeaterRelays] | None = None,
+) -> Bindings:
     """A file for one location, whose own process has the devices."""
-    layout = load_for_location(path, circuits, broker)
+    layout = load_for_location(path, circuits, broker, repeaters)
     bindings = layout.locations[circuits.location]
     bindings.devices = layout.devices
     return bindings
 
 
-def load_for_location(path: Path, circuits: Circuits, broker: Address) -> LayoutBindings:
-    return _IoReader(path, PartFinder([circuits]), whole_district=False).read(broker)
+def load_for_location(
+    path: Path,
+    circuits: Circuits,
+    broker: Address,
+    repeaters: Mapping[str, RepeaterRelays] | None = None,
+) -> LayoutBindings:
+    return _IoReader(path, PartFinder([circuits], repeaters or {}), whole_district=False).read(
+        broker
+    )
 
 
 def load_layout(path: Path, district: District, broker: Address) -> LayoutBindings:
     """A file for a whole district."""
-    finder = PartFinder(district.locations.values(), left_out_of_design(district))
+    finder = PartFinder(
+        district.locations.values(), district.repeaters, left_out_of_design(district)
+    )
     return _IoReader(path, finder, whole_district=True).read(broker)
 
 
@@ -102,6 +116,7 @@ class _HeadLamp:
     colour: str
     drive: Drive
     invert: bool
+    relays: Mapping[str, str] | None
 
 
 class _IoReader:
@@ -242,7 +257,8 @@ class _IoReader:
             show = outputs.level(drive, outputs.readings_of(state), invert)
             settings = _on_and_off(drive, invert)
             role = state if len(outputs.STATES[named.kind]) > 1 else ""
-        output = Output(named.part, show, outputs.restrictive(named.circuits, named.part))
+        restrictive = outputs.restrictive(named.circuits, named.part)
+        output = Output(named.part, show, restrictive, relays=named.relays)
         self._in_order.append(OutputChannel(*_site(named, role, device, table), output, settings))
 
     def _head(self, table: Table, device: HardwareDevice) -> None:
@@ -261,7 +277,8 @@ class _IoReader:
             lamp.only(("invert", *device.keys), f"the {colour} lamp")
             site = _site(named, f"head {number} {colour}", device, lamp)
             invert = lamp.flag("invert", table.flag("invert"))
-            self._in_order.append(_HeadLamp(site, number, colour, device.output(lamp), invert))
+            drive = device.output(lamp)
+            self._in_order.append(_HeadLamp(site, number, colour, drive, invert, named.relays))
         both = "yellow" in table and "yellow" not in lamps
         heads[number] = RealHead(lamps, both)
 
@@ -269,7 +286,7 @@ class _IoReader:
         lit = lamp_aspects(self._layout.masts[lamp.site.part], lamp.head, lamp.colour)
         flashes_in = {aspect for aspect, flashes in lit.items() if flashes}
         show = outputs.level(lamp.drive, lit, lamp.invert)
-        output = Output(lamp.site.part, show, "stop", flashes_in)
+        output = Output(lamp.site.part, show, "stop", flashes_in, lamp.relays)
         return OutputChannel(*lamp.site, output, _on_and_off(lamp.drive, lamp.invert))
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from wayside.circuit.model import Circuits
 from wayside.district.bare import read_bare
-from wayside.district.model import District
+from wayside.district.model import District, RepeaterRelays
 from wayside.district.sources import DESIGN_FILE, Sources
 from wayside.errors import InputError, Place
 from wayside.hardware import inputs, outputs
@@ -20,6 +20,8 @@ class NamedPart:
     kind: str
     name: str
     state: str | None
+    relays: Mapping[str, str] | None = None
+    """For a repeater, the relay that stands for each aspect but stop."""
 
     @property
     def part(self) -> str:
@@ -38,12 +40,13 @@ def left_out_of_design(district: District) -> list[str]:
         plan = read_bare(Sources(None, district.files)).graph.plan
     except InputError:  # The design stays in use, with a warning that the plan has changed.
         return []
-    signals = (f"signal {name}" for name in plan.signals if name not in district.plan.signals)
+    kept = {*district.plan.signals, *district.repeaters}
+    signals = (f"signal {name}" for name in plan.signals if name not in kept)
     tracks = (f"track {name}" for name in plan.tracks if name not in district.plan.tracks)
     return [*signals, *tracks]
 
 
-def _names(circuits: Circuits, kind: str, is_input: bool) -> Collection[str]:
+def _declared(circuits: Circuits, kind: str, is_input: bool) -> Collection[str]:
     if kind == "lock":
         return circuits.locks
     return {
@@ -60,9 +63,14 @@ def _names(circuits: Circuits, kind: str, is_input: bool) -> Collection[str]:
 
 
 class PartFinder:
-    def __init__(self, locations: Iterable[Circuits], left_out: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        locations: Iterable[Circuits],
+        repeaters: Mapping[str, RepeaterRelays],
+        left_out: Collection[str] = (),
+    ) -> None:
         self._locations = {circuits.location: circuits for circuits in locations}
-        self._left_out = left_out
+        self._repeaters, self._left_out = repeaters, left_out
         self._owners: dict[tuple[str, bool], dict[str, list[tuple[Circuits | None, str]]]] = {}
 
     def find(self, text: str, is_input: bool, place: Place) -> NamedPart:
@@ -75,7 +83,14 @@ class PartFinder:
         circuits, name = self._owner(kind, words[1], is_input, place)
         choices = circuits.levers[name].positions if circuits and kind == "lever" else states[kind]
         state = one_of(words[2], choices, "state", place) if words[2:] else None
-        return NamedPart(circuits, kind, name, state)
+        repeater = self._repeaters.get(name) if kind == "signal" else None
+        return NamedPart(circuits, kind, name, state, repeater.relays if repeater else None)
+
+    def _names(self, circuits: Circuits, kind: str, is_input: bool) -> Collection[str]:
+        own = _declared(circuits, kind, is_input)
+        if kind != "signal":
+            return own
+        return [*own, *(n for n, r in self._repeaters.items() if r.location == circuits.location)]
 
     def _owner(
         self, kind: str, word: str, is_input: bool, place: Place
@@ -86,7 +101,7 @@ class PartFinder:
             circuits = self._locations[at or next(iter(self._locations))]
             if prefix or f"{kind} {name}" not in self._left_out:
                 what = f"such {kind} at location {circuits.location} as"
-                return circuits, one_of(name, _names(circuits, kind, is_input), what, place)
+                return circuits, one_of(name, self._names(circuits, kind, is_input), what, place)
         owners = self._owners_of(kind, is_input)
         if name.casefold() not in owners:
             every = [known for found in owners.values() for _, known in found]
@@ -101,7 +116,7 @@ class PartFinder:
         if (kind, is_input) not in self._owners:
             owners: dict[str, list[tuple[Circuits | None, str]]] = defaultdict(list)
             for circuits in self._locations.values():
-                for name in _names(circuits, kind, is_input):
+                for name in self._names(circuits, kind, is_input):
                     owners[name.casefold()].append((circuits, name))
             for its_kind, _, name in (part.partition(" ") for part in self._left_out):
                 if its_kind == kind:

@@ -1,8 +1,9 @@
 """Turns readings into outputs. Those of switches are in `switches`."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
+from wayside.aspects import RANK
 from wayside.circuit.model import ASPECTS, FLASHING, Circuits, Readings, kind_of, name_of
 from wayside.hardware.device import Drive
 
@@ -47,11 +48,26 @@ class Output:
     restrictive: str
     flashes_in: Collection[str] = ()
     """For a lamp of a real head, the aspects in which it flashes."""
+    relays: Mapping[str, str] | None = None
+    """For a repeater, the relay that stands for each aspect but stop."""
     _shown: str | None = None
+
+    @property
+    def follows(self) -> list[str]:
+        """The parts whose readings it needs."""
+        if self.relays is None:
+            return [self.part]
+        return [f"relay {name}" for name in self.relays.values()]
+
+    def _reading(self, readings: Readings) -> str:
+        if self.relays is None:
+            return readings[self.part]
+        up = (aspect for aspect, name in self.relays.items() if readings[f"relay {name}"] == "up")
+        return min(up, key=RANK.__getitem__, default="stop")
 
     def update(self, readings: Readings, phase: int) -> None:
         """Call this for each change of the readings or of the phase."""
-        reading = readings[self.part]
+        reading = self._reading(readings)
         if reading == FLASHING:
             reading = _BY_TURNS[kind_of(self.part)][phase]
         self._set("dark" if phase and reading in self.flashes_in else reading)

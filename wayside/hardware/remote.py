@@ -41,7 +41,7 @@ def parts_by_location(layout: LayoutBindings) -> dict[str, dict[str, DeviceParts
             found.setdefault(location, {})[device] = DeviceParts(
                 tuple(own.inputs),
                 tuple(part for part, bound in own.inputs.items() if bound.shared),
-                tuple(dict.fromkeys(output.part for output in own.outputs)),
+                own.followed,
                 tuple(own.switches),
             )
     return found

@@ -58,7 +58,8 @@ async def _run_location(district: District, job: Job) -> None:
         from wayside.hardware.harness import LocationHarness
         from wayside.hardware.io_file import load_bindings
 
-        bindings = load_bindings(Path(job.io_file), district.locations[job.name], job.broker)
+        circuits = district.locations[job.name]
+        bindings = load_bindings(Path(job.io_file), circuits, job.broker, district.repeaters)
         for device in bindings.devices.values():
             device.require()
         harness = LocationHarness(district, job.name, boot, bindings)

@@ -11,12 +11,14 @@ from wayside.design.circuits.homes import Homes
 from wayside.design.circuits.lamps import Controls
 from wayside.design.circuits.lines import Lines
 from wayside.design.circuits.locking import PlantLocking
+from wayside.design.circuits.repeater_sticks import RepeaterSticks
 from wayside.design.circuits.requests import Requests
 from wayside.design.circuits.route_checks import RouteChecks
 from wayside.design.conflicts import Conflicts
 from wayside.design.layout import SignalLayout
 from wayside.design.model import DesignedSignal
 from wayside.design.naming import stem
+from wayside.district.model import RepeaterRelays
 
 
 class DesignedCircuits(NamedTuple):
@@ -24,12 +26,14 @@ class DesignedCircuits(NamedTuple):
     """By location."""
     approach_locked: set[DesignedSignal]
     """The home signals whose time runs only if a train is coming."""
+    repeaters: dict[str, RepeaterRelays]
 
 
 def designed_circuits(layout: SignalLayout) -> DesignedCircuits:
     cases, blocks = Cases(layout.plan), layout.blocks
     lines = Lines(cases, blocks, layout.indications, layout.distances)
-    plants = [_add_plant(conflicts, cases, lines, layout) for conflicts in layout.conflicts]
+    repeaters: dict[str, RepeaterRelays] = {}
+    plants = [_add_plant(each, cases, lines, layout, repeaters) for each in layout.conflicts]
     for checks in plants:
         checks.add_approach_network()
     for signal in blocks.signals:
@@ -50,11 +54,16 @@ def designed_circuits(layout: SignalLayout) -> DesignedCircuits:
                 contacts=f"/{track_relay(name)}",
             )
     homes = (home for home, routes in blocks.routes.items() if routes)
-    return DesignedCircuits(cases.texts(), {h for h in homes if lines.approach_clear(h) != OPEN})
+    approach_locked = {home for home in homes if lines.approach_clear(home) != OPEN}
+    return DesignedCircuits(cases.texts(), approach_locked, repeaters)
 
 
 def _add_plant(
-    conflicts: Conflicts, cases: Cases, lines: Lines, layout: SignalLayout
+    conflicts: Conflicts,
+    cases: Cases,
+    lines: Lines,
+    layout: SignalLayout,
+    repeaters: dict[str, RepeaterRelays],
 ) -> RouteChecks:
     plant, lease, homes = conflicts.plant, layout.bare.lease, Homes(conflicts, layout)
     locking, exits = (
@@ -72,6 +81,8 @@ def _add_plant(
         exits.add(exit, passed.get(exit, OPEN))
     checks = RouteChecks(homes, locking, exits, cases, lines, layout)
     checks.add()
+    sticks = RepeaterSticks(homes, locking, cases, layout)
+    repeaters |= {each.name: sticks.add(each) for each in layout.repeaters[plant]}
     return checks
 
 

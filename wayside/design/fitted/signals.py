@@ -27,14 +27,30 @@ class SignalChange(NamedTuple):
     """Whether it could stay where it is, if the track there had detectors enough."""
 
 
+class MastPlace(NamedTuple):
+    """Where a mast stands on the layout."""
+
+    names: tuple[str, ...]
+    stretch: Stretch
+    x: float
+    way: int
+
+
 class PlanSignals:
     def __init__(self, gaps: Gaps, distances: Distances) -> None:
         self._gaps, self._distances = gaps, distances
         self.changes: dict[tuple[str, ...], SignalChange] = {}
+        self._masts: list[MastPlace] = []
+
+    def left_out(self) -> list[MastPlace]:
+        gone = {names for names, change in self.changes.items() if change.moved_m is None}
+        return [mast for mast in self._masts if mast.names in gone]
 
     def mend(self, stretch: Stretch) -> None:
         """Signals that need not move come first, and so keep their places."""
         kept = _without_signals(stretch)
+        for x, site in signal_sites(stretch):
+            self._masts += (MastPlace(n, stretch, x, way) for way, n in site.signals.items() if n)
         moves = [(x, *self._place(stretch, x), s) for x, s in signal_sites(stretch)]
         placed: dict[float, SignalSite] = {}
         for x, to_x, why, site in sorted(moves, key=lambda each: abs((each[1] or 0) - each[0])):

@@ -22,7 +22,12 @@ class OwnersList:
         self._fouling = unseen_fouling(layout)
         self._added = [s for s in layout.blocks.signals if s.name not in self._given.signals]
         changes = layout.placement.signal_changes
-        self._left_out = [each for each in changes if each.moved_m is None]
+        self._repeaters = {r.name: r for each in layout.repeaters.values() for r in each}
+        self._left_out = [
+            each
+            for each in changes
+            if each.moved_m is None and each.names[0] not in self._repeaters
+        ]
         self._moved = [each for each in changes if each.moved_m is not None]
 
     def summary(self) -> Iterator[str]:
@@ -42,14 +47,17 @@ class OwnersList:
         if self._fouling:
             yield f"Gaps: {len(self._fouling)} must be moved, at hand-throw switches."
         masts = len(self._layout.blocks.signals) - len(self._added)
+        repeating = f"{len(self._repeaters)} made repeaters, " * bool(self._repeaters)
         yield (
             f"Signals: {masts} of the layout's are kept ({len(self._moved)} moved), "
-            f"{len(self._left_out)} left out, and {len(self._added)} added that it lacks."
+            f"{repeating}{len(self._left_out)} left out, "
+            f"and {len(self._added)} added that it lacks."
         )
+        if self._repeaters:
+            names = self._some_signals(list(self._repeaters))
+            yield f"  These repeaters stand within interlockings, and follow their routes: {names}"
         if inside := [e.names[0] for e in (*self._left_out, *self._moved) if e.needs_gap]:
-            more = f", and {len(inside) - MOST_PRINTED} more" * (len(inside) > MOST_PRINTED)
-            names = self._labels("signal", inside[:MOST_PRINTED])
-            yield f"  These lack the blocks to work where they stand: {names}{more}"
+            yield f"  These lack the blocks to work where they stand: {self._some_signals(inside)}"
         if self._detectors or self._fouling or self._added or self._left_out or self._moved:
             yield f"{REPORT_FILE} says where each goes, and what is unprotected until then."
 
@@ -101,6 +109,29 @@ class OwnersList:
                     "edit the plan again."
                 )
             yield _items(f"Signal {change}" for change in changes)
+        yield from self._repeater_list()
+
+    def _some_signals(self, names: list[str]) -> str:
+        more = f", and {len(names) - MOST_PRINTED} more" * (len(names) > MOST_PRINTED)
+        return self._labels("signal", names[:MOST_PRINTED]) + more
+
+    def _repeater_list(self) -> Iterator[str]:
+        if not self._repeaters:
+            return
+        yield "## Repeaters"
+        yield (
+            "These masts stand within an interlocking, so the simulator has no signal there. When "
+            "a home signal clears for a route past one, its real lamps show approach, or "
+            "restricting if the home signal may be showing that. It goes back to stop when the "
+            "train reaches the next block. To make a full signal of one, cut a gap at it, fit a "
+            "detector for the track in its rear, and import the panel or edit the plan again."
+        )
+        yield _items(
+            f"Signal {self._named('signal', change.names)} is a repeater, as {change.why}. It "
+            f"follows {self._named('signal', (home.name for home in repeater.homes))}."
+            for change in self._layout.placement.signal_changes
+            if (repeater := self._repeaters.get(change.names[0]))
+        )
 
     def _detector_list(self) -> Iterator[str]:
         yield "## Detectors to fit"
