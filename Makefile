@@ -20,14 +20,15 @@ test: .venv/installed-dev
 	$(MAKE) --no-print-directory --keep-going --jobs=2 --output-sync test-virtual test-live
 
 test-virtual:
-	nice -n 19 $(BIN)/pytest -q -n 2 --dist worksteal $(addprefix --ignore=,$(LIVE) tests/long)
+	nice -n 19 $(BIN)/pytest -q -n 2 --dist worksteal -m "not long" $(addprefix --ignore=,$(LIVE) tests/long)
 
 test-live:
-	$(BIN)/pytest -q -n 4 --dist worksteal -m "not alone" $(LIVE)
+	$(BIN)/pytest -q -n 4 --dist worksteal -m "not alone and not long" $(LIVE)
 	$(BIN)/pytest -q -m alone $(LIVE)
 
 test-long: .venv/installed-dev
 	$(BIN)/pytest -q -n 2 --dist worksteal tests/long
+	$(BIN)/pytest -q -n 2 --dist worksteal -m long
 
 # NEWEST names another Python, and SLICE other tests.
 NEWEST ?= $(shell $(PYTHON) tests/newest_python.py)

@@ -1,4 +1,4 @@
-# The valley district. See docs/compose.md.
+# The valley district. See docs/how-to/compose.md.
 name: wayside-valley
 include:
   - deploy/compose.yaml

@@ -1,4 +1,4 @@
-"""The Python API: one district in virtual time. docs/python.md is its manual."""
+"""The Python API: one district in virtual time. docs/reference/python.md is its manual."""
 
 import os
 

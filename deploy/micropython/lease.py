@@ -1,4 +1,6 @@
-"""Frames and the lease: no fresh frame, no energy. The numbers are the steps in docs/protocol.md.
+"""Frames and the lease: no fresh frame, no energy.
+
+The numbers are the steps in docs/reference/protocol.md.
 
 Times are `ticks_ms`, which wrap round. They are compared only by `ticks_diff`, and none is kept
 for much longer than a lease.

@@ -8,6 +8,7 @@ import subprocess
 import time
 from pathlib import Path
 
+import psutil
 import pytest
 
 from tests.hardware.rig import yard
@@ -57,6 +58,12 @@ class StandIn:
 
     def send(self, number):
         os.killpg(self.process.pid, number)
+
+    def is_stopped(self):
+        """Its threads stop one by one, some time after the signal is sent."""
+        family = [psutil.Process(self.process.pid), *self.process.family()]
+        threads = [psutil.Process(thread.id) for each in family for thread in each.threads()]
+        return all(thread.status() == psutil.STATUS_STOPPED for thread in threads)
 
 
 @pytest.mark.asyncio
@@ -123,6 +130,7 @@ async def test_jmri_obeys_and_reports_and_each_end_fails_safe(processes, mosquit
 
     # JMRI hangs. What it is sent meanwhile is too old to obey when it wakes.
     jmri.send(signal.SIGSTOP)
+    await soon(jmri.is_stopped)
     call("normal")
     await soon(lambda: "JMRI does not answer" in device.trouble)
     assert (detector(), thrown()) == (None, None)

@@ -1,5 +1,6 @@
 import pytest
 
+from tests.support.long_cases import with_long
 from tests.support.plans import PLANS
 from tests.support.processes import wayside
 from wayside.district.sources import LIBRARY, library_districts
@@ -7,13 +8,20 @@ from wayside.district.sources import LIBRARY, library_districts
 HISTORIC = [
     name for name in library_districts() if (LIBRARY / f"districts/{name}/{name}.scenario").exists()
 ]
+ONE_OF_EACH_FAMILY = {
+    "apb-henn",
+    "approach-lighting",
+    "callon-ewr",
+    "crossing-stick",
+    "grade-waltz",
+}
 
 
 def path(name):
     return LIBRARY / f"districts/{name}/{name}.scenario"
 
 
-@pytest.mark.parametrize("name", HISTORIC)
+@pytest.mark.parametrize("name", with_long(HISTORIC, set(HISTORIC) - ONE_OF_EACH_FAMILY))
 def test_on_the_embedded_broker(name):
     assert "1 passed, 0 failed" in wayside("test", "--live", "--speed", 2, path(name))
 

@@ -26,7 +26,7 @@ from wayside.proof.solver import SatSolver
 from wayside.safety import rules
 from wayside.safety.cells import CellMap
 from wayside.safety.routes import Lining
-from wayside.safety.view import ON_SIGHT, Train, View
+from wayside.safety.view import ON_SIGHT, SafetyView, Train
 
 PARTS = {"relay A": ("up", "down"), "relay B": ("up", "down"), "relay F": ("up", "down")}
 STATES = {
@@ -200,7 +200,9 @@ def test_the_goals_are_broken_in_just_the_views_that_break_the_rules(name):
         lining = Lining(
             cell_map, {n: state.get(f"points {n}", "normal") for n in district.plan.switches}
         )
-        view = View(lining, state | {m: state.get(lamp, "dark") for m, lamp in markers.items()})
+        view = SafetyView(
+            lining, state | {m: state.get(lamp, "dark") for m, lamp in markers.items()}
+        )
         held = (
             c for c in cell_map.cells if all(state.get(f"track {t}") == "shunted" for t in c.tracks)
         )

@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.aiger import abc_finds_true
 from tests.support.bridging import bridged
+from tests.support.long_cases import with_long
 from tests.support.proving import at_rest, interlocking, proved
 from tests.support.verifying import verified
 from tests.support.virtual import library
@@ -28,7 +29,7 @@ def _between_interlockings(district, goal):
     return len(at) > 1
 
 
-@pytest.mark.parametrize("name", library_districts())
+@pytest.mark.parametrize("name", with_long(library_districts(), {"junction"}))
 def test_every_goal_of_the_library_is_proved_but_for_traffic_locking(name):
     district, proof = library(name), proved(name)
     traffic = {goal for goal in proof.goals if _between_interlockings(district, goal)}
@@ -54,7 +55,9 @@ def test_the_search_finds_nothing_against_what_is_proved(name):
     assert [each.text for each in search.findings if each.rule in rules] == []
 
 
-@pytest.mark.parametrize("name", ["apb-miller", "grade-parnell", "apb-robison"])
+@pytest.mark.parametrize(
+    "name", with_long(["apb-miller", "grade-parnell", "apb-robison"], {"apb-miller"})
+)
 def test_the_search_and_the_proof_agree_on_which_signals_an_open_circuit_leaves_unwarned(name):
     search = verified(name, "line", "battery", "open-contact", "open-coil")
     found = {f.subject for v in search.verdicts for f in v.findings if f.rule == "approach"}

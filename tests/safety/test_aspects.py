@@ -9,7 +9,7 @@ from tests.support.worked import PLANTS, every_aspect
 from wayside.district.load import load_bundle
 from wayside.safety import rules
 from wayside.safety.stopping import overrun_reach_m
-from wayside.safety.view import View
+from wayside.safety.view import SafetyView
 
 ONE_HEAD = PLANTS.replace('["1A", "1B"]', '"1A"')
 
@@ -67,7 +67,7 @@ def test_a_driver_is_unwarned_unless_told_to_stop_at_the_next_signal(aspect, unw
 def test_restricting_that_comes_on_by_itself_is_a_call_on_only_behind_a_train():
     def clears(track, before="1A clear", lies="normal"):
         scene = Scene(ONE_HEAD, f"{before}, switch 5 {lies}").train(track)
-        after = View(scene.view.lining, {**scene.view.readings, "signal 1A": "restricting"})
+        after = SafetyView(scene.view.lining, {**scene.view.readings, "signal 1A": "restricting"})
         return [each.subject for each in rules.call_on_clears(scene.view, after, scene.trains)]
 
     assert clears("MT") == ["1A"]

@@ -6,7 +6,7 @@ from tests.support.scenes import EAST, WEST, Scene
 from tests.support.worked import CROSSING, LINE, PLANTS, STATION, worked
 from wayside.safety import rules
 from wayside.safety.rules import Breach
-from wayside.safety.view import ON_SIGHT, PROMISED, RUNNING, View, aspects_of
+from wayside.safety.view import ON_SIGHT, PROMISED, RUNNING, SafetyView, aspects_of
 
 ONE_HEAD = PLANTS.replace('["1A", "1B"]', '"1A"')
 
@@ -48,7 +48,7 @@ def test_the_aspects_that_a_signal_is_made_to_show():
 
 
 def test_a_signal_that_has_not_been_heard_of_is_dark():
-    assert View(Scene(LINE).view.lining, {}).aspect("1") == "dark"
+    assert SafetyView(Scene(LINE).view.lining, {}).aspect("1") == "dark"
 
 
 # occupied
@@ -334,7 +334,7 @@ def test_a_call_on_that_comes_on_by_itself():
     def clears(before, after, plan=PLANTS):
         scene = Scene(plan, before)
         readings = Scene(plan, after).view.readings
-        return list(rules.call_on_clears(scene.view, View(scene.view.lining, readings)))
+        return list(rules.call_on_clears(scene.view, SafetyView(scene.view.lining, readings)))
 
     text = "call-on 1B clears by itself behind a train"
     expected = [Breach("self-clearing", "1B", text, ("signal 1B restricting",))]

@@ -4,7 +4,7 @@ from tests.support.worked import worked
 from wayside.safety import rules
 from wayside.safety.cells import CellMap
 from wayside.safety.routes import Lining
-from wayside.safety.view import RUNNING, Train, View
+from wayside.safety.view import RUNNING, SafetyView, Train
 
 EAST, WEST = 1, -1
 
@@ -21,7 +21,7 @@ class Scene:
                 switches[name] = state
             else:
                 readings[f"{kind[0] if kind else 'signal'} {name}"] = state
-        self.view, self.trains = View(Lining(cell_map, switches), readings), []
+        self.view, self.trains = SafetyView(Lining(cell_map, switches), readings), []
 
     def train(self, tracks, way=EAST, authority=RUNNING, stops_in_ms=0):
         """`tracks` are from its tail to its head. Each names the first cell that has that name."""

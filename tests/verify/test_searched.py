@@ -18,7 +18,7 @@ from tests.support.verifying import findings
 from tests.support.worked import LINE, PLANTS, worked
 from wayside.safety.cells import CellMap, bits
 from wayside.safety.routes import Lining
-from wayside.safety.view import Train, View
+from wayside.safety.view import SafetyView, Train
 from wayside.verify.bounds import Bounds
 from wayside.verify.jobs import SearchJob, Worker
 from wayside.verify.judge import Judge
@@ -167,7 +167,7 @@ def test_a_headblock_is_judged_only_in_a_part_that_holds_its_whole_section():
     own = worked(LINE)
     cell_map = CellMap(own.graph)
     cells = {cell.name: cell for cell in cell_map.cells}
-    view = View(Lining(cell_map, {}), {"signal 1": "approach", "signal 6": "approach"})
+    view = SafetyView(Lining(cell_map, {}), {"signal 1": "approach", "signal 6": "approach"})
     traffic = Arrangement((Train((cells["3T"].lanes[-1],)),), ())
 
     def broken(tracks):

@@ -60,7 +60,8 @@ def _summary(written: WrittenDesign) -> Iterator[str]:
     yield f"Designed {written.bare.name} with {written.method.upper()}: {listed}."
     removed = f", and removed {len(changes.remove)}" * bool(changes.remove)
     if changes.write or removed:
-        yield f"Wrote {_counted(len(changes.write), 'file')} in {folder}{removed}."
+        where = folder if folder.name else "this folder"
+        yield f"Wrote {_counted(len(changes.write), 'file')} in {where}{removed}."
     else:
         yield "Its files are up to date."
     yield f"The control table and the aspects are in {folder / REPORT_FILE}."

@@ -1,4 +1,4 @@
-"""Designs the signals and relay circuits for a track plan. docs/design.md is its manual.
+"""Designs the signals and relay circuits for a track plan. docs/reference/design.md is its manual.
 
 It works in two halves. The first decides where things stand, and gives a new plan:
 

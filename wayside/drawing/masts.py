@@ -10,7 +10,7 @@ from wayside.district.model import District
 from wayside.drawing import svg
 from wayside.drawing.svg import Point
 from wayside.drawing.track.geometry import across, moved
-from wayside.drawing.track.lettering import MastPlace, semaphore_stand
+from wayside.drawing.track.lettering import DrawnMast, semaphore_stand
 from wayside.drawing.track.semaphores import arm_of, has_arms
 from wayside.drawing.track.sizes import (
     ARM_PITCH,
@@ -28,7 +28,7 @@ BLADES = {"stop": (6, 0), "approach": (4.3, -4.3), "clear": (0, 6), "restricting
 _BLADE_OF_COLOUR = {"red": "stop", "yellow": "approach", "green": "clear"}
 
 
-def draw_mast(root: Element, district: District, place: MastPlace, foot: Point) -> None:
+def draw_mast(root: Element, district: District, place: DrawnMast, foot: Point) -> None:
     site, way, direction = place.site, place.way, place.direction
     names, reach = site.signals[way], mast_length(district, site, way)
     lean = direction

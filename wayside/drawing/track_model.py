@@ -11,7 +11,7 @@ from wayside.drawing.layout import Layout
 from wayside.drawing.svg import Point
 from wayside.drawing.track.excerpt import Excerpt
 from wayside.drawing.track.geometry import Polyline, Rect, across, along, joined, length, moved
-from wayside.drawing.track.lettering import MastPlace, PlacedText
+from wayside.drawing.track.lettering import DrawnMast, PlacedText
 from wayside.drawing.track.places import text_size
 from wayside.drawing.track.rows import Rows
 from wayside.drawing.track.texts import described, shortened
@@ -54,7 +54,7 @@ class TrackModel:
             own += shown
         return self._layout.along(own) if own else []
 
-    def _signal(self, rows: Rows, place: MastPlace) -> None:
+    def _signal(self, rows: Rows, place: DrawnMast) -> None:
         """One lamp stands for all the heads of a mast. It points the way that they govern."""
         (name,), foot, direction = (
             place.site.signals[place.way],

@@ -1,4 +1,4 @@
-"""Turns a JMRI Layout Editor file into a district. docs/import.md is its manual.
+"""Turns a JMRI Layout Editor file into a district. docs/reference/import.md is its manual.
 
 JMRI and Wayside describe track in different ways. A *panel* is a drawing: segments between points,
 turnouts and crossings, with no direction and no lengths. A *plan* is a set of named tracks, each

@@ -42,7 +42,7 @@ _BRITISH_ASPECTS = {
 }
 _HEADING = """\
 # Where each real part of this district is wired, as its JMRI file says. Edit it freely.
-# A part that is not listed is simulated. The manual is docs/jmri-wiring.md.
+# A part that is not listed is simulated. The manual is docs/reference/io-file.md.
 format = 1
 """
 
@@ -301,7 +301,8 @@ def wiring_files(
         files[SCRIPT_FILE] = read_text(SCRIPT)
         notes.append(
             "The layout is reached through JMRI: give JMRI an MQTT connection, turn off its "
-            f"signal logic, and run {SCRIPT_FILE} in it. The steps are in docs/jmri-wiring.md."
+            f"signal logic, and run {SCRIPT_FILE} in it. The steps are in "
+            "docs/how-to/run-a-layout.md."
         )
     if binder.unproved:
         notes.append(

@@ -1,4 +1,4 @@
-"""Frames: msgpack maps that carry the protocol's version. docs/protocol.md lists their keys.
+"""Frames: msgpack maps that carry the protocol's version. See docs/reference/protocol.md.
 
 `decode` is the judge of what is a frame. Beats and wire frames are nearly all of the traffic, so a
 typed decoder tries them first. It takes only well-formed frames with no unknown key, and leaves

@@ -15,7 +15,7 @@ from wayside.safety import rules
 from wayside.safety.cells import Cell
 from wayside.safety.routes import Lining
 from wayside.safety.rules import Breach
-from wayside.safety.view import ON_SIGHT, Train, View
+from wayside.safety.view import ON_SIGHT, SafetyView, Train
 from wayside.track.graph import Mast
 from wayside.trains.switches import MOTOR_MS
 from wayside.verify.judge import never_breaches
@@ -236,7 +236,7 @@ class GoalJudge:
                 return self._with_claims(breach, view)
         return None
 
-    def _moves_under_proceed(self, view: View) -> Breach | None:
+    def _moves_under_proceed(self, view: SafetyView) -> Breach | None:
         if view.lining.switches[self._switch] != "open":
             return None
         cells = self._wiring.cell_map.switch_cells[self._switch]
@@ -245,7 +245,7 @@ class GoalJudge:
             return breach._replace(claims=(next(over), *breach.claims))
         return None
 
-    def _with_claims(self, breach: Breach, view: View, *more: str) -> Breach:
+    def _with_claims(self, breach: Breach, view: SafetyView, *more: str) -> Breach:
         """With how the switches lie in the blocks of its signals, and its call-on markers."""
         district, claims = self._wiring.district, [*breach.claims, *more]
         for mast in map(district.graph.mast_of.__getitem__, breach.signals):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from wayside.aspects import APPROACH, DIVERGING, PROMISING, RUN, WARNING_OF_DIVERGING
 from wayside.safety.cells import bits
 from wayside.safety.routes import Lining
-from wayside.safety.view import PROMISED, Shown, Train, View
+from wayside.safety.view import PROMISED, SafetyView, Shown, Train
 from wayside.track.graph import Mast
 from wayside.track.plan import WAY_NAMES
 
@@ -63,7 +63,7 @@ def _the(train: Train) -> str:
 # What the signals and switches alone can get wrong
 
 
-def misplaced_switch(view: View) -> Iterator[Breach]:
+def misplaced_switch(view: SafetyView) -> Iterator[Breach]:
     cell_map, switches = view.lining.cell_map, view.lining.cell_map.plan.switches
     for mast, shown in view.shown.items():
         block = shown.block
@@ -93,14 +93,14 @@ def conflict(lining: Lining, one: Mast, other: Mast) -> bool:
     return lining.section(one).opposes(lining.section(other))
 
 
-def conflicting_routes(view: View) -> Iterator[Breach]:
+def conflicting_routes(view: SafetyView) -> Iterator[Breach]:
     for one, other in combinations(view.interlocked, 2):
         if conflict(view.lining, one.mast, other.mast):
             text = f"{_says(one)} while {_says(other)}, for routes that conflict"
             yield _of_masts("conflict", (one.mast, other.mast), text, one.claim, other.claim)
 
 
-def missing_approach(view: View) -> Iterator[Breach]:
+def missing_approach(view: SafetyView) -> Iterator[Breach]:
     """A dark signal may only be waiting for a train to light it: `broken_promise` judges that."""
     for mast, shown in view.shown.items():
         following = shown.block.ends_at
@@ -111,7 +111,7 @@ def missing_approach(view: View) -> Iterator[Breach]:
                 yield _of_masts("approach", (mast,), text, shown.claim, view.claim(following))
 
 
-def missing_approach_diverging(view: View) -> Iterator[Breach]:
+def missing_approach_diverging(view: SafetyView) -> Iterator[Breach]:
     for mast, shown in view.shown.items():
         if shown.aspect in RUN and shown.aspect not in WARNING_OF_DIVERGING:
             following = view.shown.get(shown.block.ends_at) if shown.block.ends_at else None
@@ -120,14 +120,14 @@ def missing_approach_diverging(view: View) -> Iterator[Breach]:
                 yield _of_masts("approach", (mast,), text, shown.claim, following.claim)
 
 
-def _runs(view: View, mast: Mast) -> bool:
+def _runs(view: SafetyView, mast: Mast) -> bool:
     return mast in view.shown and view.shown[mast].aspect in RUN
 
 
 # What takes a train as well
 
 
-def occupied_block(view: View, trains: Sequence[Train]) -> Iterator[Breach]:
+def occupied_block(view: SafetyView, trains: Sequence[Train]) -> Iterator[Breach]:
     for lane in (lane for train in trains for lane in train.lanes if lane.bit & view.run_over):
         for mast, shown in view.shown.items():
             if shown.aspect in RUN and shown.block.fouls & lane.bit:
@@ -135,7 +135,7 @@ def occupied_block(view: View, trains: Sequence[Train]) -> Iterator[Breach]:
                 yield _of_masts("occupied", (mast,), text, shown.claim)
 
 
-def open_headblock(view: View, trains: Sequence[Train]) -> Iterator[Breach]:
+def open_headblock(view: SafetyView, trains: Sequence[Train]) -> Iterator[Breach]:
     for train in trains:
         if train.authority:
             ahead = view.lining.section_ahead(train.head)
@@ -145,7 +145,7 @@ def open_headblock(view: View, trains: Sequence[Train]) -> Iterator[Breach]:
                     yield _of_masts("headblock", (shown.mast,), text, shown.claim)
 
 
-def facing_trains(view: View, trains: Sequence[Train]) -> Iterator[Breach]:
+def facing_trains(view: SafetyView, trains: Sequence[Train]) -> Iterator[Breach]:
     """Two trains that run toward each other. Two headblocks may both show proceed until one is
     passed. So may the two signals into a station, if each warns its train to stop at the next."""
     for pair in combinations(trains, 2):
@@ -163,7 +163,7 @@ def facing_trains(view: View, trains: Sequence[Train]) -> Iterator[Breach]:
             yield _of_masts("conflict", (one.mast, other.mast), text, one.claim, other.claim)
 
 
-def broken_promise(view: View, trains: Sequence[Train]) -> Iterator[Breach]:
+def broken_promise(view: SafetyView, trains: Sequence[Train]) -> Iterator[Breach]:
     for train in trains:
         if train.authority == PROMISED:
             ahead = view.lining.ahead(train.head)
@@ -173,7 +173,7 @@ def broken_promise(view: View, trains: Sequence[Train]) -> Iterator[Breach]:
                 yield Breach("approach", f"to {name}", text, (view.claim(ahead.ends_at),), (name,))
 
 
-def route_given_away(view: View, trains: Sequence[Train]) -> Iterator[Breach]:
+def route_given_away(view: SafetyView, trains: Sequence[Train]) -> Iterator[Breach]:
     for train in trains:
         if train.stops_in_ms and (lost := view.lining.ahead(train.head).ends_at):
             for shown in view.interlocked:
@@ -185,7 +185,7 @@ def route_given_away(view: View, trains: Sequence[Train]) -> Iterator[Breach]:
 # What can go wrong only in a change
 
 
-def switch_moves(view: View, trains: Sequence[Train], name: str, to: str) -> Iterator[Breach]:
+def switch_moves(view: SafetyView, trains: Sequence[Train], name: str, to: str) -> Iterator[Breach]:
     """A power switch begins to move, in this view."""
     lining, cells = view.lining, view.lining.cell_map.switch_cells[name]
     causes = [f"while {_says(s)}" for s in view.shown.values() if s.block.bits & cells]
@@ -201,7 +201,9 @@ def switch_moves(view: View, trains: Sequence[Train], name: str, to: str) -> Ite
         yield Breach("locking", name, f"switch {name} moves {cause}", (f"switch {name} {to}",))
 
 
-def call_on_clears(before: View, after: View, trains: Sequence[Train] = ()) -> Iterator[Breach]:
+def call_on_clears(
+    before: SafetyView, after: SafetyView, trains: Sequence[Train] = ()
+) -> Iterator[Breach]:
     """Between these views a train moved or time passed, and nobody touched a lever.
 
     A signal that stands alone may show restricting in place of a better aspect, for want of a lamp.
@@ -215,13 +217,13 @@ def call_on_clears(before: View, after: View, trains: Sequence[Train] = ()) -> I
             yield Breach("self-clearing", shown.signal, text, (shown.claim,))
 
 
-OF_SIGNALS: tuple[Callable[[View], Iterator[Breach]], ...] = (
+OF_SIGNALS: tuple[Callable[[SafetyView], Iterator[Breach]], ...] = (
     misplaced_switch,
     conflicting_routes,
     missing_approach,
     missing_approach_diverging,
 )
-OF_TRAINS: tuple[Callable[[View, Sequence[Train]], Iterator[Breach]], ...] = (
+OF_TRAINS: tuple[Callable[[SafetyView, Sequence[Train]], Iterator[Breach]], ...] = (
     occupied_block,
     open_headblock,
     facing_trains,

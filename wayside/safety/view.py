@@ -59,7 +59,7 @@ class Shown(NamedTuple):
     block: Route
 
 
-class View:
+class SafetyView:
     """All that can be seen from the track side at one moment."""
 
     def __init__(self, lining: Lining, readings: Mapping[str, str]) -> None:

@@ -13,7 +13,7 @@ _RELAY_MOVES = {"up": "picked up", "down": "dropped"}
 ON_THE_DIAGRAM = ("signal", "track", "switch", "lever", "door", "lock")
 
 
-class Happening(NamedTuple):
+class SteppedChange(NamedTuple):
     text: str
     location: str = ""
     relay: str = ""
@@ -50,19 +50,19 @@ class RelaySteps:
     def some_moved_now(self) -> bool:
         return bool(self._moves) and self._moves[0].now == self._timeline.now
 
-    def beside(self, way: int) -> Happening | None:
+    def beside(self, way: int) -> SteppedChange | None:
         """The move after or before the one last shown, if that is of the same instant."""
         if self._shown is None or not self.some_moved_now():
             return None
         index = self._shown + way
         return self.show(index) if 0 <= index < len(self._moves) else None
 
-    def show(self, index: int) -> Happening:
+    def show(self, index: int) -> SteppedChange:
         move, count = self._moves[index], len(self._moves)
         self._shown, name = index % count, name_of(move.part)
         did = _RELAY_MOVES.get(move.new or "", f"was poled {move.new}")
         among = f" ({self._shown + 1} of {count} at this instant)" if count > 1 else ""
-        return Happening(
+        return SteppedChange(
             f"Relay {name} at {move.member} {did}{among}.", move.member, f"relay {name}"
         )
 
@@ -93,10 +93,10 @@ class VisibleEvents:
                     self._found.append(f"train {name} {state if name in before else 'has come'}")
         return bool(self._found)
 
-    def happening(self) -> Happening:
+    def happening(self) -> SteppedChange:
         first, *others = dict.fromkeys(self._found)
         more = f", and {len(others)} more at this instant" if others else ""
-        return Happening(f"{first[0].upper()}{first[1:]}{more}.")
+        return SteppedChange(f"{first[0].upper()}{first[1:]}{more}.")
 
     def _train_states(self) -> dict[str, str]:
         mover = self._timeline.mover

@@ -3,7 +3,7 @@
 from wayside.aspects import RESTRICTED_MPS, RUN
 from wayside.safety.cells import CellMap, Lane
 from wayside.safety.routes import Lining
-from wayside.safety.view import ON_SIGHT, RUNNING, Train, View
+from wayside.safety.view import ON_SIGHT, RUNNING, SafetyView, Train
 from wayside.soak.overruns import Drops
 from wayside.track.graph import Edge
 from wayside.trains.motion import CREEP_MPS, travel
@@ -27,8 +27,8 @@ class Trackside:
             self._linings[lies] = Lining(self.cell_map, switches)
         return self._linings[lies]
 
-    def view(self, railroad: TrainsOnTrack) -> View:
-        return View(self.lining(railroad), dict(railroad.view))
+    def view(self, railroad: TrainsOnTrack) -> SafetyView:
+        return SafetyView(self.lining(railroad), dict(railroad.view))
 
     def trains(
         self, now: int, railroad: TrainsOnTrack, drops: Drops, by_speed: bool = False

@@ -12,7 +12,7 @@ from wayside.field.location import Location
 from wayside.line.lease import Lease
 from wayside.safety.cells import CellMap
 from wayside.safety.rules import OF_SIGNALS, OF_TRAINS, UNSAFE, Breach, switch_moves
-from wayside.safety.view import View
+from wayside.safety.view import SafetyView
 from wayside.sim.simulation import Simulation
 from wayside.soak.allowance import Allowance
 from wayside.soak.findings import WRONG_SIDE, Lapse, Overrun, SeedFailure, SoakCoverage
@@ -57,7 +57,7 @@ class RuleWatch:
         self.trackside = Trackside(CellMap(district.graph))
         self._district, self._allowance, self._coverage = district, allowance, coverage
         self._running = running
-        self._view: View | None = None
+        self._view: SafetyView | None = None
         self._of_signals: list[Breach] = []
         self._breaches: list[Breach] = []
         self._open: dict[tuple[str, str], _Open] = {}
@@ -94,7 +94,7 @@ class RuleWatch:
         for (name, points), before in zip(railroad.points.items(), positions, strict=True):
             if points.switch.power and points.position != before:
                 self._coverage.counts["power switch moves"] += self.under_faults
-                view = View(lining, railroad.view)
+                view = SafetyView(lining, railroad.view)
                 trains = self.trackside.trains(now, railroad, self._drops, by_speed=True)
                 for breach in switch_moves(view, trains, name, points.position):
                     text = f"at {show_time(now)} {breach.text}\nrule: {UNSAFE[breach.rule]}"

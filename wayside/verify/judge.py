@@ -7,7 +7,7 @@ from wayside.aspects import RUN
 from wayside.safety import rules
 from wayside.safety.cells import bits
 from wayside.safety.rules import Breach
-from wayside.safety.view import View
+from wayside.safety.view import SafetyView
 from wayside.verify.moves import Arrangement
 from wayside.verify.parts import SearchPart
 from wayside.verify.world import DistrictWiring, MoveOutcome, World
@@ -43,8 +43,8 @@ def never_breaches(wiring: DistrictWiring, world: World) -> Iterator[Breach]:
 class Judge:
     def __init__(self, wiring: DistrictWiring, part: SearchPart) -> None:
         self._wiring, self._part = wiring, part
-        self._scenes: dict[tuple[View, Arrangement], list[Breach]] = {}
-        self._views: dict[View, list[Breach]] = {}
+        self._scenes: dict[tuple[SafetyView, Arrangement], list[Breach]] = {}
+        self._views: dict[SafetyView, list[Breach]] = {}
 
     def state(self, world: World, traffic: Arrangement) -> list[Breach]:
         found = self.scene(world.view, traffic)
@@ -54,7 +54,7 @@ class Judge:
             found = [*found, *(Breach("short", at, f"{at}: short circuit") for at in world.shorts)]
         return found
 
-    def scene(self, view: View, traffic: Arrangement) -> list[Breach]:
+    def scene(self, view: SafetyView, traffic: Arrangement) -> list[Breach]:
         found = self._scenes.get((view, traffic))
         if found is None:
             if view not in self._views:
@@ -64,7 +64,7 @@ class Judge:
             found = self._scenes[view, traffic] = found + self._views[view]
         return found
 
-    def _judged_here(self, view: View, breach: Breach) -> bool:
+    def _judged_here(self, view: SafetyView, breach: Breach) -> bool:
         """A headblock is judged in a part that holds its whole section. In any other, a train may
         have come into the section from nowhere."""
         if breach.rule != "headblock":

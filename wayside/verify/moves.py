@@ -16,7 +16,7 @@ from wayside.aspects import PROMISING, RUN
 from wayside.district.model import District
 from wayside.safety.cells import Cell, CellMap, Joint, Lane, bits
 from wayside.safety.stopping import time_to_stop_ms
-from wayside.safety.view import ON_SIGHT, PROMISED, RUNNING, Train, View
+from wayside.safety.view import ON_SIGHT, PROMISED, RUNNING, SafetyView, Train
 from wayside.track.graph import Mast
 from wayside.track.plan import WAY_NAMES
 from wayside.verify.parts import SearchPart, groups
@@ -139,7 +139,7 @@ class TrainMoves:
                 if all(s and s.cell.switches and not self._outside(s) for s in starts):
                     self._rerailers.append(lane.cell)
         self._known: dict[tuple[Train, ...], Arrangement] = {}
-        self._barred: dict[View, frozenset[Joint | Cell]] = {}
+        self._barred: dict[SafetyView, frozenset[Joint | Cell]] = {}
         self.empty = self.traffic(())
 
     def _outside(self, lane: Lane | None) -> bool:
@@ -160,7 +160,7 @@ class TrainMoves:
             ]
         return self._known[ordered]
 
-    def moves(self, traffic: Arrangement, view: View) -> list[Move]:
+    def moves(self, traffic: Arrangement, view: SafetyView) -> list[Move]:
         if view not in self._barred:
             self._barred[view] = frozenset(self._bar(view))
         key = view.lining, self._barred[view], *map(view.aspects.get, traffic.masts)
@@ -168,14 +168,14 @@ class TrainMoves:
             traffic.moves[key] = list(self._moves(traffic, view))
         return traffic.moves[key]
 
-    def _bar(self, view: View) -> Iterator[Joint | Cell]:
+    def _bar(self, view: SafetyView) -> Iterator[Joint | Cell]:
         """No train comes in from the rest of the district against an interlocked signal, and none
         is put on the track in the section of one."""
         for section in (view.lining.section(shown.mast) for shown in view.interlocked):
             yield from (j for j in self._entrances if j.start and j.to and section.opposes(j.to))
             yield from (cell for cell in self._rerailers if cell.bit & section.bits)
 
-    def _moves(self, traffic: Arrangement, view: View) -> Iterator[Move]:
+    def _moves(self, traffic: Arrangement, view: SafetyView) -> Iterator[Move]:
         steps = [step for train in traffic.trains for step in self._steps(train, view)]
         if len(traffic.trains) < self._most:
             steps += self._arrivals(traffic, view)
@@ -192,7 +192,7 @@ class TrainMoves:
             if len(trains) <= self._most and (fitted := _fit(trains)) is not None:
                 yield Move(self.traffic(fitted), together)
 
-    def _steps(self, old: Train, view: View) -> Iterator[TrainStep]:
+    def _steps(self, old: Train, view: SafetyView) -> Iterator[TrainStep]:
         for train in (old, old.turned()):
             lanes, exits = train.lanes, train.head.exits
             if len(lanes) > 1:
@@ -209,7 +209,7 @@ class TrainMoves:
         if len(old.lanes) == 1 and old.head.cell in self._rerailers:
             yield TrainStep(old, None, old.lanes, by_hand=True)
 
-    def _may_leave(self, exits: list[Joint], view: View) -> bool:
+    def _may_leave(self, exits: list[Joint], view: SafetyView) -> bool:
         if any(not joint.to and view.lining.open_to(joint) for joint in exits):
             return True
         return bool(exits) and all(map(self._ends_part, exits))
@@ -217,7 +217,7 @@ class TrainMoves:
     def _ends_part(self, joint: Joint) -> bool:
         return self._outside(joint.to) or joint.mast in self._part.shut or joint in self._part.cuts
 
-    def _arrivals(self, traffic: Arrangement, view: View) -> Iterator[TrainStep]:
+    def _arrivals(self, traffic: Arrangement, view: SafetyView) -> Iterator[TrainStep]:
         """One that comes from the rest of the district against a running train is on sight. None
         is put on the track ahead of a running train."""
         taken, barred = bits(lane for t in traffic.trains for lane in t.lanes), self._barred[view]
@@ -241,7 +241,9 @@ class TrainMoves:
         parallel = first.cell.road.main == second.cell.road.main and first.way == second.way
         return not parallel or self._cell_map.may_meet(first.first, second.first)
 
-    def braking(self, traffic: Arrangement, before: View, after: View, ago_ms: int) -> Arrangement:
+    def braking(
+        self, traffic: Arrangement, before: SafetyView, after: SafetyView, ago_ms: int
+    ) -> Arrangement:
         """A running train that loses an interlocked signal needs time to stop."""
         trains = []
         for train in traffic.trains:
@@ -283,7 +285,9 @@ def _calm(train: Train) -> Train:
     return train._replace(authority=RUNNING) if train.authority is PROMISED else train
 
 
-def _advance(old: Train | None, train: Train, joint: Joint, view: View) -> Iterator[TrainStep]:
+def _advance(
+    old: Train | None, train: Train, joint: Joint, view: SafetyView
+) -> Iterator[TrainStep]:
     assert joint.to
     lanes = (*(lane for lane in train.lanes if lane.bit != joint.to.bit), joint.to)
     mast = joint.mast

@@ -4,7 +4,19 @@ A plant is a station's hand switches, a control point or a crossing. A track is 
 between two plants. Each is a part, together with the track up to and behind every signal that
 leads into it. A track is a part again for each way into it from another road, as over a crossover.
 Where a location has several signal levers, each part gets only a share of the codes, and a plant is
-a part for each of its routes and for each pair of its signals. docs/verify.md gives the argument.
+a part for each of its routes and for each pair of its signals.
+
+The parts together stand for the whole district, for these reasons:
+
+- Every location's circuits run in every part, on their real line wires, so nothing is assumed of a
+  neighbour.
+- Each rule is about one block, section or plant, and each of those lies whole in some part. A block
+  that leads out of a siding is searched only as far as its plant's part reaches.
+- Parts overlap by the track circuits on both sides of each signal between them, so each passing of
+  a signal is made within some part.
+- What happens beyond a part reaches it only over line wires, which the neighbouring part moves.
+
+This leaves out a weakness that needs moves in three places, if no two parts hold them all.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence

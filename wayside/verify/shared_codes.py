@@ -3,7 +3,11 @@
 Such a plant has too many states to be worked all at once. So it is searched once for each route,
 and once for each pair of its signals. Each of those searches *follows* a few codes: it goes on
 from wherever they lead. It only *tries* the others: each is sent in every state and the result is
-judged, but the search does not go on from there. docs/verify.md states the bound.
+judged, but the search does not go on from there.
+
+This leaves out a weakness that needs three of a plant's signals to have been cleared, or a call-on
+or fleeting on one route and then more than one move on another. It also leaves out one that needs
+two trains and either a large pair of signals, or signals both into and out of a track.
 """
 
 from collections.abc import Iterator

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from wayside.aspects import PROCEED
 from wayside.circuit.model import name_of
-from wayside.safety.view import View
+from wayside.safety.view import SafetyView
 from wayside.sim.runner import HOP_MS
 from wayside.trains.switches import MOTOR_MS
 from wayside.verify.injected_faults import InjectedFault
@@ -73,8 +73,8 @@ class Transition:
         self._solved: dict[int, int] = {}
         self._granted: int | None = None
         self._shown: set[tuple[int, str]] = set()
-        self._pauses: list[View] = []
-        self._throws: list[tuple[View, str, str, int]] = []
+        self._pauses: list[SafetyView] = []
+        self._throws: list[tuple[SafetyView, str, str, int]] = []
         self._instants: list[Instant] | None = None
 
     def note_instants(self, instants: list[Instant]) -> None:
@@ -216,7 +216,7 @@ class Transition:
         for (target, ms), lines in sent.items():
             self._later(ms, _CAUSE, target, ("inputs", lines))
 
-    def _view(self) -> View:
+    def _view(self) -> SafetyView:
         return self._wiring.view(VisibleState(tuple(self._aspects), tuple(self._switches)))
 
     def _note_instant(self, stroke: tuple[str, str] | None = None) -> None:

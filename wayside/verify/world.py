@@ -7,7 +7,7 @@ from wayside.circuit.model import kind_of
 from wayside.district.model import District
 from wayside.safety.cells import CellMap
 from wayside.safety.routes import Lining
-from wayside.safety.view import View
+from wayside.safety.view import SafetyView
 from wayside.verify.injected_faults import InjectedFault
 from wayside.verify.polarity import forgettable
 from wayside.verify.recorder import Recorder, Rest
@@ -40,7 +40,7 @@ class World:
         self,
         rests: tuple[Rest, ...],
         visible: VisibleState,
-        view: View,
+        view: SafetyView,
         occupied: frozenset[str],
         fault: InjectedFault | None,
         doors: frozenset[str] = frozenset(),
@@ -66,8 +66,8 @@ class MoveOutcome(NamedTuple):
     """When a signal first cleared or a switch first moved, or else when it ended."""
     flashes: tuple[tuple[str, str], ...] = ()
     """Each signal that showed an aspect on the way that it showed neither before nor after."""
-    pauses: tuple[View, ...] = ()
-    throws: tuple[tuple[View, str, str, int], ...] = ()
+    pauses: tuple[SafetyView, ...] = ()
+    throws: tuple[tuple[SafetyView, str, str, int], ...] = ()
     """Each power switch that began to move: the view then, its name, where it was bound, and how
     long the signals had stood so."""
     solved: Mapping[int, int] = {}
@@ -123,7 +123,7 @@ class DistrictWiring:
                 leads[f"line {name}"] = "line", self.number[district.lines[name].receiver]
             self.leads.append(leads)
         self._worlds: dict[InjectedFault | None, dict[object, World]] = {}
-        self._views: dict[VisibleState, View] = {}
+        self._views: dict[VisibleState, SafetyView] = {}
         self._linings: dict[tuple[str, ...], Lining] = {}
 
     def lining(self, switches: tuple[str, ...]) -> Lining:
@@ -132,10 +132,10 @@ class DistrictWiring:
             self._linings[switches] = Lining(self.cell_map, lying)
         return self._linings[switches]
 
-    def view(self, visible: VisibleState) -> View:
+    def view(self, visible: VisibleState) -> SafetyView:
         if visible not in self._views:
             readings = dict(zip(self.sights, visible.aspects, strict=True))
-            self._views[visible] = View(self.lining(visible.switches), readings)
+            self._views[visible] = SafetyView(self.lining(visible.switches), readings)
         return self._views[visible]
 
     def world(

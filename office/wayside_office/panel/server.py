@@ -1,4 +1,4 @@
-"""The panel's web server. docs/panel.md lists its routes."""
+"""The panel's web server. docs/reference/panel.md lists its routes."""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Coroutine

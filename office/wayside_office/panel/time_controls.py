@@ -7,7 +7,7 @@ import msgspec
 from aiohttp import web
 
 from wayside.errors import InputError
-from wayside.sim.stepping import Happening
+from wayside.sim.stepping import SteppedChange
 from wayside_office.panel.answers import json_answer
 from wayside_office.panel.provider import Provider
 from wayside_office.panel.view import Json
@@ -41,10 +41,10 @@ class TimeControls(Provider):
         return {"time": self._shown()}
 
     async def answer(self, kind: str, request: str) -> Json:
-        happening = await self._obey(request) or Happening("")
+        happening = await self._obey(request) or SteppedChange("")
         return {"type": "time", "location": happening.location, "part": happening.relay}
 
-    async def _obey(self, request: str | bytes) -> Happening | None:
+    async def _obey(self, request: str | bytes) -> SteppedChange | None:
         try:
             order = msgspec.json.decode(request, type=_TimeOrder)
         except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):

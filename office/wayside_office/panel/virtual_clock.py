@@ -13,8 +13,8 @@ from wayside.errors import InputError
 from wayside.line.lease import FOR_EVER_MS
 from wayside.scenario.console import Failure, Script, ScriptRun
 from wayside.sim.stepping import (
-    Happening,
     RelaySteps,
+    SteppedChange,
     VisibleEvents,
     a_train_is_under_way,
     nothing_is_coming,
@@ -48,7 +48,7 @@ class VirtualClock:
         self.speed = check_virtual_speed(speed)
         """As it was asked for. Infinity is as fast as the machine goes."""
         self.paused = self.is_seeking = False
-        self.happening: Happening | None = None
+        self.happening: SteppedChange | None = None
         """What it has stopped for."""
         self._after_stride = after_stride
         self._measured: float | None = None
@@ -189,7 +189,7 @@ class VirtualClock:
         finally:
             self.is_seeking = False
 
-    async def step(self) -> Happening | None:
+    async def step(self) -> SteppedChange | None:
         """Pause at the next relay's move."""
         if not self.paused:
             self.pause()
@@ -201,19 +201,19 @@ class VirtualClock:
                 await self._look_for(steps.some_moved_now, lambda: steps.show(0))
             return self.happening
 
-    async def step_back(self, last_move: Callable[[], int | None]) -> Happening | None:
+    async def step_back(self, last_move: Callable[[], int | None]) -> SteppedChange | None:
         if not self.paused:
             self.pause()
         async with self._hurrying():
             self.happening = self._steps.beside(-1)
             if self.happening is None and (time := last_move()) is None:
-                self.happening = Happening("No earlier move of a relay is on record.")
+                self.happening = SteppedChange("No earlier move of a relay is on record.")
             elif self.happening is None and time is not None:
                 await self._seek(time)
                 self.happening = self._steps.show(-1) if self._steps.some_moved_now() else None
             return self.happening
 
-    async def skip(self) -> Happening | None:
+    async def skip(self) -> SteppedChange | None:
         """Go on to the next event that shows on the diagram."""
         async with self._hurrying():
             events, listeners = VisibleEvents(self.timeline), self.timeline.onlooker.listeners
@@ -225,7 +225,7 @@ class VirtualClock:
                 listeners.remove(events.note)
             return self.happening
 
-    async def _look_for(self, found: Callable[[], bool], tell: Callable[[], Happening]) -> None:
+    async def _look_for(self, found: Callable[[], bool], tell: Callable[[], SteppedChange]) -> None:
         timeline, lease = self.timeline, self.timeline.district.lease
         gives_up = timeline.now + LOOK_AHEAD_MS
         while self.happening is None and not self._is_cut_short:
@@ -234,9 +234,11 @@ class VirtualClock:
             if found():
                 self.happening = tell()
             elif was_still and nothing_is_coming(timeline):
-                self.happening = Happening("Nothing more will move until you do something.")
+                self.happening = SteppedChange("Nothing more will move until you do something.")
             elif timeline.now >= gives_up:
-                self.happening = Happening(f"Nothing moved in {LOOK_AHEAD_MS // 60_000} minutes.")
+                self.happening = SteppedChange(
+                    f"Nothing moved in {LOOK_AHEAD_MS // 60_000} minutes."
+                )
             else:
                 await asyncio.sleep(TURN_S)
 

@@ -27,8 +27,8 @@ from wayside.drawing.track.geometry import (
 )
 from wayside.drawing.track.lettering import (
     NAME_GAP,
+    DrawnMast,
     Lettering,
-    MastPlace,
     PlacedText,
     PlacesFor,
     behind_mast,
@@ -120,7 +120,7 @@ class FittedLettering(Lettering):
             for line in self.figure.seen(whole):
                 self._rails.add_line(line, 0.5)
 
-    def _masts(self) -> list[MastPlace]:
+    def _masts(self) -> list[DrawnMast]:
         self._add_matches()
         self._count_crowded_turnouts()
         masts = super()._masts()
@@ -155,7 +155,7 @@ class FittedLettering(Lettering):
             direction = round(direction[0]), round(direction[1])
         return point, direction
 
-    def _mast(self, site: SignalSite, way: int) -> MastPlace:
+    def _mast(self, site: SignalSite, way: int) -> DrawnMast:
         """One that has no room in its usual place goes further out or across the track, and a
         pointer says whose it is."""
         point, direction = self._bearings(site, way)
@@ -177,9 +177,9 @@ class FittedLettering(Lettering):
             ):
                 self.places.pointers.append([foot, point])
         foot = foot or self.places.put(shape, places(16), point, MAST_WEIGHT)
-        return MastPlace(site, way, foot, direction, None)
+        return DrawnMast(site, way, foot, direction, None)
 
-    def _mast_name(self, mast: MastPlace) -> PlacedText | None:
+    def _mast_name(self, mast: DrawnMast) -> PlacedText | None:
         """It stays on its mast's side of the track."""
         direction, point = mast.direction, self._bearings(mast.site, mast.way)[0]
         side = right_of(direction)

@@ -42,7 +42,7 @@ class PlacedText(NamedTuple):
     kind: str
 
 
-class MastPlace(NamedTuple):
+class DrawnMast(NamedTuple):
     site: SignalSite
     way: int
     foot: Point
@@ -124,7 +124,7 @@ class Lettering:
         if placed := self._text(text, kind, lambda size: beyond(line, size), line[-1:]):
             self.texts.append(placed)
 
-    def _masts(self) -> list[MastPlace]:
+    def _masts(self) -> list[DrawnMast]:
         return [
             self._mast(site, way)
             for road in self.figure.roads
@@ -148,7 +148,7 @@ class Lettering:
         foot = Rect.around([moved((0, 0), right_of(direction), n) for n in (-3, 3)], 4)
         return [foot, *(Rect.around(each, 8.5) for each in ([heads] if level else zip(heads)))]
 
-    def _mast(self, site: SignalSite, way: int) -> MastPlace:
+    def _mast(self, site: SignalSite, way: int) -> DrawnMast:
         """A signal lies beside its track, with its head the way it governs."""
         point, direction = self._bearings(site, way)
         side = mast_side(self.district, direction)
@@ -162,7 +162,7 @@ class Lettering:
             for slide in (0, -6, 6, -12, 12, -18, 18, -26, 26)
         )
         x, y = self.places.put(shape, places, point)
-        return MastPlace(site, way, (x, y), direction, PlacedText(text, (x + dx, y + dy), ""))
+        return DrawnMast(site, way, (x, y), direction, PlacedText(text, (x + dx, y + dy), ""))
 
     def _switches(self) -> Iterator[tuple[Turnout, PlacedText]]:
         """A slip has one name in all, and so has a crossover with a label."""
