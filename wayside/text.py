@@ -60,8 +60,17 @@ def is_name(name: object) -> bool:
 
 
 def is_topic(topic: str) -> bool:
-    """Whether an accessory may have this MQTT topic."""
-    return re.fullmatch(r"(?!\$|wayside/)[^+#\x00-\x1f]{1,200}", topic) is not None
+    """Whether an accessory may have this MQTT topic. A broker may drop a client that sends a
+    control character or one of Unicode's noncharacters."""
+    if any(ord(each) & 0xFFFE == 0xFFFE for each in topic):
+        return False
+    pattern = r"(?!\$|wayside/)[^+#\x00-\x1f\x7f-\x9f\ufdd0-\ufdef]{1,200}"
+    return re.fullmatch(pattern, topic) is not None
+
+
+def is_windows_device(stem: str) -> bool:
+    """Windows can have no file whose name, up to its first dot, is one of these."""
+    return re.fullmatch(r"con|prn|aux|nul|(com|lpt)[0-9]", stem, re.IGNORECASE) is not None
 
 
 def toml_string(text: str) -> str:

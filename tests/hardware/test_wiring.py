@@ -1,5 +1,6 @@
 """`wayside wiring`, as a process, on an emulated C/MRI bus and on JMRI topics."""
 
+import json
 import re
 import signal
 import subprocess
@@ -135,3 +136,27 @@ def test_it_will_not_work_the_hardware_of_a_running_district(processes):
         "wiring", "oval", "--io", ROOT / "deploy/io/oval.toml", "--broker", running.url, code=2
     )
     assert "oval is running on" in said
+
+
+def test_lines_from_a_pipe_are_carried_out_before_it_ends(tmp_path):
+    nodes = Node(0, 3, 6), Node(1, 3, 6)
+    nodes[0].inputs[1], nodes[1].inputs[1] = 0b01, 0b01
+    with (
+        Bus(tmp_path / "port", *nodes) as bus,
+        wiring(tmp_path, OVAL.replace("/dev/ttyUSB0", bus.port)) as owner,
+    ):
+        owner.types("switch all reverse")
+        owner.process.stdin.close()
+        assert owner.process.wait(60) == 0
+        assert [*map(lit, nodes)] == [REDS | {1}, REDS | {1}]
+    (record,) = (tmp_path / "state").rglob("*.switches")
+    assert json.loads(record.read_text()) == {"1": "reverse", "3": "reverse"}
+
+
+def test_an_input_that_cannot_be_read_has_ended(tmp_path):
+    (io := tmp_path / "io.toml").write_text(OVAL.replace("/dev/ttyUSB0", str(tmp_path / "none")))
+    with (tmp_path / "as under nohup").open("w") as unreadable:
+        command = [*WAYSIDE, "wiring", "oval", "--io", io]
+        ended = subprocess.run(command, stdin=unreadable, capture_output=True, timeout=60)
+    assert (ended.returncode, b"Traceback" in ended.stderr) == (0, False)
+    assert b"there is no such port" in ended.stdout

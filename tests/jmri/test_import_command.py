@@ -1,6 +1,7 @@
 """`wayside import`, as its user meets it."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -8,6 +9,7 @@ import pytest
 from click.testing import CliRunner
 
 from tests.support.jmri_panels import JmriFile, oval
+from tests.support.processes import ROOT
 from tests.support.traffic import run_traffic
 from wayside.cli.main import wayside
 from wayside.errors import InputError
@@ -142,3 +144,22 @@ def test_a_panel_with_no_track_or_too_much_is_refused(tmp_path, monkeypatch):
         file.panel().add("tracksegment", ident="T1")
     with pytest.raises(InputError, match="over the limit of 200 panels"):
         file.imported(tmp_path)
+
+
+def test_a_second_import_says_what_became_of_the_wiring(tmp_path):
+    path, io = oval().write(tmp_path), tmp_path / "attic/io.toml"
+    run("import", path, "attic")
+    io.write_text(io.read_text(encoding="utf-8") + "# mine", encoding="utf-8")
+    said = run("import", path, "attic", "--force").output
+    assert "has none of your corrections. Copy them from io.toml.bak" in said
+    file = JmriFile()
+    panel = file.panel()
+    panel.track(panel.point(0, 0), panel.point(300, 0))
+    said = run("import", file.write(tmp_path), "attic", "--force").output
+    assert "The io.toml that is there is not from this panel" in said
+
+
+def test_every_page_of_the_manual_that_it_names_is_there():
+    sources = (path.read_text(encoding="utf-8") for path in (ROOT / "wayside/jmri").glob("*.py"))
+    pages = {page for text in sources for page in re.findall(r"docs/[\w/-]+\.md", text)}
+    assert pages and [page for page in pages if not (ROOT / page).is_file()] == []

@@ -328,3 +328,35 @@ def test_a_users_text_stays_text(tmp_path_factory, text):
     made = Imported(tmp_path_factory.getbasetemp(), sensor + block(name), TRACK)
     assert made.data["input"] == [{"part": "track 1T", "sensor": name}]
     assert made.data.keys() == {"format", "input", "device"}
+
+
+@pytest.mark.parametrize(
+    ("tables", "warned"),
+    [
+        (single("red", "green"), True),
+        (single("green", "red"), False),
+        (single("red", "green").replace("CT1001", "CT2001"), False),
+        (wired("turnout", "CT1003", inverted="true") + head("TripleTurnout", **THREE), True),
+        (wired("turnout", "CT1001", inverted="true") + head("TripleTurnout", **THREE), False),
+    ],
+)
+def test_a_head_that_is_left_showing_proceed_is_named(imported, tables, warned):
+    def named(origins):
+        notes = imported(tables + block("CS1001"), origins).notes
+        return any("PROCEED" in note and note.endswith(": IH1.") for note in notes)
+
+    assert named(TRACK) == warned
+    assert not named(Origins(TRACK.tracks, signals=HEAD.signals))
+
+
+def test_feedback_from_one_machine_of_two_is_called_that(imported):
+    tables = wired("turnout", "CT1001", feedback="ONESENSOR", sensor1="CS1001")
+    made = imported(tables, switch("CT1001", "CT1002"))
+    assert made.notes[-1].endswith("nothing proves how the other's points lie: switch 5.")
+
+
+@pytest.mark.parametrize("character", "\x7f\x9b\ufdd0\U0001fffe")
+def test_a_name_that_a_broker_may_refuse_is_no_topic(imported, character):
+    name = f"MSa{character}b"
+    made = imported(wired("sensor", name, "mqtt") + block(name), TRACK)
+    assert made.details[0].endswith("cannot be a topic") and made.details[0].isprintable()

@@ -142,6 +142,7 @@ def test_points_on_one_turnout_are_one_switch_by_either_of_its_names(file, panel
     [
         (DOUBLE_SLIP_STATES, "WE", {"W": (("W", True),), "E": (("E", True),)}, 2),
         ({"A-C": "TC", "B-D": "TC", "A-D": "CC", "B-C": "CC"}, "W", {"W": (("W", False),)}, 4),
+        ({"A-C": "TT", "B-D": "CC", "A-D": "TT"}, "WE", {"SL1": ()}, 2),
         (DOUBLE_SLIP_STATES, "", {"SL1": ()}, 4),
         (SINGLE_SLIP_STATES, "WE", {"W": (("W", True), ("E", True))}, 2),
         ({"A-C": "CC", "B-D": "CC", "A-D": "CC", "B-C": "TT"}, "WE", {"SL1": ()}, 4),
@@ -389,3 +390,20 @@ def test_a_straight_track_between_two_switches_of_one_track_has_coordinates(file
     panel.track(west[2], east[2])
     siding = file.imported(tmp_path).plan.roads["Track-TO1"]
     assert [point[1:] for point in siding.drawn] == [(100, 0), (400, 0)]
+
+
+def test_a_crossover_crosses_when_thrown_whatever_its_continuing_sense(file, panel, tmp_path):
+    ports = panel.turnout(300, 20, "RH_XOVER", turnoutname=file.turnout("5"), continuing=4)
+    lead_out(file, panel, ports)
+    assert file.imported(tmp_path).origins.switches == {"5": (("5", True),)}
+
+
+def test_a_track_to_a_traverser_is_a_spur_that_stops_short_of_it(file, panel, tmp_path):
+    table = panel.add("layouttraverser", ident="TRV1", xcen=600, ycen=20)
+    anchor = panel.point(400, 20)
+    panel.track(panel.point(0, 20), anchor, mainline="yes")
+    panel.track(anchor, (table, ""))
+    imported = file.imported(tmp_path)
+    (road,) = imported.plan.roads.values()
+    assert (list(road.exits), road.drawn[-1][1:]) == ([-1], (420, 20))
+    assert imported.notes.of(Omission.TURNTABLE) == ["TRV1"]

@@ -59,6 +59,13 @@ def import_panel(
         click.echo(line)
     for name, backup in changes.backups.items():
         click.echo(f"Your {name} is saved as {backup}.")
+    if IO_FILE in changes.backups:
+        click.echo(
+            f"The new {IO_FILE} has none of your corrections. Copy them from "
+            f"{changes.backups[IO_FILE]}: the port, the nodes, and above all each invert."
+        )
+    elif IO_FILE not in files and (folder / IO_FILE).exists():
+        click.echo(f"The {IO_FILE} that is there is not from this panel, and may not fit it.")
     wrote = f"Wrote {', '.join(changes.write)} in {folder}."
     click.echo(wrote if changes.write else f"The files in {folder} are up to date.")
     click.echo(f"The whole list is in {folder / NOTES_FILE}.")

@@ -116,6 +116,7 @@ async def _test(
         for each in devices:
             if text := each.close():
                 say(f"device {each.name}: {text}; a signal there may not be at stop")
+        test.keep_positions()
         serving.cancel()
         with suppress(asyncio.CancelledError, InputError):
             await serving
@@ -132,16 +133,25 @@ async def _converse(test: WiringTest, serving: asyncio.Task[None]) -> None:
 
     say(HELP, sys.stdout)
     threading.Thread(target=read, daemon=True).start()
+    ending = False
     while not serving.done():
+        # Read first, so that the scan comes after every device's first answer.
+        ready = not test.starting
         test.scan(time.perf_counter())
-        if not lines.empty() and ((line := lines.get_nowait()) is None or not test.obey(line)):
+        if ready and not ending and not lines.empty():
+            ending = (line := lines.get_nowait()) is None or not test.obey(line)
+        if ending and not test.throwing:
             return
         await asyncio.sleep(SCAN_S)
     serving.result()
 
 
 def _typed_lines() -> Iterator[str]:
-    """Not from `sys.stdin`, whose lock a waiting thread would hold as Python exits."""
+    """Not from `sys.stdin`, whose lock a waiting thread would hold as Python exits.
+
+    An input that cannot be read, as under nohup or from a terminal that has gone, has ended.
+    """
     if sys.stdin:
-        with open(os.dup(0), encoding=sys.stdin.encoding, errors="replace") as typed:
+        encoding = sys.stdin.encoding
+        with suppress(OSError), open(os.dup(0), encoding=encoding, errors="replace") as typed:
             yield from iter(partial(typed.readline, MAX_LINE_CHARS), "")

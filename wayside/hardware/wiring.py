@@ -8,6 +8,7 @@ that the owner types. Points move only when the owner names a switch or a motor.
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from wayside.circuit.model import kind_of, name_of
+from wayside.district.labels import one_line
 from wayside.errors import InputError, suggest
 from wayside.hardware.bindings import (
     Channel,
@@ -16,8 +17,9 @@ from wayside.hardware.bindings import (
     OutputChannel,
     SwitchChannel,
 )
-from wayside.hardware.device import OTHER_POSITION, SwitchFacts
+from wayside.hardware.device import OTHER_POSITION, SwitchFacts, SwitchOutput
 from wayside.hardware.switch_file import SwitchFile
+from wayside.hardware.switches import agreed
 from wayside.text import one_of, plain
 
 HELP = """\
@@ -25,12 +27,15 @@ Inputs are named as they change. To light one output at a time, type:
   Enter, back        the next output, or the one before
   NAME               the first output of that part, as in '2R' or 'signal 2R head 1 red'
   #NUMBER            the output with that number in the list
-  off                none
+  off                none, and no more points are thrown
   switch 5 reverse   throws real points, whatever is on them; 'switch all normal' throws every one
+  motor 51 normal    runs a motor for a few seconds
   list, inputs       every output, or every input as it is now
   quit               puts the signals to stop, and ends"""
 CALL_S = 1.0
 """For how long a switch is called. When all are thrown, each waits this long for the last."""
+MOTOR_S = 4.0
+"""For how long a motor runs: a stroke. No circuit is there to cut it off at the end of that."""
 UNKNOWN_S = 0.1
 """An input is unknown for a moment in each change. One that stays so is reported."""
 _WORDS = {"track": ("clear", "occupied")}
@@ -54,8 +59,14 @@ class WiringTest:
         self._files = [switch_file(each) for each in self._switches]
         self._calls: dict[str, tuple[str, float]] = {}
         """For each switch that is to be thrown, its position and the time at which to begin."""
+        self._motor_ends: float | None = None
+        self._feedback: dict[str, dict[str, list[int]]] = {}
+        """For each part and each of its states, the inputs that must all be active."""
+        for index, each in enumerate(self._inputs):
+            self._feedback.setdefault(each.part, {}).setdefault(each.role, []).append(index)
         self._levels: list[bool | None] = [None] * len(self._inputs)
         self._unknown_since: dict[int, float] = {}
+        self._said_unknown: set[int] = set()
         self._spare: dict[str, bool] = {}
         self._troubles: list[str] = []
         self._now = 0.0
@@ -63,6 +74,24 @@ class WiringTest:
     def restrict(self) -> None:
         for channel in self._outputs:
             channel.output.show(channel.output.restrictive)
+
+    @property
+    def starting(self) -> bool:
+        """Until this ends, a call would be lost."""
+        return any(each.starting and not each.trouble for each in self._layout.devices.values())
+
+    @property
+    def throwing(self) -> bool:
+        calling = any(self._now < begins + CALL_S for _, begins in self._calls.values())
+        return calling or self._motor_ends is not None
+
+    def keep_positions(self) -> None:
+        """Call this again once the devices are closed, as their last exchanges may throw points."""
+        outputs: dict[tuple[SwitchFile, str], list[SwitchOutput]] = {}
+        for channel, file in zip(self._switches, self._files, strict=True):
+            outputs.setdefault((file, name_of(channel.part)), []).append(channel.output)
+        for (file, name), each in outputs.items():
+            file.keep({name: agreed({output.confirmed for output in each})})
 
     # What the hardware says
 
@@ -77,6 +106,9 @@ class WiringTest:
                     self._spare[where] = level
                     self._say(f"{where} is {'on' if level else 'off'}, and is bound to nothing")
         self._work_switches()
+        if self._motor_ends is not None and now >= self._motor_ends:
+            self._darken()
+            self._say(f"{self._step_line(self._step)}: off")
         troubles = list(self._troubles_now())
         for text in (each for each in troubles if each not in self._troubles):
             self._say(text)
@@ -88,12 +120,13 @@ class WiringTest:
             since = self._unknown_since.setdefault(index, self._now)
             if before is not None and self._now - since >= UNKNOWN_S:
                 self._levels[index] = None
+                self._said_unknown.add(index)
                 self._say(self._input_line(index))
             return
         self._levels[index] = raw != channel.contact.invert
         was_unknown = self._unknown_since.pop(index, None) is not None
         if before is None:
-            if self._levels[index]:
+            if self._levels[index] or index in self._said_unknown:
                 self._say(self._input_line(index))
         elif self._levels[index] != before:
             self._say(self._input_line(index))
@@ -121,22 +154,19 @@ class WiringTest:
         for channel, file in zip(self._switches, self._files, strict=True):
             name = name_of(channel.part)
             position, begins = self._calls.get(name, (None, 0.0))
-            found = [
-                each.role
-                for each, level in zip(self._inputs, self._levels, strict=True)
-                if level and each.part == channel.part
-            ]
+            feedback = self._feedback.get(channel.part, {})
+            found = [way for way, each in feedback.items() if all(self._levels[i] for i in each)]
             facts = SwitchFacts(
                 self._now,
                 power=True,
-                has_feedback=any(each.part == channel.part for each in self._inputs),
+                has_feedback=bool(feedback),
                 found=found[0] if len(found) == 1 else None,
                 call=position if begins <= self._now < begins + CALL_S else None,
                 remembered=file.positions.get(name),
                 track_clear=True,
             )
             channel.output.follow(facts)
-            file.keep({name: channel.output.position})
+        self.keep_positions()
 
     # What the owner types
 
@@ -146,12 +176,14 @@ class WiringTest:
         try:
             match [word.casefold() for word in words]:
                 case ["quit" | "exit" | "q"]:
+                    self._stop_throwing()
                     return False
                 case [] | ["next"]:
                     self._go(1)
                 case ["back"]:
                     self._go(-1)
                 case ["off"]:
+                    self._stop_throwing()
                     self._darken()
                     self._say("Every output is off.")
                 case ["help" | "?"]:
@@ -169,6 +201,16 @@ class WiringTest:
             self._say(str(error))
         return True
 
+    def _stop_throwing(self) -> None:
+        """A call that has begun runs its time."""
+        waiting = [name for name, (_, begins) in self._calls.items() if begins > self._now]
+        for name in waiting:
+            del self._calls[name]
+        if waiting:
+            self._say(f"These switches have not been thrown: {', '.join(waiting)}")
+        if self._motor_ends is not None:
+            self._darken()
+
     def _list(self) -> None:
         lines = [self._step_line(step) for step in range(len(self._steps))]
         lines += (self._described(each) for each in self._switches)
@@ -178,14 +220,18 @@ class WiringTest:
         """It passes over the motors, as they would move points."""
         steps = range(self._step + way, len(self._steps) if way > 0 else -1, way)
         for step in steps:
-            if kind_of(self._steps[step][0].part) != "motor":
+            if not self._is_motor(step):
                 self._light(step)
                 return
         self._darken()
         self._step = len(self._steps) if way > 0 else -1
         self._say(f"There is no output {'after' if way > 0 else 'before'} that. All are off.")
 
+    def _is_motor(self, step: int) -> bool:
+        return kind_of(self._steps[step][0].part) == "motor"
+
     def _darken(self, but: Channel | None = None) -> None:
+        self._motor_ends = None
         for channel in (each for each in self._outputs if each is not but):
             channel.settings["off" if "off" in channel.settings else "dark"]()
 
@@ -194,20 +240,30 @@ class WiringTest:
         self._darken(but=channel)
         channel.settings[setting]()
         self._step = step
+        if self._is_motor(step):
+            self._motor_ends = self._now + MOTOR_S
         self._say(f"{self._step_line(step)}: on")
 
     def _step_named(self, words: Sequence[str]) -> int:
-        """A part's name counts before a number in the list."""
-        wanted = [word.casefold() for word in words]
-        for skipped in (0, 1):
-            for step in range(len(self._steps)):
-                if self._step_name(step).casefold().split()[skipped:][: len(wanted)] == wanted:
-                    return step
-        text = " ".join(words)[:80]
-        for step, (channel, _) in enumerate(self._steps):
-            label = self._labels.get(channel.part, "")
-            if text.lstrip("#") == str(step + 1) or text.casefold() == label.casefold():
+        """A part's name counts before a number in the list. A motor moves points, so it must be
+        named in full, or by # and its number."""
+        wanted, text = [word.casefold() for word in words], " ".join(words)[:80]
+        steps = {step: self._step_name(step).casefold().split() for step in range(len(self._steps))}
+        for step, name in steps.items():
+            if name == wanted or text == f"#{step + 1}":
                 return step
+        lamps = [step for step in steps if not self._is_motor(step)]
+        for skipped in (0, 1):
+            for step in lamps:
+                if steps[step][skipped:][: len(wanted)] == wanted:
+                    return step
+        for step in lamps:
+            label = self._labels.get(self._steps[step][0].part, "")
+            if text == str(step + 1) or text.casefold() == label.casefold():
+                return step
+        for step in (each for each in steps if self._is_motor(each)):
+            if wanted[0] in (*steps[step][:2], str(step + 1)):
+                raise InputError(f"name a motor in full, as in: {self._step_name(step)}")
         names = (name_of(channel.part) for channel in self._outputs)
         raise InputError(f"no output {text!r}{suggest(text, names, 'type list, or help')}")
 
@@ -226,7 +282,7 @@ class WiringTest:
     # Words for people
 
     def _where(self, device: str, address: str) -> str:
-        return f"{device} {address}" if len(self._layout.devices) > 1 else address
+        return one_line(f"{device} {address}" if len(self._layout.devices) > 1 else address)
 
     def _described(self, channel: Channel, name: str = "") -> str:
         label = f' "{self._labels[channel.part]}"' if channel.part in self._labels else ""

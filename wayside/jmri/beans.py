@@ -89,6 +89,8 @@ class HeadBean(Bean):
     """Empty unless each lamp is one state of a turnout."""
     turnouts: tuple[TurnoutBean, ...] = ()
     """All that it works."""
+    watched: frozenset[SensorBean] = frozenset()
+    """The sensors for which JMRI's simple signal logic puts it to stop."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -161,6 +163,7 @@ class Beans:
         self._read_blocks(root)
         for row, _ in _rows(root, "signalheads"):
             self.heads.add(self._head(row))
+        self._read_signal_logic(root)
         for row, _ in _rows(root, "signalmasts"):
             self.masts.add(self._mast(row))
 
@@ -237,6 +240,13 @@ class Beans:
         return HeadBean(
             **_names(row), kind=kind, lamps=tuple(lamps), turnouts=self._turnouts_in(row)
         )
+
+    def _read_signal_logic(self, root: Element) -> None:
+        for row in (row for table in root.all("signalelements") for row in table.children):
+            if head := self.heads.get(row.get("signal")):
+                named = row.all("sensor", "sensorname")
+                sensors = (self.sensors.get(each.get("systemName") or each.text) for each in named)
+                self.heads.add(replace(head, watched=frozenset(filter(None, sensors))))
 
     def _turnouts_in(self, row: Element) -> tuple[TurnoutBean, ...]:
         named = (each for each in row.descendants() if each.tag in _TURNOUT_TAGS)

@@ -89,7 +89,7 @@ class DeviceList:
             raise Unbindable(f"{one_line(bean.system_name)} is not a node and a bit of C/MRI")
         keys = {"node": at.node, "bit": at.bit + next_bit}
         self._bus(name.prefix).used[at.node, _side(bean)].add(keys["bit"])
-        return BeanSite(_device_name(name), keys, bean.inverted)
+        return BeanSite(device_name(name), keys, bean.inverted)
 
     def topic_site(self, name: SystemName, key: str, inverted: bool, use: str = "") -> BeanSite:
         keys, pattern = {key: name.address}, self._pattern(name.prefix, use or key)
@@ -99,8 +99,8 @@ class DeviceList:
         topic = (channel + pattern).replace("{id}", name.address)
         if not is_topic(topic):
             raise Unbindable(f"{one_line(topic)[:60]!r} cannot be a topic")
-        self._brokers[_device_name(name)] = name.prefix
-        return BeanSite(_device_name(name), keys, inverted)
+        self._brokers[device_name(name)] = name.prefix
+        return BeanSite(device_name(name), keys, inverted)
 
     def own_feedback(self, turnout: TurnoutBean) -> BeanSite | None:
         """Where a turnout with no sensors says how it lies, if that is more than an echo."""
@@ -123,7 +123,7 @@ class DeviceList:
         return self.topic_site(SystemName(System.MQTT, prefix, address), "mast", inverted=False)
 
     def _bus(self, prefix: str) -> _Bus:
-        name = _device_name(SystemName(System.CMRI, prefix, ""))
+        name = device_name(SystemName(System.CMRI, prefix, ""))
         return self._buses.setdefault(name, _Bus(prefix))
 
     def _channel(self, prefix: str) -> str:
@@ -214,7 +214,7 @@ def _side(bean: WiredBean) -> str:
     return "I" if isinstance(bean, SensorBean) else "O"
 
 
-def _device_name(name: SystemName) -> str:
+def device_name(name: SystemName) -> str:
     usual = name.prefix == name.system[0].upper()
     return name.system.value if usual else f"{name.system.value}-{name.prefix[:8]}"
 

@@ -27,7 +27,7 @@ def signal_beans(origin: SignalOrigin, beans: Beans) -> SignalBeans:
     """A signal has no heads unless the file defines them all."""
     if mast := beans.masts.get(origin.mast):
         return SignalBeans(
-            mast, mast.heads[: 1 if is_british(mast) else None] or _head_of_turnouts(mast)
+            mast, mast.heads[: 1 if is_british(mast) else None] or head_of_turnouts(mast)
         )
     heads = [beans.heads.get(name) for name in origin.heads]
     return SignalBeans(None, tuple(filter(None, heads)) if all(heads) else ())
@@ -38,7 +38,7 @@ def is_british(mast: MastBean) -> bool:
     return mast.signal_system.startswith("BR-")
 
 
-def _head_of_turnouts(mast: MastBean) -> tuple[HeadBean, ...]:
+def head_of_turnouts(mast: MastBean) -> tuple[HeadBean, ...]:
     """A mast with a turnout's state for each of stop, approach and clear is like one head."""
     lamps = tuple(
         HeadLamp(_COLOUR_OF_ASPECT[aspect], turnout, thrown)

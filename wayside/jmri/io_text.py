@@ -26,6 +26,7 @@ from wayside.jmri.io_devices import (
 from wayside.jmri.io_signals import is_british, signal_beans, wired_lamps, yellow_is_both
 from wayside.jmri.origins import Origins, SignalOrigin, SwitchMachine
 from wayside.jmri.profile import read_profile
+from wayside.jmri.spare_outputs import spare_output_notes
 from wayside.jmri.system_names import System, system_name
 from wayside.platforms import quoted
 from wayside.text import read_text
@@ -99,6 +100,7 @@ class _Binder:
     lines: list[_Line] = field(default_factory=list)
     unbound: list[str] = field(default_factory=list)
     unproved: list[str] = field(default_factory=list)
+    half_proved: list[str] = field(default_factory=list)
     _worked: set[str] = field(default_factory=set)
     _taken: dict[tuple[object, ...], _Line] = field(default_factory=dict)
 
@@ -185,7 +187,7 @@ class _Binder:
         turnouts = self._machines(machines)
         each = [list(self._contacts(part, *machine)) for machine in turnouts.items()]
         if worked and not all(each):
-            self.unproved.append(part)
+            (self.half_proved if any(each) else self.unproved).append(part)
         lines = [line for contacts in each for line in contacts]
         if len({line.device for line in lines}) > 1:
             raise Unbindable("its sensors are on different connections")
@@ -309,6 +311,12 @@ def wiring_files(
             f"Switches with no feedback: {len(binder.unproved)}. Wayside goes by where it last "
             "sent them, so on the first run give: wayside do " + quoted("align switches")
         )
+    if binder.half_proved:
+        notes.append(
+            "Only one machine has feedback, so nothing proves how the other's points lie: "
+            f"{', '.join(binder.half_proved)}."
+        )
+    notes += spare_output_notes(beans, [(e.side, site) for e in binder.lines for site in e.sites])
     if binder.unbound:
         notes.append(
             f"Parts that are not bound, and so are simulated: {len(binder.unbound)}. The end of "

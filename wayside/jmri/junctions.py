@@ -161,10 +161,8 @@ class JunctionReader:
             self._cross(centres)
         else:
             SpanEnd.join(*centres.values())
-        machines = self._machines()
-        if self._element.get("continuing") == THROWN:
-            machines = [SwitchMachine(name, not thrown) for name, thrown in machines]
-        self._add_switch(turnouts, machines)
+        # JMRI stores `continuing` for a crossover too, but always crosses over when thrown.
+        self._add_switch(turnouts, self._machines())
         return ports
 
     def _cross(self, centres: Ports) -> None:
@@ -199,11 +197,11 @@ class JunctionReader:
             machines = self._slip_machines(lambda way: way in ("A-D", "B-C"))
         else:
             # Each machine of a single slip turns one straight way into the curve.
-            machines = [
-                SwitchMachine(name, states["A-D"])
-                for name, states in self._slip_states()
-                if len(set(states.values())) == 2
-            ]
+            moving = [each for each in self._slip_states() if len(set(each[1].values())) == 2]
+            machines = [SwitchMachine(name, states["A-D"]) for name, states in moving]
+            for way in ("A-C", "B-D"):
+                if all(states[way] == states["A-D"] for _, states in moving):
+                    machines = []
         if not machines and self._slip_states():
             self._notes.add(Omission.SLIP_STATES, self._ident)
         return self._curves_round_diamond(("ad", "bc") if double else ("ad",), machines)

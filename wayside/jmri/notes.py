@@ -20,6 +20,8 @@ class Assumption(Enum):
     SHARED_TURNOUT = "Points that share a JMRI turnout are one switch"
     NORMAL_THROWN = "Switches whose main track is the thrown way are normal when thrown"
     TURNED_ROUND = "Turnouts whose branch is drawn backward face the way that they look"
+    SIGNAL_TURNED = "Signals that JMRI's logic works for the opposite direction are turned round"
+    SIGNAL_IN_DOUBT = "Pairs of signals that JMRI's logic works for one direction face as attached"
     OPEN_END = "Track that just stops, with no bumper, is an exit"
     OPEN_LEG = "Unconnected legs of switches and crossings end at bumpers"
     BROKEN_LINK = "Track that names something missing, or already taken, ends at a bumper"

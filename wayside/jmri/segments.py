@@ -143,10 +143,8 @@ class PanelReader:
         ends = self._taken(point, "", [point.get(f"connect{side}name") for side in "12"])
         if len(ends) == 2:
             ends[0].join(ends[1])
-            for end, other in (ends, ends[::-1]):
-                ours, theirs = end.line[-1], other.line[-1]
-                eastbound = is_west_of(theirs, ours) and (ours != theirs or end is ends[0])
-                self._signals.attach(self._signals.at_point(point, eastbound), end)
+            west, east = ends[::-1] if is_west_of(ends[1].line[-1], ends[0].line[-1]) else ends
+            self._signals.attach_at_anchor(point, west, east)
         elif ends:
             (end,) = ends
             eastbound = not is_west_of(end.line[-1], end.line[0])

@@ -7,7 +7,7 @@ from wayside.jmri.curves import pixel
 from wayside.jmri.document import Element
 from wayside.jmri.junctions import THROWN, kind_of
 from wayside.jmri.network import AttachedSignal, PanelNetwork, Pixel, SpanEnd
-from wayside.jmri.notes import ImportNotes, Omission
+from wayside.jmri.notes import Assumption, ImportNotes, Omission
 from wayside.jmri.origins import SignalOrigin
 
 _MOST_HEADS = 2
@@ -38,6 +38,35 @@ class SignalReader:
     def at_point(self, point: Element, eastbound: bool) -> AttachedSignal | None:
         key = "eastboundsignal" if eastbound else "westboundsignal"
         return self._signal(point.get(f"{key}mast"), [point.get(key)])
+
+    def attach_at_anchor(self, point: Element, west: SpanEnd, east: SpanEnd) -> None:
+        """Owners mix up eastbound and westbound, above all on curves, and JMRI's logic never looks
+        at them. So where that logic shows which way the real heads face, it is believed."""
+        signals = [self.at_point(point, eastbound) for eastbound in (False, True)]
+        backward = {
+            signal: verdict
+            for signal, ends in zip(signals, ((west, east), (east, west)), strict=True)
+            if signal and (verdict := self._guards_behind(signal, *ends)) is not None
+        }
+        if any(backward.values()):
+            agreed = all(backward.values())
+            for signal in filter(None, signals):
+                topic = Assumption.SIGNAL_TURNED if agreed else Assumption.SIGNAL_IN_DOUBT
+                self._notes.add(topic, signal.name)
+            signals = signals[::-1] if agreed else signals
+        for signal, end in zip(signals, (west, east), strict=True):
+            self.attach(signal, end)
+
+    def _guards_behind(
+        self, signal: AttachedSignal, ahead: SpanEnd, behind: SpanEnd
+    ) -> bool | None:
+        """None unless JMRI's logic for it watches just one of the two blocks."""
+        mast = self._beans.masts.get(signal.origin.mast)
+        heads = mast.heads if mast else map(self._beans.heads.get, signal.origin.heads)
+        watched = {sensor for head in heads if head for sensor in head.watched}
+        blocks = ahead.span.block, behind.span.block
+        before, back = (block is not None and block.sensor in watched for block in blocks)
+        return back if back != before and ahead.span.detected else None
 
     def _signal(self, mast_name: str, head_names: list[str]) -> AttachedSignal | None:
         """Where a place has both a mast and heads, the mast is taken."""
