@@ -279,6 +279,7 @@ def test_what_cannot_be_bound_is_listed_and_the_rest_goes_on(imported):
         "signal 1 is not bound: IH1 is wired where switch 5 is",
         "switch 5 has no feedback",
     ]
+    assert any(note.endswith("should not: signal 1 with switch 5.") for note in made.notes)
 
 
 def test_a_node_is_as_large_as_any_bean_of_the_file_needs(imported):

@@ -101,6 +101,8 @@ class _Binder:
     unbound: list[str] = field(default_factory=list)
     unproved: list[str] = field(default_factory=list)
     half_proved: list[str] = field(default_factory=list)
+    overlaid: list[str] = field(default_factory=list)
+    """Signals with a lamp on an output that another part works."""
     _worked: set[str] = field(default_factory=set)
     _taken: dict[tuple[object, ...], _Line] = field(default_factory=dict)
 
@@ -138,6 +140,8 @@ class _Binder:
                     if tracks and line.side == "I" and first.keys == line.keys:
                         first.parts += line.parts
                         return
+                    if line.parts[0].startswith("signal ") and first not in lines:
+                        self.overlaid.append(f"{line.parts[0]} with {first.parts[0]}")
                     name = one_line(line.beans[0].name)
                     raise Unbindable(f"{name} is wired where {first.parts[0]} is")
                 taken[channel] = line
@@ -310,6 +314,11 @@ def wiring_files(
         notes.append(
             f"Switches with no feedback: {len(binder.unproved)}. Wayside goes by where it last "
             "sent them, so on the first run give: wayside do " + quoted("align switches")
+        )
+    if binder.overlaid:
+        notes.append(
+            "These real signals share an output with another part and will follow it, so they may "
+            f"show PROCEED when they should not: {'; '.join(binder.overlaid)}."
         )
     if binder.half_proved:
         notes.append(

@@ -54,8 +54,8 @@ class SignalReader:
                 topic = Assumption.SIGNAL_TURNED if agreed else Assumption.SIGNAL_IN_DOUBT
                 self._notes.add(topic, signal.name)
             signals = signals[::-1] if agreed else signals
-        for signal, end in zip(signals, (west, east), strict=True):
-            self.attach(signal, end)
+        self.attach(signals[0], west)
+        self.attach(signals[1], east)
 
     def _guards_behind(
         self, signal: AttachedSignal, ahead: SpanEnd, behind: SpanEnd
