@@ -20,6 +20,7 @@ def test_an_imported_layout_shows_the_right_lamps_through_a_run_and_each_death(p
     attic = import_attic(tmp_path)
     with ModelRailroad(attic / "io.toml", tmp_path / "ttyUSB0") as model:
         running = processes.up(attic, "--io", attic / "io.toml", "--speed", 10)
+        running.process.says("A control point takes no codes until its time releases have run")
         running.process.says("Simulated traffic is off.*'traffic on'")
 
         # On the first run nobody knows how the points lie, so nothing is sent until the owner says.

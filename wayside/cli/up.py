@@ -223,6 +223,8 @@ def up(
                 say(f"  {name} has the device {device_of(name)}", sys.stdout)
         for name in sorted(left_out):
             say(f"  {name} is left for another process to run", sys.stdout)
+        if layout:
+            say("A control point takes no codes until its time releases have run.", sys.stdout)
         if layout and not (no_traffic or play):
             say(options.traffic_advice(option), sys.stdout)
         if panel.scenario:
