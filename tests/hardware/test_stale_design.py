@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support.jmri_panels import oval
+from tests.support.processes import wayside
 from wayside.design.designer import design
 from wayside.design.files import write_design
 from wayside.district.load import load_district
@@ -19,5 +20,8 @@ def test_a_design_from_before_the_last_import_is_refused(tmp_path):
     write_files(folder, file.imported(tmp_path).files, force=True)
     with pytest.raises(InputError, match=r"district\.toml: the plan has changed since it was"):
         refuse_stale_design(load_district(str(folder)))
+    free_ports = "--port", 0, "--broker-port", 0
+    said = wayside("up", folder, "--io", folder / "io.toml", *free_ports, code=2)
+    assert "may not match the real switches" in said
     write_design(str(folder), design, "ctc")
     refuse_stale_design(load_district(str(folder)))

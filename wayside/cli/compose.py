@@ -5,12 +5,12 @@ from pathlib import Path
 import click
 
 from wayside.cli import options
+from wayside.cli.up import wired_layout
 from wayside.compose.devices import ContainerLayout, container_layout
 from wayside.compose.project import write_project
 from wayside.compose.services import Options
 from wayside.district.load import load_district
 from wayside.district.sources import LIBRARY, locate
-from wayside.launch.layout import WiredLayout
 from wayside.live.speed import check_speed
 from wayside.text import one_of
 
@@ -43,7 +43,7 @@ def compose(
     """Write a docker compose project: Mosquitto, and a container for each process."""
     loaded = load_district(district)
     check_speed(loaded, speed)
-    layout = WiredLayout(io, loaded) if io else None
+    layout = wired_layout(io, loaded)
     members = [*loaded.members, *(layout.gateways if layout else ())]
     left_out = [one_of(name, members, "location", None) for name in external]
     wired = container_layout(layout.bindings, left_out) if layout else ContainerLayout()

@@ -10,6 +10,7 @@ from wayside.cli.processes import run_one
 from wayside.district.load import load_district
 from wayside.errors import InputError
 from wayside.hardware.guard import GatewayPost, stand_guard
+from wayside.hardware.stale_design import refuse_stale_design
 from wayside.launch.jobs import Job
 from wayside.launch.layout import WiredLayout
 from wayside.live.address import parse_address
@@ -44,6 +45,7 @@ def gateway(
     """Run the gateway of one bus or other device of a layout."""
     exit_when_told()
     loaded, address = load_district(district), parse_address(broker, ca_file)
+    refuse_stale_design(loaded)
     layout = WiredLayout(Path(io), loaded)
     devices = layout.bindings.devices
     if device is None and len(devices) > 1:

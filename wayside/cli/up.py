@@ -87,8 +87,11 @@ def _district_to_run(named: str | None, play: Path | None, live: bool = True) ->
 def wired_layout(io: Path | None, district: District) -> "WiredLayout | None":
     if io is None:
         return None
-    from wayside.launch.layout import WiredLayout  # A district with no hardware starts sooner.
+    # A district with no hardware starts sooner without these.
+    from wayside.hardware.stale_design import refuse_stale_design
+    from wayside.launch.layout import WiredLayout
 
+    refuse_stale_design(district)
     return WiredLayout(io, district)
 
 
