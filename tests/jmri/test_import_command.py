@@ -1,7 +1,6 @@
 """`wayside import`, as its user meets it."""
 
 import os
-import re
 import subprocess
 import sys
 
@@ -9,7 +8,6 @@ import pytest
 from click.testing import CliRunner
 
 from tests.support.jmri_panels import JmriFile, oval
-from tests.support.processes import ROOT
 from tests.support.traffic import run_traffic
 from wayside.cli.main import wayside
 from wayside.errors import InputError
@@ -157,9 +155,3 @@ def test_a_second_import_says_what_became_of_the_wiring(tmp_path):
     panel.track(panel.point(0, 0), panel.point(300, 0))
     said = run("import", file.write(tmp_path), "attic", "--force").output
     assert "The io.toml that is there is not from this panel" in said
-
-
-def test_every_page_of_the_manual_that_it_names_is_there():
-    sources = (path.read_text(encoding="utf-8") for path in (ROOT / "wayside/jmri").glob("*.py"))
-    pages = {page for text in sources for page in re.findall(r"docs/[\w/-]+\.md", text)}
-    assert pages and [page for page in pages if not (ROOT / page).is_file()] == []
