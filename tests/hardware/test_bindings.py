@@ -27,6 +27,7 @@ def load(tmp_path, binding, device):
         ("input = [{ part = 'track 3T', pin = 5, invret = true }]", GPIO, "did you mean invert?"),
         ("input = [{ part = 'track 3T', pin = 5 }, { part = 'track A4T', pin = 5 }]", GPIO, "pin 5 is already used"),
         ("input = [{ part = 'track 3T', pin = 5 }, { part = 'track 3T', pin = 6 }]", GPIO, "already has an input"),
+        ("input = [{ part = 'track 3T', pin = 5, invert = True }]", GPIO, "write true and false in small letters"),
         ("output = [{ part = 'signal 3', pin = 5 }]", GPIO, "say which state"),
         ("input = [{ part = 'track 3T', bit = 25 }]", CMRI, "bit must be a whole number from 1 to 24"),
         ("input = [{ part = 'track 3T', node = 1, bit = 2 }]", CMRI, "lists no such node"),
@@ -37,7 +38,7 @@ def load(tmp_path, binding, device):
     ],
 )  # fmt: skip
 def test_a_mistake_names_its_line(tmp_path, binding, device, message):
-    with pytest.raises(InputError, match=r"io\.toml:2: ") as error:
+    with pytest.raises(InputError, match=r"io\.toml:2:(\d+:)? ") as error:
         load(tmp_path, binding, device)
     assert message in str(error.value)
 

@@ -33,19 +33,12 @@ from wayside.district.sources import (
     locate,
 )
 from wayside.errors import InputError, Place
-from wayside.text import MAX_FILE_BYTES, MAX_NAME_BYTES, spelling
+from wayside.text import MAX_FILE_BYTES, MAX_NAME_BYTES, is_windows_device, spelling
 
 USUAL_METHOD = "ctc"
 
 _DISTRICT_LINE = re.compile(r"(?m)^district \.$")
 _ESCAPED = re.compile(r'["\\\x00-\x1f\x7f]')
-_DEVICES = {
-    "con",
-    "prn",
-    "aux",
-    "nul",
-    *(f"{port}{n}" for port in ("com", "lpt") for n in range(10)),
-}
 """Windows can have no file with one of these stems."""
 
 
@@ -146,13 +139,15 @@ def _refuse_own_signalling(own: OwnCircuits) -> None:
 
 def _stems(names: Iterable[str], suffix: str, taken: set[str]) -> dict[str, str]:
     """The stem of each one's file: its own name, with a number after it if that is taken."""
-    used = {name.removesuffix(suffix) for name in taken if name.endswith(suffix)} | _DEVICES
+    used = {name.removesuffix(suffix) for name in taken if name.endswith(suffix)}
     stems = {}
     for name in names:
         whole = re.sub(r"[^\w-]", "-", name)
         short = whole.encode()[: MAX_NAME_BYTES - 4].decode(errors="ignore").rstrip("-")
         choices = chain([whole], (f"{short}-{number}" for number in count(2)))
-        stems[name] = next(stem for stem in choices if stem.casefold() not in used)
+        stems[name] = next(
+            s for s in choices if s.casefold() not in used and not is_windows_device(s)
+        )
         used.add(stems[name].casefold())
     return stems
 

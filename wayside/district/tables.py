@@ -79,6 +79,9 @@ def _syntax_error(message: str, text: str, file: str) -> InputError:
         "Unclosed array": "is a comma missing after the item before?",
         "Expected newline": 'put names and quantities in quotes, as in "1T" or "800 ft"',
     }
+    line = text.split("\n")[numbers[0] - 1 : numbers[0]]
+    if line and numbers[1:] and re.match(r"(?i)(true|false)\b", line[0][numbers[1] - 1 :]):
+        advice["Invalid value"] = "write true and false in small letters"
     hint = next((f"; {hint}" for start, hint in advice.items() if cause.startswith(start)), "")
     return InputError(f"not valid TOML: {cause[:120]}{hint}", Place(file, *numbers[:2]))
 

@@ -12,6 +12,7 @@ from wayside.errors import warning
 from wayside.hardware.io_check import summary
 from wayside.hardware.io_file import load_layout
 from wayside.hardware.remote import parts_by_location
+from wayside.hardware.stale_design import refuse_stale_design
 from wayside.hardware.switches import position_in
 from wayside.launch.jobs import Job
 from wayside.live.address import DEFAULT_URL, parse_address
@@ -43,6 +44,7 @@ class WiredLayout:
                 device.require()
 
     def read_again(self, district: District) -> "WiredLayout":
+        refuse_stale_design(district)
         layout = WiredLayout(self.path, district)
         layout.require_libraries(left_out=())
         return layout
