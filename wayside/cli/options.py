@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import click
 
 from wayside.errors import warning
-from wayside.live.address import DEFAULT_URL
+from wayside.live.address import DEFAULT_PORT, DEFAULT_URL
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -55,6 +55,13 @@ def broker(default: str | None = DEFAULT_URL) -> Callable[[F], F]:
     )
 
 
+broker_port = click.option(
+    "--broker-port",
+    type=click.IntRange(0, 65535),
+    default=DEFAULT_PORT,
+    show_default=True,
+    help="The embedded broker's port; 0 picks a free one.",
+)
 speed = click.option(
     "--speed", type=float, default=1.0, help="Run relays and trains this many times as fast."
 )

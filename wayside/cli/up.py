@@ -23,7 +23,6 @@ from wayside.launch.ready import await_ready
 from wayside.launch.setup import Setup
 from wayside.launch.starter_process import BROKER_MODULES, MEMBER_MODULES, fork_starter
 from wayside.live.address import (
-    DEFAULT_PORT,
     DEFAULT_URL,
     LOOPBACK_NAMES,
     Address,
@@ -134,13 +133,7 @@ def _up_virtual(
 @click.command()
 @click.argument("district", required=False)
 @options.broker(default=None)
-@click.option(
-    "--broker-port",
-    type=click.IntRange(0, 65535),
-    default=DEFAULT_PORT,
-    show_default=True,
-    help="The embedded broker's port; 0 picks a free one.",
-)
+@options.broker_port
 @options.panel_host
 @options.panel_port
 @options.speed

@@ -25,7 +25,7 @@ from wayside.hardware.device_lock import DeviceLock
 from wayside.hardware.harness import SCAN_S
 from wayside.hardware.switch_file import SwitchFile
 from wayside.hardware.wiring import HELP, WiringTest
-from wayside.live.address import DEFAULT_PORT, Address, free_port, parse_address
+from wayside.live.address import Address, free_port, parse_address
 from wayside.live.connection import race, run, say
 from wayside.live.discovery import discover
 from wayside.live.member import told_to_stop
@@ -41,13 +41,7 @@ DELIVER_S = 0.3
 @io_location
 @click.option("--device", metavar="NAME", help="Test only this device of the file.")
 @options.broker(default=None)
-@click.option(
-    "--broker-port",
-    type=click.IntRange(0, 65535),
-    default=DEFAULT_PORT,
-    show_default=True,
-    help="The port of the embedded broker, which is started only for JMRI topics.",
-)
+@options.broker_port
 def wiring(
     district: str,
     io_path: Path,
