@@ -114,3 +114,11 @@ def test_one_browser_looks_back_over_a_live_district(processes, new_page):
     expect(other.locator("#time-earlier")).to_be_hidden()
     page.get_by_role("button", name="Next event").click()
     reads(page, "track 3T", "shunted")
+
+
+def test_space_pauses_after_the_tour_is_refused_by_a_click(virtual):
+    page = virtual("apb-walker")
+    page.get_by_role("button", name="No thanks").click()
+    page.keyboard.press("Space")
+    expect(page.locator("#clock")).to_contain_text("paused")
+    expect(page.locator("#tour")).to_be_hidden()

@@ -2,19 +2,20 @@
 
 const TYPED_IN = "input:not([type=range], [type=checkbox], [type=radio]), textarea, select";
 const PRESSED_BY_SPACE = "button, summary, [role=button], [type=checkbox], [type=radio]";
+const MOVES_FOCUS = /^(Tab|Enter|Arrow)/;
 
 export function listenForKeys(actions) {
-  // Space presses a control that was reached by the keyboard, but not one that was last clicked.
-  let clicked = null;
+  // Space presses a control that was reached by the keyboard, but not one that a click left in focus.
+  let isPointing = false;
   const isOurs = ({ key, target, ctrlKey, metaKey, altKey }) =>
     Object.hasOwn(actions, key) &&
     !(ctrlKey || metaKey || altKey || target.matches(TYPED_IN) || target.closest("dialog")) &&
-    (key !== " " || target === clicked || !target.matches(PRESSED_BY_SPACE));
-  document.addEventListener("pointerdown", ({ target }) => {
-    clicked = target.closest("label")?.control ?? target.closest(PRESSED_BY_SPACE);
+    (key !== " " || isPointing || !target.matches(PRESSED_BY_SPACE));
+  document.addEventListener("pointerdown", () => {
+    isPointing = true;
   });
   document.addEventListener("keydown", (event) => {
-    if (event.key === "Tab") clicked = null;
+    if (MOVES_FOCUS.test(event.key)) isPointing = false;
     if (event.defaultPrevented || !isOurs(event)) return;
     event.preventDefault();
     if (!(event.repeat && event.key === " ")) actions[event.key]();
