@@ -91,10 +91,35 @@ def test_a_route_is_lined_and_taken_away_by_keyboard(oval, page):
     expect(page.locator("#lining").get_by_role("button", name="Close")).to_be_focused()
 
 
+def test_while_the_dispatcher_works_a_second_signal_is_explained_and_not_lined(virtual):
+    page = virtual("oval", traffic=True, speed=1)
+    for name in ("2R", "6R"):
+        click_signal(page, name)
+        expect(page.locator("#sentence")).to_contain_text(f"Signal {name} ")
+        expect(page.get_by_role("button", name=f"Line a route from {name}")).to_be_visible()
+    expect(page.locator(".exit-mark")).to_have_count(0)
+
+
+def test_a_route_waits_in_a_pause_and_is_given_up_by_a_rewind(oval, page):
+    page.keyboard.press("Space")
+    expect(page.locator("#clock")).to_contain_text("paused")
+    click_signal(page, "2R")
+    page.locator('.exit-mark[data-exit="8R"]').click()
+    expect(page.locator("#lining-paused")).to_be_visible()
+    page.get_by_label("Railroad time").press("ArrowLeft")
+    expect(page.locator("#lining")).to_be_hidden()
+
+    click_signal(page, "2R")
+    expect(page.locator("#lining.low")).to_be_visible()
+    bar, sign = (page.locator(each).bounding_box() for each in ("#lining", "#time-earlier"))
+    assert bar["y"] + bar["height"] <= sign["y"]
+
+
 def test_on_a_tablet_the_dispatcher_is_warned_of_and_targets_fit_a_finger(panels, new_page):
     page = new_page(viewport={"width": 1024, "height": 768}, has_touch=True, is_mobile=True)
     page.goto(panels.start("oval", traffic=True, speed=1).url)
     on_model(page, "signal 2R").tap()
+    page.get_by_role("button", name="Line a route from 2R").tap()
     expect(page.locator("#lining .caution")).to_be_visible()
     for target in page.locator('.exit-mark, #lining button, [data-plant="CP-1"] label').all():
         box = target.bounding_box()

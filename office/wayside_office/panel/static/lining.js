@@ -18,15 +18,22 @@ const caution = html(
   `${DISPATCHER} `,
   html("button", { class: "acts", click: turnDispatcherOff }, "Turn it off"),
 );
+const paused = html("p", { id: "lining-paused", hidden: "" }, "It waits until the clock runs.");
 const bar = html(
   "div",
   { id: "lining", role: "group", "aria-label": "Line a route", hidden: "" },
   html("p", {}, message, buttons),
+  paused,
   caution,
 );
 
 let enabled = false;
+let isVirtual = false;
+let lastNow = 0;
 let lined = [];
+// While the dispatcher works trains, a click on a signal only asks why, until exits are asked for.
+let isDispatching = false;
+let areExitsWanted = false;
 // The signal that was last chosen, and the office's answer about it until that can be shown.
 let asked = null;
 let answer = null;
@@ -67,6 +74,7 @@ function show(text, bad = false, ...controls) {
   message.classList.toggle("bad", bad);
   const label = offer || busy ? "Cancel" : "Close";
   buttons.replaceChildren(...controls, html("button", { click: close, title: "Escape" }, label));
+  bar.classList.remove("folded");
   bar.hidden = false;
   if (hadFocus) buttons.lastChild.focus();
 }
@@ -164,11 +172,30 @@ function routeLabel(route) {
   return `To ${exitName(route)}, ${names ? `over ${names} reversed` : "straight"}`;
 }
 
+function ask(signal, wantsExits) {
+  [asked, areExitsWanted] = [signal, wantsExits];
+  if (asked) send({ type: "routes", signal });
+}
+
 function showOffer(given) {
   if (!given.signals.includes(asked) || !given.routes.length) return;
   [entrance, asked] = [{ name: asked, mast: given.signals[0] }, null];
-  offer = given;
   watch = null;
+  if (isDispatching && !areExitsWanted) {
+    const unfold = action(`Line a route from ${entranceName()}`, () => ask(entrance.name, true));
+    show("", false, unfold);
+    bar.classList.add("folded");
+  } else showExits(given);
+  // The bar keeps to the half of the diagram that the signal is not in.
+  const [signal, frame] = [onDiagram(entrance.name), byId("diagram")].map((each) =>
+    each.getBoundingClientRect(),
+  );
+  bar.classList.toggle("low", signal.top + signal.bottom < frame.top + frame.bottom);
+}
+
+function showExits(given) {
+  unmark();
+  offer = given;
   const preview = svg("path", { class: "route offered" });
   const layer = svg("g", { class: "exits", click: clickMark }, preview);
   const pointing = (route) => ({
@@ -197,19 +224,13 @@ function showOffer(given) {
   );
   const away = isLined(entrance.mast) ? [takeAwayButton(offer.away)] : [];
   show(`To line a route from ${entranceName()}, choose an exit.`, false, ...exits, ...away);
-  // The bar keeps to the half of the diagram that the signal is not in.
-  const [signal, frame] = [onDiagram(entrance.name), byId("diagram")].map((each) =>
-    each.getBoundingClientRect(),
-  );
-  bar.classList.toggle("low", signal.top + signal.bottom < frame.top + frame.bottom);
 }
 
 // To look at something else does not stop a route that is being lined.
 function chooseEntrance(_location, part) {
   const [kind, name] = part.split(" ");
   if (!busy) close();
-  asked = kind === "signal" && enabled ? name : null;
-  if (asked) send({ type: "routes", signal: name });
+  ask(kind === "signal" && enabled ? name : null, false);
 }
 
 // Marks that are large enough for a finger may overlap, so the nearest is taken.
@@ -231,20 +252,25 @@ export function setUpLining() {
   byId("field").append(bar);
   on("hello", (hello) => {
     enabled = hello.controls.length > 0 && !hello.viewOnly;
-    lined = [];
+    [isVirtual, lined] = [hello.virtual, []];
     close();
   });
   on("lost", close);
   on("choose", chooseEntrance);
   on("state", (state) => {
     lined = state.lined ?? lined;
-    caution.hidden = !(state.dispatcher && (state.traffic || state.trains.length));
+    isDispatching = Boolean(state.dispatcher && (state.traffic || state.trains.length));
+    caution.hidden = !isDispatching;
+    // A route's next code must not be sent into the past.
+    if (watch && state.now < lastNow && (isVirtual || state.time.paused)) close();
+    lastNow = state.now;
     answer = state.offer ?? answer;
     if (answer && !busy) {
       showOffer(answer);
       answer = null;
     }
     watch?.(state);
+    paused.hidden = !(busy && isVirtual && state.time.paused);
   });
   for (const id of ["diagram", "machine"]) byId(id).addEventListener("click", clickExit);
   document.addEventListener("keydown", ({ key }) => key === "Escape" && close());
