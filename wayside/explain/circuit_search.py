@@ -14,11 +14,14 @@ from typing import NamedTuple, TypeVar
 from wayside.circuit.model import SOURCE_SIGN, WEAK, Contact, Load, Network, Source, kind_of
 from wayside.circuit.paths import Edge, can_close
 from wayside.explain.causes import Cause, CauseKind, Choices, Goal, TraceStep, Weight, weight_of
+from wayside.explain.dependence import FRONT
 from wayside.explain.reported_case import Changes, ClosedPath, ReportedCase
 
 MAX_VISITS = 12
 """How many different partial paths are followed on from one node."""
 MAX_OPENINGS = 200
+MAX_SIDE_EFFECTS = 30
+"""In a network of more contacts than this, they are not looked for."""
 
 T = TypeVar("T")
 Asking = Generator[Goal, TraceStep, T]
@@ -180,6 +183,7 @@ def _contact_fault(case: ReportedCase, contact: Contact) -> Cause:
 
 def least_opening(
     case: ReportedCase,
+    networks: list[Network],
     closed_path: Callable[[Changes], ClosedPath | None],
     choices: Choices,
     acceptable: Callable[[Changes], bool] = lambda changes: True,
@@ -192,7 +196,8 @@ def least_opening(
             return None
         *_, changes, remedy = heappop(ahead)
         if (path := closed_path(changes)) is None:
-            if acceptable(changes):
+            after = yield from _side_effects(case, networks, changes, remedy)
+            if acceptable(changes) and (after == changes or closed_path(after) is None):
                 return remedy
             continue
         for goal, bridged in _openings(case, path, changes):
@@ -210,6 +215,30 @@ def least_opening(
             depth = sum(step.depth for step in more.steps)
             heappush(ahead, (weight, depth, next(order), changed, more))
     raise CutShort
+
+
+def _side_effects(
+    case: ReportedCase, networks: list[Network], changes: Changes, remedy: Remedy
+) -> Asking[Changes]:
+    """With the other relays that the same remedy would pick up.
+
+    A line that a stick feeds behind a train does not go dead when the train has gone, because the
+    home relay then feeds it.
+    """
+    after, gone = dict(changes), {_identity(cause) for cause in remedy.causes}
+    for network in networks:
+        for contact in network.contacts if len(network.contacts) <= MAX_SIDE_EFFECTS else ():
+            waits = contact.closed_in == FRONT and case.readings[contact.part] == "down"
+            if waits and contact.part not in after:
+                step = yield case.to_close(contact)
+                if gone.issuperset(map(_identity, step.causes)):
+                    after[contact.part] = "up"
+    return after
+
+
+def _identity(cause: Cause) -> object:
+    """A train is one cause, in however many track circuits it is."""
+    return cause.detail if cause.kind is CauseKind.TRAIN else cause
 
 
 def _openings(

@@ -163,7 +163,7 @@ class LoadTrace:
             return self._case.shunting_path(*winding, changes)
 
         ending = ": another path shunts it"
-        remedy = (yield from least_opening(self._case, shunt, self._choices)) if shunt({}) else None
+        remedy = (yield from least_opening(self._case, [], shunt, self._choices)) if shunt({}) else None
         if remedy is None:
             return self._ends(CauseKind.SHORT_CIRCUIT, Weight.UNTRACED, ending)
         return self._remedied(f"{ending}, over {shunt({})}", remedy, winding[1].place)
@@ -233,7 +233,10 @@ class LoadTrace:
             beating = {**changes, **dict.fromkeys(filter(case.is_interrupter, parts), "up")}
             return any(case.feeding_path(*each, beating) for each in self._fed)
 
-        remedy = yield from least_opening(case, self._feeding_path, self._choices, still_flashes)
+        networks = [network for network, _ in self._fed]
+        remedy = yield from least_opening(
+            case, networks, self._feeding_path, self._choices, still_flashes
+        )
         if remedy is None or not remedy.causes:
             return self._ends(CauseKind.NO_PATH, Weight.IMPOSSIBLE, self._feeding())
         return self._remedied(self._feeding(), remedy, self._fed[0][1].place)

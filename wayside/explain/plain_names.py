@@ -179,6 +179,13 @@ def purpose(circuits: Circuits, part: str) -> str:
     return text[0].lower() + text[1:] if re.match(r"[A-Z][a-z ][^-]|[A-Z][a-z]$", text) else text
 
 
+def purpose_after_title(circuits: Circuits, part: str) -> str:
+    """For a sentence that has the relay's title already."""
+    stated = purpose(circuits, part)
+    title = _TITLE.match(stated) if kind_of(part) == "relay" else None
+    return stated[title.end() :].strip() if title else stated
+
+
 def relay_title(district: District, location: str, name: str) -> str:
     """A few words that can follow "the", if the relay's comment or its letters give them."""
     circuits, part = district.locations[location], f"relay {name}"

@@ -164,7 +164,7 @@ class Wording:
                 return f"{self._relay_and_purpose(goal)} {is_} {reading}"
             case CauseKind.UNTRACED:
                 return f"{self._relay_and_purpose(goal)} {is_} {reading}"
-        return f"nothing can now make {self._relay_and_purpose(goal)} other than {reading}"
+        return f"{part} {is_} {reading}, and no path in its circuit could now change that"
 
     def _trains(self, names: list[str], track: str) -> str:
         where = self._label("track", track)
@@ -240,6 +240,7 @@ class Wording:
         if fault.kind == "contact":
             label, _, circuit = fault.target.partition(" in ")
             state = "bridged" if how == "bridged" else "broken"
+            label, circuit = f"'{label}'" if " " in label else label, circuit.split(" number ")[0]
             return f"contact {label} in the circuit of {circuit}{self._where(goal)} {is_} {state}"
         if fault.kind == "battery":
             return f"the battery at {here} {is_} {how}"
@@ -250,6 +251,8 @@ class Wording:
                 part=f"{'track' if fault.kind in ('rail', 'shunt') else fault.kind} {fault.target}"
             )
         )
+        if fault.kind == "rail" and goal.part == self._trace.goal.part:
+            part = "it"
         said = {
             ("lamp", ""): f"{part} {is_} burnt out",
             ("relay", "open"): f"the coil of {part} {is_} broken",

@@ -9,7 +9,7 @@ The trace is then made again, with each switch and lever that it needs in one po
 has found no request missing, the untraced relays are followed to the one that they wait for.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 
@@ -70,7 +70,7 @@ class Tracer:
         for _ in range(MAX_PASSES):
             causes = list(best.nearest_first())
             if not (
-                self._choose_positions(causes) or (absent_too and self._pursue(search, causes))
+                self._choose(causes, _POSITIONS) or (absent_too and self._pursue(search, causes))
             ):
                 break
             trial = self._run(search, question, Blame.ANYTHING)
@@ -85,9 +85,9 @@ class Tracer:
         self._search = search
         return search.run(question, blame)
 
-    def _choose_positions(self, causes: list[Cause]) -> bool:
+    def _choose(self, causes: Iterable[Cause], kinds: tuple[CauseKind, ...]) -> bool:
         """Of two positions for one switch or lever, the nearer to the question is chosen."""
-        goals = (cause.goal for cause in reversed(causes) if cause.kind in _POSITIONS)
+        goals = (cause.goal for cause in reversed(list(causes)) if cause.kind in kinds)
         found = {(goal.location, goal.part): goal.wanted for goal in goals}
         before, self._choices = self._choices, {**found, **self._choices}
         return len(self._choices) > len(before)
@@ -111,6 +111,8 @@ class Tracer:
                     self._pursued[goal] = found
                 if not search.too_deep or self.weight(found) < Weight.TRAIN_TO_COME:
                     break
+        awaited = (cause for step in self._pursued.values() for cause in step.nearest_first())
+        self._choose(awaited, _REQUESTS)
         return bool(self._pursued)
 
     def _cut(self, goal: Goal) -> TraceStep:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from wayside.actor.latest_reports import LatestReports
 from wayside.aspects import PROCEED, RANK
-from wayside.circuit.model import FLASHING, MOVING, arm_span, kind_of, name_of
+from wayside.circuit.model import FLASHING, MOVING, SignalSpec, arm_span, kind_of, name_of
 from wayside.errors import Place
 from wayside.explain import inputs
 from wayside.explain.aspect_trace import aspects_of, better_aspects, lit_lamps, nearest_aspect
@@ -15,7 +15,7 @@ from wayside.explain.causes import Cause, CauseKind, Choices, Goal, TraceStep
 from wayside.explain.dependence import signals_of_code
 from wayside.explain.energy import Unreported
 from wayside.explain.loads import LoadTrace, seconds
-from wayside.explain.plain_names import called, purpose, relay_title
+from wayside.explain.plain_names import called, purpose_after_title, relay_title
 from wayside.explain.sentence import Wording, ranked, showing
 from wayside.explain.tracer import Tracer, ask
 
@@ -211,9 +211,7 @@ class _Question:
             return self._plainly(f"{state}, and has no {wanted} aspect", lack)
         aspects = [wanted] if wanted else better_aspects(spec, reading)
         if not aspects:
-            parts = [f"lamp {lamp}" for lamp, _ in sorted(lit_lamps(spec, case.readings))]
-            below = [self._as_fed(Goal(self._location, part, "dark")) for part in parts]
-            return self._plainly(f"{state}, its best aspect: nothing ahead restricts it", *below)
+            return self._best_aspect(state, spec)
         choices = {}
         if (
             aspects[-1] in PROCEED
@@ -229,6 +227,21 @@ class _Question:
         elif reading in PROCEED:
             state = state.replace(" shows ", " shows only ")
         return self._because(state, trace)
+
+    def _best_aspect(self, state: str, spec: SignalSpec) -> Explanation:
+        """There is more to say only if a fault keeps it from falling."""
+        readings, goal = self._reports.readings(self._location), self._goal("stop")
+        if any(self._reports.faults()):
+            weight = self._tracer.weight
+            question = partial(nearest_aspect, goal, self._said, spec, ["stop"], readings, weight)
+            trace = self._tracer.explain(question, {}, absent_too=False)
+            if all(cause.kind is CauseKind.FAULT for cause in trace.causes) and not any(
+                kind_of(cause.goal.part) == "lamp" for cause in trace.causes
+            ):
+                return self._because(f"{state}, and not stop,", trace)
+        parts = [f"lamp {lamp}" for lamp, _ in sorted(lit_lamps(spec, readings))]
+        below = [self._as_fed(Goal(self._location, part, "dark")) for part in parts]
+        return self._plainly(f"{state}, which is its best aspect", *below)
 
     def _own_request(self) -> dict[tuple[str, str], str]:
         circuits = self._district.locations[self._location]
@@ -291,7 +304,7 @@ class _Question:
             who = f"trains {' and '.join(trains)}" if trains[1:] else f"train {trains[0]}"
             return _explanation(f"{state} by {who}", trace, causes)
         if chief.kind is CauseKind.HAND_SHUNT:
-            return _explanation(f"{state} because it is shunted by hand", trace, causes)
+            return _explanation(f"{self._subject} is shunted by hand, as if by a train", trace, causes)
         if chief.kind is CauseKind.NO_TRAIN:
             return _explanation(f"{state} because no train is in it", trace, [])
         if chief.kind is CauseKind.LOCK_DOOR:
@@ -307,6 +320,8 @@ class _Question:
             otherwise = _OTHERWISE.get(self._kind, {}).get(reading, "")
         if not otherwise:
             return self._plainly(self._state)
+        if self._kind == "polar" and not asked and reading != MOVING:
+            return self._polar_armature()
         wanted = wanted if asked and wanted else otherwise
         has_energy = reading in _FED or (self._kind == "arm" and wanted == "0")
         trace = self._trace(wanted, absent_too=asked or not has_energy or self._kind == "lamp")
@@ -317,6 +332,19 @@ class _Question:
         if chief is None or chief.goal.part != self._part or len(trace.chain_to(chief)) > 1:
             return self._because(self._state, trace)
         return self._own_cause(trace, causes)
+
+    def _polar_armature(self) -> Explanation:
+        relay = _Question(self._reports, self._location, f"relay {self._name}")
+        if relay._reading == "down":
+            trace = TraceStep(self._goal(""), self._said, below=(relay._trace("up"),))
+            return self._because(f"{self._state}, as it was left: the relay is down", trace)
+        if self._reading == "reverse":
+            trace = self._trace("normal")
+            if self._causes(trace)[0].kind not in _ORDINARY:
+                return self._because(self._state, trace)
+        energy = "plus" if self._reading == "normal" else "minus"
+        words = f"{self._state} because its coil is fed with {energy}"
+        return self._plainly(words, self._as_fed(relay._goal("down")))
 
     def _own_cause(self, trace: TraceStep, causes: list[Cause]) -> Explanation:
         chief = causes[0]
@@ -354,6 +382,6 @@ class _Question:
             because = f"{called(self._district, 'track', name_of(sources[0]))} is clear"
         else:
             there = f" at {end.location}" * (end.location != self._location)
-            stated = purpose(circuits, end.part)
+            stated = purpose_after_title(circuits, end.part)
             because = f"its circuit{there} is closed" + f" ({stated})" * bool(stated)
         return _explanation(f"{self._state} because {because}", trace, [])
