@@ -48,11 +48,11 @@ class Search:
                     continue
                 self._steps += len(self._edges[nodes[-1]]) // 32
                 for edge, node in reversed(self._edges[nodes[-1]]):
-                    if node not in nodes and can_close(edge, path):
+                    if node not in nodes and _can_close(edge, path):
                         stack.append(((*nodes, node), (*path, edge)))
 
 
-def can_close(edge: Edge, path: tuple[Edge, ...]) -> bool:
+def _can_close(edge: Edge, path: tuple[Edge, ...]) -> bool:
     if not isinstance(edge, Contact) or not edge.part:
         return True
     readings = edge.closed_in

@@ -24,9 +24,9 @@ class CauseKind(IntEnum):
     """The field holds a request for a signal, for fleeting or for a call-on."""
     LOCK_DOOR = auto()
     TIME_ELEMENT = auto()
+    NO_TRAIN = auto()
     LEVER = auto()
     NO_CODE = auto()
-    NO_TRAIN = auto()
     CODE_IN_HAND = auto()
     IN_MOTION = auto()
     HIDDEN_FAULT = auto()

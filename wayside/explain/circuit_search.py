@@ -6,13 +6,13 @@ go lightest first, and ask about a contact only when no lighter way is left.
 """
 
 from collections import Counter
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Mapping
 from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple, TypeVar
 
 from wayside.circuit.model import SOURCE_SIGN, WEAK, Contact, Load, Network, Source, kind_of
-from wayside.circuit.paths import Edge, can_close
+from wayside.circuit.paths import Edge
 from wayside.explain.causes import Cause, CauseKind, Choices, Goal, TraceStep, Weight, weight_of
 from wayside.explain.dependence import FRONT
 from wayside.explain.reported_case import Changes, ClosedPath, ReportedCase
@@ -44,7 +44,9 @@ class Remedy(NamedTuple):
         return Remedy(steps, self.causes | step.causes, self.edges)
 
     def with_edge(self, edge: Edge, *causes: Cause) -> "Remedy":
-        return Remedy(self.steps, self.causes.union(causes), (*self.edges, edge))
+        return Remedy(
+            self.steps, self.causes.union(causes) if causes else self.causes, (*self.edges, edge)
+        )
 
 
 class CutShort(Exception):
@@ -56,8 +58,11 @@ class _PartialPath(NamedTuple):
 
     node: str
     nodes: frozenset[str]
-    edges: tuple[Edge, ...] = ()
-    remedy: Remedy = Remedy()
+    remedy: Remedy
+    weight: int
+    readings: Mapping[str, frozenset[str]]
+    """For each part that has contacts on it, the readings in which they are all closed."""
+    loads: int = 0
     pole: str = ""
     """The one that the right-hand part has come to."""
     asks: Goal | None = None
@@ -85,13 +90,15 @@ class ClosingSearch:
 
     def run(self, possible_only: bool) -> Asking[Remedy | None]:
         load, visits, skipped = self._load, Counter[tuple[str, str]](), False
-        self._push(_PartialPath(load.ends[1], frozenset(load.ends), remedy=self._through(load)))
+        start = self._through(load, Remedy())
+        self._push(_PartialPath(load.ends[1], frozenset(load.ends), start, self._weight(start), {}))
         while self._ahead:
             path = heappop(self._ahead)[-1]
             if path.asks:
                 step = yield path.asks
                 if not (possible_only and step.impossible):
-                    self._push(path._replace(remedy=path.remedy.with_step(step), asks=None))
+                    remedy = path.remedy.with_step(step)
+                    self._push(path._replace(remedy=remedy, weight=self._weight(remedy), asks=None))
             elif path.whole:
                 return path.remedy
             elif source := self._poles.get(path.node):
@@ -107,11 +114,12 @@ class ClosingSearch:
             raise CutShort
         return None
 
+    def _weight(self, remedy: Remedy) -> int:
+        return weight_of(remedy.causes, self._choices)
+
     def _push(self, path: _PartialPath, at_least: int = 0) -> None:
-        weight = weight_of(path.remedy.causes, self._choices) + at_least
-        loads = sum(isinstance(edge, Load) for edge in path.edges)
-        moved = len({edge.part for edge in path.remedy.edges})
-        heappush(self._ahead, (weight, moved + loads, next(self._order), path))
+        simplicity = len(path.remedy.steps) + path.loads
+        heappush(self._ahead, (path.weight + at_least, simplicity, next(self._order), path))
 
     def _at_pole(self, path: _PartialPath, source: Source) -> None:
         if not path.pole:
@@ -132,8 +140,8 @@ class ClosingSearch:
         asks = None if fed else Goal(self._case.location, source.part, wanted)
         self._push(path._replace(asks=asks, whole=True))
 
-    def _through(self, load: Load, remedy: Remedy | None = None) -> Remedy:
-        case, remedy = self._case, remedy or Remedy()
+    def _through(self, load: Load, remedy: Remedy) -> Remedy:
+        case = self._case
         if load not in case.damage.opened:
             return remedy
         goal = Goal(case.location, load.part, "mended")
@@ -141,19 +149,20 @@ class ClosingSearch:
         return remedy.with_edge(load, Cause(CauseKind.FAULT, Weight.FAULT, goal, fault))
 
     def _extend(self, path: _PartialPath, edge: Edge, beyond: str) -> None:
-        case, remedy, asks, throws = self._case, path.remedy, None, 0
+        case, remedy, readings, asks, throws = self._case, path.remedy, path.readings, None, False
         if isinstance(edge, Load):
             remedy = self._through(edge, remedy)
         elif edge.part:
             if edge not in case.damage.bridged:
-                if not can_close(edge, path.edges):
+                if not (closed_in := edge.closed_in & readings.get(edge.part, edge.closed_in)):
                     return
+                readings = {**readings, edge.part: closed_in}
                 for part, position in case.positions.needed_by(edge):
                     chosen = self._choices.get((case.location, part))
                     if chosen not in (None, position):
                         return
                     goal = Goal(case.location, part, position)
-                    throws += not chosen and _is_new_throw(case, goal, remedy)
+                    throws |= not chosen and _is_new_throw(case, goal, remedy)
                 if not case.in_position(edge):
                     asks = case.to_close(edge)
                 elif self._steady and case.beats(edge):
@@ -162,17 +171,15 @@ class ClosingSearch:
                 remedy = remedy.with_edge(edge, _contact_fault(case, edge))
             elif asks:
                 remedy = remedy.with_edge(edge)
-        longer = _PartialPath(
-            beyond, path.nodes | {beyond}, (*path.edges, edge), remedy, path.pole, asks
-        )
+        weight = path.weight if remedy.causes is path.remedy.causes else self._weight(remedy)
+        loads, nodes = path.loads + isinstance(edge, Load), path.nodes | {beyond}
+        longer = _PartialPath(beyond, nodes, remedy, weight, readings, loads, path.pole, asks)
         self._push(longer, Weight.THROW * bool(throws and asks))
 
 
 def _is_new_throw(case: ReportedCase, goal: Goal, remedy: Remedy) -> bool:
-    thrown = kind_of(goal.part) == "switch" and case.readings[goal.part] not in (
-        goal.wanted,
-        "open",
-    )
+    lies = case.readings[goal.part]
+    thrown = kind_of(goal.part) == "switch" and lies not in (goal.wanted, "open")
     return thrown and all(cause.goal != goal for cause in remedy.causes)
 
 

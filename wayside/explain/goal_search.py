@@ -9,7 +9,7 @@ from collections.abc import Callable
 from enum import Enum, auto
 from typing import NamedTuple
 
-from wayside.explain.causes import CauseKind, Goal, TraceStep, Weight, no_path
+from wayside.explain.causes import Cause, CauseKind, Goal, TraceStep, Weight, no_path
 from wayside.explain.circuit_search import Asking
 
 MAX_ROUNDS = 3
@@ -57,11 +57,16 @@ class GoalSearch:
     def run(self, question: Callable[[], Asking[TraceStep]], blame: Blame) -> TraceStep:
         """Of an earlier run, it relies only on what could not be blamed on anything present."""
         self._keep(lambda its, step: its is Blame.PRESENT and step.impossible)
+        last: set[Cause] = set()
         for _ in range(MAX_ROUNDS):
             self._doubtful.clear()
             found = self._round(question(), blame)
-            if not self._doubtful or all(c.weight < Weight.UNTRACED for c in found.causes):
+            far_fetched = {cause for cause in found.causes if cause.weight >= Weight.UNTRACED}
+            if not (self._doubtful and far_fetched) or (
+                far_fetched == last and not found.impossible
+            ):
                 break
+            last = far_fetched
             self._keep(self._is_sure)
         return found
 

@@ -143,20 +143,18 @@ def levers_in_the_way(case: ReportedCase, goal: Goal) -> list[Goal]:
 
 def request_held(case: ReportedCase, part: str) -> tuple[str, str] | None:
     """The code and position that a relay answers, if the field has taken that request."""
-    for code in case.circuits.codes.values():
-        for position, relays in code.answers.items() if code.kind != "switch" else ():
-            if name_of(part) in relays and case.readings.get(f"relay {relays[0]}") == "up":
-                stuck = case.fault_of(f"relay {relays[0]}")
-                return None if stuck else (f"code {code.name}", position)
+    for code, position in case.answered.get(part, ()):
+        first = f"relay {code.answers[position][0]}"
+        if code.kind != "switch" and case.readings.get(first) == "up" and not case.fault_of(first):
+            return f"code {code.name}", position
     return None
 
 
 def switch_against(case: ReportedCase, goal: Goal) -> Goal | None:
     """For the relay that says a switch code is done: the switch, if that lies the other way."""
-    for code in case.circuits.codes.values() if goal.wanted == "up" else ():
-        switch = f"switch {code.name}"
-        for position, relays in code.answers.items() if code.kind == "switch" else ():
-            lies = case.readings.get(switch, "open")
-            if relays[1:] and goal.part == f"relay {relays[-1]}" and lies not in (position, "open"):
-                return Goal(goal.location, switch, position)
+    for code, position in case.answered.get(goal.part, ()) if goal.wanted == "up" else ():
+        switch, relays = f"switch {code.name}", code.answers[position]
+        is_last = code.kind == "switch" and relays[1:] and name_of(goal.part) == relays[-1]
+        if is_last and case.readings.get(switch, "open") not in (position, "open"):
+            return Goal(goal.location, switch, position)
     return None

@@ -37,6 +37,8 @@ from wayside.explain.timers import time_left_ms
 MAX_PATHS_TRIED = 16
 
 _WITHOUT_ENERGY = ("down", "dark", "dead", "locked", "off")
+_NOT_HOLDING = (CauseKind.NO_PATH, CauseKind.LEVER, CauseKind.SWITCH)
+"""A lever or a switch that opens one path may close another."""
 _SIGNS = {**POLARITY, "normal": 1, "reverse": -1}
 
 _Winding = tuple[Network, Load]
@@ -108,7 +110,8 @@ class LoadTrace:
                     if contact.part not in asked:
                         asked.add(contact.part)
                         avoided.append(without | {contact})
-                        if not (step := (yield case.to_open(contact))).impossible:
+                        step = yield case.to_open(contact)
+                        if not any(cause.kind in _NOT_HOLDING for cause in step.causes):
                             text = f"{self._said}: it is fed over {path}"
                             return TraceStep(self._goal, text, winding[1].place, below=(step,))
         return self._step("", no_path(self._goal))
@@ -163,7 +166,9 @@ class LoadTrace:
             return self._case.shunting_path(*winding, changes)
 
         ending = ": another path shunts it"
-        remedy = (yield from least_opening(self._case, [], shunt, self._choices)) if shunt({}) else None
+        remedy = (
+            (yield from least_opening(self._case, [], shunt, self._choices)) if shunt({}) else None
+        )
         if remedy is None:
             return self._ends(CauseKind.SHORT_CIRCUIT, Weight.UNTRACED, ending)
         return self._remedied(f"{ending}, over {shunt({})}", remedy, winding[1].place)

@@ -1,7 +1,8 @@
 """One location's circuits, in the state that it has reported."""
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
 from typing import NamedTuple
 
 from wayside.actor.reports import Fault, Report
@@ -9,6 +10,7 @@ from wayside.circuit.model import (
     FLASHING,
     SOURCE_SIGN,
     Circuits,
+    CodeSpec,
     Contact,
     Load,
     Network,
@@ -60,6 +62,16 @@ class ReportedCase:
         self.damage = damage_of(circuits, report.faults)
         self.positions = Positions(circuits)
         self._solved: dict[Network, tuple[int, ...] | None] = {}
+
+    @cached_property
+    def answered(self) -> Mapping[str, list[tuple[CodeSpec, str]]]:
+        """For each relay that answers a code, that code and the position."""
+        found = defaultdict(list)
+        for code in self.circuits.codes.values():
+            for position, relays in code.answers.items():
+                for relay in relays:
+                    found[f"relay {relay}"].append((code, position))
+        return found
 
     def energy(self, network: Network, load: Load) -> int | None:
         """None if the network is short-circuited."""

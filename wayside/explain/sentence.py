@@ -20,6 +20,8 @@ def ranked(reports: LatestReports, trace: TraceStep, signal: str) -> list[Cause]
     def rank(cause: Cause) -> tuple[int, int, int]:
         on_track = cause.kind in (CauseKind.TRAIN, CauseKind.HAND_SHUNT)
         kind = CauseKind.TRAIN if on_track else cause.kind
+        if kind is CauseKind.LEVER:  # One that is locked comes after the one that locks it.
+            return kind, trace.chain_to(cause)[-1].depth, 0
         return kind, -cause.left_ms, ahead.distance_to(name_of(cause.goal.part)) if on_track else 0
 
     return sorted(dict.fromkeys(trace.nearest_first()), key=rank)
@@ -38,8 +40,8 @@ class Wording:
     def because(self, causes: list[Cause]) -> str:
         """The chief cause; and a missing request too, as mending the cause will not be enough."""
         chief, words = causes[0], self._cause(causes[0])
-        request = next((cause for cause in causes if self._is_own_request(cause)), None)
-        if request and chief.kind not in (*_REQUESTS, CauseKind.SILENCE):
+        request = next(filter(self._is_own_request, self._trace.nearest_first()), None)
+        if request and request != chief and chief.kind is not CauseKind.SILENCE:
             words += f", and {self._cause(request)}"
         if between := self._next_signal(chief):
             return f"{between}: {words}"
@@ -106,11 +108,6 @@ class Wording:
         stated = purpose(self._district.locations[goal.location], goal.part)
         return f" ({stated})" if stated else ""
 
-    def _relay_and_purpose(self, goal: Goal) -> str:
-        if kind_of(goal.part) == "relay" and (stated := self._purpose(goal)):
-            return goal.part + self._where(goal) + stated
-        return self._part(goal)
-
     def _cause(self, cause: Cause) -> str:
         goal, is_, has = cause.goal, self._is, self._has
         if cause.kind is CauseKind.SILENCE:
@@ -160,10 +157,11 @@ class Wording:
                 return f"{part} gets only pulses, which cannot work it"
             case CauseKind.OTHER_CIRCUITS:
                 return f"{goal.location} runs other circuits than these, which cannot be traced"
-            case CauseKind.SEARCH_CUT:
-                return f"{self._relay_and_purpose(goal)} {is_} {reading}"
-            case CauseKind.UNTRACED:
-                return f"{self._relay_and_purpose(goal)} {is_} {reading}"
+            case CauseKind.SEARCH_CUT | CauseKind.UNTRACED:
+                above = [step.goal for step in self._trace.chain_to(cause)[-2:-1]]
+                if above and (stated := self._purpose(above[0])):
+                    return f"{part} {is_} {reading}, in the circuit of {above[0].part}{stated}"
+                return f"{part} {is_} {reading}"
         return f"{part} {is_} {reading}, and no path in its circuit could now change that"
 
     def _trains(self, names: list[str], track: str) -> str:

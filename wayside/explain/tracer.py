@@ -68,14 +68,25 @@ class Tracer:
         search = GoalSearch(self._step, self._cut, MAX_GOALS)
         best = self._run(search, question, Blame.ANYTHING)
         for _ in range(MAX_PASSES):
-            causes = list(best.nearest_first())
+            causes, before = list(best.nearest_first()), self._choices
             if not (
                 self._choose(causes, _POSITIONS) or (absent_too and self._pursue(search, causes))
             ):
                 break
             trial = self._run(search, question, Blame.ANYTHING)
+            if trial.impossible and len(self._choices) > len(before):
+                # Another contact needs it as it is. So look for a cause that leaves it so.
+                new = self._choices.keys() - before.keys()
+                self._choices = {**before, **{key: self._reports.reading(*key) for key in new}}
+                search = GoalSearch(self._step, self._cut, MAX_GOALS)
+                trial = self._run(search, question, Blame.ANYTHING)
             if trial.impossible and not best.impossible:
-                break  # One position must follow the other, as for a stick that a lever restores.
+                # One position must follow the other, as for a stick that a lever restores.
+                self._choices = before
+                if not (absent_too and self._pursue(search, causes)):
+                    break
+                trial = self._run(search, question, Blame.ANYTHING)
+                return best if trial.impossible else trial
             best = trial
         return best
 
@@ -93,8 +104,8 @@ class Tracer:
         return len(self._choices) > len(before)
 
     def _pursue(self, main: GoalSearch, causes: list[Cause]) -> bool:
-        """If no request is missing so far, look for the one that an untraced relay waits for."""
-        if self._pursued or any(c.kind in (CauseKind.NO_CODE, CauseKind.LEVER) for c in causes):
+        """If no code is missing so far, look for what an untraced relay waits for."""
+        if self._pursued or any(cause.kind is CauseKind.NO_CODE for cause in causes):
             return False
         room = MAX_GOALS_PURSUED
         for goal in [cause.goal for cause in causes if cause.kind is CauseKind.UNTRACED][:3]:

@@ -275,7 +275,8 @@ class _Question:
             return _explanation(f"{subject} is {_time_locked(chief)}", trace, causes)
         if reading == "open" or not trace.below:
             return self._because(self._state, trace)
-        if chief.kind in (CauseKind.NO_CODE, CauseKind.LEVER) and len(causes) == 1:
+        only_one = sum(cause.kind is chief.kind for cause in causes) == 1
+        if chief.kind in (CauseKind.NO_CODE, CauseKind.LEVER) and only_one:
             why_not = Wording(self._reports, trace).because(causes)
             return _explanation(f"{self._state}, and is free to move: {why_not}", trace, causes)
         locked = chief.kind >= CauseKind.SWITCH or self._name in case.circuits.switch_locks
@@ -304,7 +305,9 @@ class _Question:
             who = f"trains {' and '.join(trains)}" if trains[1:] else f"train {trains[0]}"
             return _explanation(f"{state} by {who}", trace, causes)
         if chief.kind is CauseKind.HAND_SHUNT:
-            return _explanation(f"{self._subject} is shunted by hand, as if by a train", trace, causes)
+            return _explanation(
+                f"{self._subject} is shunted by hand, as if by a train", trace, causes
+            )
         if chief.kind is CauseKind.NO_TRAIN:
             return _explanation(f"{state} because no train is in it", trace, [])
         if chief.kind is CauseKind.LOCK_DOOR:
