@@ -54,6 +54,13 @@ def test_why_leads_with_the_cause(name, statements, said):
     assert sentence(Railroad(name), statements) == said
 
 
+def test_a_silent_location_is_named_and_traced_to():
+    railroad = Railroad("apb-walker", refresh=True)
+    cause = "because location D is not heard (fault kill D)."
+    assert sentence(railroad, "fault kill D\nwhy signal 3") == f"Signal 3 is at stop {cause}"
+    assert sentence(railroad, "why signal 5") == f"Signal 5 is dark {cause}"
+
+
 def test_a_code_is_held_for_the_opposing_route_and_not_the_switch_that_came_with_it():
     railroad = Railroad("valley")
     railroad.do(f"""{VALLEY}code 51 reverse, 52 right

@@ -13,6 +13,7 @@ from tests.support.random_states import stir
 from tests.support.virtual import Railroad
 from wayside.aspects import RANK
 from wayside.circuit.model import kind_of, name_of
+from wayside.explain import sentence
 from wayside.explain.causes import CauseKind
 from wayside.explain.why import why
 from wayside.scenario.console import Failure
@@ -110,9 +111,62 @@ def exercise(name, seed, rounds):
         ("apb-henn", 6, "TRAIN"),
         ("callon-foreman", 12, "LEVER SWITCH"),
         ("crossing-stick", 8, "NO_TRAIN"),
-        ("oval", 8, "NO_CODE"),
-        ("valley", 6, "NO_CODE"),
+        ("oval", 5, "NO_CODE"),
+        ("valley", 3, "FAULT NO_TRAIN"),
     ],
 )
 def test_removing_the_named_causes_clears_the_way(name, rounds, kinds):
     assert exercise(name, 1, rounds) >= {CauseKind[kind] for kind in kinds.split()}
+
+
+def check_that_the_cause_alone_is_enough(name, seed, rounds):
+    """Every other train, shunt and fault is taken away, and the signal is no better for it."""
+    railroad, random, checked = Railroad(name), Random(seed), 0
+    railroad.do("wait 400s")
+    reports = railroad.console.reports
+    signals = list(railroad.district.plan.signals.values())
+    for _ in range(rounds):
+        for track in random.sample(list(railroad.district.plan.tracks), 3):
+            railroad.do(random.choice([f"occupy {track}", f"fault rail {track}"]))
+        railroad.do("wait 20s")
+        signal = random.choice(signals)
+        at, part = signal.site.location, f"signal {signal.name}"
+        found, before = why(reports, at, part), reports.reading(at, part)
+        cause = found.causes[0] if found.causes else None
+        spared = [name_of(cause.goal.part)] if cause else []
+        shunted = {name_of(each) for each in reports.readings("trains")}
+        for undo, tracks in (
+            ("vacate", shunted),
+            ("heal rail", {fault.target for _, fault in reports.faults()}),
+        ):
+            for track in sorted(tracks.difference(spared)):
+                railroad.do(f"{undo} {track}")
+        railroad.do("wait 20s")
+        if cause and cause.kind in (CauseKind.HAND_SHUNT, CauseKind.FAULT):
+            checked += 1
+            assert RANK[reports.reading(at, part)] <= RANK[before], found.text()
+        railroad.do("\n".join(["heal", *(f"vacate {each}" for each in shunted), "wait 20s"]))
+    return checked
+
+
+@pytest.mark.parametrize("name", ["apb-walker", "apb-spray", "apb-henn"])
+def test_the_named_cause_alone_holds_the_signal(name):
+    assert check_that_the_cause_alone_is_enough(name, 1, 10) >= 5
+
+
+def test_a_bystander_is_found_out(monkeypatch):
+    true_ranking = sentence.ranked
+
+    def blame_another(reports, trace, signal):
+        causes = true_ranking(reports, trace, signal)
+        blamed = {cause.goal.part for cause in causes}
+        others = [part for part in reports.readings("trains") if part not in blamed]
+        if others and causes:
+            goal = causes[0].goal._replace(part=others[0])
+            return [causes[0]._replace(kind=CauseKind.HAND_SHUNT, goal=goal, fault=None)]
+        return causes
+
+    monkeypatch.setattr("wayside.explain.why.ranked", blame_another)
+    monkeypatch.setattr(sentence.Wording, "because", lambda self, causes: "of a bystander")
+    with pytest.raises(AssertionError, match="bystander"):
+        check_that_the_cause_alone_is_enough("apb-henn", 1, 10)

@@ -14,6 +14,7 @@ from typing import NamedTuple, TypeVar
 from wayside.circuit.model import SOURCE_SIGN, WEAK, Contact, Load, Network, Source, kind_of
 from wayside.circuit.paths import Edge
 from wayside.explain.causes import Cause, CauseKind, Choices, Goal, TraceStep, Weight, weight_of
+from wayside.explain.dead_ends import nodes_on_the_way
 from wayside.explain.dependence import FRONT
 from wayside.explain.reported_case import Changes, ClosedPath, ReportedCase
 
@@ -105,14 +106,22 @@ class ClosingSearch:
                 self._at_pole(path, source)
             elif visits[path.node, path.pole] < MAX_VISITS:
                 visits[path.node, path.pole] += 1
+                useful = self._useful(path.pole)
                 for edge, beyond in self._network.touching[path.node]:
-                    if edge is not load and beyond not in path.nodes:
+                    if edge is not load and beyond in useful and beyond not in path.nodes:
                         self._extend(path, edge, beyond)
             else:
                 skipped = True
         if skipped and not possible_only:
             raise CutShort
         return None
+
+    def _useful(self, pole: str) -> frozenset[str]:
+        """The nodes on the way to any pole; or, once one is reached, to its fellow."""
+        load, case = self._load, self._case
+        poles = frozenset(self._poles[pole].ends) - {pole} if pole else frozenset(self._poles)
+        is_down = case.readings.get(load.part) == "down" and not case.damage.bridged
+        return nodes_on_the_way(self._network, load, load.ends[not pole], poles, is_down)
 
     def _weight(self, remedy: Remedy) -> int:
         return weight_of(remedy.causes, self._choices)

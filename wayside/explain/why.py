@@ -1,25 +1,20 @@
 """Says why a signal, switch, track, relay, lamp or line is as it is: a sentence, then its trace."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 from wayside.actor.latest_reports import LatestReports
 from wayside.aspects import PROCEED, RANK
 from wayside.circuit.model import FLASHING, MOVING, SignalSpec, arm_span, kind_of, name_of
-from wayside.errors import Place
 from wayside.explain import inputs
 from wayside.explain.aspect_trace import aspects_of, better_aspects, lit_lamps, nearest_aspect
 from wayside.explain.causes import Cause, CauseKind, Choices, Goal, TraceStep
 from wayside.explain.dependence import signals_of_code
 from wayside.explain.energy import Unreported
+from wayside.explain.explanation import Explanation
 from wayside.explain.loads import LoadTrace, seconds
 from wayside.explain.plain_names import called, purpose_after_title, relay_title
 from wayside.explain.sentence import Wording, ranked, showing
 from wayside.explain.tracer import Tracer, ask
-
-MAX_REASONS = 60
 
 _OTHERWISE = {
     "relay": {"down": "up", MOVING: "up", "up": "down", FLASHING: "down"},
@@ -37,59 +32,6 @@ _OTHERWISE = {
 """For each reading, the one about which a bare `why` asks."""
 _FED = ("up", "lit", "plus", "released", FLASHING)
 _ORDINARY = (CauseKind.NO_TRAIN, CauseKind.UNTRACED, CauseKind.NO_PATH)
-
-
-class Reason(NamedTuple):
-    depth: int
-    location: str
-    part: str
-    text: str
-    place: Place | None = None
-
-    def __str__(self) -> str:
-        return "  " * min(self.depth, 12) + self.text + (f"  [{self.place}]" if self.place else "")
-
-
-@dataclass(frozen=True)
-class Explanation:
-    sentence: str
-    trace: TraceStep
-    causes: tuple[Cause, ...] = ()
-    """All that stand in the way. The sentence names the first."""
-
-    @property
-    def path(self) -> list[Goal]:
-        """From the part that was asked about to the cause that the sentence names."""
-        steps = self.trace.chain_to(self.causes[0]) if self.causes else [self.trace]
-        return [step.goal for step in steps]
-
-    def reasons(self, most: int = MAX_REASONS) -> list[Reason]:
-        """The trace, with the path to the chief cause first. Its last line says if it is cut."""
-        reasons = list(self._reasons())
-        if len(reasons) <= most:
-            return reasons
-        kept = reasons[: most - 1]
-        left_out = len(reasons) - len(kept)
-        return [
-            *kept,
-            Reason(0, "", "", f"(the trace is cut short here, with {left_out} lines to go)"),
-        ]
-
-    def _reasons(self) -> Iterator[Reason]:
-        chief = self.causes[0] if self.causes else None
-        ahead, seen = [(0, self.trace)], set()
-        while ahead:
-            depth, step = ahead.pop()
-            location, part, _ = step.goal
-            if step.text and (location, part, step.text) not in seen:
-                seen.add((location, part, step.text))
-                yield Reason(depth, location, part, step.text, step.place)
-                below = sorted(step.below, key=lambda each: chief not in each.causes)
-                ahead += [(depth + 1, each) for each in reversed(below)]
-
-    def text(self, most: int = MAX_REASONS, places: bool = True) -> str:
-        reasons = (each if places else each._replace(place=None) for each in self.reasons(most))
-        return "\n".join([self.sentence, *(f"  {reason}" for reason in reasons)])
 
 
 def why(reports: LatestReports, location: str, part: str, wanted: str | None = None) -> Explanation:
@@ -338,6 +280,9 @@ class _Question:
 
     def _polar_armature(self) -> Explanation:
         relay = _Question(self._reports, self._location, f"relay {self._name}")
+        fault = self._tracer.case(self._location).fault_of(relay._part)
+        if fault and fault.detail == "open":
+            return self._because(self._state, self._trace(_OTHERWISE["polar"][self._reading]))
         if relay._reading == "down":
             trace = TraceStep(self._goal(""), self._said, below=(relay._trace("up"),))
             return self._because(f"{self._state}, as it was left: the relay is down", trace)

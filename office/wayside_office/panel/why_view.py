@@ -7,10 +7,11 @@ import msgspec
 from wayside.actor.latest_reports import LatestReports
 from wayside.errors import InputError
 from wayside.explain.causes import CauseKind
+from wayside.explain.explanation import Explanation, Reason
 from wayside.explain.plain_names import called, plain_name
 from wayside.explain.status import process_state
 from wayside.explain.timers import time_left_ms
-from wayside.explain.why import Explanation, Reason, why
+from wayside.explain.why import why
 from wayside_office.panel.choices import choices, contact_choices
 from wayside_office.panel.view import Json, View
 
