@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from wayside.actor.latest_reports import LatestReports
 from wayside.actor.reports import Refusal
 from wayside.circuit.model import CodeSpec
+from wayside.explain.causes import CauseKind
 from wayside.explain.why import why_held
 
 MAX_REASONS = 14
@@ -76,6 +77,10 @@ class Machine:
             elif sent.latest and readings.get(relays[0]) == "down":
                 blamed = next(r for r in relays if sent.latest.reading(location, r) != "up")
                 found = why_held(sent.latest, location, spec.name, sent.position, blamed)
+                if spec.kind == "switch" and found.causes[0].kind is CauseKind.SWITCH_UNLOCKED:
+                    # The points were on their way, so the cause may have come only since.
+                    since = why_held(self._reports, location, spec.name, sent.position, relays[0])
+                    found = found if since.causes[0].kind is CauseKind.NO_CODE else since
                 self.held[lever] = found.text(MAX_REASONS, places=False)
                 del self._sent[lever]
                 news = True

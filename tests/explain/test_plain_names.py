@@ -46,7 +46,7 @@ def test_library_parts(district, location, part, name):
 @pytest.mark.parametrize(
     ("relay", "comment", "works_signal", "name"),
     [
-        ("3HR", "", True, "home relay of signal Up Main"),
+        ("3HR", "", True, 'home relay of signal "Up Main"'),
         ("3HR", "# Horn relay.", True, "horn relay"),
         ("3HR", "# Blows the horn. It is loud.", False, "blows the horn"),
         ("3HR", "", False, "repeater of relay 1TR"),

@@ -75,6 +75,13 @@ def test_a_code_is_held_for_the_opposing_route_and_not_the_switch_that_came_with
     assert "53NW" not in held
 
 
+def test_a_call_that_is_dropped_on_the_way_names_what_dropped_it():
+    railroad = Railroad("oval")
+    railroad.do("wait 400s\ncode 1 reverse\noccupy 1T\nwait 10s")
+    held = railroad.console.reports.live["office"].held["CP-1.1"]
+    assert held.startswith("Code 1 reverse was not carried out because track 1T was shunted")
+
+
 def test_a_failed_expectation_leads_with_the_sentence():
     with pytest.raises(Failure) as error:
         Railroad("apb-walker").do("expect signal 3 stop")
@@ -92,10 +99,10 @@ B - 1TR - (Egg) - N
 B - [ Egg - (lamp G) | /Egg - (lamp R) ] - N"""
     railroad = Railroad(load_bundle({"district.toml": plan, "a.circuit": circuit}))
     assert sentence(railroad, "train E1 start east in 1T\ntrain E1 stop\nwhy signal 3").startswith(
-        "Signal Up Main is at stop because train E1 is in the platform"
+        'Signal "Up Main" is at stop because train E1 is in "the platform"'
     )
     assert sentence(railroad, "train E1 remove\nwait 30s\nwhy signal 3") == (
-        "Signal Up Main is at stop because time element Egg has 60 s more to run "
+        'Signal "Up Main" is at stop because time element Egg has 60 s more to run '
         "(lets the passengers get clear)."
     )
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from wayside.aspects import PROCEED, RANK, RUN
+from wayside.aspects import RANK, RUN
 from wayside.circuit.model import FLASHING, Readings, SignalSpec
 from wayside.explain.causes import Goal, TraceStep, no_path
 from wayside.explain.circuit_search import Asking
@@ -15,11 +15,9 @@ def aspects_of(spec: SignalSpec) -> list[str]:
 
 
 def better_aspects(spec: SignalSpec, reading: str) -> list[str]:
-    """Those about which one would ask. A call-on is asked about only where there is no other."""
-    dark = reading == "dark"
-    better = [each for each in aspects_of(spec) if RANK[each] > RANK.get(reading, 0) or dark]
-    runs = any(each in RUN for each in better)
-    return [each for each in better if each in RUN or each not in PROCEED or not runs]
+    return [
+        each for each in aspects_of(spec) if reading == "dark" or RANK[each] > RANK.get(reading, 0)
+    ]
 
 
 def lit_lamps(spec: SignalSpec, readings: Readings) -> set[tuple[str, str]]:
@@ -62,7 +60,11 @@ def nearest_aspect(
                 below.append((yield Goal(goal.location, part, wanted)))
             traces.append(TraceStep(goal._replace(wanted=aspect), said, below=tuple(below)))
 
-    def rank(trace: TraceStep) -> tuple[int, int]:
-        return weight(trace), sum(len(step.below) for step in trace.below)
+    def rank(trace: TraceStep) -> tuple[int, bool, int]:
+        return (
+            weight(trace),
+            trace.goal.wanted not in RUN,
+            sum(len(step.below) for step in trace.below),
+        )
 
     return min(traces, key=rank, default=TraceStep(goal, said, own=(no_path(goal),)))

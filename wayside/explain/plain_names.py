@@ -165,10 +165,18 @@ def plain_name(district: District, location: str, part: str) -> str:
     return ""
 
 
-def called(district: District, kind: str, name: str) -> str:
-    """A part's kind, and its label or else its name: "signal 3"."""
+def label_of(district: District, kind: str, name: str) -> str:
+    """A part's label or else its name. One of several words is quoted, to mark where it ends."""
     text = district.labels.get(f"{kind} {name}", name)
-    return text if text.casefold().startswith(f"{kind} ") else f"{kind} {text}"
+    return f'"{text}"' if " " in text else text
+
+
+def called(district: District, kind: str, name: str) -> str:
+    """With its kind, unless its label begins with that: "signal 3"."""
+    label = district.labels.get(f"{kind} {name}", "")
+    if label.casefold().startswith(f"{kind} "):
+        return label
+    return f"{kind} {label_of(district, kind, name)}"
 
 
 def purpose(circuits: Circuits, part: str) -> str:
@@ -191,7 +199,7 @@ def relay_title(district: District, location: str, name: str) -> str:
     circuits, part = district.locations[location], f"relay {name}"
     for track in (name[:-1], name[:-2]):
         if track in circuits.tracks and track_relay(track) == name:
-            return f"track relay of {district.labels.get(f'track {track}', track)}"
+            return f"track relay of {label_of(district, 'track', track)}"
     stated = _TITLE.match(circuits.purposes.get(part, ""))
     title = stated[1].lower() if stated and not stated[1].lower().startswith(("a ", "the ")) else ""
     for row, stem, owner in _readings_of(district, circuits, name):
@@ -268,7 +276,7 @@ def _lamp(district: District, circuits: Circuits, name: str) -> str:
 def _line(district: District, name: str) -> str:
     line = district.lines[name]
     feeder, receiver = (
-        district.labels.get(f"location {each}", each) for each in (line.feeder, line.receiver)
+        label_of(district, "location", each) for each in (line.feeder, line.receiver)
     )
     text = f"line wire from {feeder} to {receiver}"
     networks = district.locations[line.receiver].networks_with(f"line {name}")
@@ -290,7 +298,4 @@ def _track(district: District, name: str) -> str:
     }
     over = f" over {' and '.join(switches)}" if 0 < len(switches) < 4 else ""
     location = plan.tracks[name].location
-    return (
-        f"track circuit{over}, with its relay at "
-        f"{district.labels.get(f'location {location}', location)}"
-    )
+    return f"track circuit{over}, with its relay at {label_of(district, 'location', location)}"

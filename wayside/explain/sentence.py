@@ -8,7 +8,7 @@ from wayside.explain.causes import Cause, CauseKind, Goal, TraceStep
 from wayside.explain.dependence import is_stick, signals_of_code
 from wayside.explain.lined_track import LinedTrack
 from wayside.explain.loads import seconds
-from wayside.explain.plain_names import called, plain_name, purpose, relay_title
+from wayside.explain.plain_names import called, label_of, plain_name, purpose, relay_title
 
 _REQUESTS = (CauseKind.NO_CODE, CauseKind.LEVER)
 
@@ -35,17 +35,18 @@ class Wording:
     ) -> None:
         self._reports, self._district, self._trace = reports, reports.district, trace
         self._signal, self._ahead = signal, LinedTrack(reports, signal)
+        self._last_named = signal
         self._is, self._has = ("was", "had") if past else ("is", "has")
 
     def because(self, causes: list[Cause]) -> str:
         """The chief cause; and a missing request too, as mending the cause will not be enough."""
-        chief, words = causes[0], self._cause(causes[0])
+        chief = causes[0]
+        between = self._next_signal(chief)
+        words = self._cause(chief)
         request = next(filter(self._is_own_request, self._trace.nearest_first()), None)
         if request and request != chief and chief.kind is not CauseKind.SILENCE:
             words += f", and {self._cause(request)}"
-        if between := self._next_signal(chief):
-            return f"{between}: {words}"
-        return words
+        return f"{between}: {words}" if between else words
 
     def _is_own_request(self, cause: Cause) -> bool:
         site = self._district.plan.signals[self._signal].site if self._signal else None
@@ -69,6 +70,7 @@ class Wording:
         unlit = shown == "dark" and cause.goal.location != mast.location
         if shown == PROCEED[0] or self._signal in mast.signals or unlit:
             return ""
+        self._last_named = name
         return f"the next signal, {self._label('signal', name)}, {showing(shown)}"
 
     def _aspect(self, signal: str) -> str:
@@ -76,7 +78,7 @@ class Wording:
         return self._reports.reading(location, f"signal {signal}")
 
     def _label(self, kind: str, name: str) -> str:
-        return self._district.labels.get(f"{kind} {name}", name)
+        return label_of(self._district, kind, name)
 
     def _part(self, goal: Goal) -> str:
         """With its plain name, and its location if that is not where the question was asked."""
@@ -189,7 +191,7 @@ class Wording:
             own = self._trace.goal.part == f"switch {name}"
             return f"called {'it' if own else called(self._district, 'switch', name)} {goal.wanted}"
         signals = signals_of_code(circuits, name, goal.wanted) if kind == "signal" else []
-        if self._signal in signals:
+        if self._last_named in signals:
             return "requested it"
         if signals:
             return f"requested {called(self._district, 'signal', signals[0])}"

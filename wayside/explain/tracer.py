@@ -14,7 +14,7 @@ from dataclasses import replace
 from functools import partial
 
 from wayside.actor.latest_reports import LatestReports
-from wayside.circuit.model import kind_of, name_of
+from wayside.circuit.model import FLASHING, kind_of, name_of
 from wayside.explain import inputs
 from wayside.explain.causes import (
     Cause,
@@ -264,7 +264,7 @@ class Tracer:
         if position := inputs.switch_against(case, goal):
             return TraceStep(goal, said, below=((yield position),))
         circuit = LoadTrace(case, goal, said, self._choices)
-        if not (circuit.opens and blame is Blame.ANYTHING):
+        if not (circuit.opens and blame is Blame.ANYTHING) or goal.wanted == FLASHING:
             return (yield from circuit.trace(possible_only=blame is not Blame.ANYTHING))
         if goal in self._pursued:
             return self._pursued[goal]

@@ -269,7 +269,7 @@ class _Question:
             return self._polar_armature()
         wanted = wanted if asked and wanted else otherwise
         has_energy = reading in _FED or (self._kind == "arm" and wanted == "0")
-        trace = self._trace(wanted, absent_too=asked or not has_energy or self._kind == "lamp")
+        trace = self._trace(wanted, absent_too=asked or not has_energy or self._is_warning_lamp)
         causes = self._causes(trace)
         chief = causes[0] if causes else None
         if has_energy and not asked and (chief is None or chief.kind in _ORDINARY):
@@ -277,6 +277,12 @@ class _Question:
         if chief is None or chief.goal.part != self._part or len(trace.chain_to(chief)) > 1:
             return self._because(self._state, trace)
         return self._own_cause(trace, causes)
+
+    @property
+    def _is_warning_lamp(self) -> bool:
+        """Such a lamp may be lit for want of something, as a red is for want of a request."""
+        lamp = self._district.locations[self._location].lamps.get(self._name)
+        return self._kind == "lamp" and lamp is not None and lamp.colour in ("red", "yellow")
 
     def _polar_armature(self) -> Explanation:
         relay = _Question(self._reports, self._location, f"relay {self._name}")
