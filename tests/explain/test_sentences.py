@@ -1,9 +1,12 @@
 import pytest
 
+from benchmarks.large_plant import terminal
+from tests.support.bare_plans import designed_district
 from tests.support.one_signal import BLOCK, PLANT, SPUR, district
 from tests.support.virtual import Railroad
 from wayside.district.load import load_bundle
 from wayside.explain import circuit_search, tracer
+from wayside.explain.causes import CauseKind
 from wayside.explain.why import why
 from wayside.scenario.console import Failure
 
@@ -131,6 +134,16 @@ def test_the_route_that_is_lined_is_followed():
     found = why(railroad.console.reports, facing.location, "signal 2R")
     assert found.sentence.endswith("because the dispatcher has not requested it (code 2 right).")
     assert "NWCR" not in found.text()
+
+
+def test_a_way_through_a_ladder_needs_every_switch_of_it(tmp_path):
+    railroad = Railroad(designed_district(terminal(9), tmp_path))
+    railroad.do("wait 900s")
+    last = list(railroad.district.plan.signals)[-1]
+    found = why(railroad.console.reports, "CP-1", f"signal {last}")
+    thrown = {cause.goal[1:] for cause in found.causes if cause.kind is CauseKind.SWITCH}
+    assert thrown == {(f"switch {name}", "reverse") for name in railroad.district.plan.switches}
+    assert "call-on" not in found.sentence
 
 
 def test_a_hand_switch_under_a_train_is_not_called_free():

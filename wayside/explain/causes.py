@@ -54,9 +54,9 @@ class Weight(IntEnum):
     UNTRACED = 300
     TRAIN_TO_COME = 3_000
     THROW = 10_000
-    SPECIAL_REQUEST = 100_000
-    SEARCH_CUT = 1_000_000
-    IMPOSSIBLE = 10_000_000
+    SPECIAL_REQUEST = 10**7
+    SEARCH_CUT = 10**8
+    IMPOSSIBLE = 10**9
 
 
 class Goal(NamedTuple):

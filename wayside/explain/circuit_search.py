@@ -6,7 +6,7 @@ go lightest first, and ask about a contact only when no lighter way is left.
 """
 
 from collections import Counter
-from collections.abc import Callable, Generator, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator
 from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple, TypeVar
@@ -61,8 +61,8 @@ class _PartialPath(NamedTuple):
     nodes: frozenset[str]
     remedy: Remedy
     weight: int
-    readings: Mapping[str, frozenset[str]]
-    """For each part that has contacts on it, the readings in which they are all closed."""
+    readings: dict[str, frozenset[str]]
+    """For each part on which its contacts depend, the readings in which they can all close."""
     loads: int = 0
     pole: str = ""
     """The one that the right-hand part has come to."""
@@ -168,8 +168,11 @@ class ClosingSearch:
                 readings = {**readings, edge.part: closed_in}
                 for part, position in case.positions.needed_by(edge):
                     chosen = self._choices.get((case.location, part))
-                    if chosen not in (None, position):
+                    if chosen not in (None, position) or position not in readings.get(
+                        part, {position}
+                    ):
                         return
+                    readings[part] = frozenset({position})
                     goal = Goal(case.location, part, position)
                     throws |= not chosen and _is_new_throw(case, goal, remedy)
                 if not case.in_position(edge):

@@ -235,7 +235,8 @@ class LoadTrace:
             if self._goal.wanted != FLASHING:
                 return True
             parts = (part for network, _ in self._fed for part in network.parts)
-            beating = {**changes, **dict.fromkeys(filter(case.is_interrupter, parts), "up")}
+            beating = dict(changes)
+            beating.update((part, "up") for part in parts if case.is_interrupter(part))
             return any(case.feeding_path(*each, beating) for each in self._fed)
 
         networks = [network for network, _ in self._fed]

@@ -35,7 +35,7 @@ from wayside.explain.reported_case import ReportedCase
 
 MAX_GOALS = 10_000
 MAX_GOALS_PURSUED = 2000
-MAX_PASSES = 5
+MAX_PASSES = 8
 PURSUIT_DEPTHS = (4, 9, 16, 32, 64)
 
 _POSITIONS = (CauseKind.SWITCH, CauseKind.LEVER)
