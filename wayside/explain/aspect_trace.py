@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from wayside.aspects import RANK, RUN
 from wayside.circuit.model import FLASHING, Readings, SignalSpec
-from wayside.explain.causes import Goal, TraceStep, no_path
+from wayside.explain.causes import TraceStep, WantedReading, no_path
 from wayside.explain.circuit_search import Asking
 from wayside.text import spelling
 
@@ -44,7 +44,7 @@ def _ways_to_show(
 
 
 def nearest_aspect(
-    goal: Goal,
+    goal: WantedReading,
     said: str,
     spec: SignalSpec,
     aspects: list[str],
@@ -57,7 +57,7 @@ def nearest_aspect(
         for wrong in filter(None, _ways_to_show(spec, aspect, readings)):
             below = []
             for part, wanted in wrong:
-                below.append((yield Goal(goal.location, part, wanted)))
+                below.append((yield WantedReading(goal.location, part, wanted)))
             traces.append(TraceStep(goal._replace(wanted=aspect), said, below=tuple(below)))
 
     def rank(trace: TraceStep) -> tuple[int, bool, int]:

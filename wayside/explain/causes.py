@@ -59,8 +59,8 @@ class Weight(IntEnum):
     IMPOSSIBLE = 10**9
 
 
-class Goal(NamedTuple):
-    """A reading that a part does not have. A line can also be wanted `live`."""
+class WantedReading(NamedTuple):
+    """A search's goal: a reading that a part lacks. A line can also be wanted `live`."""
 
     location: str
     part: str
@@ -70,7 +70,7 @@ class Goal(NamedTuple):
 class Cause(NamedTuple):
     kind: CauseKind
     weight: int
-    goal: Goal
+    goal: WantedReading
     """The part that is to blame, and what it would have to read."""
     fault: Fault | None = None
     detail: str = ""
@@ -86,7 +86,7 @@ Choices = Mapping[tuple[str, str], str]
 class TraceStep:
     """One line of a trace, with the lines that explain it."""
 
-    goal: Goal
+    goal: WantedReading
     text: str
     place: Place | None = None
     own: tuple[Cause, ...] = ()
@@ -118,7 +118,7 @@ class TraceStep:
         return chain
 
 
-def is_chosen(goal: Goal, choices: Choices) -> bool:
+def is_chosen(goal: WantedReading, choices: Choices) -> bool:
     return choices.get((goal.location, goal.part)) == goal.wanted
 
 
@@ -126,5 +126,5 @@ def weight_of(causes: Iterable[Cause], choices: Choices) -> int:
     return sum(1 if choices and is_chosen(c.goal, choices) else c.weight for c in causes)
 
 
-def no_path(goal: Goal) -> Cause:
+def no_path(goal: WantedReading) -> Cause:
     return Cause(CauseKind.NO_PATH, Weight.IMPOSSIBLE, goal)

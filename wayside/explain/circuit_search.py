@@ -1,7 +1,7 @@
 """Finds the least change that would close a load's circuit, or open it.
 
 What it takes to move a contact is itself found by such a search, in the circuit of the contact's
-relay. So these are generators: each yields a `Goal`, and is sent the trace that explains it. Both
+relay. So these are generators: each yields a goal, and is sent the trace that explains it. Both
 go lightest first, and ask about a contact only when no lighter way is left.
 """
 
@@ -13,7 +13,15 @@ from typing import NamedTuple, TypeVar
 
 from wayside.circuit.model import SOURCE_SIGN, WEAK, Contact, Load, Network, Source, kind_of
 from wayside.circuit.paths import Edge
-from wayside.explain.causes import Cause, CauseKind, Choices, Goal, TraceStep, Weight, weight_of
+from wayside.explain.causes import (
+    Cause,
+    CauseKind,
+    Choices,
+    TraceStep,
+    WantedReading,
+    Weight,
+    weight_of,
+)
 from wayside.explain.dead_ends import nodes_on_the_way
 from wayside.explain.dependence import FRONT
 from wayside.explain.reported_case import Changes, ClosedPath, ReportedCase
@@ -25,7 +33,7 @@ MAX_SIDE_EFFECTS = 30
 """In a network of more contacts than this, they are not looked for."""
 
 T = TypeVar("T")
-Asking = Generator[Goal, TraceStep, T]
+Asking = Generator[WantedReading, TraceStep, T]
 
 _SUPPLIED = {"battery": "good", "power": "on", "track": "clear"}
 _LINE_WANTED = {1: "plus", -1: "minus", 0: "live"}
@@ -66,7 +74,7 @@ class _PartialPath(NamedTuple):
     loads: int = 0
     pole: str = ""
     """The one that the right-hand part has come to."""
-    asks: Goal | None = None
+    asks: WantedReading | None = None
     """What has yet to be explained before its weight is known."""
     whole: bool = False
 
@@ -146,14 +154,14 @@ class ClosingSearch:
         else:
             energy = self._case.energy(self._network, self._load)
             fed = bool(has) and not (reading == "weak" and abs(energy or 0) == WEAK)
-        asks = None if fed else Goal(self._case.location, source.part, wanted)
+        asks = None if fed else WantedReading(self._case.location, source.part, wanted)
         self._push(path._replace(asks=asks, whole=True))
 
     def _through(self, load: Load, remedy: Remedy) -> Remedy:
         case = self._case
         if load not in case.damage.opened:
             return remedy
-        goal = Goal(case.location, load.part, "mended")
+        goal = WantedReading(case.location, load.part, "mended")
         fault = case.fault_of(load.part)
         return remedy.with_edge(load, Cause(CauseKind.FAULT, Weight.FAULT, goal, fault))
 
@@ -173,12 +181,12 @@ class ClosingSearch:
                     ):
                         return
                     readings[part] = frozenset({position})
-                    goal = Goal(case.location, part, position)
+                    goal = WantedReading(case.location, part, position)
                     throws |= not chosen and _is_new_throw(case, goal, remedy)
                 if not case.in_position(edge):
                     asks = case.to_close(edge)
                 elif self._steady and case.beats(edge):
-                    asks = Goal(case.location, edge.part, "down")
+                    asks = WantedReading(case.location, edge.part, "down")
             if edge in case.damage.opened:
                 remedy = remedy.with_edge(edge, _contact_fault(case, edge))
             elif asks:
@@ -189,14 +197,14 @@ class ClosingSearch:
         self._push(longer, Weight.THROW * bool(throws and asks))
 
 
-def _is_new_throw(case: ReportedCase, goal: Goal, remedy: Remedy) -> bool:
+def _is_new_throw(case: ReportedCase, goal: WantedReading, remedy: Remedy) -> bool:
     lies = case.readings[goal.part]
     thrown = kind_of(goal.part) == "switch" and lies not in (goal.wanted, "open")
     return thrown and all(cause.goal != goal for cause in remedy.causes)
 
 
 def _contact_fault(case: ReportedCase, contact: Contact) -> Cause:
-    goal = Goal(case.location, contact.part, "mended")
+    goal = WantedReading(case.location, contact.part, "mended")
     return Cause(CauseKind.FAULT, Weight.FAULT, goal, case.contact_fault(contact))
 
 
@@ -262,7 +270,7 @@ def _identity(cause: Cause) -> object:
 
 def _openings(
     case: ReportedCase, path: ClosedPath, changes: Changes
-) -> Iterator[tuple[Goal | None, Contact | None]]:
+) -> Iterator[tuple[WantedReading | None, Contact | None]]:
     """Each way to break a path: a part to move, a bridged contact to mend, or both."""
     for contact in path.contacts:
         bridged = contact if contact in case.damage.bridged and contact not in changes else None
@@ -275,4 +283,4 @@ def _openings(
     if path.source and (
         dead := {"line": "dead", "track": "shunted"}.get(kind_of(path.source.part))
     ):
-        yield Goal(case.location, path.source.part, dead), None
+        yield WantedReading(case.location, path.source.part, dead), None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from wayside.errors import Place
-from wayside.explain.causes import Cause, Goal, TraceStep
+from wayside.explain.causes import Cause, TraceStep, WantedReading
 
 MAX_REASONS = 60
 
@@ -29,7 +29,7 @@ class Explanation:
     """All that stand in the way. The sentence names the first."""
 
     @property
-    def path(self) -> list[Goal]:
+    def path(self) -> list[WantedReading]:
         """From the part that was asked about to the cause that the sentence names."""
         steps = self.trace.chain_to(self.causes[0]) if self.causes else [self.trace]
         return [step.goal for step in steps]

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from enum import Enum, auto
 from typing import NamedTuple
 
-from wayside.explain.causes import Cause, CauseKind, Goal, TraceStep, Weight, no_path
+from wayside.explain.causes import Cause, CauseKind, TraceStep, WantedReading, Weight, no_path
 from wayside.explain.circuit_search import Asking
 
 MAX_ROUNDS = 3
@@ -26,7 +26,7 @@ class Blame(Enum):
     """Also what has not come, even for a relay that is up: a code, a lever's throw, a train."""
 
 
-Key = tuple[Goal, Blame]
+Key = tuple[WantedReading, Blame]
 
 
 class _Frame(NamedTuple):
@@ -37,8 +37,8 @@ class _Frame(NamedTuple):
 class GoalSearch:
     def __init__(
         self,
-        search: Callable[[Goal, Blame], Asking[TraceStep]],
-        out_of_room: Callable[[Goal], TraceStep],
+        search: Callable[[WantedReading, Blame], Asking[TraceStep]],
+        out_of_room: Callable[[WantedReading], TraceStep],
         room: int,
         most_depth: int | None = None,
     ) -> None:
@@ -79,7 +79,7 @@ class GoalSearch:
         self._known = {key: was for key, was in self._known.items() if keeps(key[1], was[0])}
 
     def _round(self, question: Asking[TraceStep], blame: Blame) -> TraceStep:
-        stack, blames = [_Frame((Goal("", "", ""), blame), question)], [blame]
+        stack, blames = [_Frame((WantedReading("", "", ""), blame), question)], [blame]
         self._blames = blames
         come_back_to: dict[Key, bool] = {}
         answer: TraceStep | None = None

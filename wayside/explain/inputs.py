@@ -5,7 +5,7 @@ from wayside.actor.latest_reports import LatestReports
 from wayside.actor.reports import Fault
 from wayside.circuit.model import MOVING, kind_of, name_of
 from wayside.district.model import TRAINS
-from wayside.explain.causes import Cause, CauseKind, Goal, TraceStep, Weight
+from wayside.explain.causes import Cause, CauseKind, TraceStep, WantedReading, Weight
 from wayside.explain.reported_case import ReportedCase
 
 _CODE_WEIGHTS = {"signal": Weight.REQUEST, "switch": Weight.THROW}
@@ -39,15 +39,17 @@ def unheard(reports: LatestReports, location: str, feeder: str) -> Cause:
 
 
 def silent(reports: LatestReports, member: str) -> Cause:
-    goal = Goal(member, "location", "up")
+    goal = WantedReading(member, "location", "up")
     return Cause(CauseKind.SILENCE, Weight.FAULT, goal, detail=silence(reports, member))
 
 
-def faulted(goal: Goal, fault: Fault) -> Cause:
+def faulted(goal: WantedReading, fault: Fault) -> Cause:
     return Cause(CauseKind.FAULT, Weight.FAULT, goal._replace(wanted="mended"), fault)
 
 
-def from_hardware(reports: LatestReports, case: ReportedCase, goal: Goal) -> TraceStep | None:
+def from_hardware(
+    reports: LatestReports, case: ReportedCase, goal: WantedReading
+) -> TraceStep | None:
     """For a real part that reads restrictive."""
     if gateway := case.report.unheard.get(goal.part):
         cause = unheard(reports, goal.location, gateway)
@@ -61,7 +63,7 @@ def from_hardware(reports: LatestReports, case: ReportedCase, goal: Goal) -> Tra
     return TraceStep(goal, stated(reports, goal.location, goal.part) + ending, own=(cause,))
 
 
-def on_the_ground(reports: LatestReports, case: ReportedCase, goal: Goal) -> TraceStep:
+def on_the_ground(reports: LatestReports, case: ReportedCase, goal: WantedReading) -> TraceStep:
     """For a track circuit, a switch or the door of its lock."""
     said, kind = stated(reports, goal.location, goal.part), kind_of(goal.part)
     reading, by = case.readings.get(goal.part), reports.readings(TRAINS).get(goal.part, "")
@@ -96,7 +98,7 @@ def on_the_ground(reports: LatestReports, case: ReportedCase, goal: Goal) -> Tra
     return TraceStep(goal, said, own=tuple(own))
 
 
-def trains_on_switch(reports: LatestReports, goal: Goal) -> tuple[Cause, ...]:
+def trains_on_switch(reports: LatestReports, goal: WantedReading) -> tuple[Cause, ...]:
     """Those that keep a hand from throwing it, which no circuit need know of."""
     graph = reports.district.graph
     turnouts = graph.turnouts_of.get(name_of(goal.part), [])
@@ -108,7 +110,7 @@ def trains_on_switch(reports: LatestReports, goal: Goal) -> tuple[Cause, ...]:
     )
 
 
-def code_cause(case: ReportedCase, goal: Goal) -> TraceStep:
+def code_cause(case: ReportedCase, goal: WantedReading) -> TraceStep:
     name = name_of(goal.part)
     if goal.wanted == "none":
         text = f"code {name} {case.readings[goal.part]} is being received"
@@ -120,24 +122,24 @@ def code_cause(case: ReportedCase, goal: Goal) -> TraceStep:
     return TraceStep(goal, text, own=(Cause(CauseKind.NO_CODE, weight, goal),))
 
 
-def lever_cause(case: ReportedCase, goal: Goal) -> Cause:
+def lever_cause(case: ReportedCase, goal: WantedReading) -> Cause:
     if case.readings.get(goal.part) == MOVING:
         return Cause(CauseKind.IN_MOTION, Weight.PASSING, goal)
     return Cause(CauseKind.LEVER, Weight.REQUEST, goal)
 
 
-def levers_in_the_way(case: ReportedCase, goal: Goal) -> list[Goal]:
+def levers_in_the_way(case: ReportedCase, goal: WantedReading) -> list[WantedReading]:
     """What the mechanical locking needs of other levers before this one can be thrown."""
     name, reading, found = name_of(goal.part), case.readings.get(goal.part), []
     for rule in case.circuits.lockings:
         other, locker = f"lever {rule.other}", f"lever {rule.lever}"
         if (rule.lever, rule.position) == (name, goal.wanted):
-            found.append(Goal(goal.location, other, rule.other_position))
+            found.append(WantedReading(goal.location, other, rule.other_position))
         holds = (rule.other, rule.other_position) == (name, reading)
         if holds and case.readings.get(locker) == rule.position:
             positions = case.circuits.levers[rule.lever].positions
             away = next(position for position in positions if position != rule.position)
-            found.append(Goal(goal.location, locker, away))
+            found.append(WantedReading(goal.location, locker, away))
     return [each for each in dict.fromkeys(found) if case.readings.get(each.part) != each.wanted]
 
 
@@ -150,11 +152,11 @@ def request_held(case: ReportedCase, part: str) -> tuple[str, str] | None:
     return None
 
 
-def switch_against(case: ReportedCase, goal: Goal) -> Goal | None:
+def switch_against(case: ReportedCase, goal: WantedReading) -> WantedReading | None:
     """For the relay that says a switch code is done: the switch, if that lies the other way."""
     for code, position in case.answered.get(goal.part, ()) if goal.wanted == "up" else ():
         switch, relays = f"switch {code.name}", code.answers[position]
         is_last = code.kind == "switch" and relays[1:] and name_of(goal.part) == relays[-1]
         if is_last and case.readings.get(switch, "open") not in (position, "open"):
-            return Goal(goal.location, switch, position)
+            return WantedReading(goal.location, switch, position)
     return None

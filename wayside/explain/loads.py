@@ -22,8 +22,8 @@ from wayside.explain.causes import (
     Cause,
     CauseKind,
     Choices,
-    Goal,
     TraceStep,
+    WantedReading,
     Weight,
     no_path,
     weight_of,
@@ -50,7 +50,9 @@ def seconds(ms: int) -> str:
 
 
 class LoadTrace:
-    def __init__(self, case: ReportedCase, goal: Goal, said: str, choices: Choices) -> None:
+    def __init__(
+        self, case: ReportedCase, goal: WantedReading, said: str, choices: Choices
+    ) -> None:
         self._case, self._goal, self._said, self._choices = case, goal, said, choices
         self._kind, self._reading = kind_of(goal.part), case.readings.get(goal.part, "")
         self._coil = f"relay {name_of(goal.part)}" if self._kind == "polar" else goal.part

@@ -21,7 +21,7 @@ from wayside.circuit.model import (
 )
 from wayside.circuit.paths import Edge
 from wayside.circuit.solve import solve
-from wayside.explain.causes import Goal
+from wayside.explain.causes import WantedReading
 from wayside.explain.dependence import Positions
 from wayside.explain.energy import Unreported
 from wayside.field.faults import PACES, contact_names, damage_of
@@ -121,14 +121,14 @@ class ReportedCase:
             return True
         return self.in_position(edge, changes)
 
-    def to_close(self, contact: Contact) -> Goal:
+    def to_close(self, contact: Contact) -> WantedReading:
         wanted = min(contact.closed_in)
         if kind_of(contact.part) == "arm":
             low, high = _band(contact)
             wanted = str(low if arm_span(self.readings[contact.part])[0] < low else high)
-        return Goal(self.location, contact.part, wanted)
+        return WantedReading(self.location, contact.part, wanted)
 
-    def to_open(self, contact: Contact) -> Goal:
+    def to_open(self, contact: Contact) -> WantedReading:
         kind, name, closed_in = kind_of(contact.part), name_of(contact.part), min(contact.closed_in)
         if kind == "arm":
             low, high = _band(contact)
@@ -139,7 +139,7 @@ class ReportedCase:
             wanted = next(p for p in self.circuits.levers[name].positions if p != closed_in)
         else:
             wanted = _OTHER_SIDE[closed_in]
-        return Goal(self.location, contact.part, wanted)
+        return WantedReading(self.location, contact.part, wanted)
 
     def feeding_path(
         self,

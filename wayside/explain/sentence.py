@@ -4,7 +4,7 @@ from wayside.actor.latest_reports import LatestReports
 from wayside.actor.reports import Fault
 from wayside.aspects import PROCEED, RUN
 from wayside.circuit.model import FLASHING, kind_of, name_of
-from wayside.explain.causes import Cause, CauseKind, Goal, TraceStep
+from wayside.explain.causes import Cause, CauseKind, TraceStep, WantedReading
 from wayside.explain.dependence import is_stick, signals_of_code
 from wayside.explain.lined_track import LinedTrack
 from wayside.explain.loads import seconds
@@ -80,7 +80,7 @@ class Wording:
     def _label(self, kind: str, name: str) -> str:
         return label_of(self._district, kind, name)
 
-    def _part(self, goal: Goal) -> str:
+    def _part(self, goal: WantedReading) -> str:
         """With its plain name, and its location if that is not where the question was asked."""
         kind, name = kind_of(goal.part), name_of(goal.part)
         if kind in ("switch", "signal", "track"):
@@ -102,11 +102,11 @@ class Wording:
             title = plain_name(self._district, goal.location, goal.part)
         return text + self._where(goal) + f" (the {title})" * bool(title)
 
-    def _where(self, goal: Goal) -> str:
+    def _where(self, goal: WantedReading) -> str:
         elsewhere = goal.location != self._trace.goal.location
         return f" at {self._label('location', goal.location)}" * elsewhere
 
-    def _purpose(self, goal: Goal) -> str:
+    def _purpose(self, goal: WantedReading) -> str:
         stated = purpose(self._district.locations[goal.location], goal.part)
         return f" ({stated})" if stated else ""
 
@@ -184,7 +184,7 @@ class Wording:
                     way = ", going away"
         return f"train {names[0]} {self._is} in {where}{way}"
 
-    def _request(self, goal: Goal) -> str:
+    def _request(self, goal: WantedReading) -> str:
         circuits, name = self._district.locations[goal.location], name_of(goal.part)
         kind = circuits.codes[name].kind
         if kind == "switch":
@@ -197,7 +197,7 @@ class Wording:
             return f"requested {called(self._district, 'signal', signals[0])}"
         return {"fleet": "set fleeting", "call-on": "given a call-on"}.get(kind, "sent the code")
 
-    def _route(self, goal: Goal) -> str:
+    def _route(self, goal: WantedReading) -> str:
         circuits, name = self._district.locations[goal.location], name_of(goal.part)
         kind, is_ = circuits.codes[name].kind, self._is
         if kind != "signal":
@@ -234,7 +234,7 @@ class Wording:
                 return f" to {verb} {self._part(goal)}"
         return ""
 
-    def _fault(self, goal: Goal, fault: Fault) -> str:
+    def _fault(self, goal: WantedReading, fault: Fault) -> str:
         is_, has, how = self._is, self._has, fault.detail.partition(" ")[0]
         here = self._label("location", goal.location)
         if fault.kind == "contact":

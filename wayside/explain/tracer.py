@@ -20,8 +20,8 @@ from wayside.explain.causes import (
     Cause,
     CauseKind,
     Choices,
-    Goal,
     TraceStep,
+    WantedReading,
     Weight,
     is_chosen,
     no_path,
@@ -48,7 +48,7 @@ class Tracer:
         self._reports, self._moving = reports, moving
         self._cases: dict[str, ReportedCase] = {}
         self._choices: Choices = {}
-        self._pursued: dict[Goal, TraceStep] = {}
+        self._pursued: dict[WantedReading, TraceStep] = {}
         self._search: GoalSearch
 
     def case(self, location: str) -> ReportedCase:
@@ -126,12 +126,12 @@ class Tracer:
         self._choose(awaited, _REQUESTS)
         return bool(self._pursued)
 
-    def _cut(self, goal: Goal) -> TraceStep:
+    def _cut(self, goal: WantedReading) -> TraceStep:
         said = inputs.stated(self._reports, goal.location, goal.part)
         cause = Cause(CauseKind.SEARCH_CUT, Weight.SEARCH_CUT, goal)
         return TraceStep(goal, f"{said}; the search was cut short here", own=(cause,))
 
-    def _step(self, goal: Goal, blame: Blame) -> Asking[TraceStep]:
+    def _step(self, goal: WantedReading, blame: Blame) -> Asking[TraceStep]:
         reports, kind = self._reports, kind_of(goal.part)
         if goal.location not in reports.live:
             cause = inputs.silent(reports, goal.location)
@@ -156,7 +156,9 @@ class Tracer:
             text = f"{said}; {goal.location} runs other circuits than these"
             return TraceStep(goal, text, own=(cause,))
 
-    def _input(self, case: ReportedCase, goal: Goal, said: str, blame: Blame) -> Asking[TraceStep]:
+    def _input(
+        self, case: ReportedCase, goal: WantedReading, said: str, blame: Blame
+    ) -> Asking[TraceStep]:
         kind, name, first = kind_of(goal.part), name_of(goal.part), []
         if kind == "code":
             step = inputs.code_cause(case, goal)
@@ -165,7 +167,7 @@ class Tracer:
             first = inputs.levers_in_the_way(case, goal)
             own_lock = name not in case.circuits.switch_locks
             if own_lock and case.readings.get(f"lock {name}") == "locked":
-                first.append(Goal(goal.location, f"lock {name}", "released"))
+                first.append(WantedReading(goal.location, f"lock {name}", "released"))
         else:
             step = inputs.on_the_ground(self._reports, case, goal)
             traced = goal.part == self._moving and step.own[0].kind is CauseKind.SWITCH
@@ -185,14 +187,14 @@ class Tracer:
             step, below=tuple(each for each in below if not each.impossible or not step.own)
         )
 
-    def _mover_of(self, goal: Goal) -> Goal | None:
+    def _mover_of(self, goal: WantedReading) -> WantedReading | None:
         """The motor that must run, or the lock that must let go, for a switch to be thrown."""
         case, name = self.case(goal.location), name_of(goal.part)
         if name in case.circuits.motors:
-            return Goal(goal.location, f"motor {name}", goal.wanted)
+            return WantedReading(goal.location, f"motor {name}", goal.wanted)
         locked = name in case.circuits.switch_locks and case.readings[f"lock {name}"] == "locked"
         held = locked and goal.wanted == "reverse"
-        return Goal(goal.location, f"lock {name}", "released") if held else None
+        return WantedReading(goal.location, f"lock {name}", "released") if held else None
 
     def _is_absent(self, cause: Cause) -> bool:
         """Whether it is something that has not been done, and not something to be undone."""
@@ -204,7 +206,7 @@ class Tracer:
             kind_of(goal.part) in ("lever", "door") and goal.wanted in ("normal", "closed")
         )
 
-    def _line(self, case: ReportedCase, goal: Goal, said: str) -> Asking[TraceStep]:
+    def _line(self, case: ReportedCase, goal: WantedReading, said: str) -> Asking[TraceStep]:
         reports, name = self._reports, name_of(goal.part)
         feeder, fault = reports.district.lines[name].feeder, case.fault_of(goal.part)
         if f"line/{name}" in case.report.silent:
@@ -223,7 +225,7 @@ class Tracer:
             return TraceStep(goal, f"{said}; a change is on its way from {feeder}", own=(cause,))
         return TraceStep(goal, f"{said}; it is fed from {feeder}", below=below)
 
-    def _selector(self, case: ReportedCase, goal: Goal, said: str) -> Asking[TraceStep]:
+    def _selector(self, case: ReportedCase, goal: WantedReading, said: str) -> Asking[TraceStep]:
         spec = case.circuits.selectors[name_of(goal.part)]
         line_side, track_side = f"relay {spec.line_side}", f"relay {spec.track_side}"
         if case.readings[line_side] == "down":
@@ -233,14 +235,16 @@ class Tracer:
         below = []
         for part, wanted in needs:
             if case.readings[part] != wanted:
-                below.append((yield Goal(goal.location, part, wanted)))
+                below.append((yield WantedReading(goal.location, part, wanted)))
         if goal.wanted == "made" and case.readings[goal.part] == "insulated":
             said += f", as {spec.line_side} dropped before {spec.track_side}"
             cause = Cause(CauseKind.UNTRACED, Weight.TRAIN_TO_COME, goal)
             return TraceStep(goal, said, own=(cause,), below=tuple(below))
         return TraceStep(goal, said, below=tuple(below))
 
-    def _device(self, case: ReportedCase, goal: Goal, said: str, blame: Blame) -> Asking[TraceStep]:
+    def _device(
+        self, case: ReportedCase, goal: WantedReading, said: str, blame: Blame
+    ) -> Asking[TraceStep]:
         fault = case.fault_of(goal.part)
         if fault and goal.part in ("battery", "power"):
             return TraceStep(goal, f"{said}: fault {fault}", own=(inputs.faulted(goal, fault),))
@@ -253,11 +257,11 @@ class Tracer:
         return TraceStep(goal, text, step.place, (*own, *free), step.below)
 
     def _circuit(
-        self, case: ReportedCase, goal: Goal, said: str, blame: Blame
+        self, case: ReportedCase, goal: WantedReading, said: str, blame: Blame
     ) -> Asking[TraceStep]:
         wants_down = kind_of(goal.part) == "relay" and goal.wanted == "down"
         if wants_down and (request := inputs.request_held(case, goal.part)):
-            code = Goal(goal.location, *request)
+            code = WantedReading(goal.location, *request)
             held = Cause(CauseKind.ROUTE, Weight.OBSTACLE, code)
             cause = no_path(goal) if is_chosen(code, self._choices) else held
             return TraceStep(goal, f"{said}: it answers {code.part} {code.wanted}", own=(cause,))
@@ -276,9 +280,9 @@ class Tracer:
         return TraceStep(goal, step.text, step.place, (untraced,))
 
 
-def _given_up(goal: Goal) -> TraceStep:
+def _given_up(goal: WantedReading) -> TraceStep:
     return TraceStep(goal, "", own=(no_path(goal),))
 
 
-def ask(goal: Goal) -> Asking[TraceStep]:
+def ask(goal: WantedReading) -> Asking[TraceStep]:
     return (yield goal)

@@ -7,7 +7,7 @@ from wayside.aspects import PROCEED, RANK
 from wayside.circuit.model import FLASHING, MOVING, SignalSpec, arm_span, kind_of, name_of
 from wayside.explain import inputs
 from wayside.explain.aspect_trace import aspects_of, better_aspects, lit_lamps, nearest_aspect
-from wayside.explain.causes import Cause, CauseKind, Choices, Goal, TraceStep
+from wayside.explain.causes import Cause, CauseKind, Choices, TraceStep, WantedReading
 from wayside.explain.dependence import signals_of_code
 from wayside.explain.energy import Unreported
 from wayside.explain.explanation import Explanation
@@ -46,7 +46,7 @@ def why_held(
     circuits = reports.district.locations[location]
     kind = circuits.codes[code].kind
     tracer = Tracer(reports, moving=f"switch {code}" if kind == "switch" else "")
-    goal = Goal(location, relay, "up")
+    goal = WantedReading(location, relay, "up")
     trace = tracer.explain(partial(ask, goal), {(location, f"code {code}"): position})
     signals = signals_of_code(circuits, code, position) if kind == "signal" else []
     signal = signals[0] if signals else ""
@@ -97,8 +97,8 @@ class _Question:
         except Unreported:
             return self._plainly(f"{self._state}; {self._location} runs other circuits than these")
 
-    def _goal(self, wanted: str) -> Goal:
-        return Goal(self._location, self._part, wanted)
+    def _goal(self, wanted: str) -> WantedReading:
+        return WantedReading(self._location, self._part, wanted)
 
     def _trace(
         self, wanted: str, choices: Choices | None = None, absent_too: bool = True
@@ -149,7 +149,9 @@ class _Question:
         if hardware := inputs.from_hardware(self._reports, case, self._goal(wanted or "")):
             return self._because(state, hardware)
         if wanted and wanted not in (*aspects_of(spec), "stop", "dark"):
-            lack = TraceStep(Goal(self._location, "", ""), f"it has no {wanted} aspect", spec.place)
+            lack = TraceStep(
+                WantedReading(self._location, "", ""), f"it has no {wanted} aspect", spec.place
+            )
             return self._plainly(f"{state}, and has no {wanted} aspect", lack)
         aspects = [wanted] if wanted else better_aspects(spec, reading)
         if not aspects:
@@ -182,7 +184,7 @@ class _Question:
             ):
                 return self._because(f"{state}, and not stop,", trace)
         parts = [f"lamp {lamp}" for lamp, _ in sorted(lit_lamps(spec, readings))]
-        below = [self._as_fed(Goal(self._location, part, "dark")) for part in parts]
+        below = [self._as_fed(WantedReading(self._location, part, "dark")) for part in parts]
         return self._plainly(f"{state}, which is its best aspect", *below)
 
     def _own_request(self) -> dict[tuple[str, str], str]:
@@ -315,7 +317,7 @@ class _Question:
         angles, low = (int(load.winding) for _, load in loads), arm_span(self._reading)[0]
         return str(min((angle for angle in angles if angle > low), default=0))
 
-    def _as_fed(self, goal: Goal) -> TraceStep:
+    def _as_fed(self, goal: WantedReading) -> TraceStep:
         """The closed path of a part that has energy, and that of each line that it comes over."""
         said, lines = inputs.stated(self._reports, goal.location, goal.part), self._district.lines
         if goal.location not in self._reports.live:
