@@ -34,3 +34,15 @@ def test_an_edited_address_is_followed_and_nonsense_in_it_is_ignored(virtual):
     page.evaluate("location.hash = 'tab=trains&at=C&part=relay+3HR'")
     expect(page.locator("#chosen")).to_contain_text("3HR")
     expect(page.locator("#trains")).to_be_visible()
+
+
+def test_wires_that_would_crowd_the_track_are_hidden_and_give_it_their_room(virtual):
+    page = virtual("oval")
+    wire, track = (page.locator(f"#diagram {each}").first for each in (".wire", ".track"))
+    expect(wire).to_be_hidden()
+    width = track.bounding_box()["width"]
+    page.get_by_role("button", name="Wires").click()
+    assert track.bounding_box()["width"] < 0.7 * width
+    page.wait_for_url("**wires=shown*")
+    page.reload()
+    expect(wire).to_be_visible()

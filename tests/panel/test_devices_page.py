@@ -81,3 +81,13 @@ def test_the_focus_stays_when_its_button_is_redrawn_or_removed(panels, page):
     panel.do("fault relay 3HR down")
     page.get_by_role("button", name="Heal", exact=True).press("Enter")
     expect(page.locator("#fault-rows")).to_be_focused()
+
+
+def test_a_visitors_header_keeps_to_one_line_in_a_pause(panels, new_page):
+    panel = panels.start("oval")
+    panel.request("api/time", {"press": "pause"})
+    page = new_page(viewport={"width": 1024, "height": 768}, has_touch=True)
+    page.goto(panel.url)
+    expect(page.locator("#clock")).to_contain_text("paused")
+    page.locator("#view-only").evaluate("badge => { badge.hidden = false; }")
+    assert page.locator("header").bounding_box()["height"] < 60

@@ -7,10 +7,14 @@ import { on } from "./hub.js";
 const DRAG_PX = { mouse: 4, touch: 10 };
 const LEAST_WIDTH = 200;
 const MARGIN_PX = 30;
+// Wires that take more than this share of the drawing's height are hidden at first.
+const MOST_FOR_WIRES = 0.4;
 
 const frame = byId("diagram");
 const grips = new Map();
 let whole, box, dragged;
+// The height of the drawing with its wires "shown", and with them "hidden".
+let heights;
 
 const drawing = () => frame.firstElementChild;
 const scale = () => drawing().getScreenCTM().a;
@@ -70,17 +74,38 @@ function drag(event) {
   }
 }
 
-function showWires(areShown) {
-  frame.classList.toggle("no-wires", !areShown);
-  byId("wires").setAttribute("aria-pressed", areShown);
-  keep("wires", areShown ? null : "hidden");
+const usualWires = () =>
+  heights.hidden < (1 - MOST_FOR_WIRES) * heights.shown ? "hidden" : "shown";
+
+function setWires(wires) {
+  frame.classList.toggle("no-wires", wires === "hidden");
+  byId("wires").setAttribute("aria-pressed", wires === "shown");
+  whole.height = heights[wires];
+  keep("wires", wires === usualWires() ? null : wires);
+}
+
+function toggleWires() {
+  setWires(frame.classList.contains("no-wires") ? "shown" : "hidden");
+  show(box.x, box.y, box.width);
+}
+
+function measure() {
+  const { x, y, width, height } = drawing().viewBox.baseVal;
+  box = whole = { x, y, width, height };
+  const hasWires = Boolean(frame.querySelector(".wire"));
+  byId("wires").hidden = !hasWires;
+  frame.classList.add("no-wires");
+  const track = drawing().getBBox();
+  const hidden = hasWires ? Math.min(height, Math.ceil(track.y + track.height) + 8) : height;
+  heights = { shown: height, hidden };
+  noteScale();
 }
 
 export function restoreZoom(values) {
+  setWires(Object.hasOwn(heights, values.get("wires")) ? values.get("wires") : usualWires());
   const numbers = (values.get("zoom") ?? "").split(",").map(Number);
   if (numbers.length === 3 && numbers.every(Number.isFinite)) show(...numbers);
   else fit();
-  showWires(values.get("wires") !== "hidden");
 }
 
 const KEYS = {
@@ -96,12 +121,7 @@ const KEYS = {
 
 export function setUpZoom() {
   new ResizeObserver(noteScale).observe(frame);
-  on("hello", () => {
-    const { x, y, width, height } = drawing().viewBox.baseVal;
-    box = whole = { x, y, width, height };
-    byId("wires").hidden = !frame.querySelector(".wire");
-    noteScale();
-  });
+  on("hello", measure);
   frame.addEventListener("wheel", (event) => {
     event.preventDefault();
     // A touchpad's pinch comes as small turns of the wheel, with Ctrl.
@@ -126,5 +146,5 @@ export function setUpZoom() {
   });
   for (const [id, key] of Object.entries({ "zoom-in": "+", "zoom-out": "-", "zoom-fit": 0 }))
     byId(id).onclick = () => whole && KEYS[key]();
-  byId("wires").onclick = () => showWires(frame.classList.contains("no-wires"));
+  byId("wires").onclick = () => whole && toggleWires();
 }
