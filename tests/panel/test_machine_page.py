@@ -109,6 +109,7 @@ def test_a_route_waits_in_a_pause_and_is_given_up_by_a_rewind(oval, page):
     page.get_by_label("Railroad time").press("ArrowLeft")
     expect(page.locator("#lining")).to_be_hidden()
 
+    page.get_by_role("button", name="Wires").click()
     click_signal(page, "2R")
     expect(page.locator("#lining.low")).to_be_visible()
     bar, sign = (page.locator(each).bounding_box() for each in ("#lining", "#time-earlier"))
