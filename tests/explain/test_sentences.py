@@ -42,6 +42,8 @@ def sentence(railroad, statements):
          "Relay ACR, the call relay, is down because no train is in 1AT to drop relay 1AP (the approach repeater of signal 1)."),
         ("apb-walker", "why relay 1TR", "Relay 1TR, the track relay of 1T, is up because track 1T is clear."),
         ("valley", LINED + "code 52 normal\nwait 17s\nwhy switch 51", "Switch 51 is time locked for 43 s more."),
+        ("oval", "wait 60s\ntrain W2 start west in 101T\nwait until train W2 in 6LAT\nwait until track 101T clear\nwhy signal 101",
+         "Signal 101 is at stop because train W2 is in 6LAT."),
         ("valley", LINED + "why switch 51", "Switch 51 is locked normal because signal 52RA is cleared."),
         ("valley", VALLEY + "code 54 right\nwait 10s\nwhy signal 28",
          "Signal 28 is at stop because opposing signal 54RA is cleared."),
@@ -182,3 +184,11 @@ def test_a_search_that_is_cut_says_so(monkeypatch, module, limit):
     said = chain(5).do("why signal 1")
     assert "the search was cut short, so there may be another cause" in said.split("\n")[0]
     assert "the search was cut short here" in said
+
+
+def test_a_back_contact_is_healed_by_the_name_that_its_fault_was_given():
+    railroad = Railroad("apb-walker")
+    railroad.do("fault contact /C.3HRP in lamp 3GE open")
+    railroad.do("heal contact /C.3HRP in lamp 3GE")
+    with pytest.raises(Failure, match="no such fault is in force; faults: none"):
+        railroad.do("heal contact /C.3HRP in lamp 3GE")

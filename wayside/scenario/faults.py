@@ -10,7 +10,7 @@ from wayside.circuit.model import name_of
 from wayside.district.model import BROKER, KEEPER, TRAINS
 from wayside.errors import InputError, Place, suggest
 from wayside.explain.edits import restart_caution
-from wayside.field.faults import RELAY_FAULTS, contact_names, lateness_ms
+from wayside.field.faults import RELAY_FAULTS, contact_at, contact_names, lateness_ms
 from wayside.scenario.console import Console, Script, Wait
 from wayside.scenario.rest import await_kept, await_members
 from wayside.scenario.words import Step, Words
@@ -208,9 +208,10 @@ def _heal(words: Words) -> Step:
     wanted = " ".join(said).casefold().split()
 
     def matches(member: str, fault: Fault) -> bool:
-        plain, prefixed = str(fault), f"{fault.kind} {member}.{fault.target} {fault.detail}"
+        targets = f"{member}.{fault.target}", contact_at(member, fault.target)
+        prefixed = [f"{fault.kind} {target} {fault.detail}" for target in targets]
         mirrored = f"{fault.kind} {fault.detail.removeprefix('crossed ')} crossed {fault.target}"
-        names = [plain, prefixed, *[mirrored] * fault.detail.startswith("crossed ")]
+        names = [str(fault), *prefixed, *[mirrored] * fault.detail.startswith("crossed ")]
         asked = [word for word in wanted if word != "with"]
         return any(name.casefold().split()[: len(asked)] == asked for name in names)
 
