@@ -48,7 +48,7 @@ def sentence(railroad, statements):
         ("valley", VALLEY + "code 54 right\nwait 10s\nwhy signal 28",
          "Signal 28 is at stop because opposing signal 54RA is cleared."),
         ("valley", VALLEY + "why signal 27",
-         "Signal 27 is at stop because the dispatcher has not requested signal 54RA (code 54 right)."),
+         "Signal 27 is at stop because the dispatcher has no request in force for signal 54RA (code 54 right)."),
         ("valley", VALLEY + "switch B2 reverse\nwhy signal 11",
          "Signal 11 is dark because no train is in 12T to drop relay 11AER (the approach lighting relay of signal 11)."),
         ("callon-foreman", "lever 1 reverse\noccupy 1T\nvacate 1T\nwait 5s\nwhy signal 1",
@@ -134,7 +134,9 @@ def test_the_route_that_is_lined_is_followed():
     railroad.do("wait 400s\ncode 1 reverse\nwait 10s")
     facing = next(m for m in railroad.district.graph.masts if m.name == "2R")
     found = why(railroad.console.reports, facing.location, "signal 2R")
-    assert found.sentence.endswith("because the dispatcher has not requested it (code 2 right).")
+    assert found.sentence.endswith(
+        "because the dispatcher has no request in force for it (code 2 right)."
+    )
     assert "NWCR" not in found.text()
 
 

@@ -148,7 +148,7 @@ class Wording:
             case CauseKind.LEVER:
                 return self._lever(cause, reading)
             case CauseKind.NO_CODE:
-                return f"the dispatcher {has} not {self._request(goal)} ({goal.part} {goal.wanted})"
+                return f"the dispatcher {has} {self._no_request(goal)} ({goal.part} {goal.wanted})"
             case CauseKind.NO_TRAIN:
                 return f"no train {is_} in {self._label('track', name)}{self._to_work(cause)}"
             case CauseKind.CODE_IN_HAND:
@@ -184,18 +184,21 @@ class Wording:
                     way = ", going away"
         return f"train {names[0]} {self._is} in {where}{way}"
 
-    def _request(self, goal: WantedReading) -> str:
+    def _no_request(self, goal: WantedReading) -> str:
+        """A signal may have had a request, which a train has used."""
         circuits, name = self._district.locations[goal.location], name_of(goal.part)
         kind = circuits.codes[name].kind
         if kind == "switch":
             own = self._trace.goal.part == f"switch {name}"
-            return f"called {'it' if own else called(self._district, 'switch', name)} {goal.wanted}"
+            switch = "it" if own else called(self._district, "switch", name)
+            return f"not called {switch} {goal.wanted}"
         signals = signals_of_code(circuits, name, goal.wanted) if kind == "signal" else []
         if self._last_named in signals:
-            return "requested it"
+            return "no request in force for it"
         if signals:
-            return f"requested {called(self._district, 'signal', signals[0])}"
-        return {"fleet": "set fleeting", "call-on": "given a call-on"}.get(kind, "sent the code")
+            return f"no request in force for {called(self._district, 'signal', signals[0])}"
+        undone = {"fleet": "set fleeting", "call-on": "given a call-on"}
+        return f"not {undone.get(kind, 'sent the code')}"
 
     def _route(self, goal: WantedReading) -> str:
         circuits, name = self._district.locations[goal.location], name_of(goal.part)
