@@ -64,6 +64,12 @@ def gone(process):
         return True
 
 
+def heed_the_terminal():
+    """A shell's background job, or one under nohup, inherits some of these as ignored."""
+    for number in (signal.SIGINT, signal.SIGQUIT, signal.SIGHUP):
+        signal.signal(number, signal.SIG_DFL)
+
+
 class Started(subprocess.Popen):
     def __init__(self, command, log):
         self.log = log
@@ -74,8 +80,7 @@ class Started(subprocess.Popen):
                 stdout=file,
                 stderr=subprocess.STDOUT,
                 process_group=0,
-                # A shell's background job inherits an ignored SIGINT; a terminal's does not.
-                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+                preexec_fn=heed_the_terminal,
             )
 
     @property
