@@ -38,7 +38,10 @@ def test_a_silent_locations_signal_is_seen_dark():
 def test_proceed_is_any_aspect_that_lets_a_train_by():
     railroad = Railroad("apb-walker")
     railroad.do("fault line 3HD reversed\nexpect signal 3 approach, 3 proceed, 5 clear, 5 proceed")
-    with pytest.raises(Failure, match=r"expected signal 3 proceed, found stop\n.*signal 3"):
+    with pytest.raises(
+        Failure,
+        match=r"expected signal 3 proceed, found stop\n +Signal 3 is at stop .*\n +signal 3",
+    ):
         railroad.do("occupy 3T\nexpect signal 3 proceed")
     with pytest.raises(Failure, match="never signal 3 proceed, found it in the last action"):
         railroad.do("expect never signal 3 proceed")
