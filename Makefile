@@ -24,7 +24,7 @@ test-virtual:
 
 test-live:
 	$(BIN)/pytest -q -n 4 --dist worksteal -m "not alone and not long" $(LIVE)
-	$(BIN)/pytest -q -m alone $(LIVE)
+	$(BIN)/pytest -q -n 2 --dist worksteal -m alone $(LIVE)
 
 test-long: .venv/installed-dev
 	$(BIN)/pytest -q -n 2 --dist worksteal tests/long
