@@ -22,9 +22,11 @@ test: .venv/installed-dev
 test-virtual:
 	nice -n 19 $(BIN)/pytest -q -n 2 --dist worksteal -m "not long" $(addprefix --ignore=,$(LIVE) tests/long)
 
+# Containers come last, by themselves: Chromium drops its requests when a network interface changes.
 test-live:
 	$(BIN)/pytest -q -n 4 --dist worksteal -m "not alone and not long" $(LIVE)
-	$(BIN)/pytest -q -n 2 --dist worksteal -m alone $(LIVE)
+	$(BIN)/pytest -q -n 2 --dist worksteal -m alone $(filter-out tests/compose,$(LIVE))
+	$(BIN)/pytest -q -m alone tests/compose
 
 test-long: .venv/installed-dev
 	$(BIN)/pytest -q -n 2 --dist worksteal tests/long
